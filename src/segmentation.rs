@@ -1,0 +1,160 @@
+//! What a run produces. Every index is a row of the caller's series, from 0, whatever was differenced or lagged.
+
+use std::collections::BTreeMap;
+
+use ndarray::Array2;
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+use crate::spec::{Spec, choice};
+
+/// The answer, and the working behind it.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Analysis {
+    /// The changes and the segments.
+    pub result: Segmentation,
+    /// The models fitted to the segments, in order of segment and component.
+    pub parameters: Vec<FittedModel>,
+    /// How unexpected each row was.
+    pub scores: Scores,
+    /// The components that the detector saw, one row for each of the caller's; NaN where a transform left none.
+    pub embedding: Array2<f64>,
+}
+
+/// Where a series changes, and the stretches between.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Segmentation {
+    /// The changes in time order. There is none at row 0 or at the end.
+    pub change_points: Vec<ChangePoint>,
+    /// Half-open stretches that tile the series.
+    pub segments: Vec<Segment>,
+    /// Every value used, the chosen ones too. As a spec, it gives this result again.
+    pub settings: Spec,
+    /// What was done to the data, or went differently than asked.
+    pub warnings: Vec<String>,
+}
+
+/// One change.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ChangePoint {
+    /// The first row of the new segment.
+    pub index: usize,
+    /// That row's timestamp, if the series has them.
+    pub time: Option<String>,
+    /// How sure the method is that there is a change here, from 0 to 1.
+    pub confidence: f64,
+    /// The strength of the change on the method's own scale; it ranks changes that are all near certain.
+    pub score: f64,
+    /// The rows that hold the true position 9 times in 10, from methods that estimate it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub interval: Option<Interval>,
+    /// With a sliding window, the first row after the run of outliers that made this change.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub end: Option<usize>,
+    /// What changed.
+    pub kind: ChangeKind,
+    /// The original columns that moved most, the largest move first.
+    pub columns: Vec<String>,
+    /// The figures of those columns on either side.
+    pub shifts: Vec<Shift>,
+}
+
+/// A range of rows, both ends included.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Interval {
+    /// The earliest row.
+    pub low: usize,
+    /// The latest row.
+    pub high: usize,
+}
+
+choice! {
+    /// What differs between the two sides of a change.
+    pub enum ChangeKind {
+        /// The mean.
+        Level = "level",
+        /// The slope.
+        Trend = "trend",
+        /// The spread.
+        Variance = "variance",
+        /// How a value follows from those before it: the correlation, period or waveform.
+        Dynamics = "dynamics",
+    }
+}
+
+/// One column on the two sides of a change.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Shift {
+    /// The column's name.
+    pub column: String,
+    /// The segment that ends at the change.
+    pub before: Summary,
+    /// The segment that starts at it.
+    pub after: Summary,
+}
+
+/// One column over one segment, after `transform` and otherwise in the caller's units.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The mean.
+    pub mean: f64,
+    /// The standard deviation.
+    pub deviation: f64,
+    /// The least value.
+    pub min: f64,
+    /// The greatest value.
+    pub max: f64,
+    /// The slope of the least-squares line, per row.
+    pub slope: f64,
+    /// The correlation of each value with the one before, about that line.
+    pub autocorrelation: f64,
+}
+
+/// The rows from one change to the next.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Segment {
+    /// Its first row.
+    pub start: usize,
+    /// The row after its last.
+    pub end: usize,
+    /// Segments that behave alike share this number, counted in order of first appearance.
+    pub regime: usize,
+    /// The timestamp of its first row.
+    pub first_time: Option<String>,
+    /// The timestamp of its last row.
+    pub last_time: Option<String>,
+    /// Figures by column. A very wide series has them only for the columns that some change names.
+    pub statistics: BTreeMap<String, Summary>,
+}
+
+/// A model fitted to one segment.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct FittedModel {
+    /// The segment's position in `segments`.
+    pub segment: usize,
+    /// The component of the embedding that it models; absent if it models all together.
+    pub component: Option<usize>,
+    /// What kind of model it is: for a GP, the kernel.
+    pub model: String,
+    /// The fitted values by name.
+    pub parameters: BTreeMap<String, f64>,
+    /// The log marginal likelihood of the rows that it was fitted on.
+    pub log_likelihood: f64,
+}
+
+/// The squared Mahalanobis distance of each row from its prediction.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Scores {
+    /// One for each of the caller's rows; NaN where a row was not scored.
+    pub values: Vec<f64>,
+    /// A row that scores above this is an outlier.
+    pub threshold: f64,
+}

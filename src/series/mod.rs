@@ -1,0 +1,75 @@
+//! A time series as the pipeline takes it: rows in time order, named columns, and the caller's timestamps.
+
+mod times;
+
+use ndarray::{Array2, ArrayView2};
+
+pub use times::Times;
+
+use crate::{Error, Result};
+
+/// Rows of numbers in time order. A missing value is NaN; no value is infinite.
+#[derive(Debug, Clone)]
+pub struct Series {
+    values: Array2<f64>,
+    columns: Vec<String>,
+    times: Option<Times>,
+}
+
+impl Series {
+    /// A series with one name for each column of `values`.
+    pub fn new(values: Array2<f64>, columns: Vec<String>) -> Result<Self> {
+        if columns.len() != values.ncols() {
+            return Err(Error::input(format!("{} names were given for {} columns", columns.len(), values.ncols())));
+        }
+        if columns.is_empty() {
+            return Err(Error::input("the series has no numeric column"));
+        }
+        let values = if values.is_standard_layout() { values } else { values.as_standard_layout().into_owned() };
+        if let Some(at) = values.iter().position(|value| value.is_infinite()) {
+            let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
+            return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
+        }
+        Ok(Self { values, columns, times: None })
+    }
+
+    /// A series whose columns are called `x0`, `x1` and so on.
+    pub fn unnamed(values: Array2<f64>) -> Result<Self> {
+        let columns = (0..values.ncols()).map(|column| format!("x{column}")).collect();
+        Self::new(values, columns)
+    }
+
+    /// Gives each row its timestamp.
+    pub fn with_times(mut self, times: Times) -> Result<Self> {
+        if times.len() != self.rows() {
+            return Err(Error::input(format!("{} times were given for {} rows", times.len(), self.rows())));
+        }
+        self.times = Some(times);
+        Ok(self)
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.values.nrows()
+    }
+
+    /// The values, row by row in memory.
+    pub fn values(&self) -> ArrayView2<'_, f64> {
+        self.values.view()
+    }
+
+    /// The names of the columns.
+    pub fn columns(&self) -> &[String] {
+        &self.columns
+    }
+
+    /// The timestamps, if the series has them.
+    pub fn times(&self) -> Option<&Times> {
+        self.times.as_ref()
+    }
+
+    /// The timestamp of one row.
+    pub fn time(&self, row: usize) -> Option<&str> {
+        self.times.as_ref()?.get(row)
+    }
+}

@@ -1,0 +1,133 @@
+//! What to run: a method and its settings, all optional.
+
+mod declare;
+
+pub use declare::{Kind, Setting, Settings};
+pub(crate) use declare::{SettingType, choice, convert, nearest, settings, unknown};
+
+use crate::{Error, Result};
+
+settings! {
+    /// A method and its settings. Every one is optional, and an empty spec is valid.
+    pub struct Spec {
+        /// The detector. Default: gp.
+        method: Method,
+        /// The columns to analyse, by name. Default: all.
+        columns: Vec<String>,
+        /// Applied to each column first. Default: none.
+        transform: Transform,
+        /// Whether to scale each column to zero mean and unit deviation. Default: true.
+        standardise: bool,
+        /// How many columns become a few components. Default: lle, or none when there are no more columns than
+        /// components.
+        reduce: Reduction,
+        /// The dimension of the embedding. Default: 3.
+        components: usize,
+        /// The neighbours from which LLE rebuilds each row. Default: 16.
+        neighbours: usize,
+        /// How many past values predict the next. Default: 4.
+        lags: usize [Gp],
+        /// Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic.
+        kernel: String [Gp],
+        /// The rows on which each GP is fitted. Default: chosen from the data.
+        window: usize [Gp],
+        /// Where the window goes after a change. Default: jumping.
+        mode: WindowMode [Gp],
+        /// The significance level of the chi-squared test for an outlier. Default: 0.05.
+        alpha: f64 [Gp],
+        /// The outliers, among `vote_span` rows in a row, that make a change. Default: 2.
+        votes: usize [Gp],
+        /// The rows over which outliers are counted. Default: 3.
+        vote_span: usize [Gp],
+    }
+}
+
+choice! {
+    /// A way of finding changes.
+    #[derive(Default)]
+    pub enum Method {
+        /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
+        #[default]
+        Gp = "gp",
+    }
+}
+
+choice! {
+    /// What is done to each column before it is analysed.
+    pub enum Transform {
+        /// Nothing.
+        None = "none",
+        /// xₜ − xₜ₋₁.
+        Difference = "difference",
+        /// 100 (ln xₜ − ln xₜ₋₁), close to the percentage change.
+        LogDiff = "log_diff",
+    }
+}
+
+choice! {
+    /// A way of turning many columns into a few components.
+    pub enum Reduction {
+        /// Locally linear embedding.
+        Lle = "lle",
+        /// Principal components.
+        Pca = "pca",
+        /// The columns as they are.
+        None = "none",
+    }
+}
+
+choice! {
+    /// Where the training window goes after a change.
+    pub enum WindowMode {
+        /// To the rows that follow the change.
+        Jumping = "jumping",
+        /// To the latest rows, one at a time, until they predict the next again.
+        Sliding = "sliding",
+    }
+}
+
+impl Spec {
+    /// Fails if a setting belongs to another method than the one chosen.
+    pub(crate) fn check_placement(&self) -> Result<()> {
+        let method = self.method.unwrap_or_default();
+        let belongs = |setting: &Setting| setting.methods.is_empty() || setting.methods.contains(&method);
+        let Some(misplaced) = self.given().into_iter().find(|setting| !belongs(setting)) else { return Ok(()) };
+        let owners: Vec<_> = misplaced.methods.iter().map(|owner| format!("`{owner}`")).collect();
+        let valid = Self::ALL.iter().filter(|setting| belongs(setting)).map(|setting| setting.name);
+        Err(Error::setting(
+            misplaced.name,
+            format_args!(
+                "belongs to method {}, not `{method}`; set `method`, or see `{}`, the nearest valid setting",
+                owners.join(" or "),
+                nearest(misplaced.name, valid).unwrap_or("method"),
+            ),
+        ))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    #[test]
+    fn text_and_json_spell_the_same_spec() {
+        let mut spec = Spec::default();
+        for (name, text) in [("window", "20"), ("alpha", "0.01"), ("mode", "sliding"), ("columns", "a, b,\"c,d\"")] {
+            spec.set(name, text).unwrap();
+        }
+        let object = json!({"columns": ["a", "b", "c,d"], "window": 20, "mode": "sliding", "alpha": 0.01});
+        assert_eq!(spec, Spec::from_json(&object).unwrap());
+        assert_eq!(serde_json::to_value(&spec).unwrap(), object);
+    }
+
+    #[test]
+    fn errors_name_the_setting_and_the_way_out() {
+        let message = |name, text| Spec::default().set(name, text).unwrap_err().to_string();
+        assert_eq!(message("windw", "20"), "setting `windw` is unknown; the nearest valid one is `window`");
+        assert_eq!(message("window", "-1"), "setting `window` must be a whole number from 0, not \"-1\"");
+        assert_eq!(message("alpha", "NaN"), "setting `alpha` must be a finite number, not \"NaN\"");
+        assert_eq!(message("mode", "hop"), "setting `mode` must be one of jumping, sliding, not \"hop\"");
+    }
+}
