@@ -1,8 +1,12 @@
 //! Regimen finds where a time series changes behaviour.
 
+#[doc(hidden)]
+pub mod cli;
 mod control;
 mod detect;
 mod error;
+pub mod ingest;
+pub mod report;
 pub mod segmentation;
 pub mod series;
 pub mod spec;

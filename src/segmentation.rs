@@ -60,6 +60,22 @@ pub struct ChangePoint {
     pub columns: Vec<String>,
     /// The figures of those columns on either side.
     pub shifts: Vec<Shift>,
+    /// For images, the part of the frame that changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub region: Option<Region>,
+}
+
+/// A rectangle of pixels, counted from 0 at the top left of a frame.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct Region {
+    /// Its left edge.
+    pub x: usize,
+    /// Its top edge.
+    pub y: usize,
+    /// Its width.
+    pub width: usize,
+    /// Its height.
+    pub height: usize,
 }
 
 /// A range of rows, both ends included.

@@ -3,6 +3,8 @@
 mod times;
 
 use ndarray::{Array2, ArrayView2};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
 
 pub use times::Times;
 
@@ -14,6 +16,16 @@ pub struct Series {
     values: Array2<f64>,
     columns: Vec<String>,
     times: Option<Times>,
+    frame: Option<FrameShape>,
+}
+
+/// The size in pixels of the images that a series' rows hold, each line by line from the top left.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
+pub struct FrameShape {
+    /// Pixels in a line.
+    pub width: usize,
+    /// Lines in a frame.
+    pub height: usize,
 }
 
 impl Series {
@@ -30,7 +42,7 @@ impl Series {
             let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }
-        Ok(Self { values, columns, times: None })
+        Ok(Self { values, columns, times: None, frame: None })
     }
 
     /// A series whose columns are called `x0`, `x1` and so on.
@@ -46,6 +58,21 @@ impl Series {
         }
         self.times = Some(times);
         Ok(self)
+    }
+
+    /// Marks each row as an image of this size.
+    pub fn with_frame(mut self, frame: FrameShape) -> Result<Self> {
+        let (FrameShape { width, height }, columns) = (frame, self.columns.len());
+        if width.checked_mul(height) != Some(columns) {
+            return Err(Error::input(format!("frames of {width} x {height} do not fit {columns} columns")));
+        }
+        self.frame = Some(frame);
+        Ok(self)
+    }
+
+    /// The size of a frame, if the rows are images.
+    pub fn frame(&self) -> Option<FrameShape> {
+        self.frame
     }
 
     /// The number of rows.

@@ -1,0 +1,53 @@
+//! The command line: each command converts its arguments, calls the library, and prints.
+
+mod flags;
+mod input;
+mod inspect;
+
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::report::terminal::printable;
+use crate::{Error, Reason, Result};
+
+/// Finds where a time series changes behaviour.
+#[derive(Debug, Parser)]
+#[command(name = "regimen", version, max_term_width = 120)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Shows how a file is read.
+    Inspect(Box<inspect::Inspect>),
+}
+
+/// Runs the command that the process's arguments name.
+pub fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Inspect(command) => command.run(),
+    };
+    let Err(error) = outcome else { return ExitCode::SUCCESS };
+    eprintln!("error: {}", printable(error.message()));
+    // 2 is what clap exits with for a misused flag.
+    ExitCode::from(if error.reason() == Reason::InvalidSetting { 2 } else { 1 })
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print(text: &str) -> Result<()> {
+    match std::io::stdout().lock().write_all(text.as_bytes()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+            Err(Error::new(Reason::Internal, format!("cannot write the output: {error}")))
+        }
+        _ => Ok(()),
+    }
+}
+
+fn print_json(value: &impl serde::Serialize) -> Result<()> {
+    let text = serde_json::to_string_pretty(value).map_err(|error| Error::new(Reason::Internal, error.to_string()))?;
+    print(&(text + "\n"))
+}

@@ -1,0 +1,5 @@
+//! The `regimen` command.
+
+fn main() -> std::process::ExitCode {
+    regimen::cli::main()
+}
