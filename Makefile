@@ -1,0 +1,24 @@
+# `make run` serves on 127.0.0.1:8080; pass flags as in `make run ARGS="--listen 127.0.0.1:9000"`.
+# Both it and `make test` install what is missing first.
+
+# Where rustup puts cargo, which a shell opened before the install does not know yet.
+export PATH := $(PATH):$(HOME)/.cargo/bin
+
+.PHONY: run test lint
+
+run:
+	@scripts/require.sh rust $(if $(DATABASE_URL),,postgres)
+	cargo build --release --locked
+	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
+
+test:
+	@scripts/require.sh rust postgres
+	cargo test --locked $(ARGS)
+
+lint:
+	@scripts/require.sh rust linters
+	cargo fmt --check
+	cargo clippy --locked --all-targets -- -D warnings
+	target/venv/bin/ruff check .
+	target/venv/bin/ruff format --check .
+	target/venv/bin/mypy $$(git ls-files '*.py')

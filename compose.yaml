@@ -1,0 +1,42 @@
+# The API, a pool of workers and their database: `docker compose up --build --scale worker=3`.
+name: regimen
+
+x-regimen: &regimen
+  build: .
+  restart: unless-stopped
+  environment:
+    DATABASE_URL: postgres://regimen:${POSTGRES_PASSWORD:-regimen}@database/regimen
+  depends_on:
+    database:
+      condition: service_healthy
+
+services:
+  api:
+    <<: *regimen
+    command: [serve, --workers, "0"]
+    ports:
+      - 127.0.0.1:8080:8080
+
+  worker:
+    <<: *regimen
+    command: [worker]
+    # The image's check asks the API, which a worker does not serve.
+    healthcheck:
+      disable: true
+
+  # Reachable from the other two alone.
+  database:
+    image: postgres:17
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: regimen
+      POSTGRES_PASSWORD: ${POSTGRES_PASSWORD:-regimen}
+    volumes:
+      - database:/var/lib/postgresql/data
+    healthcheck:
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, regimen]
+      interval: 2s
+      retries: 30
+
+volumes:
+  database:

@@ -1,0 +1,80 @@
+#!/bin/sh
+# Installs each named requirement that is missing, or says how to: rust, postgres, openblas, linters.
+set -eu
+cd "$(dirname "$0")/.."
+
+have() { command -v "$1" >/dev/null 2>&1; }
+
+fail() {
+    printf 'error: %s\n' "$*" >&2
+    exit 1
+}
+
+# sudo may ask for a password only where someone is there to type it.
+as_root() {
+    if [ "$(id -u)" = 0 ]; then
+        "$@"
+    elif [ -t 0 ]; then
+        have sudo && sudo "$@"
+    else
+        have sudo && sudo -n "$@"
+    fi
+}
+
+# Takes what is wanted, then its package under apt, dnf, pacman and Homebrew.
+install_package() {
+    echo "Installing $1"
+    if have apt-get; then
+        { as_root apt-get update -qq && as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$2"; } ||
+            fail "$1 is missing. Install it with: sudo apt-get install $2"
+    elif have dnf; then
+        as_root dnf install -y "$3" || fail "$1 is missing. Install it with: sudo dnf install $3"
+    elif have pacman; then
+        as_root pacman -S --needed --noconfirm "$4" || fail "$1 is missing. Install it with: sudo pacman -S $4"
+    elif have brew; then
+        brew install "$5" || fail "$1 is missing. Install it with: brew install $5"
+    else
+        fail "$1 is missing. Install it with this system's package manager, and run this again."
+    fi
+}
+
+require_rust() {
+    have cc || install_package "a C compiler" build-essential gcc base-devel gcc
+    wanted=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    found=$(rustc --version 2>/dev/null | cut -d ' ' -f 2)
+    oldest=$(printf '%s\n' "$wanted" "${found:-0}" | sort -V | head -n 1)
+    [ "$oldest" = "$wanted" ] && return
+    have rustup || fail "Rust $wanted or later is missing. Install it from https://rustup.rs, and run this again."
+    # For this folder alone, so that other projects keep their toolchain.
+    rustup toolchain install "$wanted" --profile default
+    rustup override set "$wanted"
+}
+
+require_postgres() {
+    have initdb && return
+    for initdb in /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb \
+        /usr/local/opt/postgresql*/bin/initdb; do
+        [ -x "$initdb" ] && return
+    done
+    echo "PostgreSQL is missing. (To serve from a database that runs elsewhere, set DATABASE_URL instead.)"
+    install_package PostgreSQL postgresql postgresql-server postgresql postgresql@17
+}
+
+require_openblas() {
+    # Asked for a library that it cannot find, the compiler prints the bare name back.
+    [ "$(cc -print-file-name=libopenblas.so)" != libopenblas.so ] ||
+        install_package OpenBLAS libopenblas-dev openblas-devel openblas openblas
+}
+
+require_linters() {
+    { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
+    cmp -s scripts/requirements-lint.txt target/venv/installed.txt && return
+    python3 -c 'import ensurepip' 2>/dev/null || install_package Python python3-venv python3 python python
+    python3 -m venv target/venv
+    target/venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements-lint.txt
+    cp scripts/requirements-lint.txt target/venv/installed.txt
+}
+
+for requirement in "$@"; do
+    "require_$requirement"
+done
