@@ -1,5 +1,7 @@
 //! The detectors: each turns prepared rows into cuts. Indices here count those rows; the pipeline maps them back.
 
+pub(crate) mod gp;
+
 use ndarray::ArrayView2;
 
 use crate::segmentation::{FittedModel, Interval, Scores};

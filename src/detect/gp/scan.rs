@@ -1,0 +1,95 @@
+//! The pass over the series: fit a window, score the rows after it until they vote for a change, move the window.
+
+use ndarray::ArrayView2;
+
+use super::Config;
+use super::chain::{BATCH, Components, Model, Scratch};
+use super::vote::Vote;
+use crate::detect::{Cut, Detection};
+use crate::segmentation::Scores;
+use crate::spec::WindowMode;
+use crate::{Control, Result};
+
+pub(super) fn run(
+    config: &Config,
+    window: usize,
+    embedding: ArrayView2<'_, f64>,
+    control: &Control,
+) -> Result<Detection> {
+    let rows = embedding.nrows();
+    let components = Components::new(embedding);
+    let vote = Vote::new(config, components.count());
+    let distances = vec![f64::NAN; rows];
+    let mut scan = Scan { config, window, components, vote, distances, scratch: Scratch::default(), control };
+    let mut detection = Detection::default();
+
+    let mut next = window.min(rows);
+    let mut model = scan.fit_before(next)?;
+    detection.parameters.extend(model.describe(0));
+    while let Some((mut cut, decided)) = scan.watch(&model, next)? {
+        match config.mode {
+            WindowMode::Jumping => {
+                next = (cut.index + window).max(decided + 1).min(rows);
+                model = scan.fit_before(next)?;
+            }
+            WindowMode::Sliding => {
+                (model, next) = scan.slide(decided + 1)?;
+                cut.end = Some(next);
+            }
+        }
+        detection.cuts.push(cut);
+        detection.parameters.extend(model.describe(detection.cuts.len()));
+    }
+    control.report(rows, rows)?;
+    detection.scores = Scores { values: scan.distances, threshold: scan.vote.threshold };
+    Ok(detection)
+}
+
+struct Scan<'a, 'e> {
+    config: &'a Config,
+    window: usize,
+    components: Components<'e>,
+    vote: Vote,
+    /// NaN for a row that no model has been asked to predict.
+    distances: Vec<f64>,
+    scratch: Scratch,
+    control: &'a Control,
+}
+
+impl<'e> Scan<'_, 'e> {
+    /// Fits the window that ends just before row `end`.
+    fn fit_before(&self, end: usize) -> Result<Model<'e>> {
+        let targets: Vec<usize> = (end.saturating_sub(self.window) + self.config.lags..end).collect();
+        self.components.fit(&self.config.kernel, self.config.lags, &targets, self.control)
+    }
+
+    /// Scores rows from `first` until they vote for a change. Returns it with the row that cast the deciding vote.
+    fn watch(&mut self, model: &Model<'_>, first: usize) -> Result<Option<(Cut, usize)>> {
+        let rows = self.distances.len();
+        for start in (first..rows).step_by(BATCH) {
+            self.control.report(start, rows)?;
+            let end = (start + BATCH).min(rows);
+            model.score(start..end, &mut self.distances[start..end], &mut self.scratch);
+            for row in start..end {
+                if let Some(cut) = self.vote.count(&self.distances[first..=row], first) {
+                    self.distances[row + 1..end].fill(f64::NAN);
+                    return Ok(Some((cut, row)));
+                }
+            }
+        }
+        Ok(None)
+    }
+
+    /// Slides the window on from `row` until it predicts the row after it. Returns that model and that row.
+    fn slide(&mut self, mut row: usize) -> Result<(Model<'e>, usize)> {
+        loop {
+            let model = self.fit_before(row)?;
+            let Some(distance) = self.distances.get_mut(row..=row) else { return Ok((model, row)) };
+            model.score(row..row + 1, distance, &mut self.scratch);
+            if distance[0] <= self.vote.threshold {
+                return Ok((model, row));
+            }
+            row += 1;
+        }
+    }
+}

@@ -1,0 +1,58 @@
+//! From distances to changes: the chi-squared test of one row, and the vote among several.
+
+use statrs::distribution::{ChiSquared, ContinuousCDF};
+
+use super::Config;
+use crate::detect::Cut;
+
+/// The rule that makes a change of `votes` outliers among `span` rows.
+pub(super) struct Vote {
+    /// A row that scores above this is an outlier.
+    pub threshold: f64,
+    components: usize,
+    votes: usize,
+    span: usize,
+}
+
+impl Vote {
+    pub fn new(config: &Config, components: usize) -> Self {
+        let components = components.max(1);
+        let threshold = upper_quantile(components, config.alpha);
+        Self { threshold, components, votes: config.votes, span: config.vote_span }
+    }
+
+    /// The change that the last of `distances` completes, if any. They are all those scored by the current model, and
+    /// the first is that of row `first`. The change is placed at the first outlier that voted for it.
+    pub fn count(&self, distances: &[f64], first: usize) -> Option<Cut> {
+        let recent = distances.len().saturating_sub(self.span)..distances.len();
+        let mut outliers = recent.filter(|&i| distances[i] > self.threshold);
+        let start = outliers.next()?;
+        if 1 + outliers.count() < self.votes {
+            return None;
+        }
+        let run = &distances[start..];
+        let total: f64 = run.iter().sum();
+        // The chance that a true model would have met no run so far out, in as many tries as this one had.
+        let tail = chi_squared(self.components * run.len()).sf(total.min(f64::MAX));
+        let confidence = (1.0 - tail).powf(distances.len() as f64);
+        Some(Cut { index: first + start, confidence, score: total / run.len() as f64, ..Cut::default() })
+    }
+}
+
+fn chi_squared(freedom: usize) -> ChiSquared {
+    ChiSquared::new(freedom as f64).expect("there is at least one degree of freedom")
+}
+
+/// The value passed with probability `alpha`. Bisecting the tail stays exact where 1 − `alpha` would round to 1.
+fn upper_quantile(freedom: usize, alpha: f64) -> f64 {
+    let distribution = chi_squared(freedom);
+    let (mut low, mut high) = (0.0, freedom as f64);
+    while distribution.sf(high) > alpha {
+        high *= 2.0;
+    }
+    for _ in 0..f64::MANTISSA_DIGITS {
+        let middle = f64::midpoint(low, high);
+        *(if distribution.sf(middle) > alpha { &mut low } else { &mut high }) = middle;
+    }
+    high
+}

@@ -1,0 +1,14 @@
+//! Gaussian process regression with zero mean: y = f(x) + ε, where f ~ GP(0, k) and ε ~ N(0, σ²).
+//!
+//! Inputs are rows. Hyperparameters are held as logarithms: the kernel's in the order of [`Kernel::parameters`], then
+//! ln σ². Their priors suit inputs and targets of about unit scale, so callers scale first.
+
+mod covariance;
+mod elementary;
+mod kernel;
+mod likelihood;
+mod optimise;
+mod posterior;
+
+pub(crate) use kernel::Kernel;
+pub(crate) use posterior::{Gp, Workspace};

@@ -1,0 +1,97 @@
+//! A fitted process and its predictions. With k the covariances of a new input x with the training inputs, its target
+//! has mean kᵀα and variance k(x, x) + σ² − kᵀK⁻¹k.
+
+use std::collections::BTreeMap;
+
+use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+
+use super::covariance::{Covariance, Pairs};
+use super::kernel::Kernel;
+use super::likelihood::{Likelihood, dot};
+use super::optimise::most_probable;
+use crate::Result;
+use crate::linalg::Cholesky;
+
+/// A Gaussian process conditioned on a training set.
+#[derive(Debug, Clone)]
+pub(crate) struct Gp {
+    kernel: Kernel,
+    theta: Vec<f64>,
+    /// The training inputs, a row per coordinate.
+    coordinates: Array2<f64>,
+    factor: Cholesky,
+    alpha: Vec<f64>,
+    log_likelihood: f64,
+}
+
+/// The distribution of one target, its noise included.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Prediction {
+    pub mean: f64,
+    pub variance: f64,
+}
+
+/// Buffers that one thread reuses from batch to batch.
+#[derive(Debug, Default)]
+pub(crate) struct Workspace {
+    pairs: Pairs,
+    covariance: Covariance,
+    own: Vec<f64>,
+    predictions: Vec<Prediction>,
+}
+
+impl Gp {
+    /// Fits the hyperparameters to at least one example.
+    pub fn fit(kernel: &Kernel, inputs: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self> {
+        let mut likelihood = Likelihood::new(kernel, inputs, targets);
+        let theta = most_probable(&mut likelihood)?;
+        Self::condition(likelihood, theta)
+    }
+
+    pub(super) fn condition(mut likelihood: Likelihood<'_>, theta: Vec<f64>) -> Result<Self> {
+        let log_likelihood = likelihood.evaluate(&theta)?;
+        let Likelihood { kernel, coordinates, factor, alpha, .. } = likelihood;
+        Ok(Self { kernel: kernel.clone(), theta, coordinates, factor, alpha, log_likelihood })
+    }
+
+    pub fn kernel(&self) -> &Kernel {
+        &self.kernel
+    }
+
+    /// The log marginal likelihood of the training targets.
+    pub fn log_likelihood(&self) -> f64 {
+        self.log_likelihood
+    }
+
+    /// The hyperparameters by name.
+    pub fn parameters(&self) -> BTreeMap<String, f64> {
+        self.kernel.parameters().into_iter().zip(self.theta.iter().map(|theta| theta.exp())).collect()
+    }
+
+    /// Predicts the target of each row, with one triangular solve for them all. A few dozen rows stay in cache.
+    pub fn predict<'w>(&self, inputs: ArrayView2<'_, f64>, workspace: &'w mut Workspace) -> &'w [Prediction] {
+        let Workspace { pairs, covariance, own, predictions } = workspace;
+        let (n, batch) = (self.alpha.len(), inputs.nrows());
+        let noise = self.theta[self.theta.len() - 1].exp();
+
+        own.clear();
+        own.extend(inputs.t());
+        let transposed = ArrayView2::from_shape((inputs.ncols(), batch), own).expect("the shape is the inputs'");
+        pairs.fill(inputs, transposed, |j| j..j + 1);
+        covariance.evaluate::<false>(&self.kernel, &self.theta, pairs);
+        predictions.clear();
+        predictions.extend(covariance.values.iter().map(|&variance| Prediction { mean: 0.0, variance }));
+
+        pairs.fill(inputs, self.coordinates.view(), |_| 0..n);
+        covariance.evaluate::<false>(&self.kernel, &self.theta, pairs);
+        for (prediction, k) in predictions.iter_mut().zip(covariance.values.chunks_exact(n)) {
+            prediction.mean = dot(k, &self.alpha);
+        }
+        let cross = ArrayViewMut2::from_shape((batch, n), &mut covariance.values).expect("there is a value per pair");
+        self.factor.whiten(cross.reversed_axes());
+        for (prediction, whitened) in predictions.iter_mut().zip(covariance.values.chunks_exact(n)) {
+            prediction.variance = (prediction.variance - dot(whitened, whitened)).max(0.0) + noise;
+        }
+        predictions
+    }
+}

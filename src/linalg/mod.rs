@@ -1,0 +1,120 @@
+//! Every factorisation and matrix product, on ndarray's arrays.
+//!
+//! Nothing here is generic, so the back end is compiled once, and nothing here starts a thread: callers parallelise
+//! one level up, where the pieces of work are large enough to pay for it.
+
+mod faer_backend;
+mod sparse;
+
+use faer_backend as backend;
+pub(crate) use faer_backend::product_into;
+use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+pub(crate) use sparse::{SparseRow, least_singular_vectors};
+
+use crate::{Error, Reason, Result};
+
+/// The factor L of A = L Lᵀ. Its storage is reused from one matrix to the next.
+#[derive(Debug, Clone)]
+pub(crate) struct Cholesky {
+    /// Only the lower triangle has meaning.
+    lower: Array2<f64>,
+}
+
+impl Cholesky {
+    /// Room for matrices of this order. It holds the factor of the identity.
+    pub fn with_order(order: usize) -> Self {
+        Self { lower: Array2::eye(order).reversed_axes() }
+    }
+
+    /// Factors the matrix whose lower triangle `fill` writes. Column j of that triangle is the slice passed with j,
+    /// starting at the diagonal. After an error the factor is meaningless until the next success.
+    pub fn factor(&mut self, mut fill: impl FnMut(usize, &mut [f64])) -> Result<()> {
+        let order = self.lower.nrows();
+        let storage = self.lower.as_slice_memory_order_mut().expect("an owned array is contiguous");
+        for (j, column) in storage.chunks_exact_mut(order.max(1)).enumerate() {
+            fill(j, &mut column[j..]);
+        }
+        if backend::cholesky(self.lower.view_mut()) && self.lower.diag().iter().all(|pivot| pivot.is_finite()) {
+            return Ok(());
+        }
+        Err(breakdown("a covariance matrix is not positive definite"))
+    }
+
+    /// ln det A.
+    pub fn log_determinant(&self) -> f64 {
+        2.0 * self.lower.diag().iter().map(|pivot| pivot.ln()).sum::<f64>()
+    }
+
+    /// Replaces b by A⁻¹ b.
+    pub fn solve(&self, b: &mut [f64]) {
+        let mut b = ArrayViewMut1::from(b).insert_axis(Axis(1));
+        backend::solve_lower(self.lower.view(), b.view_mut());
+        backend::solve_lower_transposed(self.lower.view(), b);
+    }
+
+    /// Replaces B by L⁻¹ B, so that the squared norm of each column b becomes bᵀ A⁻¹ b.
+    pub fn whiten(&self, b: ArrayViewMut2<'_, f64>) {
+        backend::solve_lower(self.lower.view(), b);
+    }
+
+    /// Writes A⁻¹ to `inverse`, using `scratch`, of the same shape.
+    pub fn invert_into(&self, inverse: &mut Array2<f64>, scratch: &mut Array2<f64>) {
+        scratch.fill(0.0);
+        scratch.diag_mut().fill(1.0);
+        self.whiten(scratch.view_mut());
+        product_into(inverse.view_mut(), scratch.t(), scratch.view());
+    }
+}
+
+/// The eigenvalues of a symmetric matrix in rising order, and its eigenvectors as columns.
+pub(crate) fn symmetric_eigen(matrix: ArrayView2<'_, f64>) -> Result<(Array1<f64>, Array2<f64>)> {
+    let finite = matrix.iter().all(|value| value.is_finite());
+    finite
+        .then(|| backend::symmetric_eigen(matrix))
+        .flatten()
+        .ok_or_else(|| breakdown("an eigenproblem has no solution"))
+}
+
+/// A B.
+pub(crate) fn product(a: ArrayView2<'_, f64>, b: ArrayView2<'_, f64>) -> Array2<f64> {
+    let mut result = Array2::zeros((a.nrows(), b.ncols()));
+    product_into(result.view_mut(), a, b);
+    result
+}
+
+/// Makes the rows orthonormal by Gram–Schmidt. A row that depends on those above it becomes zero.
+pub(crate) fn orthonormalise_rows(rows: &mut Array2<f64>) {
+    for i in 0..rows.nrows() {
+        let (above, mut row) = rows.multi_slice_mut((s![..i, ..], s![i, ..]));
+        let before = row.dot(&row);
+        // The second pass removes what rounding left of the first.
+        for _ in 0..2 {
+            for other in above.rows() {
+                let overlap = row.dot(&other);
+                row.scaled_add(-overlap, &other);
+            }
+        }
+        let after = row.dot(&row);
+        row *= if after > before * (4.0 * f64::EPSILON).powi(2) { after.sqrt().recip() } else { 0.0 };
+    }
+}
+
+/// A start for subspace iteration: in general position, and the same on every run.
+pub(crate) fn arbitrary_rows(rows: usize, columns: usize) -> Array2<f64> {
+    let mut random = ChaCha8Rng::seed_from_u64(0);
+    Array2::from_shape_simple_fn((rows, columns), || random.random_range(-1.0..1.0))
+}
+
+/// Subtracts from each row its mean.
+pub(crate) fn centre_rows(rows: &mut Array2<f64>) {
+    for mut row in rows.rows_mut() {
+        let mean = row.mean().unwrap_or(0.0);
+        row -= mean;
+    }
+}
+
+fn breakdown(message: &str) -> Error {
+    Error::new(Reason::Numerical, message)
+}
