@@ -3,11 +3,14 @@
 #[doc(hidden)]
 pub mod cli;
 mod control;
+mod describe;
 mod detect;
 mod error;
 mod gp;
 pub mod ingest;
 mod linalg;
+pub mod pipeline;
+mod preprocess;
 mod reduce;
 pub mod report;
 pub mod segmentation;

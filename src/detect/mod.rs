@@ -47,3 +47,9 @@ pub(crate) struct Cut {
     pub interval: Option<Interval>,
     pub end: Option<usize>,
 }
+
+/// The stretches into which `cuts` divide `rows` rows.
+pub(crate) fn spans(cuts: &[usize], rows: usize) -> Vec<std::ops::Range<usize>> {
+    let starts = std::iter::once(0).chain(cuts.iter().copied());
+    starts.zip(cuts.iter().copied().chain([rows])).map(|(start, end)| start..end).collect()
+}

@@ -96,6 +96,10 @@ pub trait Settings: Default {
     /// Sets one from a JSON value; `null` clears it.
     fn set_json(&mut self, name: &str, value: &Value) -> Result<()>;
 
+    /// These settings, with those that have no value taken from `other`.
+    #[must_use]
+    fn or(self, other: Self) -> Self;
+
     /// The settings that have a value.
     fn given(&self) -> Vec<&'static Setting>;
 
@@ -176,6 +180,10 @@ macro_rules! settings {
                     _ => return Err($crate::spec::unknown(name, Self::ALL.iter().map(|setting| setting.name))),
                 }
                 Ok(())
+            }
+
+            fn or(self, other: Self) -> Self {
+                Self { $( $name: self.$name.or(other.$name), )+ }
             }
 
             fn given(&self) -> Vec<&'static $crate::spec::Setting> {

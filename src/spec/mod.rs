@@ -14,6 +14,8 @@ settings! {
         method: Method,
         /// The columns to analyse, by name. Default: all.
         columns: Vec<String>,
+        /// What to do about missing values. Default: interpolate.
+        missing: Missing,
         /// Applied to each column first. Default: none.
         transform: Transform,
         /// Whether to scale each column to zero mean and unit deviation. Default: true.
@@ -49,6 +51,18 @@ choice! {
         /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
         #[default]
         Gp = "gp",
+    }
+}
+
+choice! {
+    /// What is done about missing values. A long run of empty rows is stepped over rather than filled.
+    pub enum Missing {
+        /// Draw a line between the values on either side.
+        Interpolate = "interpolate",
+        /// Repeat the last value.
+        Previous = "previous",
+        /// Refuse the series.
+        Error = "error",
     }
 }
 

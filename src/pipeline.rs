@@ -1,0 +1,84 @@
+//! Series and spec in, segmentation out: preprocess, reduce, detect, describe.
+
+use ndarray::{Array2, ArrayView2};
+
+use crate::describe::Describer;
+use crate::detect::{self, Detector, Input};
+use crate::preprocess::{self, Selection};
+use crate::segmentation::Scores;
+use crate::spec::{Method, Settings};
+use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, reduce};
+
+/// Segments a series. It blocks, and spreads its work over the current rayon pool; the result does not depend on the
+/// pool's size.
+pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+    let stages = Stages::new(spec)?;
+    let prepared = stages.preprocess.prepare(series, stages.select(series)?);
+    let columns = stages.preprocess.output(&prepared);
+    let embedding = stages.reduce.embed(columns, &control.stage(0.0..0.3))?;
+    let input = Input { columns, embedding: embedding.values.view() };
+    let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
+    let (change_points, segments) =
+        Describer::new(series, &prepared).describe(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
+    control.report(1, 1)?;
+
+    let method = Spec { method: Some(spec.method.unwrap_or_default()), ..Spec::default() };
+    let settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(found.settings);
+    let warnings = [prepared.warnings.clone(), embedding.warnings, found.warnings].concat();
+    let scores = ndarray::aview1(&found.scores.values).insert_axis(ndarray::Axis(1));
+    Ok(Analysis {
+        result: Segmentation { change_points, segments, settings, warnings },
+        parameters: found.parameters,
+        scores: Scores {
+            values: in_callers_rows(scores, &prepared.rows, series.rows()).into_iter().collect(),
+            threshold: found.scores.threshold,
+        },
+        embedding: in_callers_rows(embedding.values.view(), &prepared.rows, series.rows()),
+    })
+}
+
+/// Fails as [`run`] would on a setting that is wrong for any series.
+pub fn check_spec(spec: &Spec) -> Result<()> {
+    Stages::new(spec).map(drop)
+}
+
+/// Fails as [`run`] would on bad input, in one pass over the values.
+pub fn check(series: &Series, spec: &Spec) -> Result<()> {
+    Stages::new(spec)?.select(series).map(drop)
+}
+
+/// A spec, checked once into the settings of each stage.
+struct Stages {
+    preprocess: preprocess::Config,
+    reduce: reduce::Config,
+    detector: Box<dyn Detector>,
+}
+
+impl Stages {
+    fn new(spec: &Spec) -> Result<Self> {
+        spec.check_placement()?;
+        let detector = match spec.method.unwrap_or_default() {
+            Method::Gp => Box::new(detect::gp::Config::new(spec)?),
+        };
+        Ok(Self { preprocess: preprocess::Config::new(spec)?, reduce: reduce::Config::new(spec)?, detector })
+    }
+
+    fn select(&self, series: &Series) -> Result<Selection> {
+        let selection = self.preprocess.select(series)?;
+        let (usable, needed) = (self.preprocess.usable_rows(&selection), self.detector.min_rows());
+        if usable < needed {
+            let total = series.rows();
+            let left = if usable < total { format!(", {usable} after gaps and the transform") } else { String::new() };
+            let message = format!("these settings need at least {needed} rows, and the series has {total}{left}");
+            return Err(Error::new(Reason::TooShort, message));
+        }
+        Ok(selection)
+    }
+}
+
+/// Puts each prepared row at the caller's index for it, and NaN in the rows between.
+fn in_callers_rows(values: ArrayView2<f64>, rows: &[usize], total: usize) -> Array2<f64> {
+    let mut all = Array2::from_elem((total, values.ncols()), f64::NAN);
+    rows.iter().zip(values.outer_iter()).for_each(|(&row, values)| all.row_mut(row).assign(&values));
+    all
+}

@@ -1,0 +1,39 @@
+//! Differences and log differences. Das's "log of the first difference" is read as 100 (ln xₜ − ln xₜ₋₁), since a
+//! difference can be negative.
+
+use ndarray::{ArrayView2, Axis, CowArray, Ix2, s};
+
+use crate::spec::Transform;
+
+/// Makes a log difference read as a percentage.
+const PERCENT: f64 = 100.0;
+
+/// Variation within this many units in the last place is rounding error.
+const ROUNDING_ULPS: f64 = 4.0;
+
+/// The rows at the start that have no transformed value.
+pub(super) fn rows_lost(transform: Transform) -> usize {
+    usize::from(transform != Transform::None)
+}
+
+pub(super) fn apply(transform: Transform, values: CowArray<'_, f64, Ix2>) -> CowArray<'_, f64, Ix2> {
+    let (later, earlier) = (s![1.., ..], s![..-1, ..]);
+    match transform {
+        Transform::None => values,
+        Transform::Difference => (&values.slice(later) - &values.slice(earlier)).into(),
+        Transform::LogDiff => {
+            let logs = values.mapv(|value| PERCENT * value.ln());
+            (&logs.slice(later) - &logs.slice(earlier)).into()
+        }
+    }
+}
+
+/// For each column, the deviation after the transform that rounding alone could cause.
+pub(super) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
+    let size = |value: f64| match transform {
+        Transform::LogDiff => PERCENT * (1.0 + value.ln().abs()),
+        Transform::None | Transform::Difference => value.abs(),
+    };
+    let largest = values.fold_axis(Axis(0), 0.0, |largest: &f64, &value| largest.max(size(value)));
+    largest.iter().map(|size| ROUNDING_ULPS * f64::EPSILON * size).collect()
+}
