@@ -3,6 +3,7 @@
 mod flags;
 mod input;
 mod inspect;
+mod segment;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -22,6 +23,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Finds the changes in a file. Needs no database.
+    Segment(Box<segment::Segment>),
     /// Shows how a file is read.
     Inspect(Box<inspect::Inspect>),
 }
@@ -29,6 +32,7 @@ enum Command {
 /// Runs the command that the process's arguments name.
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
+        Command::Segment(command) => command.run(),
         Command::Inspect(command) => command.run(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };

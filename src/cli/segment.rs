@@ -1,0 +1,81 @@
+//! `regimen segment`: the pipeline on a local file, with no database.
+
+use std::path::PathBuf;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use super::flags::Flags;
+use super::input::{Input, load};
+use super::{print, print_json};
+use crate::ingest::{Limits, ReadOptions};
+use crate::report::terminal;
+use crate::spec::Settings;
+use crate::{Control, Error, Reason, Result, Spec, pipeline};
+
+const BAR_STEPS: u64 = 1000;
+const BAR_REFRESH: Duration = Duration::from_millis(100);
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Segment {
+    /// Print the result as JSON.
+    #[arg(long)]
+    json: bool,
+    /// A JSON object of settings, such as an earlier result's `settings`. Flags override it.
+    #[arg(long = "spec", value_name = "FILE")]
+    spec_file: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Settings")]
+    flags: Flags<Spec>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Segment {
+    pub(super) fn run(&self) -> Result<()> {
+        let spec = self.flags.over(self.saved_spec()?)?;
+        // `--columns` goes to the spec, so that the result's `settings` record it.
+        let ingested = self.input.read(&ReadOptions { columns: None, ..self.input.options()? })?;
+        let mut result = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?.result;
+        result.warnings.splice(0..0, ingested.reading.warnings);
+        if self.json {
+            return print_json(&result);
+        }
+        for warning in &result.warnings {
+            eprintln!("warning: {}", terminal::printable(warning));
+        }
+        print(&terminal::segmentation(&result))
+    }
+
+    fn saved_spec(&self) -> Result<Spec> {
+        let Some(path) = &self.spec_file else { return Ok(Spec::default()) };
+        let bytes = load(path, Limits::default().max_bytes)?;
+        let invalid = |error| Error::new(Reason::InvalidSetting, format!("`{}` is not JSON: {error}", path.display()));
+        // Editors on Windows put a byte-order mark first.
+        Spec::from_json(&serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(invalid)?)
+    }
+}
+
+/// Shows the progress of `work` on standard error, if that is a terminal.
+fn with_progress_bar<T>(work: impl FnOnce(&Control) -> T) -> T {
+    let control = &Control::default();
+    let bar = ProgressBar::new(BAR_STEPS);
+    if bar.is_hidden() {
+        return work(control);
+    }
+    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {percent:>3}% {elapsed}") {
+        bar.set_style(style);
+    }
+    thread::scope(|scope| {
+        // Dropping the sender, on return or on a panic, wakes the drawing thread at once.
+        let (_working, finished) = mpsc::channel::<()>();
+        scope.spawn(move || {
+            while finished.recv_timeout(BAR_REFRESH) == Err(RecvTimeoutError::Timeout) {
+                bar.set_position((control.progress() * BAR_STEPS as f64) as u64);
+            }
+            bar.finish_and_clear();
+        });
+        work(control)
+    })
+}
