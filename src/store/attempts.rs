@@ -1,0 +1,104 @@
+//! What a worker does to a job. Every write is fenced: it happens only while the job is running under this attempt's
+//! number, so a worker whose job was cancelled, deleted or given to another changes nothing.
+
+use sqlx::Postgres;
+use sqlx::postgres::PgArguments;
+use sqlx::query::Query;
+use uuid::Uuid;
+
+use super::{Failure, Owner, Store, document, queue, results};
+use crate::ingest::Ingested;
+use crate::{Analysis, Error, Result, Spec};
+
+/// One worker's hold on one job.
+#[derive(Debug)]
+pub(crate) struct Attempt {
+    store: Store,
+    job_id: Uuid,
+    number: i32,
+    owner: Owner,
+    series_id: Uuid,
+    format: i16,
+    spec: String,
+    /// The earlier attempts that ended without a word from their worker.
+    pub lost_before: i32,
+}
+
+/// A statement that ends with the fence, whose parameters are `$1` and `$2`.
+macro_rules! fenced {
+    ($statement:literal) => {
+        concat!($statement, " WHERE id = $1 AND attempt = $2 AND state = 'running'")
+    };
+}
+
+impl Store {
+    /// Takes a job from whoever had it. Nothing if it has ended or was deleted.
+    pub async fn claim(&self, job_id: Uuid) -> Result<Option<Attempt>> {
+        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String)>(
+            "UPDATE regimen.jobs SET state = 'running', attempt = attempt + 1, progress = 0, started_at = now()
+             WHERE id = $1 AND state IN ('queued', 'running')
+             RETURNING attempt, handed_back, owner, series_id, format, spec::text",
+        );
+        let row = query.bind(job_id).fetch_optional(&self.pool).await?;
+        Ok(row.map(|(number, handed_back, owner, series_id, format, spec)| Attempt {
+            store: self.clone(),
+            job_id,
+            number,
+            owner: Owner(owner.into()),
+            series_id,
+            format,
+            spec,
+            lost_before: number - 1 - handed_back,
+        }))
+    }
+}
+
+impl Attempt {
+    /// What the job is to run on.
+    pub async fn input(&self) -> Result<(Ingested, Spec)> {
+        document::check_format(self.format)?;
+        Ok((self.store.load_series(&self.owner, self.series_id).await?, document::decode(&self.spec)?))
+    }
+
+    /// Records progress if there is any, and says whether this attempt still has the job.
+    pub async fn report(&self, progress: f64) -> Result<bool> {
+        let statement = concat!(
+            fenced!("WITH moved AS (UPDATE regimen.jobs SET progress = $3"),
+            " AND progress < $3) ",
+            fenced!("SELECT FROM regimen.jobs"),
+        );
+        Ok(self.query(statement).bind(progress).fetch_optional(&self.store.pool).await?.is_some())
+    }
+
+    /// Stores the whole analysis and ends the job, or does neither.
+    pub async fn succeed(&self, analysis: &Analysis) -> Result<()> {
+        let mut transaction = self.store.pool.begin().await?;
+        let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'succeeded', progress = 1, ended_at = now()"));
+        if end.execute(&mut *transaction).await?.rows_affected() == 1 {
+            results::insert(&mut transaction, self.job_id, analysis).await?;
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn fail(&self, error: &Error) -> Result<()> {
+        let failure = document::encode(&Failure { reason: error.reason(), message: error.message().into() })?;
+        let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'failed', error = $3::json, ended_at = now()"));
+        end.bind(failure).execute(&self.store.pool).await?;
+        Ok(())
+    }
+
+    /// Queues the job again, without counting this attempt against it.
+    pub async fn hand_back(&self) -> Result<()> {
+        let mut transaction = self.store.pool.begin().await?;
+        let release = self
+            .query(fenced!("UPDATE regimen.jobs SET state = 'queued', progress = 0, handed_back = handed_back + 1"));
+        if release.execute(&mut *transaction).await?.rows_affected() == 1 {
+            queue::push(&mut transaction, self.job_id).await?;
+        }
+        Ok(transaction.commit().await?)
+    }
+
+    fn query(&self, statement: &'static str) -> Query<'static, Postgres, PgArguments> {
+        sqlx::query(statement).bind(self.job_id).bind(self.number)
+    }
+}

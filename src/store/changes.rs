@@ -1,0 +1,109 @@
+//! Tells waiters when a row changes. One connection listens for the whole process, however many wait.
+
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use sqlx::postgres::PgListener;
+use tokio::sync::watch;
+use uuid::Uuid;
+
+use super::Store;
+
+/// The channel on which `regimen.announce_change` sends the id of a changed row.
+const CHANNEL: &str = "regimen_changes";
+
+/// A waiter looks again after this long unprompted, since a connection can die without a word.
+const LOOK_AGAIN: Duration = Duration::from_secs(5);
+
+const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
+
+/// The waiters, by the id that they wait on. Clones share them.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Changes {
+    waiters: Arc<Mutex<HashMap<Uuid, watch::Sender<()>>>>,
+}
+
+impl Changes {
+    /// Subscribe before reading the row, so that no change falls between the two.
+    pub fn subscribe(&self, id: Uuid) -> Subscription {
+        let receiver = self.waiters().entry(id).or_default().subscribe();
+        Subscription { changes: self.clone(), id, receiver: Some(receiver) }
+    }
+
+    /// Passes on the database's notifications until the store is closed.
+    pub async fn relay(self, store: Store) {
+        while !store.pool.is_closed() {
+            match self.relay_until_disconnected(&store).await {
+                Ok(()) | Err(sqlx::Error::PoolClosed) => {}
+                Err(error) => {
+                    tracing::warn!(%error, "cannot listen for changes");
+                    tokio::time::sleep(RECONNECT_PAUSE).await;
+                }
+            }
+        }
+    }
+
+    async fn relay_until_disconnected(&self, store: &Store) -> sqlx::Result<()> {
+        let mut listener = PgListener::connect_with(&store.pool).await?;
+        listener.eager_reconnect(false);
+        listener.listen(CHANNEL).await?;
+        // Anything may have changed while nobody listened.
+        self.waiters().values().for_each(|waiters| waiters.send_replace(()));
+        while let Some(notification) = listener.try_recv().await? {
+            if let Ok(id) = notification.payload().parse()
+                && let Some(waiters) = self.waiters().get::<Uuid>(&id)
+            {
+                waiters.send_replace(());
+            }
+        }
+        Ok(())
+    }
+
+    fn waiters(&self) -> MutexGuard<'_, HashMap<Uuid, watch::Sender<()>>> {
+        self.waiters.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// One waiter's interest in one row.
+#[derive(Debug)]
+pub(crate) struct Subscription {
+    changes: Changes,
+    id: Uuid,
+    /// Taken only on drop, which must let go of it under the lock to know whether it was the last.
+    receiver: Option<watch::Receiver<()>>,
+}
+
+impl Subscription {
+    /// Returns when the row may have changed since the last call.
+    pub async fn changed(&mut self) {
+        if let Some(receiver) = &mut self.receiver {
+            let _ = tokio::time::timeout(LOOK_AGAIN, receiver.changed()).await;
+        }
+    }
+}
+
+impl Drop for Subscription {
+    fn drop(&mut self) {
+        let mut waiters = self.changes.waiters();
+        self.receiver = None;
+        if waiters.get(&self.id).is_some_and(watch::Sender::is_closed) {
+            waiters.remove(&self.id);
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_last_waiter_to_leave_clears_its_entry() {
+        let (changes, id) = (Changes::default(), Uuid::now_v7());
+        let (first, second) = (changes.subscribe(id), changes.subscribe(id));
+        drop(first);
+        assert_eq!(changes.waiters().len(), 1);
+        drop(second);
+        assert!(changes.waiters().is_empty());
+    }
+}

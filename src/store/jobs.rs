@@ -1,0 +1,136 @@
+//! Jobs as their owners see them. What workers do to them is in [`super::attempts`].
+
+use sqlx::Row;
+use sqlx::postgres::PgRow;
+use uuid::Uuid;
+
+use super::document::{self, FORMAT};
+use super::records::not_found;
+use super::{Job, JobState, Owner, RequestKey, Store, queue, results, series};
+use crate::ingest::Ingested;
+use crate::{Result, Spec};
+
+/// The series of a new job.
+#[derive(Clone, Copy)]
+pub(crate) enum JobSeries<'a> {
+    Stored(Uuid),
+    /// Stored with the job, or not at all.
+    New(&'a Ingested),
+}
+
+macro_rules! select_jobs {
+    ($condition:literal) => {
+        sqlx::query(concat!(
+            "SELECT id, format, state, progress, series_id, spec::text, error::text, created_at, started_at, ended_at
+             FROM regimen.jobs WHERE ",
+            $condition
+        ))
+    };
+}
+
+fn job(row: &PgRow) -> Result<Job> {
+    document::check_format(row.try_get("format")?)?;
+    Ok(Job {
+        id: row.try_get("id")?,
+        state: state(row.try_get("state")?)?,
+        progress: row.try_get("progress")?,
+        series_id: row.try_get("series_id")?,
+        spec: document::decode(row.try_get("spec")?)?,
+        created_at: row.try_get("created_at")?,
+        started_at: row.try_get("started_at")?,
+        ended_at: row.try_get("ended_at")?,
+        result: None,
+        error: row.try_get::<Option<&str>, _>("error")?.map(document::decode).transpose()?,
+    })
+}
+
+pub(super) fn state(word: &str) -> Result<JobState> {
+    JobState::from_word(word).ok_or_else(|| document::unreadable(format_args!("`{word}` is not a state")))
+}
+
+impl Store {
+    /// Stores and queues a job in one transaction. With a key that was seen before, it gives that job's id instead.
+    pub async fn create_job(
+        &self,
+        owner: &Owner,
+        source: JobSeries<'_>,
+        spec: &Spec,
+        key: Option<&RequestKey>,
+    ) -> Result<Uuid> {
+        let (id, mut transaction) = (Uuid::now_v7(), self.pool.begin().await?);
+        let series_id = match source {
+            JobSeries::Stored(id) => series::hold(&mut transaction, owner, id).await.map(|()| id)?,
+            JobSeries::New(_) => Uuid::now_v7(),
+        };
+        let inserted = sqlx::query(
+            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint)
+             VALUES ($1, $2, $3, $4, $5::json, $6, $7) ON CONFLICT (owner, request_key) DO NOTHING",
+        )
+        .bind(id)
+        .bind(owner.as_str())
+        .bind(series_id)
+        .bind(FORMAT)
+        .bind(document::encode(spec)?)
+        .bind(key.map(|key| &key.key))
+        .bind(key.map(|key| &key.fingerprint))
+        .execute(&mut *transaction)
+        .await?;
+        if let (0, Some(key)) = (inserted.rows_affected(), key) {
+            let query =
+                sqlx::query_as("SELECT id, fingerprint FROM regimen.jobs WHERE owner = $1 AND request_key = $2");
+            return key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *transaction).await?);
+        }
+        if let JobSeries::New(ingested) = source {
+            series::insert(&mut transaction, series_id, owner, ingested, None).await?;
+        }
+        queue::push(&mut transaction, id).await?;
+        transaction.commit().await?;
+        Ok(id)
+    }
+
+    /// A job, with its result if it has one.
+    pub async fn job(&self, owner: &Owner, id: Uuid) -> Result<Job> {
+        let mut connection = self.pool.acquire().await?;
+        let query = select_jobs!("owner = $1 AND id = $2").bind(owner.as_str()).bind(id);
+        let mut job = job(&query.fetch_optional(&mut *connection).await?.ok_or_else(|| not_found("job", id))?)?;
+        if job.state == JobState::Succeeded {
+            job.result = Some(results::segmentation(&mut connection, id).await?);
+        }
+        Ok(job)
+    }
+
+    /// The newest jobs whose ids come before `before`, without their results.
+    pub async fn list_jobs(
+        &self,
+        owner: &Owner,
+        state: Option<JobState>,
+        series_id: Option<Uuid>,
+        before: Uuid,
+        limit: usize,
+    ) -> Result<Vec<Job>> {
+        let query = select_jobs!(
+            "owner = $1 AND id < $2 AND ($3::text IS NULL OR state = $3) AND ($4::uuid IS NULL OR series_id = $4)
+             ORDER BY id DESC LIMIT $5"
+        );
+        let query = query.bind(owner.as_str()).bind(before).bind(state.map(JobState::as_str)).bind(series_id);
+        query.bind(limit as i64).fetch_all(&self.pool).await?.iter().map(job).collect()
+    }
+
+    /// Ends a job that has not ended. Its worker finds that the attempt is no longer current, and stops.
+    pub async fn cancel_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
+        let query = sqlx::query(
+            "UPDATE regimen.jobs SET state = 'cancelled', ended_at = now()
+             WHERE owner = $1 AND id = $2 AND state IN ('queued', 'running')",
+        );
+        query.bind(owner.as_str()).bind(id).execute(&self.pool).await?;
+        Ok(())
+    }
+
+    pub async fn delete_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
+        let query = sqlx::query("DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2");
+        match query.bind(owner.as_str()).bind(id).execute(&self.pool).await?.rows_affected() {
+            0 => Err(not_found("job", id)),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,123 @@
+//! All of the SQL. Regimen's tables are in the schema `regimen`, and the queue's in `regimen_queue`.
+//!
+//! Whatever a caller can name is looked up together with its [`Owner`], so another's id is simply not found.
+
+mod attempts;
+mod blob;
+mod changes;
+mod chunks;
+mod cluster;
+mod document;
+mod jobs;
+mod queue;
+mod records;
+mod results;
+mod series;
+
+use std::time::Duration;
+
+use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
+use sqlx::{Connection, PgConnection, PgPool};
+
+pub(crate) use self::attempts::Attempt;
+pub(crate) use self::changes::{Changes, Subscription};
+pub(crate) use self::cluster::Cluster;
+pub(crate) use self::jobs::JobSeries;
+pub(crate) use self::queue::{SEGMENT_TASK, Ticket};
+pub(crate) use self::records::{Failure, Job, JobState, Owner, RequestKey, StoredSeries, not_found};
+pub(crate) use self::results::{Block, Item, RowTable};
+use crate::{Error, Reason, Result};
+
+/// How long a query waits for a connection before the caller is told that the database is unavailable.
+const CONNECTION_WAIT: Duration = Duration::from_secs(5);
+
+/// The advisory lock under which a process migrates: "regimen" in ASCII.
+const MIGRATION_LOCK: i64 = 0x0072_6567_696d_656e;
+
+/// Where a database is. It may hold a password, so it is never printed.
+#[derive(Clone)]
+pub(crate) struct Address(PgConnectOptions);
+
+impl Address {
+    pub fn parse(url: &str) -> Result<Self> {
+        let invalid = |problem: &dyn std::fmt::Display| Error::setting("database-url", problem);
+        if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
+            return Err(invalid(&"must start with postgres://"));
+        }
+        url.parse().map(Self).map_err(|error| invalid(&format_args!("cannot be read: {error}")))
+    }
+}
+
+/// A pool of connections to a migrated database. Clones share it.
+#[derive(Debug, Clone)]
+pub(crate) struct Store {
+    pool: PgPool,
+}
+
+impl Store {
+    /// Connects, and brings the schemas up to date.
+    pub async fn open(Address(options): Address, connections: u32) -> Result<Self> {
+        let options = options.application_name("regimen");
+        let failed = |action: &str, error: &dyn std::fmt::Display| {
+            Error::new(Reason::Unavailable, format!("cannot {action} the database: {error}"))
+        };
+        let mut connection = match tokio::time::timeout(2 * CONNECTION_WAIT, PgConnection::connect_with(&options)).await
+        {
+            Ok(connected) => connected.map_err(|error| failed("connect to", &error))?,
+            Err(elapsed) => return Err(failed("connect to", &elapsed)),
+        };
+        let pool = PgPoolOptions::new().max_connections(connections).acquire_timeout(CONNECTION_WAIT);
+        let store = Self { pool: pool.connect_lazy_with(options) };
+        store.migrate(&mut connection).await.map_err(|error| failed("migrate", &error))?;
+        connection.close().await?;
+        Ok(store)
+    }
+
+    /// One lock covers both schemas, so processes may start together. It ends with the connection.
+    async fn migrate(&self, connection: &mut PgConnection) -> Result<(), Box<dyn std::error::Error>> {
+        sqlx::query("SELECT pg_advisory_lock($1)").bind(MIGRATION_LOCK).execute(&mut *connection).await?;
+        self.migrate_queue().await?;
+        let mut migrator = sqlx::migrate!();
+        // The default table would be shared with any other sqlx program in this database.
+        migrator.create_schema("regimen");
+        migrator.dangerous_set_table_name("regimen.migrations");
+        Ok(migrator.run(connection).await?)
+    }
+
+    /// A view that does not change between queries, so that a read in several parts is whole despite a delete.
+    async fn snapshot(&self) -> Result<sqlx::PgTransaction<'static>> {
+        Ok(self.pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY").await?)
+    }
+
+    /// Fails unless the database answers.
+    pub async fn ping(&self) -> Result<()> {
+        sqlx::query("SELECT 1").execute(&self.pool).await?;
+        Ok(())
+    }
+
+    pub async fn close(&self) {
+        self.pool.close().await;
+    }
+}
+
+/// The cause goes to the log and not to the caller, who has no business with the database.
+#[doc(hidden)]
+impl From<sqlx::Error> for Error {
+    fn from(error: sqlx::Error) -> Self {
+        let passing = match &error {
+            sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
+            // The SQLSTATE classes for a lost connection, a deadlock, a lack of resources and a shutdown.
+            sqlx::Error::Database(error) => {
+                error.code().is_some_and(|code| ["08", "40", "53", "57"].iter().any(|class| code.starts_with(class)))
+            }
+            _ => false,
+        };
+        if passing {
+            tracing::warn!(%error, "the database is unavailable");
+            Self::new(Reason::Unavailable, "the database is unavailable; try again shortly")
+        } else {
+            tracing::error!(%error, "a query failed");
+            Self::new(Reason::Internal, "a query failed; the server's log has the cause")
+        }
+    }
+}

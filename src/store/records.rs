@@ -1,0 +1,120 @@
+//! What the store holds, in the form in which the API shows it.
+
+use std::fmt::Display;
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+use uuid::Uuid;
+
+use crate::ingest::Reading;
+use crate::spec::choice;
+use crate::{Error, Reason, Result, Segmentation, Spec};
+
+/// Whose data a row is.
+#[derive(Debug, Clone)]
+pub(crate) struct Owner(pub(super) Arc<str>);
+
+impl Owner {
+    /// The owner of everything on a server that asks for no credentials.
+    pub fn local() -> Self {
+        Self("local".into())
+    }
+
+    pub(super) fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+/// An idempotency key, with a digest of the request that it came with.
+#[derive(Debug, Clone)]
+pub(crate) struct RequestKey {
+    pub key: String,
+    pub fingerprint: Vec<u8>,
+}
+
+impl RequestKey {
+    /// The id that the first request with this key created, given that row's id and fingerprint.
+    pub(super) fn replay(&self, earlier: Option<(Uuid, Vec<u8>)>) -> Result<Uuid> {
+        let problem = match earlier {
+            Some((id, fingerprint)) if fingerprint == self.fingerprint => return Ok(id),
+            Some(_) => "was already used for a different request",
+            None => "belongs to something that was deleted just now; try again",
+        };
+        Err(Error::new(Reason::Conflict, format!("idempotency key `{}` {problem}", self.key)))
+    }
+}
+
+/// An uploaded series, and how it was read.
+#[derive(Debug, Clone, Serialize, ToSchema)]
+#[schema(as = Series)]
+pub(crate) struct StoredSeries {
+    /// What jobs name as `series_id`.
+    pub id: Uuid,
+    /// When it was uploaded.
+    pub created_at: DateTime<Utc>,
+    #[serde(flatten)]
+    pub reading: Reading,
+}
+
+/// One run of the pipeline on one series.
+#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+pub(crate) struct Job {
+    pub id: Uuid,
+    pub state: JobState,
+    /// How much is done, from 0 to 1.
+    pub progress: f64,
+    /// The series that it runs on.
+    pub series_id: Uuid,
+    /// The settings as they were given.
+    pub spec: Spec,
+    /// When it was accepted.
+    pub created_at: DateTime<Utc>,
+    /// When a worker last took it.
+    pub started_at: Option<DateTime<Utc>>,
+    /// When it succeeded, failed or was cancelled.
+    pub ended_at: Option<DateTime<Utc>>,
+    /// There once the job has succeeded, except in a list of jobs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub result: Option<Segmentation>,
+    /// There once the job has failed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub error: Option<Failure>,
+}
+
+choice! {
+    /// Where a job is in its life. The last three are final.
+    pub enum JobState {
+        /// It waits for a worker.
+        Queued = "queued",
+        /// A worker has it.
+        Running = "running",
+        /// It has a result.
+        Succeeded = "succeeded",
+        /// It has an error.
+        Failed = "failed",
+        /// The caller stopped it.
+        Cancelled = "cancelled",
+    }
+}
+
+impl JobState {
+    pub(crate) fn has_ended(self) -> bool {
+        !matches!(self, Self::Queued | Self::Running)
+    }
+}
+
+/// Why a job failed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+pub(crate) struct Failure {
+    pub reason: Reason,
+    /// What to tell a person.
+    pub message: String,
+}
+
+pub(crate) fn not_found(what: &str, id: impl Display) -> Error {
+    Error::new(Reason::NotFound, format!("there is no {what} with id `{id}`"))
+}
