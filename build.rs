@@ -1,1 +1,33 @@
-fn main() {}
+//! Generates the gRPC code. protox compiles the proto, so no `protoc` is needed.
+
+fn main() -> Result<(), Box<dyn std::error::Error>> {
+    // The migrations are embedded, and a new file among them changes no Rust source.
+    println!("cargo::rerun-if-changed=migrations");
+    println!("cargo::rerun-if-changed=proto");
+    #[cfg(feature = "server")]
+    generate_grpc()?;
+    Ok(())
+}
+
+#[cfg(feature = "server")]
+fn generate_grpc() -> Result<(), Box<dyn std::error::Error>> {
+    let out = std::path::PathBuf::from(std::env::var("OUT_DIR")?);
+    let mut compiler = protox::Compiler::new(["proto"])?;
+    compiler.include_source_info(true).include_imports(true).open_file("regimen/v1/regimen.proto")?;
+    std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
+
+    let mut server = tonic_prost_build::configure().build_client(false).btree_map(".");
+    // Settings are converted by name through serde, so a new one needs its line in the proto and no code.
+    for settings in [".regimen.v1.Spec", ".regimen.v1.ReadOptions"] {
+        server = server
+            .message_attribute(settings, "#[derive(serde::Serialize, serde::Deserialize)]")
+            .message_attribute(settings, "#[serde(default, deny_unknown_fields)]")
+            .field_attribute(settings, "#[serde(skip_serializing_if = \"is_unset\")]");
+    }
+    server.compile_fds(compiler.file_descriptor_set())?;
+
+    // Only the tests include the client.
+    std::fs::create_dir_all(out.join("client"))?;
+    let client = tonic_prost_build::configure().build_server(false).out_dir(out.join("client"));
+    Ok(client.compile_fds(compiler.file_descriptor_set())?)
+}

@@ -12,6 +12,8 @@ crate::spec::choice! {
         InvalidInput = "INVALID_INPUT",
         /// A setting is unknown, misplaced or out of range.
         InvalidSetting = "INVALID_SETTING",
+        /// The request is malformed, apart from its data and settings.
+        InvalidRequest = "INVALID_REQUEST",
         /// The series has too few rows for the method.
         TooShort = "TOO_SHORT",
         /// The input passes a stated limit.
@@ -57,6 +59,11 @@ impl Error {
 
     pub(crate) fn input(message: impl Into<String>) -> Self {
         Self::new(Reason::InvalidInput, message)
+    }
+
+    #[cfg(feature = "server")]
+    pub(crate) fn request(message: impl Into<String>) -> Self {
+        Self::new(Reason::InvalidRequest, message)
     }
 
     /// Reads as a sentence: `setting("window", "must be at least 8")`.

@@ -1,5 +1,7 @@
 //! Regimen finds where a time series changes behaviour.
 
+#[cfg(feature = "server")]
+mod api;
 #[doc(hidden)]
 pub mod cli;
 mod control;
@@ -15,7 +17,13 @@ mod reduce;
 pub mod report;
 pub mod segmentation;
 pub mod series;
+#[cfg(feature = "server")]
+mod service;
 pub mod spec;
+#[cfg(feature = "server")]
+mod store;
+#[cfg(feature = "server")]
+mod worker;
 
 pub use control::Control;
 pub use error::{Error, Reason, Result};

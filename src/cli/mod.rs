@@ -4,6 +4,8 @@ mod flags;
 mod input;
 mod inspect;
 mod segment;
+#[cfg(feature = "server")]
+mod serve;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -14,19 +16,28 @@ use crate::report::terminal::printable;
 use crate::{Error, Reason, Result};
 
 /// Finds where a time series changes behaviour.
-#[derive(Debug, Parser)]
+#[derive(Parser)]
 #[command(name = "regimen", version, max_term_width = 120)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
 }
 
-#[derive(Debug, Subcommand)]
+#[derive(Subcommand)]
 enum Command {
     /// Finds the changes in a file. Needs no database.
     Segment(Box<segment::Segment>),
     /// Shows how a file is read.
     Inspect(Box<inspect::Inspect>),
+    /// Serves the REST and gRPC API, and runs its jobs.
+    #[cfg(feature = "server")]
+    Serve(Box<serve::Serve>),
+    /// Runs jobs from a shared database.
+    #[cfg(feature = "server")]
+    Worker(serve::Worker),
+    /// Prints the OpenAPI document of the REST API.
+    #[cfg(feature = "server")]
+    Openapi,
 }
 
 /// Runs the command that the process's arguments name.
@@ -34,6 +45,12 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Segment(command) => command.run(),
         Command::Inspect(command) => command.run(),
+        #[cfg(feature = "server")]
+        Command::Serve(command) => command.run(),
+        #[cfg(feature = "server")]
+        Command::Worker(command) => command.run(),
+        #[cfg(feature = "server")]
+        Command::Openapi => serve::print_openapi(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
     eprintln!("error: {}", printable(error.message()));

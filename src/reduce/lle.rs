@@ -132,7 +132,7 @@ fn place_all(
     let done = std::sync::atomic::AtomicUsize::new(0);
     let tasks: Vec<_> =
         data.axis_chunks_iter(Axis(0), TASK_ROWS).zip(embedding.axis_chunks_iter_mut(Axis(0), TASK_ROWS)).collect();
-    tasks.into_par_iter().try_for_each(|(rows, mut out)| {
+    tasks.into_par_iter().try_for_each(|(rows, mut out)| -> Result<()> {
         let mut locator = Locator::new(landmarks, neighbours);
         for (rows, mut out) in rows.axis_chunks_iter(Axis(0), BATCH).zip(out.axis_chunks_iter_mut(Axis(0), BATCH)) {
             locator.load(rows);

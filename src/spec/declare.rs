@@ -214,6 +214,7 @@ macro_rules! choice {
             $( $(#[$variant_meta])* #[serde(rename = $word)] $variant, )+
         }
 
+        #[allow(dead_code, reason = "a private choice need not use them all")]
         impl $name {
             /// Every variant.
             pub const ALL: &'static [Self] = &[$(Self::$variant),+];

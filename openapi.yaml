@@ -1,0 +1,2120 @@
+openapi: 3.1.0
+info:
+  title: Regimen
+  description: Finds where a time series changes behaviour. Rows count from 0 in the caller's series.
+  license:
+    name: MIT OR Apache-2.0
+    identifier: MIT OR Apache-2.0
+  version: 0.1.0
+paths:
+  /healthz:
+    get:
+      tags:
+      - operations
+      summary: Check that the process is alive
+      operationId: health
+      responses:
+        '200':
+          description: It is.
+          content:
+            text/plain:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /readyz:
+    get:
+      tags:
+      - operations
+      summary: Check that the database answers
+      operationId: readiness
+      responses:
+        '200':
+          description: It does.
+          content:
+            text/plain:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs:
+    get:
+      tags:
+      - jobs
+      summary: List jobs
+      operationId: list_jobs
+      parameters:
+      - name: state
+        in: query
+        description: Only the jobs in this state.
+        required: false
+        schema:
+          type: string
+          enum:
+          - queued
+          - running
+          - succeeded
+          - failed
+          - cancelled
+      - name: series_id
+        in: query
+        description: Only the jobs on this series.
+        required: false
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of jobs, newest first, without results.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - jobs
+      summary: Queue a job
+      operationId: create_job
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/JobRequest'
+        required: true
+      responses:
+        '202':
+          description: The job, which is also at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}:
+    get:
+      tags:
+      - jobs
+      summary: Get a job, or wait for it
+      operationId: get_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
+        required: false
+        schema:
+          type: number
+      responses:
+        '200':
+          description: The job, when it ends or the wait runs out.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - jobs
+      summary: Delete a job
+      description: It is stopped if it runs, and its result goes with it. Its series stays.
+      operationId: delete_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted.
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/cancel:
+    post:
+      tags:
+      - jobs
+      summary: Cancel a job
+      description: It is refused with 409 if the job has already succeeded or failed.
+      operationId: cancel_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The cancelled job.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/embedding:
+    get:
+      tags:
+      - results
+      summary: Read the embedding
+      operationId: read_embedding
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: By row.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/EmbeddingPage'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/events:
+    get:
+      tags:
+      - jobs
+      summary: Follow a job
+      description: |-
+        Server-sent events whose data is the job: `progress` now and at each change, then one `done`. If the job can no
+        longer be followed, the last event is a `problem`.
+      operationId: watch_job
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The events.
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/parameters:
+    get:
+      tags:
+      - results
+      summary: Read the fitted parameters
+      operationId: read_parameters
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: By segment and component.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_FittedModel'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/scores:
+    get:
+      tags:
+      - results
+      summary: Read each row's score
+      operationId: read_scores
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: By row.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ScorePage'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/segments:
+    get:
+      tags:
+      - results
+      summary: Read the segments
+      operationId: read_segments
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: In order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Segment'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/segment:
+    post:
+      tags:
+      - jobs
+      summary: Segment a series in one call
+      description: Stores the body as a series, queues a job and waits for it. The body of `POST /v1/jobs` is taken too.
+      operationId: segment
+      parameters:
+      - name: method
+        in: query
+        description: 'The detector. Default: gp.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - gp
+      - name: columns
+        in: query
+        description: 'The columns to analyse, by name. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: missing
+        in: query
+        description: 'What to do about missing values. Default: interpolate.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - interpolate
+          - previous
+          - error
+      - name: transform
+        in: query
+        description: 'Applied to each column first. Default: none.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - none
+          - difference
+          - log_diff
+      - name: standardise
+        in: query
+        description: 'Whether to scale each column to zero mean and unit deviation. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: reduce
+        in: query
+        description: 'How many columns become a few components. Default: lle, or none when there are no more columns than components.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - lle
+          - pca
+          - none
+      - name: components
+        in: query
+        description: 'The dimension of the embedding. Default: 3.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: neighbours
+        in: query
+        description: 'The neighbours from which LLE rebuilds each row. Default: 16.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: lags
+        in: query
+        description: 'How many past values predict the next. Default: 4. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: kernel
+        in: query
+        description: 'Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic. For method gp.'
+        required: false
+        schema:
+          type: string
+      - name: window
+        in: query
+        description: 'The rows on which each GP is fitted. Default: chosen from the data. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: mode
+        in: query
+        description: 'Where the window goes after a change. Default: jumping. For method gp.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - jumping
+          - sliding
+      - name: alpha
+        in: query
+        description: 'The significance level of the chi-squared test for an outlier. Default: 0.05. For method gp.'
+        required: false
+        schema:
+          type: number
+      - name: votes
+        in: query
+        description: 'The outliers, among `vote_span` rows in a row, that make a change. Default: 2. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: vote_span
+        in: query
+        description: 'The rows over which outliers are counted. Default: 3. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
+        required: false
+        schema:
+          type: number
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, by name, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack''s range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: 'The job has ended: see its `state`.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '202':
+          description: The wait ran out. The job goes on, at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/series:
+    get:
+      tags:
+      - series
+      summary: List series
+      operationId: list_series
+      parameters:
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of series, newest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Series'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - series
+      summary: Upload a series
+      description: The body is a file, a multipart form or JSON. The reply says how it was read.
+      operationId: create_series
+      parameters:
+      - name: columns
+        in: query
+        description: 'The columns to keep, by name. Default: every numeric one.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, by name, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack''s range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '201':
+          description: The stored series.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Series'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/series/{id}:
+    get:
+      tags:
+      - series
+      summary: Get a series
+      operationId: get_series
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: How the series was read.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Series'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - series
+      summary: Delete a series
+      description: Its jobs and their results go with it. It is refused with 409 while one of them has not ended.
+      operationId: delete_series
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted.
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+components:
+  schemas:
+    ChangeKind:
+      type: string
+      description: What differs between the two sides of a change.
+      enum:
+      - Level
+      - Trend
+      - Variance
+      - Dynamics
+    ChangePoint:
+      type: object
+      description: One change.
+      required:
+      - index
+      - confidence
+      - score
+      - kind
+      - columns
+      - shifts
+      properties:
+        index:
+          type: integer
+          description: The first row of the new segment.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: That row's timestamp, if the series has them.
+        confidence:
+          type: number
+          format: double
+          description: How sure the method is that there is a change here, from 0 to 1.
+        score:
+          type: number
+          format: double
+          description: The strength of the change on the method's own scale; it ranks changes that are all near certain.
+        interval:
+          oneOf:
+          - $ref: '#/components/schemas/Interval'
+            description: The rows that hold the true position 9 times in 10, from methods that estimate it.
+          - type: 'null'
+        end:
+          type:
+          - integer
+          - 'null'
+          description: With a sliding window, the first row after the run of outliers that made this change.
+          minimum: 0
+        kind:
+          $ref: '#/components/schemas/ChangeKind'
+          description: What changed.
+        columns:
+          type: array
+          items:
+            type: string
+          description: The original columns that moved most, the largest move first.
+        shifts:
+          type: array
+          items:
+            $ref: '#/components/schemas/Shift'
+          description: The figures of those columns on either side.
+        region:
+          oneOf:
+          - $ref: '#/components/schemas/Region'
+            description: For images, the part of the frame that changed.
+          - type: 'null'
+    Decimal:
+      type: string
+      description: The mark between a number's whole part and its fraction.
+      enum:
+      - Point
+      - Comma
+    EmbeddingPage:
+      type: object
+      description: The embedding of consecutive rows.
+      required:
+      - first_row
+      - values
+      properties:
+        first_row:
+          type: integer
+          description: The row of the first value.
+          minimum: 0
+        values:
+          type: array
+          items:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+          description: The components of each row; null where a transform left none.
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The rows' timestamps, if the series has them.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Failure:
+      type: object
+      description: Why a job failed.
+      required:
+      - reason
+      - message
+      properties:
+        reason:
+          $ref: '#/components/schemas/Reason'
+        message:
+          type: string
+          description: What to tell a person.
+    File:
+      type: string
+      format: binary
+      description: A file in any supported format, which is told from the content.
+    FittedModel:
+      type: object
+      description: A model fitted to one segment.
+      required:
+      - segment
+      - model
+      - parameters
+      - log_likelihood
+      properties:
+        segment:
+          type: integer
+          description: The segment's position in `segments`.
+          minimum: 0
+        component:
+          type:
+          - integer
+          - 'null'
+          description: The component of the embedding that it models; absent if it models all together.
+          minimum: 0
+        model:
+          type: string
+          description: 'What kind of model it is: for a GP, the kernel.'
+        parameters:
+          type: object
+          description: The fitted values by name.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        log_likelihood:
+          type: number
+          format: double
+          description: The log marginal likelihood of the rows that it was fitted on.
+    Form:
+      type: object
+      description: One file, or several frames. Any other field is a setting, as in the query string.
+      required:
+      - file
+      properties:
+        file:
+          type: array
+          items:
+            type: string
+            format: binary
+            description: A file in any supported format, which is told from the content.
+    Format:
+      type: string
+      description: A kind of file, told from its content.
+      enum:
+      - Csv
+      - Json
+      - JsonLines
+      - Xlsx
+      - Xls
+      - Parquet
+      - Npy
+      - Mat
+      - Tiff
+      - Gif
+      - Frames
+    FrameShape:
+      type: object
+      description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
+      required:
+      - width
+      - height
+      properties:
+        width:
+          type: integer
+          description: Pixels in a line.
+          minimum: 0
+        height:
+          type: integer
+          description: Lines in a frame.
+          minimum: 0
+    InlineSeries:
+      type: object
+      description: A series in JSON.
+      required:
+      - values
+      properties:
+        values:
+          $ref: '#/components/schemas/InlineValues'
+        columns:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'A name for each column. Default: x0, x1 and so on.'
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: A timestamp for each row.
+    InlineValues:
+      oneOf:
+      - type: array
+        items:
+          type:
+          - number
+          - 'null'
+          format: double
+      - type: array
+        items:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+      description: A list of numbers or a list of rows. Null is a missing value.
+    Interval:
+      type: object
+      description: A range of rows, both ends included.
+      required:
+      - low
+      - high
+      properties:
+        low:
+          type: integer
+          description: The earliest row.
+          minimum: 0
+        high:
+          type: integer
+          description: The latest row.
+          minimum: 0
+    Job:
+      type: object
+      description: One run of the pipeline on one series.
+      required:
+      - id
+      - state
+      - progress
+      - series_id
+      - spec
+      - created_at
+      properties:
+        id:
+          type: string
+          format: uuid
+        state:
+          $ref: '#/components/schemas/JobState'
+        progress:
+          type: number
+          format: double
+          description: How much is done, from 0 to 1.
+        series_id:
+          type: string
+          format: uuid
+          description: The series that it runs on.
+        spec:
+          $ref: '#/components/schemas/Spec'
+          description: The settings as they were given.
+        created_at:
+          type: string
+          format: date-time
+          description: When it was accepted.
+        started_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When a worker last took it.
+        ended_at:
+          type:
+          - string
+          - 'null'
+          format: date-time
+          description: When it succeeded, failed or was cancelled.
+        result:
+          $ref: '#/components/schemas/Segmentation'
+          description: There once the job has succeeded, except in a list of jobs.
+        error:
+          $ref: '#/components/schemas/Failure'
+          description: There once the job has failed.
+    JobRequest:
+      type: object
+      description: A job on a stored series, or on one given here. It needs one of `series_id` and `series`.
+      properties:
+        series_id:
+          type:
+          - string
+          - 'null'
+          description: The id of an uploaded series.
+        series:
+          oneOf:
+          - $ref: '#/components/schemas/InlineSeries'
+            description: A series to store with the job.
+          - type: 'null'
+        spec:
+          oneOf:
+          - $ref: '#/components/schemas/Spec'
+          - type: 'null'
+      additionalProperties: false
+    JobState:
+      type: string
+      description: Where a job is in its life. The last three are final.
+      enum:
+      - Queued
+      - Running
+      - Succeeded
+      - Failed
+      - Cancelled
+    Layout:
+      type: string
+      description: Which way time runs through a table or an array.
+      enum:
+      - Down
+      - Wide
+    Method:
+      type: string
+      description: A way of finding changes.
+      enum:
+      - Gp
+    Missing:
+      type: string
+      description: What is done about missing values. A long run of empty rows is stepped over rather than filled.
+      enum:
+      - Interpolate
+      - Previous
+      - Error
+    Page_FittedModel:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: A model fitted to one segment.
+            required:
+            - segment
+            - model
+            - parameters
+            - log_likelihood
+            properties:
+              segment:
+                type: integer
+                description: The segment's position in `segments`.
+                minimum: 0
+              component:
+                type:
+                - integer
+                - 'null'
+                description: The component of the embedding that it models; absent if it models all together.
+                minimum: 0
+              model:
+                type: string
+                description: 'What kind of model it is: for a GP, the kernel.'
+              parameters:
+                type: object
+                description: The fitted values by name.
+                additionalProperties:
+                  type: number
+                  format: double
+                propertyNames:
+                  type: string
+              log_likelihood:
+                type: number
+                format: double
+                description: The log marginal likelihood of the rows that it was fitted on.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_Job:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One run of the pipeline on one series.
+            required:
+            - id
+            - state
+            - progress
+            - series_id
+            - spec
+            - created_at
+            properties:
+              id:
+                type: string
+                format: uuid
+              state:
+                $ref: '#/components/schemas/JobState'
+              progress:
+                type: number
+                format: double
+                description: How much is done, from 0 to 1.
+              series_id:
+                type: string
+                format: uuid
+                description: The series that it runs on.
+              spec:
+                $ref: '#/components/schemas/Spec'
+                description: The settings as they were given.
+              created_at:
+                type: string
+                format: date-time
+                description: When it was accepted.
+              started_at:
+                type:
+                - string
+                - 'null'
+                format: date-time
+                description: When a worker last took it.
+              ended_at:
+                type:
+                - string
+                - 'null'
+                format: date-time
+                description: When it succeeded, failed or was cancelled.
+              result:
+                $ref: '#/components/schemas/Segmentation'
+                description: There once the job has succeeded, except in a list of jobs.
+              error:
+                $ref: '#/components/schemas/Failure'
+                description: There once the job has failed.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_Segment:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: The rows from one change to the next.
+            required:
+            - start
+            - end
+            - regime
+            - statistics
+            properties:
+              start:
+                type: integer
+                description: Its first row.
+                minimum: 0
+              end:
+                type: integer
+                description: The row after its last.
+                minimum: 0
+              regime:
+                type: integer
+                description: Segments that behave alike share this number, counted in order of first appearance.
+                minimum: 0
+              first_time:
+                type:
+                - string
+                - 'null'
+                description: The timestamp of its first row.
+              last_time:
+                type:
+                - string
+                - 'null'
+                description: The timestamp of its last row.
+              statistics:
+                type: object
+                description: Figures by column. A very wide series has them only for the columns that some change names.
+                additionalProperties:
+                  $ref: '#/components/schemas/Summary'
+                propertyNames:
+                  type: string
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_Series:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - $ref: '#/components/schemas/Reading'
+            - type: object
+              required:
+              - id
+              - created_at
+              properties:
+                id:
+                  type: string
+                  format: uuid
+                  description: What jobs name as `series_id`.
+                created_at:
+                  type: string
+                  format: date-time
+                  description: When it was uploaded.
+            description: An uploaded series, and how it was read.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Problem:
+      type: object
+      description: An error, in the form of RFC 9457.
+      required:
+      - type
+      - title
+      - status
+      - detail
+      - reason
+      properties:
+        type:
+          type: string
+          description: Always `about:blank`; `reason` tells errors apart.
+        title:
+          type: string
+          description: The name of the HTTP status.
+        status:
+          type: integer
+          format: int32
+          description: The HTTP status.
+          minimum: 0
+        detail:
+          type: string
+          description: What to tell a person. It names the row, column or setting at fault.
+        reason:
+          $ref: '#/components/schemas/Reason'
+    ReadOptions:
+      type: object
+      description: 'How to read a file. Every setting is optional: what is not given is worked out from the content.'
+      properties:
+        columns:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The columns to keep, by name. Default: every numeric one.'
+        time_column:
+          type:
+          - string
+          - 'null'
+          description: 'The column that holds the times, by name, or `none`. Default: detected.'
+        date_format:
+          type:
+          - string
+          - 'null'
+          description: |-
+            How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial,
+            serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.
+        layout:
+          oneOf:
+          - $ref: '#/components/schemas/Layout'
+            description: 'Which way time runs through a table or an array. Default: down.'
+          - type: 'null'
+        stacked_by:
+          type:
+          - string
+          - 'null'
+          description: The column whose values tell apart several series stacked in one table; each becomes a column.
+        sheet:
+          type:
+          - string
+          - 'null'
+          description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+        variable:
+          type:
+          - string
+          - 'null'
+          description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+        encoding:
+          type:
+          - string
+          - 'null'
+          description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        separator:
+          type:
+          - string
+          - 'null'
+          description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        decimal:
+          oneOf:
+          - $ref: '#/components/schemas/Decimal'
+            description: 'The decimal mark. Default: detected.'
+          - type: 'null'
+        skip_rows:
+          type:
+          - integer
+          - 'null'
+          description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+          minimum: 0
+        header:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the table''s first row names its columns. Default: detected.'
+        missing_values:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        bilateral:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        background:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack's range
+            of brightness. Default: off.
+        equalise:
+          type:
+          - boolean
+          - 'null'
+          description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        blur:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        resize:
+          type:
+          - string
+          - 'null'
+          description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+      additionalProperties: false
+    Reading:
+      type: object
+      description: How a file was read.
+      required:
+      - format
+      - rows
+      - columns
+      - ignored_columns
+      - missing
+      - options
+      - warnings
+      properties:
+        format:
+          $ref: '#/components/schemas/Format'
+          description: The kind of file, under any compression.
+        rows:
+          type: integer
+          description: The number of rows, or of frames.
+          minimum: 0
+        columns:
+          type: array
+          items:
+            type: string
+          description: The names of the columns that can be analysed.
+        ignored_columns:
+          type: array
+          items:
+            type: string
+          description: The columns that were left out because they hold text, other times, a row number or nothing.
+        time_column:
+          type:
+          - string
+          - 'null'
+          description: The column that gave the rows their times.
+        first_time:
+          type:
+          - string
+          - 'null'
+          description: The time of the first row.
+        last_time:
+          type:
+          - string
+          - 'null'
+          description: The time of the last row.
+        missing:
+          type: integer
+          description: How many values are missing.
+          minimum: 0
+        frame:
+          oneOf:
+          - $ref: '#/components/schemas/FrameShape'
+            description: For images, the size of a frame after any resizing.
+          - type: 'null'
+        options:
+          $ref: '#/components/schemas/ReadOptions'
+          description: Every setting used, the guessed ones too. Given again, they read the file the same way.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was left out, reordered or assumed.
+    Reason:
+      type: string
+      description: Why something failed. Programs can rely on these names; the messages are for people.
+      enum:
+      - InvalidInput
+      - InvalidSetting
+      - InvalidRequest
+      - TooShort
+      - TooLarge
+      - NotFound
+      - Conflict
+      - Cancelled
+      - Numerical
+      - Unavailable
+      - Internal
+    Reduction:
+      type: string
+      description: A way of turning many columns into a few components.
+      enum:
+      - Lle
+      - Pca
+      - None
+    Region:
+      type: object
+      description: A rectangle of pixels, counted from 0 at the top left of a frame.
+      required:
+      - x
+      - y
+      - width
+      - height
+      properties:
+        x:
+          type: integer
+          description: Its left edge.
+          minimum: 0
+        y:
+          type: integer
+          description: Its top edge.
+          minimum: 0
+        width:
+          type: integer
+          description: Its width.
+          minimum: 0
+        height:
+          type: integer
+          description: Its height.
+          minimum: 0
+    ScorePage:
+      type: object
+      description: The scores of consecutive rows.
+      required:
+      - first_row
+      - values
+      properties:
+        first_row:
+          type: integer
+          description: The row of the first value.
+          minimum: 0
+        threshold:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: A row that scores above this is an outlier.
+        values:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: How unexpected each row was; null where a row was not scored.
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The rows' timestamps, if the series has them.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Segment:
+      type: object
+      description: The rows from one change to the next.
+      required:
+      - start
+      - end
+      - regime
+      - statistics
+      properties:
+        start:
+          type: integer
+          description: Its first row.
+          minimum: 0
+        end:
+          type: integer
+          description: The row after its last.
+          minimum: 0
+        regime:
+          type: integer
+          description: Segments that behave alike share this number, counted in order of first appearance.
+          minimum: 0
+        first_time:
+          type:
+          - string
+          - 'null'
+          description: The timestamp of its first row.
+        last_time:
+          type:
+          - string
+          - 'null'
+          description: The timestamp of its last row.
+        statistics:
+          type: object
+          description: Figures by column. A very wide series has them only for the columns that some change names.
+          additionalProperties:
+            $ref: '#/components/schemas/Summary'
+          propertyNames:
+            type: string
+    Segmentation:
+      type: object
+      description: Where a series changes, and the stretches between.
+      required:
+      - change_points
+      - segments
+      - settings
+      - warnings
+      properties:
+        change_points:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChangePoint'
+          description: The changes in time order. There is none at row 0 or at the end.
+        segments:
+          type: array
+          items:
+            $ref: '#/components/schemas/Segment'
+          description: Half-open stretches that tile the series.
+        settings:
+          $ref: '#/components/schemas/Spec'
+          description: Every value used, the chosen ones too. As a spec, it gives this result again.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done to the data, or went differently than asked.
+    Series:
+      allOf:
+      - $ref: '#/components/schemas/Reading'
+      - type: object
+        required:
+        - id
+        - created_at
+        properties:
+          id:
+            type: string
+            format: uuid
+            description: What jobs name as `series_id`.
+          created_at:
+            type: string
+            format: date-time
+            description: When it was uploaded.
+      description: An uploaded series, and how it was read.
+    Shift:
+      type: object
+      description: One column on the two sides of a change.
+      required:
+      - column
+      - before
+      - after
+      properties:
+        column:
+          type: string
+          description: The column's name.
+        before:
+          $ref: '#/components/schemas/Summary'
+          description: The segment that ends at the change.
+        after:
+          $ref: '#/components/schemas/Summary'
+          description: The segment that starts at it.
+    Spec:
+      type: object
+      description: A method and its settings. Every one is optional, and an empty spec is valid.
+      properties:
+        method:
+          oneOf:
+          - $ref: '#/components/schemas/Method'
+            description: 'The detector. Default: gp.'
+          - type: 'null'
+        columns:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The columns to analyse, by name. Default: all.'
+        missing:
+          oneOf:
+          - $ref: '#/components/schemas/Missing'
+            description: 'What to do about missing values. Default: interpolate.'
+          - type: 'null'
+        transform:
+          oneOf:
+          - $ref: '#/components/schemas/Transform'
+            description: 'Applied to each column first. Default: none.'
+          - type: 'null'
+        standardise:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether to scale each column to zero mean and unit deviation. Default: true.'
+        reduce:
+          oneOf:
+          - $ref: '#/components/schemas/Reduction'
+            description: |-
+              How many columns become a few components. Default: lle, or none when there are no more columns than
+              components.
+          - type: 'null'
+        components:
+          type:
+          - integer
+          - 'null'
+          description: 'The dimension of the embedding. Default: 3.'
+          minimum: 0
+        neighbours:
+          type:
+          - integer
+          - 'null'
+          description: 'The neighbours from which LLE rebuilds each row. Default: 16.'
+          minimum: 0
+        lags:
+          type:
+          - integer
+          - 'null'
+          description: 'How many past values predict the next. Default: 4.'
+          minimum: 0
+        kernel:
+          type:
+          - string
+          - 'null'
+          description: 'Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic.'
+        window:
+          type:
+          - integer
+          - 'null'
+          description: 'The rows on which each GP is fitted. Default: chosen from the data.'
+          minimum: 0
+        mode:
+          oneOf:
+          - $ref: '#/components/schemas/WindowMode'
+            description: 'Where the window goes after a change. Default: jumping.'
+          - type: 'null'
+        alpha:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The significance level of the chi-squared test for an outlier. Default: 0.05.'
+        votes:
+          type:
+          - integer
+          - 'null'
+          description: 'The outliers, among `vote_span` rows in a row, that make a change. Default: 2.'
+          minimum: 0
+        vote_span:
+          type:
+          - integer
+          - 'null'
+          description: 'The rows over which outliers are counted. Default: 3.'
+          minimum: 0
+      additionalProperties: false
+    Summary:
+      type: object
+      description: One column over one segment, after `transform` and otherwise in the caller's units.
+      required:
+      - mean
+      - deviation
+      - min
+      - max
+      - slope
+      - autocorrelation
+      properties:
+        mean:
+          type: number
+          format: double
+          description: The mean.
+        deviation:
+          type: number
+          format: double
+          description: The standard deviation.
+        min:
+          type: number
+          format: double
+          description: The least value.
+        max:
+          type: number
+          format: double
+          description: The greatest value.
+        slope:
+          type: number
+          format: double
+          description: The slope of the least-squares line, per row.
+        autocorrelation:
+          type: number
+          format: double
+          description: The correlation of each value with the one before, about that line.
+    Transform:
+      type: string
+      description: What is done to each column before it is analysed.
+      enum:
+      - None
+      - Difference
+      - LogDiff
+    WindowMode:
+      type: string
+      description: Where the training window goes after a change.
+      enum:
+      - Jumping
+      - Sliding
+tags:
+- name: jobs
+  description: Runs of the pipeline.
+- name: series
+  description: Data that is uploaded once and analysed many times.
+- name: results
+  description: The stored tables of a job that has succeeded; before that, 409.
+- name: operations
+  description: Probes.

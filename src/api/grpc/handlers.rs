@@ -1,0 +1,179 @@
+//! The methods of `regimen.v1.Regimen`.
+
+use futures::stream::{self, BoxStream, StreamExt, TryStreamExt};
+use tonic::{Request, Response, Status, Streaming};
+
+use super::upload::{Pieces, agree};
+use super::{pb, replies, settings};
+use crate::Result;
+use crate::service::{JobFilter, NewJob, Paging, SEGMENT_WAIT, Service, Source, Wait, fault};
+use crate::spec::Settings;
+use crate::store::{Block, Item, RowTable};
+
+type Reply<T> = Result<Response<T>, Status>;
+type Replies<T> = BoxStream<'static, Result<T, Status>>;
+
+pub(super) struct Handlers;
+
+#[tonic::async_trait]
+impl pb::regimen_server::Regimen for Handlers {
+    async fn segment(&self, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
+        use pb::segment_request::Source::{Series, SeriesId};
+        let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
+        let source = match source {
+            Some(SeriesId(id)) => (Some(id), None),
+            Some(Series(data)) => (None, Some(data)),
+            None => (None, None),
+        };
+        submit(&caller, source, spec, request_id, SEGMENT_WAIT.unless(wait)?).await
+    }
+
+    async fn create_series(&self, request: Request<pb::CreateSeriesRequest>) -> Reply<pb::Series> {
+        let (caller, pb::CreateSeriesRequest { series, request_id }) = open(request)?;
+        let upload = Pieces::whole(series.unwrap_or_default(), caller.limits()).await?;
+        Ok(replies::series(caller.create_series(upload, given(request_id)).await?)?.into())
+    }
+
+    async fn upload_series(&self, request: Request<Streaming<pb::CreateSeriesRequest>>) -> Reply<pb::Series> {
+        let (caller, mut messages) = open(request)?;
+        let (mut pieces, mut key) = (Pieces::default(), None);
+        while let Some(pb::CreateSeriesRequest { series, request_id }) = messages.message().await? {
+            agree("request_id", &mut key, given(request_id))?;
+            pieces.push(series.unwrap_or_default(), caller.limits())?;
+        }
+        Ok(replies::series(caller.create_series(pieces.finish().await?, key).await?)?.into())
+    }
+
+    async fn get_series(&self, request: Request<pb::SeriesRequest>) -> Reply<pb::Series> {
+        let (caller, pb::SeriesRequest { id }) = open(request)?;
+        Ok(replies::series(caller.series(&id).await?)?.into())
+    }
+
+    async fn list_series(&self, request: Request<pb::ListSeriesRequest>) -> Reply<pb::ListSeriesResponse> {
+        let (caller, pb::ListSeriesRequest { limit, page_token }) = open(request)?;
+        let page = caller.list_series(&paging(limit, page_token)).await?;
+        let (items, next_page_token) = replies::page(page, replies::series, |series| series.id.clone())?;
+        Ok(pb::ListSeriesResponse { items, next_page_token }.into())
+    }
+
+    async fn delete_series(&self, request: Request<pb::SeriesRequest>) -> Reply<()> {
+        let (caller, pb::SeriesRequest { id }) = open(request)?;
+        Ok(caller.delete_series(&id).await?.into())
+    }
+
+    async fn create_job(&self, request: Request<pb::CreateJobRequest>) -> Reply<pb::Job> {
+        use pb::create_job_request::Source::{Series, SeriesId};
+        let (caller, pb::CreateJobRequest { source, spec, request_id }) = open(request)?;
+        let source = match source {
+            Some(SeriesId(id)) => (Some(id), None),
+            Some(Series(data)) => (None, Some(data)),
+            None => (None, None),
+        };
+        submit(&caller, source, spec, request_id, Wait::default()).await
+    }
+
+    async fn get_job(&self, request: Request<pb::GetJobRequest>) -> Reply<pb::Job> {
+        let (caller, pb::GetJobRequest { id, wait }) = open(request)?;
+        Ok(replies::job(caller.job(&id, Wait::default().unless(Some(wait))?).await?)?.into())
+    }
+
+    async fn list_jobs(&self, request: Request<pb::ListJobsRequest>) -> Reply<pb::ListJobsResponse> {
+        let (caller, pb::ListJobsRequest { limit, page_token, state, series_id }) = open(request)?;
+        let mut filter = JobFilter { state: None, series_id };
+        filter.set_json("state", &state.into())?;
+        let page = caller.list_jobs(filter, &paging(limit, page_token)).await?;
+        let (items, next_page_token) = replies::page(page, replies::job, |job| job.id.clone())?;
+        Ok(pb::ListJobsResponse { items, next_page_token }.into())
+    }
+
+    type WatchJobStream = Replies<pb::Job>;
+
+    async fn watch_job(&self, request: Request<pb::JobRequest>) -> Reply<Self::WatchJobStream> {
+        let (caller, pb::JobRequest { id }) = open(request)?;
+        Ok(caller.watch(&id).await?.map(|job| Ok(replies::job(job?)?)).boxed().into())
+    }
+
+    async fn cancel_job(&self, request: Request<pb::JobRequest>) -> Reply<pb::Job> {
+        let (caller, pb::JobRequest { id }) = open(request)?;
+        Ok(replies::job(caller.cancel_job(&id).await?)?.into())
+    }
+
+    async fn delete_job(&self, request: Request<pb::JobRequest>) -> Reply<()> {
+        let (caller, pb::JobRequest { id }) = open(request)?;
+        Ok(caller.delete_job(&id).await?.into())
+    }
+
+    type ReadChangePointsStream = Replies<pb::ChangePoint>;
+
+    async fn read_change_points(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadChangePointsStream> {
+        items(request, replies::change_point).await
+    }
+
+    type ReadSegmentsStream = Replies<pb::Segment>;
+
+    async fn read_segments(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadSegmentsStream> {
+        items(request, replies::segment).await
+    }
+
+    type ReadParametersStream = Replies<pb::FittedModel>;
+
+    async fn read_parameters(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadParametersStream> {
+        items(request, replies::fitted_model).await
+    }
+
+    type ReadScoresStream = Replies<pb::ScoreBlock>;
+
+    async fn read_scores(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadScoresStream> {
+        blocks(request, RowTable::Scores, replies::scores).await
+    }
+
+    type ReadEmbeddingStream = Replies<pb::EmbeddingBlock>;
+
+    async fn read_embedding(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadEmbeddingStream> {
+        blocks(request, RowTable::Embedding, replies::embedding).await
+    }
+}
+
+/// The use cases for whoever sent the request, and its message.
+fn open<T>(request: Request<T>) -> Result<(Service, T)> {
+    let (_, mut extensions, message) = request.into_parts();
+    Ok((extensions.remove().ok_or_else(fault)?, message))
+}
+
+fn given(text: String) -> Option<String> {
+    (!text.is_empty()).then_some(text)
+}
+
+fn paging(limit: Option<u64>, page_token: String) -> Paging {
+    Paging { limit: limit.map(|limit| limit as usize), page_token: given(page_token) }
+}
+
+async fn submit(
+    caller: &Service,
+    (series_id, series): (Option<String>, Option<pb::SeriesData>),
+    spec: Option<pb::Spec>,
+    request_id: String,
+    wait: Wait,
+) -> Reply<pb::Job> {
+    let upload = match series {
+        Some(data) => Some(Pieces::whole(data, caller.limits()).await?),
+        None => None,
+    };
+    let (source, spec) = (Source::choose(series_id, upload)?, settings::from_message(spec)?);
+    Ok(replies::job(caller.submit(NewJob { source, spec, key: given(request_id) }, wait).await?)?.into())
+}
+
+async fn items<T: Item, M: 'static>(request: Request<pb::JobRequest>, convert: fn(T) -> M) -> Reply<Replies<M>> {
+    let (caller, pb::JobRequest { id }) = open(request)?;
+    let pages = caller.all_items(id).await?.map_err(Status::from);
+    Ok(pages.map_ok(move |page| stream::iter(page).map(convert).map(Ok)).try_flatten().boxed().into())
+}
+
+async fn blocks<M: 'static>(
+    request: Request<pb::JobRequest>,
+    table: RowTable,
+    convert: fn(Block) -> M,
+) -> Reply<Replies<M>> {
+    let (caller, pb::JobRequest { id }) = open(request)?;
+    Ok(caller.all_blocks(id, table).await?.map_ok(convert).map_err(Status::from).boxed().into())
+}

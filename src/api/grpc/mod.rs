@@ -1,0 +1,69 @@
+//! The gRPC API, with health, reflection and gRPC-Web.
+
+mod errors;
+mod handlers;
+mod replies;
+mod settings;
+mod upload;
+
+use std::time::Duration;
+
+use axum::response::Response;
+use axum::{Router, middleware};
+use tonic::service::Routes;
+use tonic_health::ServingStatus;
+use tonic_health::server::HealthReporter;
+use tonic_reflection::server::Builder;
+use tower_http::catch_panic::CatchPanicLayer;
+
+use self::pb::regimen_server::{RegimenServer, SERVICE_NAME};
+use crate::service::{Backend, fault};
+use crate::{Error, Reason, Result};
+
+#[allow(clippy::large_enum_variant, reason = "generated")]
+mod pb {
+    tonic::include_proto!("regimen.v1");
+
+    fn is_unset<T: Default + PartialEq>(field: &T) -> bool {
+        *field == T::default()
+    }
+}
+
+const DESCRIPTORS: &[u8] = tonic::include_file_descriptor_set!("descriptors");
+
+const HEALTH_CHECK_EVERY: Duration = Duration::from_secs(2);
+
+/// Room in a request for what is not the series.
+const ENVELOPE_BYTES: usize = 64 << 10;
+
+pub(super) fn router(backend: &Backend) -> Result<Router> {
+    let (reporter, health) = tonic_health::server::health_reporter();
+    tokio::spawn(report_health(backend.clone(), reporter));
+    let reflection = || {
+        Builder::configure()
+            .register_encoded_file_descriptor_set(DESCRIPTORS)
+            .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
+    };
+    let broken = |error| Error::new(Reason::Internal, format!("cannot describe the gRPC API: {error}"));
+    let largest = backend.limits().max_bytes.saturating_add(ENVELOPE_BYTES);
+    let routes = Routes::new(RegimenServer::new(handlers::Handlers).max_decoding_message_size(largest))
+        .add_service(health)
+        .add_service(reflection().build_v1().map_err(broken)?)
+        // Python's client, among others, knows only this version.
+        .add_service(reflection().build_v1alpha().map_err(broken)?);
+    Ok(routes
+        .into_axum_router()
+        .layer(CatchPanicLayer::custom(|_| -> Response { tonic::Status::from(fault()).into_http() }))
+        .layer(middleware::from_fn(errors::restate_rejections))
+        .layer(tonic_web::GrpcWebLayer::new()))
+}
+
+async fn report_health(backend: Backend, reporter: HealthReporter) {
+    loop {
+        let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
+        for name in ["", SERVICE_NAME] {
+            reporter.set_service_status(name, status).await;
+        }
+        tokio::time::sleep(HEALTH_CHECK_EVERY).await;
+    }
+}

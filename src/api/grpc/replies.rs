@@ -1,0 +1,184 @@
+//! Results as messages. Each is taken apart in full, so that a field without a place in the proto does not compile.
+
+use chrono::{DateTime, Utc};
+use prost::Message;
+
+use super::pb;
+use super::settings::to_message;
+use crate::ingest::Reading;
+use crate::segmentation::{ChangePoint, FittedModel, Interval, Region, Segment, Shift, Summary};
+use crate::series::FrameShape;
+use crate::service::Page;
+use crate::store::{Block, Failure, Job, StoredSeries};
+use crate::{Result, Segmentation};
+
+/// The most that a result or a page may take of the 4 MiB at which clients cap a message.
+const MESSAGE_BYTES: usize = 3 << 20;
+
+/// The items of a page and the next token. It ends early rather than grow too large; `id` gives the token then.
+pub(super) fn page<T, M: Message>(
+    Page { items, next_page_token }: Page<T>,
+    convert: fn(T) -> Result<M>,
+    id: fn(&M) -> String,
+) -> Result<(Vec<M>, String)> {
+    let (messages, mut bytes) = (items.into_iter().map(convert).collect::<Result<Vec<_>>>()?, 0);
+    let fitting = messages.iter().take_while(|message| {
+        bytes += message.encoded_len();
+        bytes <= MESSAGE_BYTES
+    });
+    let size = fitting.count().max(1);
+    let page = Page::cut(messages, size, id);
+    Ok((page.items, page.next_page_token.or(next_page_token).unwrap_or_default()))
+}
+
+pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> Result<pb::Series> {
+    let Reading {
+        format,
+        rows,
+        columns,
+        ignored_columns,
+        time_column,
+        first_time,
+        last_time,
+        missing,
+        frame,
+        options,
+        warnings,
+    } = reading;
+    Ok(pb::Series {
+        id: id.to_string(),
+        created_at: Some(timestamp(created_at)),
+        format: format.to_string(),
+        rows: rows as u64,
+        columns,
+        ignored_columns,
+        time_column,
+        first_time,
+        last_time,
+        missing: missing as u64,
+        frame: frame.map(|FrameShape { width, height }| pb::FrameShape { width: width as u64, height: height as u64 }),
+        options: to_message(&options)?,
+        warnings,
+    })
+}
+
+pub(super) fn job(job: Job) -> Result<pb::Job> {
+    let Job { id, state, progress, series_id, spec, created_at, started_at, ended_at, result, error } = job;
+    let mut result = result.map(segmentation).transpose()?;
+    let result_truncated = result.as_mut().is_some_and(truncate);
+    Ok(pb::Job {
+        id: id.to_string(),
+        state: state.to_string(),
+        progress,
+        series_id: series_id.to_string(),
+        spec: to_message(&spec)?,
+        created_at: Some(timestamp(created_at)),
+        started_at: started_at.map(timestamp),
+        ended_at: ended_at.map(timestamp),
+        result,
+        result_truncated,
+        error: error.map(|Failure { reason, message }| pb::Failure { reason: reason.to_string(), message }),
+    })
+}
+
+/// Empties the lists of a result that is too large, and says whether it did.
+fn truncate(result: &mut pb::Segmentation) -> bool {
+    let too_large = result.encoded_len() > MESSAGE_BYTES;
+    if too_large {
+        (result.change_points, result.segments) = (Vec::new(), Vec::new());
+    }
+    too_large
+}
+
+fn segmentation(
+    Segmentation { change_points, segments, settings, warnings }: Segmentation,
+) -> Result<pb::Segmentation> {
+    Ok(pb::Segmentation {
+        change_points: change_points.into_iter().map(change_point).collect(),
+        segments: segments.into_iter().map(segment).collect(),
+        settings: to_message(&settings)?,
+        warnings,
+    })
+}
+
+pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
+    let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region } = change;
+    pb::ChangePoint {
+        index: index as u64,
+        time,
+        confidence,
+        score,
+        interval: interval.map(|Interval { low, high }| pb::Interval { low: low as u64, high: high as u64 }),
+        end: end.map(|end| end as u64),
+        kind: kind.to_string(),
+        columns,
+        shifts: shifts.into_iter().map(shift).collect(),
+        region: region.map(|Region { x, y, width, height }| pb::Region {
+            x: x as u64,
+            y: y as u64,
+            width: width as u64,
+            height: height as u64,
+        }),
+    }
+}
+
+fn shift(Shift { column, before, after }: Shift) -> pb::Shift {
+    pb::Shift { column, before: Some(summary(before)), after: Some(summary(after)) }
+}
+
+fn summary(Summary { mean, deviation, min, max, slope, autocorrelation }: Summary) -> pb::Summary {
+    pb::Summary { mean, deviation, min, max, slope, autocorrelation }
+}
+
+pub(super) fn segment(Segment { start, end, regime, first_time, last_time, statistics }: Segment) -> pb::Segment {
+    let statistics = statistics.into_iter().map(|(column, figures)| (column, summary(figures))).collect();
+    pb::Segment { start: start as u64, end: end as u64, regime: regime as u64, first_time, last_time, statistics }
+}
+
+pub(super) fn fitted_model(fitted: FittedModel) -> pb::FittedModel {
+    let FittedModel { segment, component, model, parameters, log_likelihood } = fitted;
+    let component = component.map(|component| component as u64);
+    pb::FittedModel { segment: segment as u64, component, model, parameters, log_likelihood }
+}
+
+pub(super) fn scores(block: Block) -> pb::ScoreBlock {
+    let (first_row, threshold) = (block.first_row as u64, block.threshold);
+    pb::ScoreBlock { first_row, values: block.numbers(), times: times(&block), threshold }
+}
+
+pub(super) fn embedding(block: Block) -> pb::EmbeddingBlock {
+    let (first_row, width) = (block.first_row as u64, block.values.ncols() as u64);
+    pb::EmbeddingBlock { first_row, values: block.numbers(), times: times(&block), width }
+}
+
+fn times(block: &Block) -> Vec<String> {
+    block.times.iter().flat_map(|times| times.iter().map(String::from)).collect()
+}
+
+fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
+    std::time::SystemTime::from(time).into()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_page_ends_early_rather_than_pass_the_message_cap() {
+        let wide =
+            |id: u8| Ok(pb::Series { id: id.to_string(), columns: vec!["x".repeat(1 << 20)], ..Default::default() });
+        let cut = |items| page(Page { items, next_page_token: None }, wide, |series| series.id.clone()).unwrap();
+        let (items, token) = cut(vec![9, 8, 7, 6]);
+        assert_eq!((items.len(), &*token), (2, "8"));
+        assert_eq!(cut(vec![7, 6]).1, "");
+    }
+
+    #[test]
+    fn only_a_result_that_is_too_large_loses_its_lists() {
+        let segment = pb::Segment { first_time: Some("x".repeat(1000)), ..Default::default() };
+        for (count, kept) in [(3000, 3000), (4000, 0)] {
+            let mut result = pb::Segmentation { segments: vec![segment.clone(); count], ..Default::default() };
+            assert_eq!((truncate(&mut result), result.segments.len()), (kept == 0, kept));
+        }
+    }
+}

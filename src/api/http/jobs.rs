@@ -1,0 +1,128 @@
+//! `/v1/segment` and `/v1/jobs`.
+
+use axum::Json;
+use axum::extract::Path;
+use axum::http::StatusCode;
+use axum::http::header::LOCATION;
+use axum::response::sse::{Event, KeepAlive, Sse};
+use axum::response::{IntoResponse, Response};
+use futures::StreamExt;
+
+use super::body::{Body, File, Form, InlineSeries, JobRequest};
+use super::query::{IdempotencyKey, Params, Query};
+use super::{Caller, Problem, Reply};
+use crate::Spec;
+use crate::ingest::ReadOptions;
+use crate::service::{JobFilter, NewJob, Page, Paging, SEGMENT_WAIT, Source, Upload, Wait, blocking};
+use crate::spec::settings;
+use crate::store::Job;
+
+settings! {
+    /// How long a request may wait.
+    pub struct Waiting {
+        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.
+        wait: f64,
+    }
+}
+
+/// Segment a series in one call
+///
+/// Stores the body as a series, queues a job and waits for it. The body of `POST /v1/jobs` is taken too.
+#[utoipa::path(
+    post, path = "/v1/segment", tag = "jobs",
+    params(Params<Spec>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    request_body(content(
+        (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
+    )),
+    responses(
+        (status = 200, description = "The job has ended: see its `state`.", body = Job),
+        (status = 202, description = "The wait ran out. The job goes on, at `Location`.", body = Job),
+    ),
+)]
+pub(super) async fn segment(caller: Caller, mut query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+    let (request, body) = blocking(move || Ok((JobRequest::detect(&body), body))).await?;
+    query.extend(body.fields);
+    let spec = query.take_into(request.as_ref().map_or(Ok(Spec::default()), JobRequest::spec)?)?;
+    let wait = SEGMENT_WAIT.unless(query.take::<Waiting>()?.wait)?;
+    let options = query.take_last()?;
+    let source = match request {
+        Some(request) => request.into_source(options)?,
+        None => Source::Upload(Box::new(Upload { files: body.files, options })),
+    };
+    let job = caller.submit(NewJob { source, spec, key: key.0 }, wait).await?;
+    Ok(located(if job.state.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED }, &job))
+}
+
+/// Queue a job
+#[utoipa::path(
+    post, path = "/v1/jobs", tag = "jobs", params(IdempotencyKey), request_body = JobRequest,
+    responses((status = 202, description = "The job, which is also at `Location`.", body = Job)),
+)]
+pub(super) async fn create_job(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+    query.finish()?;
+    let request = blocking(move || JobRequest::parse(&body)).await?;
+    let job = NewJob { spec: request.spec()?, source: request.into_source(ReadOptions::default())?, key: key.0 };
+    Ok(located(StatusCode::ACCEPTED, &caller.submit(job, Wait::default()).await?))
+}
+
+fn located(status: StatusCode, job: &Job) -> Response {
+    (status, [(LOCATION, format!("/v1/jobs/{}", job.id))], Json(job)).into_response()
+}
+
+/// List jobs
+#[utoipa::path(
+    get, path = "/v1/jobs", tag = "jobs", params(Params<JobFilter>, Params<Paging>),
+    responses((status = 200, description = "A page of jobs, newest first, without results.", body = Page<Job>)),
+)]
+pub(super) async fn list_jobs(caller: Caller, mut query: Query) -> Reply<Json<Page<Job>>> {
+    Ok(Json(caller.list_jobs(query.take()?, &query.take_last()?).await?))
+}
+
+/// Get a job, or wait for it
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}", tag = "jobs", params(Params<Waiting>),
+    responses((status = 200, description = "The job, when it ends or the wait runs out.", body = Job)),
+)]
+pub(super) async fn get_job(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<Json<Job>> {
+    let wait = Wait::default().unless(query.take_last::<Waiting>()?.wait)?;
+    Ok(Json(caller.job(&id, wait).await?))
+}
+
+/// Follow a job
+///
+/// Server-sent events whose data is the job: `progress` now and at each change, then one `done`. If the job can no
+/// longer be followed, the last event is a `problem`.
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/events", tag = "jobs",
+    responses((status = 200, description = "The events.", body = str, content_type = "text/event-stream")),
+)]
+pub(super) async fn watch_job(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<Response> {
+    query.finish()?;
+    let events = caller.watch(&id).await?.map(|job| match job {
+        Ok(job) => Event::default().event(if job.state.has_ended() { "done" } else { "progress" }).json_data(job),
+        Err(error) => Event::default().event("problem").json_data(Problem::from(error)),
+    });
+    Ok(Sse::new(events).keep_alive(KeepAlive::default()).into_response())
+}
+
+/// Cancel a job
+///
+/// It is refused with 409 if the job has already succeeded or failed.
+#[utoipa::path(
+    post, path = "/v1/jobs/{id}/cancel", tag = "jobs",
+    responses((status = 200, description = "The cancelled job.", body = Job)),
+)]
+pub(super) async fn cancel_job(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<Json<Job>> {
+    query.finish()?;
+    Ok(Json(caller.cancel_job(&id).await?))
+}
+
+/// Delete a job
+///
+/// It is stopped if it runs, and its result goes with it. Its series stays.
+#[utoipa::path(delete, path = "/v1/jobs/{id}", tag = "jobs", responses((status = 204, description = "Deleted.")))]
+pub(super) async fn delete_job(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<StatusCode> {
+    query.finish()?;
+    caller.delete_job(&id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

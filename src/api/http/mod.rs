@@ -1,0 +1,73 @@
+//! The REST API. Its routes and its OpenAPI document come from the same declarations.
+
+mod body;
+mod document;
+mod jobs;
+mod problem;
+mod query;
+mod series;
+mod tables;
+
+use axum::extract::{DefaultBodyLimit, State};
+use axum::response::{IntoResponse, Redirect};
+use axum::routing::get;
+use axum::{Extension, Router, middleware};
+use tower_http::catch_panic::CatchPanicLayer;
+use utoipa_axum::router::OpenApiRouter;
+use utoipa_axum::routes;
+use utoipa_swagger_ui::{Config, SwaggerUi};
+
+use self::problem::Problem;
+use crate::service::{Backend, Service, fault};
+
+/// The use cases, for whoever sent the request.
+type Caller = Extension<Service>;
+
+type Reply<T> = Result<T, Problem>;
+
+fn routes() -> OpenApiRouter<Backend> {
+    OpenApiRouter::with_openapi(document::base())
+        .routes(routes!(jobs::segment))
+        .routes(routes!(series::create_series, series::list_series))
+        .routes(routes!(series::get_series, series::delete_series))
+        .routes(routes!(jobs::create_job, jobs::list_jobs))
+        .routes(routes!(jobs::get_job, jobs::delete_job))
+        .routes(routes!(jobs::cancel_job))
+        .routes(routes!(jobs::watch_job))
+        .routes(routes!(tables::read_segments))
+        .routes(routes!(tables::read_parameters))
+        .routes(routes!(tables::read_scores))
+        .routes(routes!(tables::read_embedding))
+        .routes(routes!(health))
+        .routes(routes!(readiness))
+}
+
+/// The description of every route.
+pub(crate) fn openapi() -> utoipa::openapi::OpenApi {
+    document::finish(routes().into_openapi())
+}
+
+pub(super) fn router(backend: &Backend) -> Router {
+    // By default the page would send the document's address to an online validator.
+    let docs = SwaggerUi::new("/docs").url("/openapi.json", openapi()).config(Config::default().validator_url("none"));
+    Router::from(routes())
+        .merge(docs)
+        .route("/", get(Redirect::temporary("/docs/")))
+        .layer(DefaultBodyLimit::max(backend.limits().max_bytes))
+        .layer(CatchPanicLayer::custom(|_| Problem::from(fault()).into_response()))
+        .layer(middleware::from_fn(problem::restate_rejections))
+        .with_state(backend.clone())
+}
+
+/// Check that the process is alive
+#[utoipa::path(get, path = "/healthz", tag = "operations", responses((status = 200, description = "It is.", body = str)))]
+async fn health() -> &'static str {
+    "ok\n"
+}
+
+/// Check that the database answers
+#[utoipa::path(get, path = "/readyz", tag = "operations", responses((status = 200, description = "It does.", body = str)))]
+async fn readiness(State(backend): State<Backend>) -> Reply<&'static str> {
+    backend.ready().await?;
+    Ok("ok\n")
+}

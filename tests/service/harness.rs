@@ -1,0 +1,235 @@
+//! Starts the binary, and talks to it.
+
+use std::ffi::OsStr;
+use std::io::{BufRead, BufReader, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::Duration;
+
+use nix::sys::signal::{Signal, kill};
+use nix::unistd::Pid;
+use rand::{Rng, SeedableRng};
+use reqwest::{Method, RequestBuilder};
+use serde_json::Value;
+use sqlx::{Connection, PgConnection};
+use tempfile::TempDir;
+
+#[allow(clippy::large_enum_variant, reason = "generated")]
+pub mod pb {
+    include!(concat!(env!("OUT_DIR"), "/client/regimen.v1.rs"));
+}
+
+pub const BINARY: &str = env!("CARGO_BIN_EXE_regimen");
+
+/// Only a test that would otherwise hang meets this.
+const PATIENCE: Duration = Duration::from_secs(180);
+
+/// The binary, with none of the developer's settings: above all, not their `DATABASE_URL`.
+pub fn command(binary: impl AsRef<OsStr>) -> Command {
+    let mut command = Command::new(binary);
+    let kept = std::env::vars_os().filter(|(name, _)| name == "PATH" || name == "REGIMEN_POSTGRES_BIN");
+    command.env_clear().envs(kept).env("REGIMEN_LOG", "warn").stdin(Stdio::null());
+    command
+}
+
+pub fn serve(binary: impl AsRef<OsStr>, data_dir: &Path) -> Command {
+    let mut command = command(binary);
+    command.args(["serve", "--listen", "127.0.0.1:0", "--data-dir"]).arg(data_dir);
+    command
+}
+
+/// A child that is stopped when it is dropped.
+pub struct Process(pub Child);
+
+impl Process {
+    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
+        if self.0.try_wait().unwrap().is_none() {
+            kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
+        }
+        // Blocking here must not keep this test's own connections from answering the server's goodbye.
+        tokio::task::block_in_place(|| self.0.wait().unwrap())
+    }
+}
+
+impl Drop for Process {
+    fn drop(&mut self) {
+        self.stop(Signal::SIGTERM);
+    }
+}
+
+pub struct Server {
+    pub process: Process,
+    pub url: String,
+    data_dir: PathBuf,
+    _folder: Option<TempDir>,
+}
+
+impl Server {
+    /// A server on a new private cluster.
+    pub fn start(flags: &[&str]) -> Self {
+        let folder = TempDir::new().unwrap();
+        let server = Self::spawn(serve(BINARY, folder.path()).args(flags), folder.path());
+        Self { _folder: Some(folder), ..server }
+    }
+
+    pub fn spawn(command: &mut Command, data_dir: &Path) -> Self {
+        let mut process = Process(command.stdout(Stdio::piped()).spawn().unwrap());
+        let mut line = String::new();
+        BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut line).unwrap();
+        let url = line.trim().strip_prefix("listening on ").expect("the server did not start").to_owned();
+        Self { process, url, data_dir: data_dir.into(), _folder: None }
+    }
+
+    pub fn database_url(&self) -> String {
+        format!("postgres:///postgres?user=regimen&host={}", self.data_dir.join("postgres").display())
+    }
+
+    pub async fn database(&self) -> PgConnection {
+        PgConnection::connect(&self.database_url()).await.unwrap()
+    }
+
+    pub async fn count(&self, query: &'static str) -> i64 {
+        sqlx::query_scalar(query).fetch_one(&mut self.database().await).await.unwrap()
+    }
+
+    /// A separate worker process on this server's database.
+    pub fn worker(&self) -> Process {
+        let mut worker = command(BINARY);
+        Process(worker.args(["worker", "--workers", "1", "--database-url", &self.database_url()]).spawn().unwrap())
+    }
+
+    pub fn request(&self, method: Method, path: &str) -> RequestBuilder {
+        let client = reqwest::Client::builder().no_proxy().timeout(PATIENCE).build().unwrap();
+        client.request(method, format!("{}{path}", self.url))
+    }
+
+    pub fn get(&self, path: &str) -> RequestBuilder {
+        self.request(Method::GET, path)
+    }
+
+    pub fn post(&self, path: &str) -> RequestBuilder {
+        self.request(Method::POST, path)
+    }
+
+    pub fn delete(&self, path: &str) -> RequestBuilder {
+        self.request(Method::DELETE, path)
+    }
+
+    pub async fn channel(&self) -> tonic::transport::Channel {
+        tonic::transport::Endpoint::new(self.url.clone()).unwrap().timeout(PATIENCE).connect().await.unwrap()
+    }
+
+    pub async fn grpc(&self) -> pb::regimen_client::RegimenClient<tonic::transport::Channel> {
+        pb::regimen_client::RegimenClient::new(self.channel().await)
+    }
+
+    /// Runs a job to its end.
+    pub async fn segment(&self, query: &str, body: impl Into<reqwest::Body>) -> Value {
+        let job = self.post(&format!("/v1/segment?wait=170&{query}")).body(body).json_with(200).await;
+        assert_eq!(job["state"], "succeeded", "{job}");
+        job
+    }
+
+    /// Queues a job and gives its path.
+    pub async fn queue(&self, query: &str, body: impl Into<reqwest::Body>) -> String {
+        job_path(&self.post(&format!("/v1/segment?wait=0&{query}")).body(body).json_with(202).await)
+    }
+}
+
+pub trait Expect {
+    async fn text_with(self, status: u16) -> String;
+    async fn json_with(self, status: u16) -> Value;
+    /// Checks that the reply is this problem, and gives its detail.
+    async fn problem(self, status: u16, reason: &str) -> String;
+}
+
+impl Expect for RequestBuilder {
+    async fn text_with(self, status: u16) -> String {
+        let response = self.send().await.unwrap();
+        let (found, text) = (response.status(), response.text().await.unwrap());
+        assert_eq!(found, status, "{text}");
+        text
+    }
+
+    async fn json_with(self, status: u16) -> Value {
+        serde_json::from_str(&self.text_with(status).await).unwrap()
+    }
+
+    async fn problem(self, status: u16, reason: &str) -> String {
+        let response = self.send().await.unwrap();
+        let (found, headers, text) = (response.status(), response.headers().clone(), response.text().await.unwrap());
+        assert_eq!(found, status, "{text}");
+        assert_eq!(headers["content-type"], "application/problem+json");
+        let problem: Value = serde_json::from_str(&text).unwrap();
+        assert_eq!((&problem["status"], &problem["reason"]), (&status.into(), &reason.into()), "{text}");
+        problem["detail"].as_str().unwrap().to_owned()
+    }
+}
+
+/// A stream of server-sent events.
+pub struct Events {
+    response: reqwest::Response,
+    buffer: String,
+}
+
+impl Events {
+    pub async fn of(server: &Server, job: &str) -> Self {
+        let response = server.get(&format!("{job}/events")).send().await.unwrap();
+        assert_eq!(response.headers()["content-type"], "text/event-stream");
+        Self { response, buffer: String::new() }
+    }
+
+    pub async fn next(&mut self) -> Option<(String, Value)> {
+        loop {
+            let Some(end) = self.buffer.find("\n\n") else {
+                self.buffer.push_str(str::from_utf8(&self.response.chunk().await.unwrap()?).unwrap());
+                continue;
+            };
+            let event: String = self.buffer.drain(..end + 2).collect();
+            let field = |name| event.lines().find_map(|line| line.strip_prefix(name));
+            if let (Some(name), Some(data)) = (field("event: "), field("data: ")) {
+                return Some((name.to_owned(), serde_json::from_str(data).unwrap()));
+            }
+        }
+    }
+
+    pub async fn until(&mut self, wanted: impl Fn(&Value) -> bool) -> Value {
+        loop {
+            let (_, job) = self.next().await.expect("the job ended first");
+            if wanted(&job) {
+                return job;
+            }
+        }
+    }
+}
+
+pub fn job_path(job: &Value) -> String {
+    format!("/v1/jobs/{}", job["id"].as_str().unwrap())
+}
+
+/// Seeded noise whose level jumps halfway.
+pub fn step(rows: usize) -> Vec<f64> {
+    let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
+    (0..rows).map(|row| rng.random::<f64>() + if row < rows / 2 { 0.0 } else { 20.0 }).collect()
+}
+
+pub fn day(row: usize) -> String {
+    (chrono::NaiveDate::from_ymd_opt(2000, 1, 1).unwrap() + chrono::Days::new(row as u64)).to_string()
+}
+
+/// [`step`] with dates, in a column named `level`.
+pub fn step_csv(rows: usize) -> String {
+    let lines = step(rows).into_iter().enumerate().map(|(row, value)| format!("{},{value}\n", day(row)));
+    std::iter::once("date,level\n".to_owned()).chain(lines).collect()
+}
+
+/// The result of `regimen segment --json`, for the settings in a query string.
+pub fn local_result(query: &str, file: &[u8]) -> Value {
+    let mut input = tempfile::NamedTempFile::new().unwrap();
+    input.write_all(file).unwrap();
+    let flags = query.split('&').filter_map(|pair| pair.split_once('='));
+    let flags = flags.map(|(name, value)| format!("--{}={value}", name.replace('_', "-")));
+    let output = command(BINARY).args(["segment", "--json"]).args(flags).arg(input.path()).output().unwrap();
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
