@@ -22,6 +22,7 @@ mod service;
 pub mod spec;
 #[cfg(feature = "server")]
 mod store;
+pub mod synthetic;
 #[cfg(feature = "server")]
 mod worker;
 

@@ -24,8 +24,8 @@ pub(super) struct Likelihood<'a> {
     /// The inputs, a row per coordinate.
     pub coordinates: Array2<f64>,
     pub factor: Cholesky,
-    pub alpha: Vec<f64>,
-    targets: &'a [f64],
+    alpha: Vec<f64>,
+    pub targets: &'a [f64],
     /// The lower triangle, by columns.
     pairs: Pairs,
     covariance: Covariance,

@@ -9,6 +9,10 @@ mod kernel;
 mod likelihood;
 mod optimise;
 mod posterior;
+mod search;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use kernel::Kernel;
 pub(crate) use posterior::{Gp, Workspace};
+pub(crate) use search::search;

@@ -27,22 +27,27 @@ const BACKTRACK: f64 = 0.4;
 /// The noise variances to start from: one explains the targets as noise, the other as signal.
 const STARTING_NOISE: [f64; 2] = [1.0, 0.02];
 
-/// The median of a hyperparameter's prior, and the deviation of its logarithm.
-fn prior(role: Role) -> (f64, f64) {
+/// The deviation of each ln θ under its prior: a factor of e either way is ordinary.
+const PRIOR_SPREAD: f64 = 1.0;
+
+/// The median of a hyperparameter's prior. They favour a process that is smooth across data of unit scale, and noise
+/// that explains much of it until the examples show otherwise.
+fn prior_median(role: Role) -> f64 {
     match role {
-        Role::Variance | Role::Offset => (1.0, 1.5),
-        Role::Lengthscale => (3.0, 1.0),
-        Role::Period => (6.0, 1.0),
-        Role::Noise => (0.3, 1.5),
+        Role::Variance => 3.0,
+        Role::Offset => 1.0,
+        Role::Lengthscale => 5.0,
+        Role::Period => 6.0,
+        Role::Noise => 0.5,
     }
 }
 
 /// The logarithms of the best hyperparameters found. A start at which K cannot be factored is skipped.
 pub(super) fn most_probable(likelihood: &mut Likelihood<'_>) -> Result<Vec<f64>> {
-    let priors: Vec<_> = likelihood.kernel.roles().map(prior).map(|(median, spread)| (median.ln(), spread)).collect();
+    let priors: Vec<f64> = likelihood.kernel.roles().map(|role| prior_median(role).ln()).collect();
     let mut search = Search { likelihood, priors: &priors, at: Vec::new(), cost: 0.0, evaluations: 0, best: None };
     for noise in STARTING_NOISE {
-        let mut start: Vec<f64> = priors.iter().map(|prior| prior.0).collect();
+        let mut start = priors.clone();
         start[priors.len() - 1] = noise.ln();
         search.evaluations = 0;
         // However a descent ends, the search has kept the best point on its way.
@@ -69,8 +74,8 @@ fn descend(objective: Objective<'_, '_, '_>, start: Vec<f64>) -> Result<(), Stop
 
 struct Search<'a, 'b> {
     likelihood: &'a mut Likelihood<'b>,
-    /// The mean and deviation of each ln θ.
-    priors: &'a [(f64, f64)],
+    /// The prior mean of each ln θ.
+    priors: &'a [f64],
     /// Where the likelihood was last evaluated, and the cost there.
     at: Vec<f64>,
     cost: f64,
@@ -85,7 +90,7 @@ impl Search<'_, '_> {
         if self.evaluations > MAX_EVALUATIONS {
             return Err(Stop::msg("out of evaluations"));
         }
-        let penalty: f64 = theta.iter().zip(self.priors).map(|(x, (mean, spread))| ((x - mean) / spread).powi(2)).sum();
+        let penalty: f64 = theta.iter().zip(self.priors).map(|(x, mean)| ((x - mean) / PRIOR_SPREAD).powi(2)).sum();
         let cost = self.likelihood.evaluate(theta).map(|evidence| 0.5 * penalty - evidence);
         self.cost = cost.ok().filter(|cost| cost.is_finite()).unwrap_or(f64::INFINITY);
         theta.clone_into(&mut self.at);
@@ -103,9 +108,9 @@ impl Search<'_, '_> {
         }
         let (mut gradient, mut curvature) = (vec![0.0; theta.len()], Array2::zeros((theta.len(), theta.len())));
         self.likelihood.differentiate(&mut gradient, &mut curvature);
-        for (i, (mean, spread)) in self.priors.iter().enumerate() {
-            gradient[i] = (theta[i] - mean) / spread.powi(2) - gradient[i];
-            curvature[(i, i)] += spread.powi(-2);
+        for (i, mean) in self.priors.iter().enumerate() {
+            gradient[i] = (theta[i] - mean) / PRIOR_SPREAD.powi(2) - gradient[i];
+            curvature[(i, i)] += PRIOR_SPREAD.powi(-2);
         }
         // Newton-CG's inner loop has no cap, and would never end on a zero gradient or on a NaN.
         let steepness = dot(&gradient, &gradient);

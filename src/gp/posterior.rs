@@ -1,9 +1,9 @@
 //! A fitted process and its predictions. With k the covariances of a new input x with the training inputs, its target
-//! has mean kᵀα and variance k(x, x) + σ² − kᵀK⁻¹k.
+//! has mean kᵀK⁻¹y and variance k(x, x) + σ² − kᵀK⁻¹k.
 
 use std::collections::BTreeMap;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use super::covariance::{Covariance, Pairs};
 use super::kernel::Kernel;
@@ -17,10 +17,11 @@ use crate::linalg::Cholesky;
 pub(crate) struct Gp {
     kernel: Kernel,
     theta: Vec<f64>,
-    /// The training inputs, a row per coordinate.
+    /// The training inputs, a row per coordinate, and perhaps room for more.
     coordinates: Array2<f64>,
     factor: Cholesky,
-    alpha: Vec<f64>,
+    /// L⁻¹y, where K = L Lᵀ. Unlike K⁻¹y, it only grows at its end when an example is added.
+    whitened: Vec<f64>,
     log_likelihood: f64,
 }
 
@@ -50,15 +51,36 @@ impl Gp {
 
     pub(super) fn condition(mut likelihood: Likelihood<'_>, theta: Vec<f64>) -> Result<Self> {
         let log_likelihood = likelihood.evaluate(&theta)?;
-        let Likelihood { kernel, coordinates, factor, alpha, .. } = likelihood;
-        Ok(Self { kernel: kernel.clone(), theta, coordinates, factor, alpha, log_likelihood })
+        let Likelihood { kernel, coordinates, factor, targets, .. } = likelihood;
+        let mut whitened = targets.to_vec();
+        factor.whiten(ndarray::aview_mut1(&mut whitened).insert_axis(Axis(1)));
+        Ok(Self { kernel: kernel.clone(), theta, coordinates, factor, whitened, log_likelihood })
+    }
+
+    /// Conditions on one more example, given as a single row, in O(n²). The hyperparameters stay as they are.
+    pub fn absorb(&mut self, input: ArrayView2<'_, f64>, target: f64, workspace: &mut Workspace) {
+        let n = self.examples();
+        let Prediction { mean, variance } = self.predict(input, workspace)[0];
+        self.factor.extend(&workspace.covariance.values, variance.sqrt());
+        self.whitened.push((target - mean) / variance.sqrt());
+        if n == self.coordinates.ncols() {
+            let mut larger = Array2::zeros((input.ncols(), 2 * n));
+            larger.slice_mut(s![.., ..n]).assign(&self.coordinates);
+            self.coordinates = larger;
+        }
+        self.coordinates.column_mut(n).assign(&input.row(0));
+    }
+
+    /// How many examples it is conditioned on.
+    pub fn examples(&self) -> usize {
+        self.whitened.len()
     }
 
     pub fn kernel(&self) -> &Kernel {
         &self.kernel
     }
 
-    /// The log marginal likelihood of the training targets.
+    /// The log marginal likelihood of the targets to which the hyperparameters were fitted.
     pub fn log_likelihood(&self) -> f64 {
         self.log_likelihood
     }
@@ -71,7 +93,7 @@ impl Gp {
     /// Predicts the target of each row, with one triangular solve for them all. A few dozen rows stay in cache.
     pub fn predict<'w>(&self, inputs: ArrayView2<'_, f64>, workspace: &'w mut Workspace) -> &'w [Prediction] {
         let Workspace { pairs, covariance, own, predictions } = workspace;
-        let (n, batch) = (self.alpha.len(), inputs.nrows());
+        let (n, batch) = (self.examples(), inputs.nrows());
         let noise = self.theta[self.theta.len() - 1].exp();
 
         own.clear();
@@ -84,12 +106,10 @@ impl Gp {
 
         pairs.fill(inputs, self.coordinates.view(), |_| 0..n);
         covariance.evaluate::<false>(&self.kernel, &self.theta, pairs);
-        for (prediction, k) in predictions.iter_mut().zip(covariance.values.chunks_exact(n)) {
-            prediction.mean = dot(k, &self.alpha);
-        }
         let cross = ArrayViewMut2::from_shape((batch, n), &mut covariance.values).expect("there is a value per pair");
         self.factor.whiten(cross.reversed_axes());
         for (prediction, whitened) in predictions.iter_mut().zip(covariance.values.chunks_exact(n)) {
+            prediction.mean = dot(whitened, &self.whitened);
             prediction.variance = (prediction.variance - dot(whitened, whitened)).max(0.0) + noise;
         }
         predictions

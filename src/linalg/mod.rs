@@ -3,11 +3,15 @@
 //! Nothing here is generic, so the back end is compiled once, and nothing here starts a thread: callers parallelise
 //! one level up, where the pieces of work are large enough to pay for it.
 
-mod faer_backend;
+mod bridge;
+#[cfg_attr(feature = "lapack", path = "lapack.rs")]
+#[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
+mod dense;
 mod sparse;
+#[cfg(test)]
+mod tests;
 
-use faer_backend as backend;
-pub(crate) use faer_backend::product_into;
+pub(crate) use bridge::product_into;
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -18,45 +22,64 @@ use crate::{Error, Reason, Result};
 /// The factor L of A = L Lᵀ. Its storage is reused from one matrix to the next.
 #[derive(Debug, Clone)]
 pub(crate) struct Cholesky {
-    /// Only the lower triangle has meaning.
-    lower: Array2<f64>,
+    /// In column order. L is the lower triangle of the leading `order` rows and columns.
+    storage: Array2<f64>,
+    order: usize,
 }
 
 impl Cholesky {
     /// Room for matrices of this order. It holds the factor of the identity.
     pub fn with_order(order: usize) -> Self {
-        Self { lower: Array2::eye(order).reversed_axes() }
+        Self { storage: Array2::eye(order).reversed_axes(), order }
+    }
+
+    fn lower(&self) -> ArrayView2<'_, f64> {
+        self.storage.slice(s![..self.order, ..self.order])
     }
 
     /// Factors the matrix whose lower triangle `fill` writes. Column j of that triangle is the slice passed with j,
     /// starting at the diagonal. After an error the factor is meaningless until the next success.
     pub fn factor(&mut self, mut fill: impl FnMut(usize, &mut [f64])) -> Result<()> {
-        let order = self.lower.nrows();
-        let storage = self.lower.as_slice_memory_order_mut().expect("an owned array is contiguous");
-        for (j, column) in storage.chunks_exact_mut(order.max(1)).enumerate() {
-            fill(j, &mut column[j..]);
+        let (order, capacity) = (self.order, self.storage.nrows());
+        let columns = self.storage.as_slice_memory_order_mut().expect("an owned array is contiguous");
+        for (j, column) in columns.chunks_exact_mut(capacity.max(1)).take(order).enumerate() {
+            fill(j, &mut column[j..order]);
         }
-        if backend::cholesky(self.lower.view_mut()) && self.lower.diag().iter().all(|pivot| pivot.is_finite()) {
+        let factored = dense::cholesky(self.storage.slice_mut(s![..order, ..order]));
+        if factored && self.lower().diag().iter().all(|pivot| pivot.is_finite()) {
             return Ok(());
         }
         Err(breakdown("a covariance matrix is not positive definite"))
     }
 
+    /// Borders A with a column b and a corner c, given L⁻¹b and the pivot √(c − bᵀA⁻¹b).
+    pub fn extend(&mut self, whitened: &[f64], pivot: f64) {
+        let order = self.order;
+        if order == self.storage.nrows() {
+            let mut larger = Array2::eye(2 * order + 1).reversed_axes();
+            larger.slice_mut(s![..order, ..order]).assign(&self.storage);
+            self.storage = larger;
+        }
+        self.storage.slice_mut(s![order, ..order]).assign(&ndarray::aview1(whitened));
+        self.storage[(order, order)] = pivot;
+        self.order += 1;
+    }
+
     /// ln det A.
     pub fn log_determinant(&self) -> f64 {
-        2.0 * self.lower.diag().iter().map(|pivot| pivot.ln()).sum::<f64>()
+        2.0 * self.lower().diag().iter().map(|pivot| pivot.ln()).sum::<f64>()
     }
 
     /// Replaces b by A⁻¹ b.
     pub fn solve(&self, b: &mut [f64]) {
         let mut b = ArrayViewMut1::from(b).insert_axis(Axis(1));
-        backend::solve_lower(self.lower.view(), b.view_mut());
-        backend::solve_lower_transposed(self.lower.view(), b);
+        dense::solve_lower(self.lower(), b.view_mut());
+        dense::solve_lower_transposed(self.lower(), b);
     }
 
     /// Replaces B by L⁻¹ B, so that the squared norm of each column b becomes bᵀ A⁻¹ b.
     pub fn whiten(&self, b: ArrayViewMut2<'_, f64>) {
-        backend::solve_lower(self.lower.view(), b);
+        dense::solve_lower(self.lower(), b);
     }
 
     /// Writes A⁻¹ to `inverse`, using `scratch`, of the same shape.
@@ -71,10 +94,7 @@ impl Cholesky {
 /// The eigenvalues of a symmetric matrix in rising order, and its eigenvectors as columns.
 pub(crate) fn symmetric_eigen(matrix: ArrayView2<'_, f64>) -> Result<(Array1<f64>, Array2<f64>)> {
     let finite = matrix.iter().all(|value| value.is_finite());
-    finite
-        .then(|| backend::symmetric_eigen(matrix))
-        .flatten()
-        .ok_or_else(|| breakdown("an eigenproblem has no solution"))
+    finite.then(|| dense::symmetric_eigen(matrix)).flatten().ok_or_else(|| breakdown("an eigenproblem has no solution"))
 }
 
 /// A B.

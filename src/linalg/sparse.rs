@@ -8,7 +8,7 @@ use faer::linalg::solvers::Solve;
 use faer::sparse::{SparseColMat, SymbolicSparseColMat};
 use ndarray::{Array2, ArrayView2, s};
 
-use super::faer_backend::borrow_mut;
+use super::bridge::borrow_mut;
 use super::{arbitrary_rows, breakdown, centre_rows, orthonormalise_rows, product, symmetric_eigen};
 use crate::{Control, Result};
 

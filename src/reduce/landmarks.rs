@@ -43,11 +43,10 @@ impl Landmarks {
             bits.extend(data.row(row).iter().map(|value| (value + 0.0).to_bits()));
             seen.insert(hasher.hash_one(&bits))
         };
-        // One row from each stretch of time. Where the search starts varies, so as not to fall in step with a cycle.
+        // One row from each stretch of time, unless all of its rows have been seen.
         let pick = |stratum: usize| {
             let (start, end) = (stratum * n / strata, (stratum + 1) * n / strata);
-            let from =
-                start + ((stratum as f64 * std::f64::consts::GOLDEN_RATIO).fract() * (end - start) as f64) as usize;
+            let from = super::spread(stratum, strata, n);
             (from..end).chain(start..from).find(&mut is_new)
         };
         let rows: Vec<usize> = (0..strata).filter_map(pick).collect();

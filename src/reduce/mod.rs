@@ -3,6 +3,8 @@
 mod landmarks;
 mod lle;
 mod pca;
+#[cfg(test)]
+mod tests;
 
 use ndarray::{Array2, ArrayView2};
 pub(crate) use pca::principal_components;
@@ -16,6 +18,8 @@ const COMPONENTS: usize = 3;
 const NEIGHBOURS: usize = 16;
 /// Each row solves a system of this order, and a larger neighbourhood is hardly local.
 const MAX_NEIGHBOURS: usize = 256;
+/// Beyond this, sums of squares may overflow.
+const MAX_MAGNITUDE: f64 = 1e100;
 
 /// A reduction with its settings checked.
 #[derive(Debug, Clone)]
@@ -53,6 +57,12 @@ impl Config {
 
     /// Embeds finite data. Where LLE has no useful answer, PCA gives one, with a warning.
     pub fn embed(&self, data: ArrayView2<'_, f64>, control: &Control) -> Result<Embedding> {
+        if data.fold(0.0, |largest, value| value.abs().max(largest)) > MAX_MAGNITUDE {
+            return Err(Error::setting(
+                "standardise",
+                format_args!("must be true for values beyond {MAX_MAGNITUDE:e}"),
+            ));
+        }
         let by_width = if data.ncols() > self.components { Reduction::Lle } else { Reduction::None };
         let reduction = self.reduction.unwrap_or(by_width);
         let mut settings = Spec { reduce: Some(reduction), ..Spec::default() };
@@ -87,4 +97,11 @@ fn orient(components: &mut Array2<f64>) {
         let largest = column.fold(0.0_f64, |largest, &value| if value.abs() > largest.abs() { value } else { largest });
         column *= largest.signum();
     }
+}
+
+/// The i-th of `count` positions among `total`: one in each equal stretch, at a place that varies so as not to fall in
+/// step with a cycle.
+pub(crate) fn spread(i: usize, count: usize, total: usize) -> usize {
+    let (start, end) = (i * total / count, (i + 1) * total / count);
+    start + ((i as f64 * std::f64::consts::GOLDEN_RATIO).fract() * (end - start) as f64) as usize
 }

@@ -11,8 +11,8 @@ use crate::{Control, Result};
 
 /// Up to this width the covariance matrix costs less than iterating.
 const NARROW: usize = 256;
-/// Rows centred at a time.
-const BLOCK: usize = 2048;
+/// Values centred at a time, few enough to stay in cache.
+const BLOCK_VALUES: usize = 1 << 16;
 /// Directions carried beyond those wanted, which speed convergence.
 const SPARE_DIRECTIONS: usize = 13;
 /// The iteration ends when no wanted variance grows by more than this share of the largest.
@@ -29,7 +29,8 @@ pub(crate) fn principal_components(data: ArrayView2<'_, f64>, count: usize, cont
     let directions =
         if data.ncols() <= NARROW { by_covariance(data, &mean, control)? } else { by_iteration(data, count, control)? };
     let directions = directions.slice(s![.., ..;-1]).slice(s![.., ..count]).to_owned();
-    for (rows, mut out) in data.axis_chunks_iter(Axis(0), 64).zip(components.axis_chunks_iter_mut(Axis(0), 64)) {
+    let block = BLOCK_VALUES.div_ceil(data.ncols());
+    for (rows, mut out) in data.axis_chunks_iter(Axis(0), block).zip(components.axis_chunks_iter_mut(Axis(0), block)) {
         out.assign(&product((&rows - &mean).view(), directions.view()));
     }
     let first = components.column(0).dot(&components.column(0));
@@ -43,8 +44,9 @@ pub(crate) fn principal_components(data: ArrayView2<'_, f64>, count: usize, cont
 /// Directions as columns, in rising order of variance.
 fn by_covariance(data: ArrayView2<'_, f64>, mean: &Array1<f64>, control: &Control) -> Result<Array2<f64>> {
     let mut scatter = Array2::zeros((data.ncols(), data.ncols()));
-    for (i, rows) in data.axis_chunks_iter(Axis(0), BLOCK).enumerate() {
-        control.report(i * BLOCK, data.nrows())?;
+    let block = BLOCK_VALUES.div_ceil(data.ncols());
+    for (i, rows) in data.axis_chunks_iter(Axis(0), block).enumerate() {
+        control.report(i * block, data.nrows())?;
         let centred = &rows - mean;
         scatter += &product(centred.t(), centred.view());
     }

@@ -1,17 +1,27 @@
 //! The model of a stretch of rows: for each component, a GP from its last few values to the next.
+//!
+//! A process reverts to its mean away from its examples. That suits a component that keeps returning to a level, but
+//! one that wanders soon leaves its window behind, and would be cut for that alone. So a wandering component's process
+//! predicts the step from the last value, and may absorb the rows that it has accepted.
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView1, ArrayView2, s};
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
 use rayon::prelude::*;
 
-use crate::gp::{Gp, Kernel, Workspace};
+use crate::gp::{Gp, Kernel, Workspace, search};
 use crate::segmentation::FittedModel;
 use crate::{Control, Result};
 
 /// The least scale of a window, as a share of the component's deviation over the whole series. Without it, rounding
 /// error after a constant window would be a change.
 const MIN_SCALE: f64 = 1e-3;
+/// A component wanders if its mean squared step is less than this share of its variance, which is so when the
+/// correlation of each value with the last passes 0.7.
+const WANDERING: f64 = 0.6;
+/// Variances are widened by 1 + this / examples. A mean and a noise level estimated from n examples give errors with
+/// Student's tails, whose 5% point is about that much further out than the normal's.
+const ESTIMATION_ALLOWANCE: f64 = 4.0;
 /// The rows predicted together.
 pub(super) const BATCH: usize = 32;
 
@@ -34,30 +44,59 @@ impl<'a> Components<'a> {
         self.varying.len()
     }
 
-    /// Fits every component to predict the rows `targets` from the `lags` rows before each.
-    pub fn fit(&self, kernel: &Kernel, lags: usize, targets: &[usize], control: &Control) -> Result<Model<'a>> {
+    /// Fits every component to predict the rows `targets` from the `lags` rows before each. Without a kernel, each
+    /// searches for its own.
+    pub fn fit(&self, kernel: Option<&Kernel>, lags: usize, targets: &[usize], control: &Control) -> Result<Model<'a>> {
         let fit = |&(component, deviation): &(usize, f64)| {
             control.check()?;
-            let values = self.embedding.index_axis_move(ndarray::Axis(1), component);
-            let sample = values.select(ndarray::Axis(0), targets);
-            let mean = sample.mean().unwrap_or(0.0);
-            let scale = sample.std(0.0).max(MIN_SCALE * deviation);
-            let scaled = |row: usize| (values[row] - mean) / scale;
-            let inputs = Array2::from_shape_fn((targets.len(), lags), |(i, lag)| scaled(targets[i] - 1 - lag));
-            let gp = Gp::fit(kernel, inputs.view(), &targets.iter().map(|&row| scaled(row)).collect::<Vec<_>>())?;
-            Ok(Chain { component, values, mean, scale, examples: targets.len(), gp })
+            let examples = Examples::new(self.embedding.index_axis_move(Axis(1), component), targets, deviation);
+            let mut inputs = Array2::zeros((targets.len(), lags));
+            examples.inputs(targets.iter().copied(), inputs.view_mut());
+            let outputs: Vec<f64> = targets.iter().map(|&row| examples.target(row)).collect();
+            let gp = match kernel {
+                Some(kernel) => Gp::fit(kernel, inputs.view(), &outputs)?,
+                None => search(inputs.view(), &outputs, control)?,
+            };
+            Ok(Chain { component, examples, gp })
         };
-        Ok(Model { chains: self.varying.par_iter().map(fit).collect::<Result<_>>()?, lags })
+        Ok(Model { chains: self.varying.par_iter().map(fit).collect::<Result<_>>()?, lags, fitted_on: targets.len() })
     }
 }
 
-/// One component's process, which sees the values less `mean` and over `scale`.
-struct Chain<'a> {
-    component: usize,
+/// One component's rows as a process sees them: less `mean`, and over `scale`.
+struct Examples<'a> {
     values: ArrayView1<'a, f64>,
     mean: f64,
     scale: f64,
-    examples: usize,
+    wanders: bool,
+}
+
+impl<'a> Examples<'a> {
+    fn new(values: ArrayView1<'a, f64>, targets: &[usize], overall_deviation: f64) -> Self {
+        let average =
+            |of: &dyn Fn(usize) -> f64| targets.iter().map(|&row| of(row)).sum::<f64>() / targets.len() as f64;
+        let mean = average(&|row| values[row]);
+        let variance = average(&|row| (values[row] - mean).powi(2));
+        let wanders = average(&|row| (values[row] - values[row - 1]).powi(2)) < WANDERING * variance;
+        Self { values, mean, scale: variance.sqrt().max(MIN_SCALE * overall_deviation), wanders }
+    }
+
+    fn inputs(&self, rows: impl Iterator<Item = usize>, mut inputs: ArrayViewMut2<'_, f64>) {
+        for (row, mut input) in rows.zip(inputs.rows_mut()) {
+            for (lag, input) in input.iter_mut().enumerate() {
+                *input = (self.values[row - 1 - lag] - self.mean) / self.scale;
+            }
+        }
+    }
+
+    fn target(&self, row: usize) -> f64 {
+        (self.values[row] - if self.wanders { self.values[row - 1] } else { self.mean }) / self.scale
+    }
+}
+
+struct Chain<'a> {
+    component: usize,
+    examples: Examples<'a>,
     gp: Gp,
 }
 
@@ -65,6 +104,8 @@ struct Chain<'a> {
 pub(super) struct Model<'a> {
     chains: Vec<Chain<'a>>,
     lags: usize,
+    /// The examples to which the hyperparameters were fitted.
+    fitted_on: usize,
 }
 
 /// Buffers that one thread reuses from batch to batch.
@@ -74,35 +115,61 @@ pub(super) struct Scratch {
     workspace: Workspace,
 }
 
+impl Scratch {
+    fn load(
+        &mut self,
+        examples: &Examples<'_>,
+        rows: Range<usize>,
+        lags: usize,
+    ) -> (ArrayView2<'_, f64>, &mut Workspace) {
+        if self.inputs.dim() != (BATCH, lags) {
+            self.inputs = Array2::zeros((BATCH, lags));
+        }
+        examples.inputs(rows.clone(), self.inputs.view_mut());
+        (self.inputs.slice(s![..rows.len(), ..]), &mut self.workspace)
+    }
+}
+
 impl Model<'_> {
     /// Writes the squared Mahalanobis distance of each of `rows`, of which there are at most [`BATCH`].
     pub fn score(&self, rows: Range<usize>, distances: &mut [f64], scratch: &mut Scratch) {
-        if scratch.inputs.dim() != (BATCH, self.lags) {
-            scratch.inputs = Array2::zeros((BATCH, self.lags));
-        }
-        let mut inputs = scratch.inputs.slice_mut(s![..rows.len(), ..]);
         distances.fill(0.0);
-        for chain in &self.chains {
-            let scaled = |row: usize| (chain.values[row] - chain.mean) / chain.scale;
-            inputs.indexed_iter_mut().for_each(|((i, lag), input)| *input = scaled(rows.start + i - 1 - lag));
-            let predictions = chain.gp.predict(inputs.view(), &mut scratch.workspace);
-            for ((distance, prediction), row) in distances.iter_mut().zip(predictions).zip(rows.clone()) {
-                *distance += (scaled(row) - prediction.mean).powi(2) / prediction.variance;
+        for Chain { examples, gp, .. } in &self.chains {
+            let widening = 1.0 + ESTIMATION_ALLOWANCE / gp.examples() as f64;
+            let (inputs, workspace) = scratch.load(examples, rows.clone(), self.lags);
+            for ((distance, prediction), row) in
+                distances.iter_mut().zip(gp.predict(inputs, workspace)).zip(rows.clone())
+            {
+                *distance += (examples.target(row) - prediction.mean).powi(2) / (widening * prediction.variance);
             }
+        }
+    }
+
+    /// Whether some component wanders, and has fewer examples than `capacity`.
+    pub fn can_grow(&self, capacity: usize) -> bool {
+        self.chains.iter().any(|chain| chain.examples.wanders && chain.gp.examples() < capacity)
+    }
+
+    /// Adds a row to the examples of the components that wander.
+    pub fn absorb(&mut self, row: usize, scratch: &mut Scratch) {
+        for Chain { examples, gp, .. } in self.chains.iter_mut().filter(|chain| chain.examples.wanders) {
+            let (input, workspace) = scratch.load(examples, row..row + 1, self.lags);
+            gp.absorb(input, examples.target(row), workspace);
         }
     }
 
     /// The fitted parameters, with the likelihood in the embedding's own units.
     pub fn describe(&self, segment: usize) -> impl Iterator<Item = FittedModel> {
-        self.chains.iter().map(move |chain| {
-            let mut parameters = chain.gp.parameters();
-            parameters.extend([("mean".into(), chain.mean), ("scale".into(), chain.scale)]);
+        self.chains.iter().map(move |Chain { component, examples, gp }| {
+            let mut parameters = gp.parameters();
+            let scaling = [("mean", examples.mean), ("scale", examples.scale), ("steps", examples.wanders.into())];
+            parameters.extend(scaling.map(|(name, value)| (name.into(), value)));
             FittedModel {
                 segment,
-                component: Some(chain.component),
-                model: chain.gp.kernel().to_string(),
+                component: Some(*component),
+                model: gp.kernel().to_string(),
                 parameters,
-                log_likelihood: chain.gp.log_likelihood() - chain.examples as f64 * chain.scale.ln(),
+                log_likelihood: gp.log_likelihood() - self.fitted_on as f64 * examples.scale.ln(),
             }
         })
     }

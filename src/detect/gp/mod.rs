@@ -6,6 +6,7 @@
 
 mod chain;
 mod scan;
+mod segments;
 mod vote;
 
 use super::{Detection, Detector, Input};
@@ -33,7 +34,8 @@ const MAX_CHOSEN_EXAMPLES: usize = 96;
 #[derive(Debug, Clone)]
 pub(crate) struct Config {
     lags: usize,
-    kernel: Kernel,
+    /// As given. Otherwise the detector takes Das's, and `fit_segments` searches for one.
+    kernel: Option<Kernel>,
     window: Option<usize>,
     mode: WindowMode,
     alpha: f64,
@@ -45,7 +47,7 @@ impl Config {
     pub fn new(spec: &Spec) -> Result<Self> {
         let config = Self {
             lags: spec.lags.unwrap_or(LAGS),
-            kernel: spec.kernel.as_deref().map_or_else(|| Ok(Kernel::locally_periodic()), str::parse)?,
+            kernel: spec.kernel.as_deref().map(str::parse).transpose()?,
             window: spec.window,
             mode: spec.mode.unwrap_or(WindowMode::Jumping),
             alpha: spec.alpha.unwrap_or(ALPHA),
@@ -62,6 +64,10 @@ impl Config {
             return Err(Error::setting("alpha", format_args!("must be between 0 and 1, not {}", config.alpha)));
         }
         Ok(config)
+    }
+
+    fn scan_kernel(&self) -> Kernel {
+        self.kernel.clone().unwrap_or_else(Kernel::locally_periodic)
     }
 
     fn min_window(&self) -> usize {
@@ -91,7 +97,7 @@ impl Detector for Config {
         let window = self.window.unwrap_or_else(|| self.choose_window(input.embedding.nrows()));
         let settings = Spec {
             lags: Some(self.lags),
-            kernel: Some(self.kernel.to_string()),
+            kernel: Some(self.scan_kernel().to_string()),
             window: Some(window),
             mode: Some(self.mode),
             alpha: Some(self.alpha),

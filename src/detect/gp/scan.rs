@@ -10,6 +10,9 @@ use crate::segmentation::Scores;
 use crate::spec::WindowMode;
 use crate::{Control, Result};
 
+/// A model of a wandering component goes on taking in rows until it holds this many windows' worth.
+const MAX_GROWTH: usize = 2;
+
 pub(super) fn run(
     config: &Config,
     window: usize,
@@ -26,7 +29,7 @@ pub(super) fn run(
     let mut next = window.min(rows);
     let mut model = scan.fit_before(next)?;
     detection.parameters.extend(model.describe(0));
-    while let Some((mut cut, decided)) = scan.watch(&model, next)? {
+    while let Some((mut cut, decided)) = scan.watch(&mut model, next)? {
         match config.mode {
             WindowMode::Jumping => {
                 next = (cut.index + window).max(decided + 1).min(rows);
@@ -60,15 +63,17 @@ impl<'e> Scan<'_, 'e> {
     /// Fits the window that ends just before row `end`.
     fn fit_before(&self, end: usize) -> Result<Model<'e>> {
         let targets: Vec<usize> = (end.saturating_sub(self.window) + self.config.lags..end).collect();
-        self.components.fit(&self.config.kernel, self.config.lags, &targets, self.control)
+        self.components.fit(Some(&self.config.scan_kernel()), self.config.lags, &targets, self.control)
     }
 
     /// Scores rows from `first` until they vote for a change. Returns it with the row that cast the deciding vote.
-    fn watch(&mut self, model: &Model<'_>, first: usize) -> Result<Option<(Cut, usize)>> {
-        let rows = self.distances.len();
-        for start in (first..rows).step_by(BATCH) {
+    fn watch(&mut self, model: &mut Model<'_>, first: usize) -> Result<Option<(Cut, usize)>> {
+        let (rows, capacity) = (self.distances.len(), MAX_GROWTH * self.window);
+        let mut start = first;
+        while start < rows {
             self.control.report(start, rows)?;
-            let end = (start + BATCH).min(rows);
+            let growing = model.can_grow(capacity);
+            let end = (start + if growing { 1 } else { BATCH }).min(rows);
             model.score(start..end, &mut self.distances[start..end], &mut self.scratch);
             for row in start..end {
                 if let Some(cut) = self.vote.count(&self.distances[first..=row], first) {
@@ -76,6 +81,12 @@ impl<'e> Scan<'_, 'e> {
                     return Ok(Some((cut, row)));
                 }
             }
+            // An example with an outlier as its target or among its lags might belong to the next segment.
+            let example = &self.distances[(start - self.config.lags).max(first)..end];
+            if growing && example.iter().all(|&distance| distance <= self.vote.threshold) {
+                model.absorb(start, &mut self.scratch);
+            }
+            start = end;
         }
         Ok(None)
     }

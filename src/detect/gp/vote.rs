@@ -56,3 +56,25 @@ fn upper_quantile(freedom: usize, alpha: f64) -> f64 {
     }
     high
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Spec;
+
+    #[test]
+    fn thresholds_match_the_tables_and_a_closed_form() {
+        assert!((upper_quantile(1, 0.05) - 3.841_458_820_694).abs() < 1e-9);
+        assert!((upper_quantile(3, 0.05) - 7.814_727_903_251).abs() < 1e-9);
+        assert!((upper_quantile(2, 1e-30) + 2.0 * 1e-30_f64.ln()).abs() < 1e-6);
+    }
+
+    #[test]
+    fn two_outliers_in_three_rows_make_a_change_at_the_first() {
+        let vote = Vote::new(&Config::new(&Spec::default()).unwrap(), 1);
+        let change = |distances: &[f64]| vote.count(distances, 100).map(|cut| cut.index);
+        assert_eq!(change(&[0.0, 9.0, 0.0, 9.0]), Some(101));
+        assert_eq!(change(&[0.0, 0.0, 9.0, 9.0]), Some(102));
+        assert_eq!(change(&[9.0, 0.0, 0.0, 9.0]), None);
+    }
+}

@@ -3,13 +3,10 @@
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
-use faer::{Accum, MatMut, MatRef, Par, Side};
+use faer::{Par, Side};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2};
 
-/// Overwrites `result` with A B.
-pub(crate) fn product_into(result: ArrayViewMut2<'_, f64>, a: ArrayView2<'_, f64>, b: ArrayView2<'_, f64>) {
-    faer::linalg::matmul::matmul(borrow_mut(result), Accum::Replace, borrow(a), borrow(b), 1.0, Par::Seq);
-}
+use super::bridge::{borrow, borrow_mut};
 
 /// Replaces the lower triangle by its Cholesky factor, and tells whether there is one.
 pub(super) fn cholesky(matrix: ArrayViewMut2<'_, f64>) -> bool {
@@ -38,17 +35,4 @@ fn with_scratch<T>(need: StackReq, work: impl FnOnce(&mut MemStack) -> T) -> T {
     let mut bytes = [std::mem::MaybeUninit::uninit(); 4096];
     let stack = MemStack::new(&mut bytes);
     if stack.can_hold(need) { work(stack) } else { work(MemStack::new(&mut MemBuffer::new(need))) }
-}
-
-#[allow(unsafe_code)]
-fn borrow(view: ArrayView2<'_, f64>) -> MatRef<'_, f64> {
-    // SAFETY: the pointer, shape and strides are those of a live shared view, whose lifetime the result keeps.
-    unsafe { MatRef::from_raw_parts(view.as_ptr(), view.nrows(), view.ncols(), view.strides()[0], view.strides()[1]) }
-}
-
-#[allow(unsafe_code)]
-pub(super) fn borrow_mut(mut view: ArrayViewMut2<'_, f64>) -> MatMut<'_, f64> {
-    let (rows, columns, down, across) = (view.nrows(), view.ncols(), view.strides()[0], view.strides()[1]);
-    // SAFETY: as in `borrow`; the view is exclusive, never reaches an element twice, and is consumed here.
-    unsafe { MatMut::from_raw_parts_mut(view.as_mut_ptr(), rows, columns, down, across) }
 }

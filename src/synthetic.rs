@@ -1,0 +1,66 @@
+//! Seeded series with known changes, after the two synthetic sets of Das (2017, section 3.1).
+//!
+//! He gives their sizes, their changes and a description, but no formulas, so the constants here are our own.
+
+use std::f64::consts::TAU;
+
+use ndarray::Array2;
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+use rand_distr::StandardNormal;
+
+use crate::series::FrameShape;
+use crate::{Result, Series};
+
+/// A series, and where it truly changes.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Labelled {
+    /// The rows.
+    pub series: Series,
+    /// The changes, as Das lists them.
+    pub changes: Vec<usize>,
+}
+
+/// 300 values: exponential growth, a wave on a slope, exponential decay, and a slower wave on a slope. They span
+/// about 5, and the noise has deviation 0.02.
+pub fn four_functions(seed: u64) -> Result<Labelled> {
+    let mut noise = noise(seed, 0.02);
+    let values = Array2::from_shape_fn((300, 1), |(row, _)| {
+        let since = |start: usize| (row - start) as f64;
+        noise()
+            + match row {
+                0..50 => (since(0) / 40.0).exp(),
+                50..100 => 0.02 * since(50) + (TAU * since(50) / 10.0).sin(),
+                100..200 => 4.0 * (-since(100) / 50.0).exp(),
+                _ => 2.0 + 0.01 * since(200) + (TAU * since(200) / 16.0).sin(),
+            }
+    });
+    Ok(Labelled { series: Series::new(values, vec!["value".into()])?, changes: vec![50, 100, 200] })
+}
+
+/// 124 frames of 200 × 100 pixels. Five concentric rings, each dimmer than the one inside it, cross the frame and
+/// return, then do the same along the diagonal. The centre has brightness 1, and the noise has deviation 0.01.
+pub fn moving_circles(seed: u64) -> Result<Labelled> {
+    const FRAME: FrameShape = FrameShape { width: 200, height: 100 };
+    const FRAMES_PER_LEG: usize = 31;
+    const RINGS: f64 = 5.0;
+    const RADIUS: f64 = 25.0;
+    let mut noise = noise(seed, 0.01);
+    let values = Array2::from_shape_fn((4 * FRAMES_PER_LEG, FRAME.width * FRAME.height), |(frame, pixel)| {
+        let (leg, step) = (frame / FRAMES_PER_LEG, (frame % FRAMES_PER_LEG) as f64 / (FRAMES_PER_LEG - 1) as f64);
+        let across = if leg % 2 == 0 { step } else { 1.0 - step };
+        let down = if leg < 2 { 0.5 } else { across };
+        let offset = |at: usize, share: f64, side: usize| at as f64 - RADIUS - share * (side as f64 - 2.0 * RADIUS);
+        let (x, y) =
+            (offset(pixel % FRAME.width, across, FRAME.width), offset(pixel / FRAME.width, down, FRAME.height));
+        let ring = ((x * x + y * y).sqrt() * RINGS / RADIUS).floor();
+        noise() + if ring < RINGS { (-0.5 * ring).exp() } else { 0.0 }
+    });
+    Ok(Labelled { series: Series::unnamed(values)?.with_frame(FRAME)?, changes: vec![30, 61, 92] })
+}
+
+fn noise(seed: u64, deviation: f64) -> impl FnMut() -> f64 {
+    let mut random = ChaCha8Rng::seed_from_u64(seed);
+    move || deviation * random.sample::<f64, _>(StandardNormal)
+}
