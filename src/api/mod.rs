@@ -20,7 +20,7 @@ use crate::{Error, Reason, Result};
 
 /// Serves until `stopping` is cancelled and the requests under way have been answered.
 pub(crate) async fn serve(listener: TcpListener, backend: Backend, stopping: CancellationToken) -> Result<()> {
-    let (rest, grpc) = (http::router(&backend), grpc::router(&backend)?);
+    let (rest, grpc) = (http::router(&backend), grpc::router(&backend).await?);
     let dispatch = tower::service_fn(move |mut request: Request| {
         // The one place that decides whom a request speaks for.
         request.extensions_mut().insert(backend.serving(Owner::local()));

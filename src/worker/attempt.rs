@@ -38,7 +38,7 @@ impl Worker {
             Ok(()) => tracing::info!(seconds = began.elapsed().as_secs_f64(), "finished"),
             Err(error) if error.reason() == Reason::Unavailable => return Err(error),
             Err(error) => {
-                tracing::warn!(reason = %error.reason(), message = ?error.message(), "failed");
+                tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
                 attempt.fail(&error).await?;
             }
         }

@@ -25,6 +25,7 @@ async fn a_refusal_names_its_cause_and_stores_nothing() {
         (server.post("/v1/segment"), 422, "INVALID_INPUT", "empty"),
         (server.post("/v1/segment?method=gp").body(step_csv(3)), 422, "TOO_SHORT", "rows"),
         (server.post("/v1/segment").json(&json!({"values": [[1, 2], [3]]})), 422, "INVALID_INPUT", "row 1"),
+        (server.post("/v1/segment").json(&json!({"values": [1], "spec": {}})), 400, "INVALID_REQUEST", "`series`"),
         (server.post("/v1/series").body("1\n".repeat(50_001)), 413, "TOO_LARGE", "--max-bytes"),
         (server.post("/v1/series").body(reqwest::Body::wrap_stream(unannounced)), 413, "TOO_LARGE", "--max-bytes"),
         (server.post("/v1/series").multipart(Form::new().text("header", "true")), 400, "INVALID_REQUEST", "no file"),

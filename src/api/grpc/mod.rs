@@ -36,9 +36,11 @@ const HEALTH_CHECK_EVERY: Duration = Duration::from_secs(2);
 /// Room in a request for what is not the series.
 const ENVELOPE_BYTES: usize = 64 << 10;
 
-pub(super) fn router(backend: &Backend) -> Result<Router> {
+pub(super) async fn router(backend: &Backend) -> Result<Router> {
     let (reporter, health) = tonic_health::server::health_reporter();
-    tokio::spawn(report_health(backend.clone(), reporter));
+    // Before the first request, which would otherwise find the service unknown.
+    report_health(backend, &reporter).await;
+    tokio::spawn(keep_reporting_health(backend.clone(), reporter));
     let reflection = || {
         Builder::configure()
             .register_encoded_file_descriptor_set(DESCRIPTORS)
@@ -58,12 +60,16 @@ pub(super) fn router(backend: &Backend) -> Result<Router> {
         .layer(tonic_web::GrpcWebLayer::new()))
 }
 
-async fn report_health(backend: Backend, reporter: HealthReporter) {
+async fn report_health(backend: &Backend, reporter: &HealthReporter) {
+    let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
+    for name in ["", SERVICE_NAME] {
+        reporter.set_service_status(name, status).await;
+    }
+}
+
+async fn keep_reporting_health(backend: Backend, reporter: HealthReporter) {
     loop {
-        let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
-        for name in ["", SERVICE_NAME] {
-            reporter.set_service_status(name, status).await;
-        }
         tokio::time::sleep(HEALTH_CHECK_EVERY).await;
+        report_health(&backend, &reporter).await;
     }
 }

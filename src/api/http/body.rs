@@ -1,11 +1,14 @@
 //! Request bodies. Only multipart is known by its content type; curl labels any other file as a form.
 
+use std::collections::HashMap;
+
 use axum::body::Bytes;
 use axum::extract::multipart::MultipartError;
 use axum::extract::{FromRequest, Multipart, Request};
 use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::{HeaderName, StatusCode};
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::RawValue;
 use utoipa::ToSchema;
@@ -91,9 +94,18 @@ impl JobRequest {
         }
     }
 
-    /// The request, if the body is one and not a file of data.
-    pub fn detect(body: &Body) -> Option<Self> {
-        Self::parse(body).ok().filter(|request| request.series_id.is_some() || request.series.is_some())
+    /// The request, if the body is one and not a file of data. An object with a `spec` is never taken for data, since
+    /// its settings would be passed over in silence.
+    pub fn detect(body: &Body) -> Result<Option<Self>> {
+        let has_spec = |file: &Part| {
+            serde_json::from_slice::<HashMap<String, IgnoredAny>>(&file.bytes)
+                .is_ok_and(|keys| keys.contains_key("spec"))
+        };
+        match Self::parse(body) {
+            Ok(request) => Ok((request.series_id.is_some() || request.series.is_some()).then_some(request)),
+            Err(error) if body.files.iter().any(has_spec) => Err(error),
+            Err(_) => Ok(None),
+        }
     }
 
     pub fn spec(&self) -> Result<Spec> {

@@ -40,7 +40,7 @@ settings! {
     ),
 )]
 pub(super) async fn segment(caller: Caller, mut query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
-    let (request, body) = blocking(move || Ok((JobRequest::detect(&body), body))).await?;
+    let (request, body) = blocking(move || Ok((JobRequest::detect(&body)?, body))).await?;
     query.extend(body.fields);
     let spec = query.take_into(request.as_ref().map_or(Ok(Spec::default()), JobRequest::spec)?)?;
     let wait = SEGMENT_WAIT.unless(query.take::<Waiting>()?.wait)?;
