@@ -638,7 +638,7 @@ paths:
           type: number
       - name: time_column
         in: query
-        description: 'The column that holds the times, by name, or `none`. Default: detected.'
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
         required: false
         schema:
           type: string
@@ -650,7 +650,7 @@ paths:
           type: string
       - name: layout
         in: query
-        description: 'Which way time runs through a table or an array. Default: down.'
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
         required: false
         schema:
           type: string
@@ -659,19 +659,19 @@ paths:
           - wide
       - name: stacked_by
         in: query
-        description: The column whose values tell apart several series stacked in one table; each becomes a column.
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
         required: false
         schema:
           type: string
       - name: sheet
         in: query
-        description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
         required: false
         schema:
           type: string
       - name: variable
         in: query
-        description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -727,7 +727,7 @@ paths:
           type: number
       - name: background
         in: query
-        description: 'Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack''s range of brightness. Default: off.'
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
         required: false
         schema:
           type: number
@@ -850,7 +850,7 @@ paths:
         explode: false
       - name: time_column
         in: query
-        description: 'The column that holds the times, by name, or `none`. Default: detected.'
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
         required: false
         schema:
           type: string
@@ -862,7 +862,7 @@ paths:
           type: string
       - name: layout
         in: query
-        description: 'Which way time runs through a table or an array. Default: down.'
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
         required: false
         schema:
           type: string
@@ -871,19 +871,19 @@ paths:
           - wide
       - name: stacked_by
         in: query
-        description: The column whose values tell apart several series stacked in one table; each becomes a column.
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
         required: false
         schema:
           type: string
       - name: sheet
         in: query
-        description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
         required: false
         schema:
           type: string
       - name: variable
         in: query
-        description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -939,7 +939,7 @@ paths:
           type: number
       - name: background
         in: query
-        description: 'Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack''s range of brightness. Default: off.'
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
         required: false
         schema:
           type: number
@@ -1634,7 +1634,7 @@ components:
           type:
           - string
           - 'null'
-          description: 'The column that holds the times, by name, or `none`. Default: detected.'
+          description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
         date_format:
           type:
           - string
@@ -1645,23 +1645,23 @@ components:
         layout:
           oneOf:
           - $ref: '#/components/schemas/Layout'
-            description: 'Which way time runs through a table or an array. Default: down.'
+            description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
           - type: 'null'
         stacked_by:
           type:
           - string
           - 'null'
-          description: The column whose values tell apart several series stacked in one table; each becomes a column.
+          description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
         sheet:
           type:
           - string
           - 'null'
-          description: 'The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.'
+          description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
         variable:
           type:
           - string
           - 'null'
-          description: 'The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.'
+          description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
         encoding:
           type:
           - string
@@ -1707,8 +1707,8 @@ components:
           - 'null'
           format: double
           description: |-
-            Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack's range
-            of brightness. Default: off.
+            Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of
+            the range of brightness. Default: off.
         equalise:
           type:
           - boolean

@@ -53,7 +53,7 @@ require_rust() {
 require_postgres() {
     have initdb && return
     for initdb in /usr/lib/postgresql/*/bin/initdb /usr/pgsql-*/bin/initdb /opt/homebrew/opt/postgresql*/bin/initdb \
-        /usr/local/opt/postgresql*/bin/initdb; do
+        /usr/local/opt/postgresql*/bin/initdb /usr/local/pgsql*/bin/initdb; do
         [ -x "$initdb" ] && return
     done
     echo "PostgreSQL is missing. (To serve from a database that runs elsewhere, set DATABASE_URL instead.)"

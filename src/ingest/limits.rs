@@ -35,9 +35,21 @@ impl Limits {
 
     /// Fails if a series of this shape is too large.
     pub fn check_shape(&self, rows: usize, columns: usize) -> Result<()> {
-        check(rows, self.max_rows, "rows")?;
-        check(columns, self.max_columns, "columns")?;
-        check(rows.saturating_mul(columns), self.max_values, "values")
+        self.check_rows(rows)?;
+        self.check_columns(columns)?;
+        self.check_values(rows.saturating_mul(columns))
+    }
+
+    pub(super) fn check_rows(&self, rows: usize) -> Result<()> {
+        check(rows, self.max_rows, "rows")
+    }
+
+    pub(super) fn check_columns(&self, columns: usize) -> Result<()> {
+        check(columns, self.max_columns, "columns")
+    }
+
+    pub(super) fn check_values(&self, values: usize) -> Result<()> {
+        check(values, self.max_values, "values")
     }
 }
 

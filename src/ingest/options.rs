@@ -11,18 +11,18 @@ settings! {
     pub struct ReadOptions {
         /// The columns to keep, by name. Default: every numeric one.
         columns: Vec<String>,
-        /// The column that holds the times, by name, or `none`. Default: detected.
+        /// The column that holds the times, several with commas between, or `none`. Default: detected.
         time_column: String,
         /// How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial,
         /// serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.
         date_format: String,
-        /// Which way time runs through a table or an array. Default: down.
+        /// Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.
         layout: Layout,
-        /// The column whose values tell apart several series stacked in one table; each becomes a column.
+        /// The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
         stacked_by: String,
-        /// The sheet of a workbook, by name or by number from 1. Default: the only one with a table of numbers.
+        /// The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.
         sheet: String,
-        /// The variable of a MATLAB file, or the key of a JSON object, that holds the data. Default: detected.
+        /// The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.
         variable: String,
         /// The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.
         encoding: String,
@@ -38,8 +38,8 @@ settings! {
         missing_values: Vec<String>,
         /// Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.
         bilateral: f64,
-        /// Images: blanks the pixels that vary over time by less than this share, from 0 to 1, of the stack's range
-        /// of brightness. Default: off.
+        /// Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of
+        /// the range of brightness. Default: off.
         background: f64,
         /// Images: whether to equalise each frame's histogram. Default: false.
         equalise: bool,
@@ -79,7 +79,7 @@ choice! {
         Json = "json",
         /// One JSON value a line.
         JsonLines = "jsonl",
-        /// An Office Open XML or OpenDocument workbook.
+        /// An Excel workbook.
         Xlsx = "xlsx",
         /// An Excel 97 to 2003 workbook.
         Xls = "xls",
