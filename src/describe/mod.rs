@@ -3,6 +3,7 @@
 mod contrast;
 mod profile;
 mod regime;
+mod region;
 
 use std::collections::BTreeSet;
 use std::ops::Range;
@@ -13,7 +14,7 @@ use self::contrast::Contrast;
 use self::profile::Profile;
 use crate::detect::Cut;
 use crate::preprocess::Prepared;
-use crate::segmentation::{ChangeKind, ChangePoint, Interval, Segment, Shift, Summary};
+use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Shift, Summary};
 use crate::{Control, Result, Series};
 
 /// The most columns that one change names.
@@ -63,7 +64,8 @@ impl<'a> Describer<'a> {
                 before: self.summary(&sides[0], column, &before[column]),
                 after: self.summary(&sides[1], column, &after[column]),
             };
-            change_points.push(self.change_point(cut, kind, moved.iter().map(shift).collect()));
+            let change = self.change_point(cut, kind, moved.iter().map(shift).collect());
+            change_points.push(ChangePoint { region: self.region(&before, &after), ..change });
             let room = MOST_SUMMARISED_COLUMNS.saturating_sub(summarised.len());
             summarised.extend(moved.into_iter().take(room));
             before = after;
@@ -95,6 +97,15 @@ impl<'a> Describer<'a> {
             shifts,
             region: None,
         }
+    }
+
+    /// For images, where the brightness or its spread moved.
+    fn region(&self, before: &[Profile], after: &[Profile]) -> Option<Region> {
+        let moves = before.iter().zip(after).enumerate().map(|(column, (before, after))| {
+            let distance = (after.mean - before.mean).hypot(after.variance().sqrt() - before.variance().sqrt());
+            (self.prepared.columns[column], distance * self.prepared.scales[column].deviation)
+        });
+        region::locate(self.series.frame()?, moves)
     }
 
     fn segment(&self, span: &Range<usize>, regime: usize, columns: &[usize], profiles: &[Profile]) -> Segment {
