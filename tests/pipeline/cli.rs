@@ -1,0 +1,70 @@
+//! `regimen segment` and `regimen inspect`, run as a user runs them.
+
+use std::io::Write;
+use std::process::{Command, Stdio};
+
+use serde_json::{Value, json};
+
+const CLEAN: &str = "tests/data/input/clean.csv";
+
+/// The exit code, the output and the messages.
+fn regimen(arguments: &[&str], input: &str) -> (i32, String, String) {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_regimen"));
+    command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
+    let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+    let output = child.wait_with_output().unwrap();
+    let [out, messages] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    (output.status.code().unwrap(), out, messages)
+}
+
+fn json_of(arguments: &[&str], input: &str) -> Value {
+    let (code, out, messages) = regimen(arguments, input);
+    assert_eq!((code, messages.as_str()), (0, ""));
+    serde_json::from_str(&out).unwrap()
+}
+
+#[test]
+fn a_results_settings_give_it_again_and_flags_override_them() {
+    let first = json_of(&["segment", "--json", "--method", "gp", "--window", "20", "--columns", "flow", CLEAN], "");
+    assert_eq!((&first["settings"]["window"], &first["settings"]["columns"]), (&json!(20), &json!(["flow"])));
+    let spec = first["settings"].to_string();
+    assert_eq!(json_of(&["segment", "--json", "--spec", "-", CLEAN], &spec), first);
+    assert_eq!(
+        json_of(&["segment", "--json", "--spec", "-", "--window", "25", CLEAN], &spec)["settings"]["window"],
+        25
+    );
+}
+
+#[test]
+fn the_table_shows_the_change_and_no_escape_from_the_file() {
+    let text = include_str!("../data/input/clean.csv").replacen("flow", "\u{1b}[31m\u{202e}flow", 1);
+    let (code, out, messages) = regimen(&["segment", "-"], &format!("A title\n{text}"));
+    assert!(code == 0 && out.contains("2020-02-15") && out.contains("flow"), "{out}");
+    assert!(!out.contains(['\u{1b}', '\u{202e}']), "{out}");
+    assert!(messages.starts_with("warning: left out 1 line above the data"), "{messages}");
+}
+
+#[test]
+fn inspect_shows_the_reading() {
+    let reading = json_of(&["inspect", "--json", "--columns", "level", "--missing-values", "-999,-1", CLEAN], "");
+    assert_eq!(
+        [&reading["rows"], &reading["columns"], &reading["time_column"]],
+        [&json!(90), &json!(["level"]), &json!("date")]
+    );
+    assert!(regimen(&["inspect", CLEAN], "").1.contains("2020-01-01 to 2020-03-30"));
+}
+
+#[test]
+fn failures_exit_with_their_cause() {
+    let cases: [(&[&str], i32, &str); 4] = [
+        (&["segment", "nowhere.csv"], 1, "cannot read `nowhere.csv`"),
+        (&["segment", "--window", "-3", CLEAN], 2, "setting `window` must be a whole number"),
+        (&["segment", "--windw", "20", CLEAN], 2, "--window"),
+        (&["inspect", "--max-bytes", "100", CLEAN], 1, "limit of 100 bytes"),
+    ];
+    for (arguments, expected, phrase) in cases {
+        let (code, out, messages) = regimen(arguments, "");
+        assert!(code == expected && out.is_empty() && messages.contains(phrase), "{code}: {messages}");
+    }
+}

@@ -1,0 +1,7 @@
+//! The library and the local commands.
+
+// Clippy excuses tests, but not their helpers.
+#![allow(clippy::unwrap_used)]
+
+mod cli;
+mod input;
