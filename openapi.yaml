@@ -515,11 +515,14 @@ paths:
       parameters:
       - name: method
         in: query
-        description: 'The detector. Default: gp.'
+        description: 'The detector. Default: auto.'
         required: false
         schema:
           type: string
           enum:
+          - auto
+          - gp_evidence
+          - virtual_classifier
           - gp
       - name: columns
         in: query
@@ -559,7 +562,7 @@ paths:
           type: boolean
       - name: reduce
         in: query
-        description: 'How many columns become a few components. Default: lle, or none when there are no more columns than components.'
+        description: 'How many columns become a few components. Default: none for a few columns; else lle with gp, and pca with the other methods.'
         required: false
         schema:
           type: string
@@ -569,7 +572,7 @@ paths:
           - none
       - name: components
         in: query
-        description: 'The dimension of the embedding. Default: 3.'
+        description: 'The dimension of the embedding. Default: 3 with gp; else chosen from the data.'
         required: false
         schema:
           type: integer
@@ -581,22 +584,49 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: sensitivity
+        in: query
+        description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5. For method auto or gp_evidence or virtual_classifier.'
+        required: false
+        schema:
+          type: number
+      - name: min_segment
+        in: query
+        description: 'The fewest rows between two changes. Default: 5. For method auto or gp_evidence or virtual_classifier.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: changes
+        in: query
+        description: 'The number of changes, if it is known. Default: as many as the evidence supports. For method auto or gp_evidence or virtual_classifier.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: period
+        in: query
+        description: 'The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data. For method auto or gp_evidence.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
       - name: lags
         in: query
-        description: 'How many past values predict the next. Default: 4. For method gp.'
+        description: 'How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data. For method auto or gp_evidence or virtual_classifier or gp.'
         required: false
         schema:
           type: integer
           minimum: 0
       - name: kernel
         in: query
-        description: 'Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic. For method gp.'
+        description: 'The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic with gp; else chosen from the data. For method auto or gp_evidence or virtual_classifier or gp.'
         required: false
         schema:
           type: string
       - name: window
         in: query
-        description: 'The rows on which each GP is fitted. Default: chosen from the data. For method gp.'
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. Default: chosen from the data. For method auto or virtual_classifier or gp.'
         required: false
         schema:
           type: integer
@@ -1395,6 +1425,9 @@ components:
       type: string
       description: A way of finding changes.
       enum:
+      - Auto
+      - GpEvidence
+      - VirtualClassifier
       - Gp
     Missing:
       type: string
@@ -1977,7 +2010,7 @@ components:
         method:
           oneOf:
           - $ref: '#/components/schemas/Method'
-            description: 'The detector. Default: gp.'
+            description: 'The detector. Default: auto.'
           - type: 'null'
         columns:
           type:
@@ -2005,14 +2038,14 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Reduction'
             description: |-
-              How many columns become a few components. Default: lle, or none when there are no more columns than
-              components.
+              How many columns become a few components. Default: none for a few columns; else lle with gp, and pca
+              with the other methods.
           - type: 'null'
         components:
           type:
           - integer
           - 'null'
-          description: 'The dimension of the embedding. Default: 3.'
+          description: 'The dimension of the embedding. Default: 3 with gp; else chosen from the data.'
           minimum: 0
         neighbours:
           type:
@@ -2020,22 +2053,50 @@ components:
           - 'null'
           description: 'The neighbours from which LLE rebuilds each row. Default: 16.'
           minimum: 0
+        sensitivity:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5.'
+        min_segment:
+          type:
+          - integer
+          - 'null'
+          description: 'The fewest rows between two changes. Default: 5.'
+          minimum: 0
+        changes:
+          type:
+          - integer
+          - 'null'
+          description: 'The number of changes, if it is known. Default: as many as the evidence supports.'
+          minimum: 0
+        period:
+          type:
+          - integer
+          - 'null'
+          description: 'The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data.'
+          minimum: 0
         lags:
           type:
           - integer
           - 'null'
-          description: 'How many past values predict the next. Default: 4.'
+          description: 'How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data.'
           minimum: 0
         kernel:
           type:
           - string
           - 'null'
-          description: 'Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic.'
+          description: |-
+            The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52.
+            Default: se*periodic with gp; else chosen from the data.
         window:
           type:
           - integer
           - 'null'
-          description: 'The rows on which each GP is fitted. Default: chosen from the data.'
+          description: |-
+            With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
+            Default: chosen from the data.
           minimum: 0
         mode:
           oneOf:

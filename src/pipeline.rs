@@ -15,8 +15,10 @@ pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> 
     let stages = Stages::new(spec)?;
     let prepared = stages.preprocess.prepare(series, stages.select(series)?);
     let columns = stages.preprocess.output(&prepared);
-    let embedding = stages.reduce.embed(columns, &control.stage(0.0..0.3))?;
-    let input = Input { columns, embedding: embedding.values.view() };
+    let reduction = spec.clone().or(stages.detector.reduction(columns, &control.stage(0.0..0.0))?);
+    let embedding = reduce::Config::new(&reduction)?.embed(columns, &control.stage(0.0..0.3))?;
+    let input =
+        Input { columns: prepared.standardised.view(), gaps: &prepared.gaps, embedding: embedding.values.view() };
     let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
     let (change_points, segments) =
         Describer::new(series, &prepared).describe(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
@@ -50,17 +52,18 @@ pub fn check(series: &Series, spec: &Spec) -> Result<()> {
 /// A spec, checked once into the settings of each stage.
 struct Stages {
     preprocess: preprocess::Config,
-    reduce: reduce::Config,
     detector: Box<dyn Detector>,
 }
 
 impl Stages {
     fn new(spec: &Spec) -> Result<Self> {
         spec.check_placement()?;
-        let detector = match spec.method.unwrap_or_default() {
+        reduce::Config::new(spec)?;
+        let detector: Box<dyn Detector> = match spec.method.unwrap_or_default() {
+            Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
             Method::Gp => Box::new(detect::gp::Config::new(spec)?),
         };
-        Ok(Self { preprocess: preprocess::Config::new(spec)?, reduce: reduce::Config::new(spec)?, detector })
+        Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
     }
 
     fn select(&self, series: &Series) -> Result<Selection> {

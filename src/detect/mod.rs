@@ -1,6 +1,12 @@
 //! The detectors: each turns prepared rows into cuts. Indices here count those rows; the pipeline maps them back.
 
+pub(crate) mod auto;
+mod classifier;
+mod evidence;
 pub(crate) mod gp;
+mod search;
+
+use std::ops::Range;
 
 use ndarray::ArrayView2;
 
@@ -12,6 +18,11 @@ pub(crate) trait Detector {
     /// The fewest rows on which it can run.
     fn min_rows(&self) -> usize;
 
+    /// The reduction to use where the spec does not say.
+    fn reduction(&self, _columns: ArrayView2<'_, f64>, _control: &Control) -> Result<Spec> {
+        Ok(Spec::default())
+    }
+
     fn detect(&self, input: Input<'_>, control: &Control) -> Result<Detection>;
 }
 
@@ -20,6 +31,8 @@ pub(crate) trait Detector {
 pub(crate) struct Input<'a> {
     /// The filled, transformed and standardised columns.
     pub columns: ArrayView2<'a, f64>,
+    /// For each column, the long stretches that were filled in and not observed.
+    pub gaps: &'a [Vec<Range<usize>>],
     /// What the reduction made of them.
     pub embedding: ArrayView2<'a, f64>,
 }
@@ -49,7 +62,7 @@ pub(crate) struct Cut {
 }
 
 /// The stretches into which `cuts` divide `rows` rows.
-pub(crate) fn spans(cuts: &[usize], rows: usize) -> Vec<std::ops::Range<usize>> {
+pub(crate) fn spans(cuts: &[usize], rows: usize) -> Vec<Range<usize>> {
     let starts = std::iter::once(0).chain(cuts.iter().copied());
     starts.zip(cuts.iter().copied().chain([rows])).map(|(start, end)| start..end).collect()
 }

@@ -8,14 +8,19 @@ pub(crate) fn product_into(result: ArrayViewMut2<'_, f64>, a: ArrayView2<'_, f64
     faer::linalg::matmul::matmul(borrow_mut(result), Accum::Replace, borrow(a), borrow(b), 1.0, Par::Seq);
 }
 
+/// The same in single precision, which is twice as fast and enough to rank distances.
+pub(crate) fn single_product_into(result: ArrayViewMut2<'_, f32>, a: ArrayView2<'_, f32>, b: ArrayView2<'_, f32>) {
+    faer::linalg::matmul::matmul(borrow_mut(result), Accum::Replace, borrow(a), borrow(b), 1.0, Par::Seq);
+}
+
 #[allow(unsafe_code)]
-pub(super) fn borrow(view: ArrayView2<'_, f64>) -> MatRef<'_, f64> {
+pub(super) fn borrow<T>(view: ArrayView2<'_, T>) -> MatRef<'_, T> {
     // SAFETY: the pointer, shape and strides are those of a live shared view, whose lifetime the result keeps.
     unsafe { MatRef::from_raw_parts(view.as_ptr(), view.nrows(), view.ncols(), view.strides()[0], view.strides()[1]) }
 }
 
 #[allow(unsafe_code)]
-pub(super) fn borrow_mut(mut view: ArrayViewMut2<'_, f64>) -> MatMut<'_, f64> {
+pub(super) fn borrow_mut<T>(mut view: ArrayViewMut2<'_, T>) -> MatMut<'_, T> {
     let (rows, columns, down, across) = (view.nrows(), view.ncols(), view.strides()[0], view.strides()[1]);
     // SAFETY: as in `borrow`; the view is exclusive, never reaches an element twice, and is consumed here.
     unsafe { MatMut::from_raw_parts_mut(view.as_mut_ptr(), rows, columns, down, across) }

@@ -11,7 +11,7 @@ mod sparse;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bridge::product_into;
+pub(crate) use bridge::{product_into, single_product_into};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;

@@ -1,6 +1,8 @@
 //! Missing values. Short gaps are filled, long ones stepped over, and a warning says which.
 
-use ndarray::{ArrayView2, ArrayViewMut1, ArrayViewMut2};
+use std::ops::Range;
+
+use ndarray::{ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2};
 
 use crate::spec::Missing;
 use crate::{Error, Result, Series};
@@ -29,28 +31,35 @@ pub(super) fn columns_with_values(
 
 /// Every row but those of long gaps, in which all `columns` are missing.
 pub(super) fn rows_to_keep(values: ArrayView2<f64>, columns: &[usize], warnings: &mut Vec<String>) -> Vec<usize> {
-    let empty: Vec<bool> = values.outer_iter().map(|row| columns.iter().all(|&column| row[column].is_nan())).collect();
-    let mut kept = Vec::with_capacity(empty.len());
-    let mut first_gap = None;
-    let mut start = 0;
-    for run in empty.chunk_by(|a, b| a == b) {
-        let rows = start..start + run.len();
-        start = rows.end;
-        if run[0] && run.len() > LONGEST_FILLED_GAP {
-            first_gap.get_or_insert(rows);
-        } else {
-            kept.extend(rows);
-        }
-    }
-    if let Some(gap) = first_gap {
+    let gaps = long_runs(values.outer_iter().map(|row| columns.iter().all(|&column| row[column].is_nan())));
+    let starts = std::iter::once(0).chain(gaps.iter().map(|gap| gap.end));
+    let ends = gaps.iter().map(|gap| gap.start).chain([values.nrows()]);
+    let kept: Vec<usize> = starts.zip(ends).flat_map(|(start, end)| start..end).collect();
+    if let Some(gap) = gaps.first() {
         warnings.push(format!(
             "stepped over {} in gaps too long to fill, the first being rows {} to {}; indices still count them",
-            count(empty.len() - kept.len(), "missing row"),
+            count(values.nrows() - kept.len(), "missing row"),
             gap.start,
             gap.end - 1,
         ));
     }
     kept
+}
+
+/// The long gaps of one column. They are filled all the same, since other columns have values there.
+pub(super) fn long_gaps(column: ArrayView1<f64>) -> Vec<Range<usize>> {
+    long_runs(column.iter().map(|value| value.is_nan()))
+}
+
+fn long_runs(missing: impl Iterator<Item = bool>) -> Vec<Range<usize>> {
+    let (mut runs, mut start) = (Vec::new(), 0);
+    for (row, _) in missing.chain([false]).enumerate().filter(|(_, is_missing)| !is_missing) {
+        if row - start > LONGEST_FILLED_GAP {
+            runs.push(start..row);
+        }
+        start = row + 1;
+    }
+    runs
 }
 
 /// Fills every gap and returns the warning. `locate` gives the caller's row number and column name.

@@ -4,9 +4,11 @@ mod missing;
 mod scale;
 mod transform;
 
-use ndarray::{Array2, ArrayView2, Axis, CowArray, Ix2};
+use std::ops::Range;
 
-pub(crate) use scale::Scale;
+use ndarray::{Array2, ArrayView2, CowArray, Ix2};
+
+pub(crate) use scale::{Scale, standardise};
 
 use crate::spec::{Missing, Transform, nearest};
 use crate::{Error, Result, Series, Spec};
@@ -35,6 +37,8 @@ pub(crate) struct Prepared<'a> {
     pub standardised: Array2<f64>,
     /// What took each column from `values` to `standardised`.
     pub scales: Vec<Scale>,
+    /// For each column, the long stretches of these rows that were filled in.
+    pub gaps: Vec<Vec<Range<usize>>>,
     pub warnings: Vec<String>,
 }
 
@@ -97,19 +101,18 @@ impl Config {
             let picked = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[[rows[i], columns[j]]]);
             values = picked.into();
         }
+        let mut gaps = Vec::new();
         if values.iter().any(|value| value.is_nan()) {
+            let kept = values.slice(ndarray::s![transform::rows_lost(self.transform).., ..]);
+            gaps = kept.columns().into_iter().map(missing::long_gaps).collect();
             let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
             warnings.push(missing::fill(values.view_mut(), self.missing, locate));
         }
         let resolutions = transform::resolutions(self.transform, values.view());
         let values = transform::apply(self.transform, values);
         rows.drain(..transform::rows_lost(self.transform));
-        let scales = Scale::of_columns(values.view(), &resolutions);
-        let mut standardised = values.to_owned();
-        for mut row in standardised.axis_iter_mut(Axis(0)) {
-            row.iter_mut().zip(&scales).for_each(|(value, scale)| *value = scale.apply(*value));
-        }
-        Prepared { columns, rows, values, standardised, scales, warnings }
+        let (standardised, scales) = standardise(values.view(), &resolutions);
+        Prepared { columns, rows, values, standardised, scales, gaps, warnings }
     }
 
     /// What the later stages see.
@@ -148,7 +151,7 @@ impl Config {
 
 #[cfg(test)]
 mod tests {
-    use ndarray::array;
+    use ndarray::{Axis, array};
 
     use super::*;
     use crate::spec::Settings;

@@ -1,6 +1,17 @@
 //! Standardisation: z = (x − mean) / deviation.
 
-use ndarray::ArrayView2;
+use ndarray::{Array2, ArrayView2};
+
+/// The values standardised, and the scale of each column. `resolutions` holds, for each, the deviation below which it
+/// counts as constant.
+pub(crate) fn standardise(values: ArrayView2<f64>, resolutions: &[f64]) -> (Array2<f64>, Vec<Scale>) {
+    let scales = Scale::of_columns(values, resolutions);
+    let mut standardised = values.to_owned();
+    for mut row in standardised.rows_mut() {
+        row.iter_mut().zip(&scales).for_each(|(value, scale)| *value = scale.apply(*value));
+    }
+    (standardised, scales)
+}
 
 /// The mean and deviation of one column. A column that is constant but for rounding has a deviation of 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -10,8 +21,7 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    /// `resolutions` holds, for each column, the deviation below which it counts as constant.
-    pub(super) fn of_columns(values: ArrayView2<f64>, resolutions: &[f64]) -> Vec<Self> {
+    fn of_columns(values: ArrayView2<f64>, resolutions: &[f64]) -> Vec<Self> {
         let rows = values.nrows() as f64;
         let fold = |step: &dyn Fn(f64, usize, f64) -> f64| {
             let mut totals = vec![0.0; values.ncols()];

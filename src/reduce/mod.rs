@@ -1,11 +1,13 @@
 //! Dimensionality reduction: many columns in, a few components out, row for row.
 
+mod choose;
 mod landmarks;
 mod lle;
 mod pca;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use choose::choose;
 use ndarray::{Array2, ArrayView2};
 pub(crate) use pca::principal_components;
 

@@ -10,7 +10,7 @@ use crate::{Error, Result};
 settings! {
     /// A method and its settings. Every one is optional, and an empty spec is valid.
     pub struct Spec {
-        /// The detector. Default: gp.
+        /// The detector. Default: auto.
         method: Method,
         /// The columns to analyse, by name. Default: all.
         columns: Vec<String>,
@@ -20,19 +20,29 @@ settings! {
         transform: Transform,
         /// Whether to scale each column to zero mean and unit deviation. Default: true.
         standardise: bool,
-        /// How many columns become a few components. Default: lle, or none when there are no more columns than
-        /// components.
+        /// How many columns become a few components. Default: none for a few columns; else lle with gp, and pca
+        /// with the other methods.
         reduce: Reduction,
-        /// The dimension of the embedding. Default: 3.
+        /// The dimension of the embedding. Default: 3 with gp; else chosen from the data.
         components: usize,
         /// The neighbours from which LLE rebuilds each row. Default: 16.
         neighbours: usize,
-        /// How many past values predict the next. Default: 4.
-        lags: usize [Gp],
-        /// Sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic.
-        kernel: String [Gp],
-        /// The rows on which each GP is fitted. Default: chosen from the data.
-        window: usize [Gp],
+        /// From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5.
+        sensitivity: f64 [Auto, GpEvidence, VirtualClassifier],
+        /// The fewest rows between two changes. Default: 5.
+        min_segment: usize [Auto, GpEvidence, VirtualClassifier],
+        /// The number of changes, if it is known. Default: as many as the evidence supports.
+        changes: usize [Auto, GpEvidence, VirtualClassifier],
+        /// The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data.
+        period: usize [Auto, GpEvidence],
+        /// How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data.
+        lags: usize [Auto, GpEvidence, VirtualClassifier, Gp],
+        /// The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52.
+        /// Default: se*periodic with gp; else chosen from the data.
+        kernel: String [Auto, GpEvidence, VirtualClassifier, Gp],
+        /// With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
+        /// Default: chosen from the data.
+        window: usize [Auto, VirtualClassifier, Gp],
         /// Where the window goes after a change. Default: jumping.
         mode: WindowMode [Gp],
         /// The significance level of the chi-squared test for an outlier. Default: 0.05.
@@ -48,8 +58,14 @@ choice! {
     /// A way of finding changes.
     #[derive(Default)]
     pub enum Method {
-        /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
+        /// GP evidence and then the virtual classifier, with every constant chosen from the data.
         #[default]
+        Auto = "auto",
+        /// Changes of level, trend, variance and linear dynamics, by the marginal likelihood of Gaussian processes.
+        GpEvidence = "gp_evidence",
+        /// Changes of shape, by how well nearest neighbours tell the two sides of a cut apart.
+        VirtualClassifier = "virtual_classifier",
+        /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
         Gp = "gp",
     }
 }

@@ -3,5 +3,8 @@
 // Clippy excuses tests, but not their helpers.
 #![allow(clippy::unwrap_used)]
 
+mod auto;
 mod cli;
+mod hard_cases;
 mod input;
+mod signals;

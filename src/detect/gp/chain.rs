@@ -131,6 +131,11 @@ impl Scratch {
 }
 
 impl Model<'_> {
+    /// The kernel of the first component, if any varies.
+    pub fn kernel(&self) -> Option<Kernel> {
+        self.chains.first().map(|chain| chain.gp.kernel().clone())
+    }
+
     /// Writes the squared Mahalanobis distance of each of `rows`, of which there are at most [`BATCH`].
     pub fn score(&self, rows: Range<usize>, distances: &mut [f64], scratch: &mut Scratch) {
         distances.fill(0.0);

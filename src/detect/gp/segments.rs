@@ -1,11 +1,14 @@
 //! Models and scores for cuts that another method has chosen.
 
-use ndarray::ArrayView2;
+use std::ops::Range;
+
+use ndarray::{ArrayView2, s};
 use rayon::prelude::*;
 
 use super::chain::{BATCH, Components, Scratch};
 use super::vote::Vote;
 use super::{Config, MIN_EXAMPLES};
+use crate::gp::Kernel;
 use crate::segmentation::{FittedModel, Scores};
 use crate::{Control, Result};
 
@@ -13,10 +16,18 @@ use crate::{Control, Result};
 const SAMPLE: usize = 48;
 
 impl Config {
-    /// Fits each segment on rows spread across it, and scores all its rows. Unless a kernel was given, each component
-    /// of each segment searches for its own. The first `lags` rows of the series are not scored, and a segment that
-    /// ends among them has no model.
-    #[cfg_attr(not(test), allow(dead_code))]
+    /// The kernel that was given, or else the one that best explains the first component of these rows.
+    pub fn choose_kernel(&self, embedding: ArrayView2<'_, f64>, control: &Control) -> Result<Kernel> {
+        let (rows, first) = (embedding.nrows(), Components::new(embedding.slice(s![.., ..1])));
+        let searched = match self.kernel {
+            None if rows > self.lags => first.fit(None, self.lags, &sample(self.lags..rows), control)?.kernel(),
+            _ => None,
+        };
+        Ok(self.kernel.clone().or(searched).unwrap_or_else(Kernel::locally_periodic))
+    }
+
+    /// Fits each segment on rows spread across it, and scores all its rows. The first `lags` rows of the series are
+    /// not scored, and a segment that ends among them has no model.
     pub fn fit_segments(
         &self,
         embedding: ArrayView2<'_, f64>,
@@ -34,9 +45,7 @@ impl Config {
             }
             // Only a segment too short to do otherwise learns from examples whose lags lie before it.
             let first = (start + self.lags).min(end.saturating_sub(MIN_EXAMPLES)).max(scored);
-            let size = (end - first).min(SAMPLE);
-            let targets: Vec<usize> = (0..size).map(|i| first + crate::reduce::spread(i, size, end - first)).collect();
-            let model = components.fit(self.kernel.as_ref(), self.lags, &targets, control)?;
+            let model = components.fit(self.kernel.as_ref(), self.lags, &sample(first..end), control)?;
             let batches = values[scored..end].par_chunks_mut(BATCH).enumerate();
             batches.try_for_each_init(Scratch::default, |scratch, (batch, distances)| {
                 let from = scored + batch * BATCH;
@@ -48,6 +57,11 @@ impl Config {
         }
         Ok((models, Scores { values, threshold: Vote::new(self, components.count()).threshold }))
     }
+}
+
+fn sample(rows: Range<usize>) -> Vec<usize> {
+    let size = rows.len().min(SAMPLE);
+    (0..size).map(|i| rows.start + crate::reduce::spread(i, size, rows.len())).collect()
 }
 
 #[cfg(test)]

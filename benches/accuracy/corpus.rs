@@ -1,0 +1,86 @@
+//! Covering and F1 on labelled suites of real series, as van den Burg and Williams (2020) define them.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
+
+use regimen::ingest;
+use regimen::spec::Method;
+
+use crate::signals::{indices, run};
+use crate::{Outcome, print_header};
+
+const SUITES: [&str; 5] = ["tcpd", "tssb", "mocap", "skab", "activities"];
+
+/// An entry of a suite's `labels.json`.
+#[derive(serde::Deserialize)]
+struct Case {
+    rows: usize,
+    margin: usize,
+    /// One list of changes for each labeller.
+    labels: Vec<Vec<usize>>,
+}
+
+pub fn print(methods: &[Method]) -> Outcome {
+    let Some(data) = std::env::var_os("REGIMEN_DATA").map(PathBuf::from) else {
+        println!("The corpus was skipped: REGIMEN_DATA is not set.");
+        return Ok(());
+    };
+    print_header(&[&["Covering / F1"], &SUITES[..]].concat());
+    for &method in methods {
+        print!("| `{method}` |");
+        for suite in SUITES {
+            print_suite(&data.join("corpus").join(suite), method)?;
+        }
+        println!();
+    }
+    Ok(())
+}
+
+fn print_suite(folder: &Path, method: Method) -> Outcome {
+    let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
+    let (mut coverings, mut f1s) = (Vec::new(), Vec::new());
+    for (name, case) in &cases {
+        let bytes = std::fs::read(folder.join(format!("{name}.csv")))?;
+        let series = ingest::read(&bytes, &Default::default(), &Default::default())?.series;
+        let found = indices(&run(&series, &format!("method={method}"))?.result);
+        coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
+        f1s.push(f1(case, &found));
+    }
+    print!(" {:.3} / {:.3} |", mean(coverings), mean(f1s));
+    Ok(())
+}
+
+/// Each row scores the best Jaccard index between its true segment and a found one.
+fn covering(truth: &[usize], found: &[usize], rows: usize) -> f64 {
+    let edges = |cuts: &[usize]| Vec::from_iter(BTreeSet::from_iter(cuts.iter().copied().chain([0, rows])));
+    let (truth, found) = (edges(truth), edges(found));
+    let weighted = truth.array_windows().map(|&[start, end]| {
+        let jaccard = |&[from, to]: &[usize; 2]| {
+            end.min(to).saturating_sub(start.max(from)) as f64 / (end.max(to) - start.min(from)) as f64
+        };
+        (end - start) as f64 * found.array_windows().map(jaccard).fold(0.0, f64::max)
+    });
+    weighted.sum::<f64>() / rows as f64
+}
+
+/// Precision is against all the labellers together, and recall against each. Row 0 counts as a change for everyone.
+fn f1(case: &Case, found: &[usize]) -> f64 {
+    let with_origin = |cuts: &[usize]| BTreeSet::from_iter(cuts.iter().copied().chain([0]));
+    let matched = |truth: &BTreeSet<usize>| {
+        let mut unclaimed = with_origin(found);
+        let claims = truth.iter().filter(|&&at| {
+            let within = unclaimed.range(at.saturating_sub(case.margin)..=at + case.margin);
+            within.copied().min_by_key(|cut| cut.abs_diff(at)).is_some_and(|cut| unclaimed.remove(&cut))
+        });
+        claims.count() as f64
+    };
+    let precision = matched(&with_origin(&case.labels.concat())) / (found.len() + 1) as f64;
+    let recall =
+        mean(case.labels.iter().map(|truth| with_origin(truth)).map(|truth| matched(&truth) / truth.len() as f64));
+    2.0 * precision * recall / (precision + recall)
+}
+
+fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+    let values = Vec::from_iter(values);
+    values.iter().sum::<f64>() / values.len() as f64
+}

@@ -1,0 +1,114 @@
+//! Who is heard, in what order, and how much evidence makes a change.
+
+use std::ops::Range;
+
+use ndarray::ArrayView2;
+
+use crate::detect::classifier::{self, Classifier};
+use crate::detect::evidence::Evidence;
+use crate::detect::search::{Search, Split, segments};
+use crate::{Control, Result};
+
+/// A change must bring ln(rows) nats, for all the places that it could have been, and this many more.
+const MARGIN: f64 = 4.0;
+/// The factor by which the least and the greatest `sensitivity` move the bar.
+const SENSITIVITY_RANGE: f64 = 4.0;
+
+/// The evidence that a change must bring at the default sensitivity: the log odds against one, a priori.
+pub(super) fn default_bar(rows: usize) -> f64 {
+    MARGIN + (rows as f64).ln()
+}
+
+/// What to look for.
+#[derive(Debug, Clone)]
+pub(super) struct Brief {
+    pub by_evidence: bool,
+    pub by_classifier: bool,
+    pub sensitivity: f64,
+    pub min_segment: usize,
+    pub changes: Option<usize>,
+    pub period: Option<usize>,
+    pub window: Option<usize>,
+}
+
+/// What was found.
+pub(super) struct Findings {
+    pub splits: Vec<Split>,
+    /// The season that the evidence allowed for, if it was heard.
+    pub period: Option<usize>,
+    /// The classifier's window, if it was heard.
+    pub window: Option<usize>,
+}
+
+/// The rows as each witness sees them.
+pub(super) struct Views<'a> {
+    /// Standardised, for the evidence.
+    pub columns: ArrayView2<'a, f64>,
+    pub gaps: &'a [Vec<Range<usize>>],
+    /// For the classifier.
+    pub embedding: ArrayView2<'a, f64>,
+}
+
+impl Brief {
+    /// The evidence goes first, because it places a change to the row. The classifier then looks inside each of its
+    /// segments for changes of shape, which leave the moments as they were.
+    pub fn find(&self, views: &Views<'_>, control: &Control) -> Result<Findings> {
+        let all = 0..views.columns.nrows();
+        let bar = default_bar(all.len()) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * self.sensitivity);
+        let handover = f64::from(u8::from(self.by_evidence)) / if self.by_classifier { 3.0 } else { 1.0 };
+        let (mut searches, mut splits, mut period, mut window) = (Vec::new(), Vec::new(), None, None);
+
+        let evidence;
+        if self.by_evidence {
+            // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
+            let least_wanted = if self.changes.is_some() { f64::MIN } else { bar };
+            evidence = Evidence::new(views.columns, views.gaps, self.period, self.min_segment, least_wanted);
+            period = Some(evidence.period());
+            let mut search = Search::new(&evidence, bar);
+            splits = search.run(all.clone(), &control.stage(0.0..handover))?;
+            searches.push(search);
+        }
+        let classifier;
+        if self.by_classifier {
+            let segments = segments(&all, &splits);
+            let chosen = self.window.unwrap_or_else(|| classifier::choose_window(views.embedding, &segments));
+            classifier = Classifier::new(views.embedding, *window.insert(chosen), self.min_segment);
+            let mut search = Search::new(&classifier, bar);
+            let share = |row: usize| row as f64 / all.len() as f64;
+            for segment in segments {
+                let control = control.stage(handover..1.0).stage(share(segment.start)..share(segment.end));
+                splits.extend(search.run(segment, &control)?);
+            }
+            searches.push(search);
+        }
+        splits.sort_by_key(|split| split.index);
+        if let Some(changes) = self.changes {
+            match_count(&mut splits, changes, &all, &mut searches, control)?;
+        }
+        Ok(Findings { splits, period, window })
+    }
+}
+
+/// Keeps the strongest `changes`, or adds the most promising splits until there are as many or no room is left.
+fn match_count(
+    splits: &mut Vec<Split>,
+    changes: usize,
+    all: &Range<usize>,
+    searches: &mut [Search<'_>],
+    control: &Control,
+) -> Result<()> {
+    splits.sort_by(|a, b| b.evidence.total_cmp(&a.evidence));
+    splits.truncate(changes);
+    splits.sort_by_key(|split| split.index);
+    while splits.len() < changes {
+        let mut candidates = Vec::new();
+        for segment in segments(all, splits) {
+            for search in searches.iter_mut() {
+                candidates.extend(search.best(&segment, control)?);
+            }
+        }
+        let Some(best) = candidates.into_iter().max_by(|a, b| a.promise.total_cmp(&b.promise)) else { break };
+        splits.insert(splits.partition_point(|split| split.index < best.index), best);
+    }
+    Ok(())
+}

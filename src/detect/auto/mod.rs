@@ -1,0 +1,123 @@
+//! The methods that need no settings: `auto`, and its two halves, `gp_evidence` and `virtual_classifier`.
+//!
+//! They find their cuts (`cuts`), and then fit Das's Gaussian processes to each segment, with a reduction, lags and a
+//! kernel chosen from the data, so that their results carry the same working as his.
+
+mod cuts;
+
+use ndarray::{Array2, ArrayView2, s};
+
+use self::cuts::{Brief, Findings, Views};
+use super::search::{Split, segments};
+use super::{Cut, Detection, Detector, Input, classifier, evidence, gp};
+use crate::spec::{Method, Settings};
+use crate::{Control, Error, Result, Spec};
+
+const SENSITIVITY: f64 = 0.5;
+/// A shorter excursion is an outlier and not a regime.
+const MIN_SEGMENT: usize = 5;
+/// Up to this many columns give evidence one by one. More, such as pixels, give it through their components.
+const MOST_COLUMNS: usize = 512;
+
+/// The settings of these methods, checked.
+#[derive(Debug, Clone)]
+pub(crate) struct Config {
+    brief: Brief,
+    /// Only `lags` and `kernel`, as given.
+    models: Spec,
+    warnings: Vec<String>,
+}
+
+impl Config {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        let method = spec.method.unwrap_or_default();
+        let brief = Brief {
+            by_evidence: method != Method::VirtualClassifier,
+            by_classifier: method != Method::GpEvidence,
+            sensitivity: spec.sensitivity.unwrap_or(SENSITIVITY),
+            min_segment: spec.min_segment.unwrap_or(MIN_SEGMENT),
+            changes: spec.changes,
+            period: spec.period,
+            window: spec
+                .window
+                .map(|window| (window / classifier::WINDOW).clamp(1, u16::MAX.into()) * classifier::WINDOW),
+        };
+        if !(0.0..=1.0).contains(&brief.sensitivity) {
+            return Err(Error::setting("sensitivity", format_args!("must be from 0 to 1, not {}", brief.sensitivity)));
+        }
+        if brief.min_segment < 2 {
+            return Err(Error::setting("min_segment", "must be at least 2"));
+        }
+        let models = Spec { lags: spec.lags, kernel: spec.kernel.clone(), ..Spec::default() };
+        gp::Config::new(&models)?;
+        let rounded = spec.window.zip(brief.window).filter(|(given, used)| given != used).map(|(given, used)| {
+            format!(
+                "`window` {given} was taken as {used}, since `{method}` compares shapes in multiples of {}",
+                classifier::WINDOW
+            )
+        });
+        Ok(Self { brief, models, warnings: rounded.into_iter().collect() })
+    }
+
+    /// The lags and the kernel that suit the first component over the longest segment.
+    fn choose_models(&self, embedding: ArrayView2<'_, f64>, splits: &[Split], control: &Control) -> Result<Spec> {
+        let longest = segments(&(0..embedding.nrows()), splits).into_iter().max_by_key(|rows| rows.len());
+        let stretch = embedding.slice(s![longest.unwrap_or_default(), ..]);
+        let mut models = self.models.clone();
+        models.lags.get_or_insert_with(|| {
+            evidence::order(&standardised(stretch.slice(s![.., ..1])).into_iter().collect::<Vec<_>>()).max(1)
+        });
+        models.kernel = Some(gp::Config::new(&models)?.choose_kernel(stretch, control)?.to_string());
+        Ok(models)
+    }
+}
+
+impl Detector for Config {
+    fn min_rows(&self) -> usize {
+        let segments = self.brief.changes.unwrap_or(1).max(1).saturating_add(1);
+        self.brief.min_segment.saturating_mul(segments).max(2 * MIN_SEGMENT)
+    }
+
+    fn reduction(&self, columns: ArrayView2<'_, f64>, control: &Control) -> Result<Spec> {
+        crate::reduce::choose(columns, control)
+    }
+
+    fn detect(&self, input: Input<'_>, control: &Control) -> Result<Detection> {
+        let Input { columns, gaps, embedding } = input;
+        let components;
+        let views = if columns.ncols() <= MOST_COLUMNS {
+            Views { columns, gaps, embedding }
+        } else if embedding.ncols() <= MOST_COLUMNS {
+            components = standardised(embedding);
+            Views { columns: components.view(), gaps: &[], embedding }
+        } else {
+            return Err(Error::setting("reduce", format_args!("must leave at most {MOST_COLUMNS} components")));
+        };
+        let Findings { splits, period, window } = self.brief.find(&views, &control.stage(0.0..0.8))?;
+
+        let models = self.choose_models(embedding, &splits, control)?;
+        let indices: Vec<_> = splits.iter().map(|split| split.index).collect();
+        let (parameters, scores) =
+            gp::Config::new(&models)?.fit_segments(embedding, &indices, &control.stage(0.8..1.0))?;
+
+        let mut warnings = self.warnings.clone();
+        if let Some(wanted) = self.brief.changes.filter(|&wanted| wanted > splits.len()) {
+            warnings.push(format!("`changes` is {wanted}, but there was room for only {}", splits.len()));
+        }
+        let Brief { sensitivity, min_segment, changes, .. } = self.brief;
+        let (sensitivity, min_segment) = (Some(sensitivity), Some(min_segment));
+        let settings = Spec { sensitivity, min_segment, changes, period, window, ..Spec::default() }.or(models);
+        let cuts = splits.iter().map(|split| cut(split, columns.nrows())).collect();
+        Ok(Detection { cuts, regimes: None, parameters, scores, settings, warnings })
+    }
+}
+
+/// The confidence is the posterior probability of a change, whatever sensitivity let it through.
+fn cut(split: &Split, rows: usize) -> Cut {
+    let confidence = 1.0 / (1.0 + (cuts::default_bar(rows) - split.evidence).exp());
+    Cut { index: split.index, confidence, score: split.evidence, interval: Some(split.interval), end: None }
+}
+
+fn standardised(values: ArrayView2<'_, f64>) -> Array2<f64> {
+    crate::preprocess::standardise(values, &vec![0.0; values.ncols()]).0
+}

@@ -1,0 +1,95 @@
+//! The columns as a jury: how the evidence of each adds up to that of the series.
+//!
+//! A priori each of d independent columns takes part in a change with probability q = 1/d, so their gains g combine as
+//! Σ ln(1 − q + q eᵍ) (Xie and Siegmund, 2013). One column that moves is not drowned by many that do not, and many
+//! that move a little add up. Columns that repeat each other share one vote.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView2, Axis, s};
+use rayon::prelude::*;
+
+use super::column::Column;
+use crate::linalg::product;
+
+/// The correlations between columns are measured on at most this many rows.
+const SAMPLED_ROWS: usize = 4096;
+
+/// A column says nothing of a cut when more than this share of either side was filled in.
+const MOST_FILLED_SHARE: f64 = 0.1;
+
+pub(super) struct Panel {
+    rows: usize,
+    columns: Vec<Column>,
+    gaps: Vec<Vec<Range<usize>>>,
+    votes: Vec<f64>,
+    /// The sum of the votes: how many independent columns there are.
+    breadth: f64,
+}
+
+impl Panel {
+    /// Constant columns are left out.
+    pub fn new(values: ArrayView2<'_, f64>, gaps: &[Vec<Range<usize>>]) -> Self {
+        let varies = |&column: &usize| values.column(column).iter().any(|&value| value != values[[0, column]]);
+        let kept: Vec<usize> = (0..values.ncols()).filter(varies).collect();
+        let columns: Vec<_> = kept.par_iter().map(|&column| Column::new(&values.column(column).to_vec())).collect();
+        let gaps = kept.iter().map(|&column| gaps.get(column).cloned().unwrap_or_default()).collect();
+        let votes = votes(values, &kept);
+        Self { rows: values.nrows(), columns, gaps, breadth: votes.iter().sum::<f64>().max(1.0), votes }
+    }
+
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub fn columns(&self) -> &[Column] {
+        &self.columns
+    }
+
+    pub fn breadth(&self) -> f64 {
+        self.breadth
+    }
+
+    pub fn vote(&self, column: usize) -> f64 {
+        self.votes[column]
+    }
+
+    /// Whether a column was really observed on both sides of a cut.
+    pub fn saw(&self, column: usize, span: &Range<usize>, cut: usize) -> bool {
+        [span.start..cut, cut..span.end].iter().all(|side| {
+            let overlap = |gap: &Range<usize>| gap.end.min(side.end).saturating_sub(gap.start.max(side.start));
+            self.gaps[column].iter().map(overlap).sum::<usize>() as f64 <= MOST_FILLED_SHARE * side.len() as f64
+        })
+    }
+
+    /// The series' evidence, given each column's gain.
+    pub fn combine(&self, gain: impl Fn(usize) -> f64) -> f64 {
+        if let [_] = self.columns[..] {
+            return gain(0);
+        }
+        let (prior, odds) = (self.breadth.recip(), self.breadth - 1.0);
+        let mixed = |gain: f64| match gain > 0.0 {
+            true => gain + (prior * (1.0 + odds * (-gain).exp())).ln(),
+            false => (prior * (odds + gain.exp())).max(f64::MIN_POSITIVE).ln(),
+        };
+        self.votes.iter().enumerate().map(|(column, vote)| vote * mixed(gain(column))).sum()
+    }
+
+    /// A column's vote times the probability that it took part, given its gain.
+    pub fn involvement(&self, column: usize, gain: f64) -> f64 {
+        self.votes[column] / (1.0 + (self.breadth - 1.0) * (-gain).min(f64::MAX.ln()).exp())
+    }
+}
+
+/// 1 / Σ r² over a column's correlations with all: 1 for a column apart, 1/m for each of m copies. The correlations
+/// are those of steps from row to row, since a shared change is agreement and not repetition.
+fn votes(values: ArrayView2<'_, f64>, columns: &[usize]) -> Vec<f64> {
+    let stride = values.nrows().div_ceil(SAMPLED_ROWS) as isize;
+    let steps = (&values.slice(s![1..;stride, ..]) - &values.slice(s![..-1;stride, ..])).select(Axis(1), columns);
+    let products = product(steps.t(), steps.view());
+    let overlap = |a: usize, b: usize| match a == b {
+        true => 1.0,
+        false => products[[a, b]].powi(2) / (products[[a, a]] * products[[b, b]]).max(f64::MIN_POSITIVE),
+    };
+    (0..columns.len()).map(|a| (0..columns.len()).map(|b| overlap(a, b)).sum::<f64>().recip()).collect()
+}

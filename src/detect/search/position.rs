@@ -1,0 +1,50 @@
+//! Where a change is, given the log-likelihood of each row that it could be at.
+
+use crate::segmentation::Interval;
+
+/// The posterior probability that an interval holds.
+const COVERAGE: f64 = 0.9;
+
+/// The position of the greatest value, the first of equals.
+pub(in crate::detect) fn peak(values: &[f64]) -> usize {
+    (0..values.len()).fold(0, |best, at| if values[at] > values[best] { at } else { best })
+}
+
+/// The shortest credible interval that holds row `index`. `likelihoods` are those of rows `first` and on.
+pub(in crate::detect) fn credible_interval(first: usize, likelihoods: &[f64], index: usize) -> Interval {
+    let (greatest, held) = (likelihoods[peak(likelihoods)], index - first);
+    let mut below = vec![0.0];
+    below.extend(likelihoods.iter().scan(0.0, |mass, value| {
+        *mass += (value - greatest).exp();
+        Some(*mass)
+    }));
+    let wanted = COVERAGE * below[likelihoods.len()];
+    let mass = |low: usize, high: usize| below[high + 1] - below[low];
+    let starting_at = |low: usize| {
+        let past = below.partition_point(|&mass| mass - below[low] < wanted);
+        (past <= likelihoods.len()).then(|| (low, past.saturating_sub(1).max(held)))
+    };
+    let (low, high) = (0..=held).map_while(starting_at).min_by_key(|(low, high)| high - low).unwrap_or((held, held));
+    // Rows are whole, so the mass overshoots. A row less at either end may be nearer the mark.
+    let choices = [(low, high), ((low + 1).min(held), high), (low, high.saturating_sub(1).max(held))];
+    let miss = |&(low, high): &(usize, usize)| (mass(low, high) - wanted).abs();
+    let (low, high) = choices.into_iter().min_by(|a, b| miss(a).total_cmp(&miss(b))).unwrap_or((low, high));
+    Interval { low: first + low, high: first + high }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_gaussian_posterior_gets_its_textbook_interval() {
+        let likelihoods: Vec<_> = (-500..=500).map(|row| -0.5 * (f64::from(row) / 100.0).powi(2)).collect();
+        let Interval { low, high } = credible_interval(1000, &likelihoods, 1500);
+        assert_eq!(high - low + 1, 329, "2 × 1.645 deviations");
+    }
+
+    #[test]
+    fn a_certain_change_gets_one_row() {
+        assert_eq!(credible_interval(7, &[0.0, 1e9, 0.0], 8), Interval { low: 8, high: 8 });
+    }
+}
