@@ -32,6 +32,33 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
+  /metrics:
+    get:
+      tags:
+      - operations
+      summary: Read the metrics
+      operationId: metrics
+      responses:
+        '200':
+          description: This process's and the queue's, for Prometheus.
+          content:
+            text/plain:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /readyz:
     get:
       tags:
@@ -57,6 +84,8 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+      security:
+      - {}
   /v1/jobs:
     get:
       tags:
@@ -1833,6 +1862,12 @@ components:
       - Conflict
       - Cancelled
       - Numerical
+      - Unauthenticated
+      - Forbidden
+      - RateLimited
+      - Overloaded
+      - Timeout
+      - DeadlineExceeded
       - Unavailable
       - Internal
     Reduction:
@@ -2170,6 +2205,14 @@ components:
       enum:
       - Jumping
       - Sliding
+  securitySchemes:
+    key:
+      type: http
+      scheme: bearer
+      description: From `regimen keys create`. A server on loopback needs none unless it is told to.
+security:
+- {}
+- key: []
 tags:
 - name: jobs
   description: Runs of the pipeline.
@@ -2178,4 +2221,4 @@ tags:
 - name: results
   description: The stored tables of a job that has succeeded; before that, 409.
 - name: operations
-  description: Probes.
+  description: Probes and metrics.

@@ -26,6 +26,18 @@ crate::spec::choice! {
         Cancelled = "CANCELLED",
         /// A factorisation or an optimisation broke down on this data.
         Numerical = "NUMERICAL",
+        /// The request needs a valid API key.
+        Unauthenticated = "UNAUTHENTICATED",
+        /// The request names a host, or comes from an origin, that the server does not allow.
+        Forbidden = "FORBIDDEN",
+        /// The key has sent too many requests; the request may be repeated.
+        RateLimited = "RATE_LIMITED",
+        /// The queue is full, or the server is busy with other uploads; the request may be repeated.
+        Overloaded = "OVERLOADED",
+        /// The request arrived too slowly.
+        Timeout = "TIMEOUT",
+        /// The job ran for longer than a worker allows.
+        DeadlineExceeded = "DEADLINE_EXCEEDED",
         /// The database cannot be reached; the request may be repeated.
         Unavailable = "UNAVAILABLE",
         /// A fault in Regimen itself.

@@ -11,6 +11,8 @@ mod error;
 mod gp;
 pub mod ingest;
 mod linalg;
+#[cfg(feature = "server")]
+mod metrics;
 pub mod pipeline;
 mod preprocess;
 mod reduce;

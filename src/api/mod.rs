@@ -1,38 +1,57 @@
-//! One port for REST, gRPC and gRPC-Web. A request goes to one or the other by its content type.
+//! One port for REST, gRPC and gRPC-Web. A request passes the gate, and goes to one or the other by its content type.
 
+mod access;
+mod connections;
+mod gate;
 mod grpc;
 mod http;
+mod intake;
+mod observe;
 mod status;
+
+use std::sync::Arc;
+use std::time::Duration;
 
 use axum::Router;
 use axum::extract::Request;
-use axum::http::header::CONTENT_TYPE;
-use axum::serve::ListenerExt;
+use axum::middleware::{from_fn, from_fn_with_state};
 use tokio::net::TcpListener;
 use tokio_util::sync::CancellationToken;
-use tower::ServiceExt;
-use tower_http::trace::TraceLayer;
+use tower::{ServiceBuilder, ServiceExt};
 
+pub(crate) use self::access::{Access, AccessFlags};
 pub(crate) use self::http::openapi;
+use crate::Result;
 use crate::service::Backend;
-use crate::store::Owner;
-use crate::{Error, Reason, Result};
+use crate::store::Store;
+
+/// How long a scraper may stall.
+const SCRAPER_TIMEOUT: Duration = Duration::from_secs(30);
 
 /// Serves until `stopping` is cancelled and the requests under way have been answered.
-pub(crate) async fn serve(listener: TcpListener, backend: Backend, stopping: CancellationToken) -> Result<()> {
-    let (rest, grpc) = (http::router(&backend), grpc::router(&backend).await?);
-    let dispatch = tower::service_fn(move |mut request: Request| {
-        // The one place that decides whom a request speaks for.
-        request.extensions_mut().insert(backend.serving(Owner::local()));
-        let content_type = request.headers().get(CONTENT_TYPE);
-        let is_grpc = content_type.is_some_and(|value| value.as_bytes().starts_with(b"application/grpc"));
-        (if is_grpc { &grpc } else { &rest }).clone().oneshot(request)
+pub(crate) async fn serve(
+    listener: TcpListener,
+    backend: Backend,
+    access: Access,
+    stopping: CancellationToken,
+) -> Result<()> {
+    let [rest, grpc] = [http::router(&backend), grpc::router(&backend).await?]
+        .map(|routes| routes.layer(from_fn(observe::name_route)));
+    let dispatch = tower::service_fn(move |request: Request| {
+        (if gate::grpc_type(&request).is_some() { &grpc } else { &rest }).clone().oneshot(request)
     });
-    let router = Router::new().fallback_service(dispatch).layer(TraceLayer::new_for_http().on_failure(()));
-    // Otherwise small frames and events wait 40 ms for the peer's delayed acknowledgement.
-    let listener = listener.tap_io(|stream| drop(stream.set_nodelay(true)));
-    axum::serve(listener, router)
-        .with_graceful_shutdown(stopping.cancelled_owned())
-        .await
-        .map_err(|error| Error::new(Reason::Internal, format!("cannot serve: {error}")))
+    let (access, patience) = (Arc::new(access), backend.load().client_timeout);
+    let guarded = ServiceBuilder::new()
+        .layer(from_fn(observe::observe))
+        .layer(from_fn_with_state(Arc::clone(&access), gate::check_source))
+        .layer(access.cors())
+        .layer(from_fn_with_state((access, backend), gate::admit))
+        .service(dispatch);
+    connections::serve(listener, Router::new().fallback_service(guarded), patience, stopping).await;
+    Ok(())
+}
+
+/// Serves `/metrics` and `/healthz` alone, to anyone.
+pub(crate) async fn serve_metrics(listener: TcpListener, store: Store, stopping: CancellationToken) {
+    connections::serve(listener, http::metrics_router(store), SCRAPER_TIMEOUT, stopping).await;
 }

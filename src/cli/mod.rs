@@ -1,8 +1,14 @@
 //! The command line: each command converts its arguments, calls the library, and prints.
 
+#[cfg(feature = "server")]
+mod database;
 mod flags;
 mod input;
 mod inspect;
+#[cfg(feature = "server")]
+mod keys;
+#[cfg(feature = "server")]
+mod log;
 mod segment;
 #[cfg(feature = "server")]
 mod serve;
@@ -12,6 +18,8 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
+#[cfg(feature = "server")]
+pub(crate) use self::serve::duration;
 use crate::report::terminal::printable;
 use crate::{Error, Reason, Result};
 
@@ -35,6 +43,9 @@ enum Command {
     /// Runs jobs from a shared database.
     #[cfg(feature = "server")]
     Worker(serve::Worker),
+    /// Creates, lists and revokes API keys.
+    #[cfg(feature = "server")]
+    Keys(keys::Keys),
     /// Prints the OpenAPI document of the REST API.
     #[cfg(feature = "server")]
     Openapi,
@@ -49,6 +60,8 @@ pub fn main() -> ExitCode {
         Command::Serve(command) => command.run(),
         #[cfg(feature = "server")]
         Command::Worker(command) => command.run(),
+        #[cfg(feature = "server")]
+        Command::Keys(command) => command.run(),
         #[cfg(feature = "server")]
         Command::Openapi => serve::print_openapi(),
     };

@@ -1,20 +1,21 @@
 //! `regimen serve`, `regimen worker` and `regimen openapi`.
 
 use std::fmt::Display;
-use std::io::IsTerminal;
-use std::net::TcpListener;
+use std::net::{SocketAddr, TcpListener};
 use std::num::NonZero;
-use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use tokio::runtime::Runtime;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
-use tracing_subscriber::EnvFilter;
 
+use super::database::Database;
+use super::log::Log;
+use crate::api::{Access, AccessFlags};
 use crate::ingest::Limits;
-use crate::service::Backend;
-use crate::store::{Address, Cluster, Store};
+use crate::service::{Backend, Load};
+use crate::store::{Address, Cluster, SILENCE, Store};
 use crate::{Error, Reason, Result, api, worker};
 
 /// The connections for the API's queries and for listening, beside one for each job that runs.
@@ -23,22 +24,25 @@ const SHARED_CONNECTIONS: u32 = 10;
 /// How long after a signal the process exits, whoever is still connected. Container engines kill after 10 s.
 const STOP_WITHIN: Duration = Duration::from_secs(8);
 
-const DEFAULT_LOG: &str = "warn,regimen=info";
+/// A century: time enough for any setting, and no clock overflows on it.
+const LONGEST: Duration = Duration::from_hours(100 * 365 * 24);
 
 #[derive(Args)]
 pub(super) struct Serve {
     /// The address for REST and gRPC. Port 0 takes any free one.
     #[arg(long, env = "REGIMEN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
     listen: String,
-    /// The PostgreSQL database. Default: a private cluster in the data folder.
-    #[arg(long, env = "DATABASE_URL", value_name = "URL", hide_env_values = true)]
-    database_url: Option<String>,
-    /// Where the private cluster lives. Default: ~/.local/share/regimen, or /var/lib/regimen for root.
-    #[arg(long, env = "REGIMEN_DATA_DIR", value_name = "DIR")]
-    data_dir: Option<PathBuf>,
+    #[command(flatten)]
+    database: Database,
     /// How many jobs run at once; 0 serves the API alone. Default: one for each core.
     #[arg(long, env = "REGIMEN_WORKERS", value_name = "N")]
     workers: Option<u16>,
+    #[command(flatten)]
+    process: Process,
+    #[command(flatten)]
+    access: AccessFlags,
+    #[command(flatten)]
+    load: Load,
     #[command(flatten)]
     limits: Limits,
 }
@@ -51,37 +55,66 @@ pub(super) struct Worker {
     /// How many jobs run at once. Default: one for each core.
     #[arg(long, env = "REGIMEN_WORKERS", value_name = "N")]
     workers: Option<NonZero<u16>>,
+    #[command(flatten)]
+    process: Process,
+}
+
+/// What servers and workers both take.
+#[derive(Args)]
+struct Process {
+    /// An address that serves /metrics and /healthz alone, and asks for no key.
+    #[arg(long, env = "REGIMEN_METRICS_LISTEN", value_name = "ADDR")]
+    metrics_listen: Option<String>,
+    #[command(flatten)]
+    log: Log,
 }
 
 impl Serve {
     pub fn run(self) -> Result<()> {
-        let Self { listen, database_url, data_dir, workers, limits } = self;
-        start_logging();
+        let Self { listen, database, workers, process, access, load, limits } = self;
+        process.log.start();
         // Bound first, so that a port in use fails before a cluster is made.
-        let cannot_listen = |error| failed(format_args!("listen on {listen}"), error);
-        let listener = TcpListener::bind(&listen).map_err(cannot_listen)?;
-        let bound = listener.set_nonblocking(true).and_then(|()| listener.local_addr()).map_err(cannot_listen)?;
-        let (address, _cluster) = match database_url.filter(|url| !url.is_empty()) {
-            Some(url) => (Address::parse(&url)?, None),
-            None => {
-                let cluster = Cluster::start(&data_dir.map_or_else(Cluster::default_folder, Ok)?)?;
-                tracing::info!("running a private PostgreSQL cluster at {}", cluster.url());
-                (cluster.address(), Some(cluster))
+        let (listener, bound) = bind(&listen)?;
+        let access = Access::new(access, bound);
+        let (address, _cluster) = database.locate(Cluster::start)?;
+        run(address, workers, process, async |store, stopping| {
+            if access.needs_key && store.keys().await?.iter().all(|key| key.revoked_at.is_some()) {
+                tracing::warn!("requests need an API key and there is none: run `regimen keys create OWNER`");
+            } else if !access.needs_key && !bound.ip().is_loopback() {
+                tracing::warn!("no key is needed: whoever reaches {bound} can read and delete the local owner's data");
             }
-        };
-        run(address, workers, async |store, stopping| {
-            let listener = tokio::net::TcpListener::from_std(listener).map_err(cannot_listen)?;
             super::print(&format!("listening on http://{bound}\n"))?;
-            api::serve(listener, Backend::start(store, limits, stopping.clone()), stopping).await
+            api::serve(adopt(listener)?, Backend::start(store, limits, load, stopping.clone()), access, stopping).await
         })
     }
 }
 
 impl Worker {
     pub fn run(self) -> Result<()> {
-        start_logging();
-        run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), async |_, _| Ok(()))
+        self.process.log.start();
+        run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), self.process, async |_, _| Ok(()))
     }
+}
+
+/// Reads a flag such as `30s`, `2h` or `90d`.
+pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
+    let time = humantime::parse_duration(text).ok().filter(|time| (Duration::from_millis(1)..=LONGEST).contains(time));
+    time.ok_or("give a time above zero with its unit, such as 500ms, 30s, 10m, 2h or 90d")
+}
+
+pub(super) fn runtime() -> Result<Runtime> {
+    Runtime::new().map_err(|error| failed("start threads", error))
+}
+
+fn bind(address: &str) -> Result<(TcpListener, SocketAddr)> {
+    let bound = TcpListener::bind(address).and_then(|listener| Ok((listener.local_addr()?, listener)));
+    let (bound, listener) = bound.map_err(|error| failed(format_args!("listen on {address}"), error))?;
+    Ok((listener, bound))
+}
+
+fn adopt(listener: TcpListener) -> Result<tokio::net::TcpListener> {
+    let adopted = listener.set_nonblocking(true).and_then(|()| tokio::net::TcpListener::from_std(listener));
+    adopted.map_err(|error| failed("listen", error))
 }
 
 pub(super) fn print_openapi() -> Result<()> {
@@ -92,13 +125,18 @@ pub(super) fn print_openapi() -> Result<()> {
 fn run(
     address: Address,
     workers: Option<u16>,
+    process: Process,
     front: impl AsyncFnOnce(Store, CancellationToken) -> Result<()>,
 ) -> Result<()> {
     let workers = workers.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from);
-    let runtime = tokio::runtime::Runtime::new().map_err(|error| failed("start threads", error))?;
+    let (runtime, metrics) = (runtime()?, process.metrics_listen.as_deref().map(bind).transpose()?);
     let outcome = runtime.block_on(async {
-        let store = Store::open(address, SHARED_CONNECTIONS + workers as u32).await?;
+        let store = Store::open(address, SHARED_CONNECTIONS + workers as u32, SILENCE).await?;
         let stopping = stop_on_signal().map_err(|error| failed("catch signals", error))?;
+        if let Some((listener, bound)) = metrics {
+            tracing::info!("metrics are at http://{bound}/metrics");
+            tokio::spawn(api::serve_metrics(adopt(listener)?, store.clone(), stopping.clone()));
+        }
         let work = async {
             if workers > 0 {
                 tracing::info!(workers, "taking jobs");
@@ -136,12 +174,6 @@ fn stop_on_signal() -> std::io::Result<CancellationToken> {
         });
     }
     Ok(stopping)
-}
-
-fn start_logging() {
-    let filter = EnvFilter::try_from_env("REGIMEN_LOG").unwrap_or_else(|_| EnvFilter::new(DEFAULT_LOG));
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_target(false);
-    log.with_writer(std::io::stderr).with_ansi(std::io::stderr().is_terminal()).init();
 }
 
 fn failed(action: impl Display, cause: impl Display) -> Error {

@@ -7,7 +7,7 @@ use uuid::Uuid;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, Upload, blocking, parse_id, stopping};
+use super::{Page, Paging, Service, Upload, parse_id, stopping};
 use crate::spec::settings;
 use crate::store::{Job, JobSeries, JobState, Subscription};
 use crate::{Error, Reason, Result, Spec, pipeline};
@@ -74,25 +74,30 @@ impl Service {
     pub async fn submit(&self, NewJob { source, spec, key }: NewJob, wait: Wait) -> Result<Job> {
         pipeline::check_spec(&spec)?;
         let (store, limits, terms) = (self.store(), *self.limits(), spec.clone());
+        let room = self.backend.load.max_queued.get();
         let id = match source {
             Source::Stored(id) => {
                 let id = parse_id("series", &id)?;
                 let key = request_key(key, &(&spec, id), &[])?;
+                self.turn.take().await?;
                 let series = store.load_series(&self.owner, id).await?.series;
-                blocking(move || pipeline::check(&series, &terms)).await?;
-                store.create_job(&self.owner, JobSeries::Stored(id), &spec, key.as_ref()).await?
+                self.in_turn(move || pipeline::check(&series, &terms)).await?;
+                store.create_job(&self.owner, JobSeries::Stored(id), &spec, key.as_ref(), room).await?
             }
             Source::Upload(upload) => {
-                let (key, ingested) = blocking(move || {
-                    let key = request_key(key, &(&terms, &upload.options), &upload.files)?;
-                    let ingested = upload.read(&limits)?;
-                    pipeline::check(&ingested.series, &terms)?;
-                    Ok((key, ingested))
-                })
-                .await?;
-                store.create_job(&self.owner, JobSeries::New(&ingested), &spec, key.as_ref()).await?
+                let (key, ingested) = self
+                    .in_turn(move || {
+                        let key = request_key(key, &(&terms, &upload.options), &upload.files)?;
+                        let ingested = upload.read(&limits)?;
+                        pipeline::check(&ingested.series, &terms)?;
+                        Ok((key, ingested))
+                    })
+                    .await?;
+                store.create_job(&self.owner, JobSeries::New(&ingested), &spec, key.as_ref(), room).await?
             }
         };
+        self.turn.end();
+        tracing::info!(job_id = %id, "accepted");
         self.wait_for(id, wait).await
     }
 

@@ -2,14 +2,21 @@
 
 mod idempotency;
 mod jobs;
+mod load;
 mod paging;
 mod results;
 mod series;
 
+use std::sync::Arc;
+use std::time::Instant;
+
+use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 pub(crate) use self::jobs::{JobFilter, NewJob, SEGMENT_WAIT, Source, Wait};
+use self::load::Rates;
+pub(crate) use self::load::{Load, Turn};
 pub(crate) use self::paging::{Page, Paging};
 pub(crate) use self::series::Upload;
 use crate::ingest::Limits;
@@ -22,16 +29,29 @@ pub(crate) struct Backend {
     store: Store,
     changes: Changes,
     limits: Limits,
+    load: Load,
+    rates: Rates,
+    /// The turns at holding a series in memory.
+    turns: Arc<Semaphore>,
     /// Ends every wait, so that the server can stop.
     stopping: CancellationToken,
 }
 
 impl Backend {
     /// Also starts listening for changes, until the store is closed.
-    pub fn start(store: Store, limits: Limits, stopping: CancellationToken) -> Self {
+    pub fn start(store: Store, limits: Limits, load: Load, stopping: CancellationToken) -> Self {
         let changes = Changes::default();
         tokio::spawn(changes.clone().relay(store.clone()));
-        Self { store, changes, limits, stopping }
+        let turns = Arc::new(Semaphore::new(load.max_uploads.get().into()));
+        Self { store, changes, limits, load, rates: Rates::default(), turns, stopping }
+    }
+
+    pub fn store(&self) -> &Store {
+        &self.store
+    }
+
+    pub fn load(&self) -> &Load {
+        &self.load
     }
 
     pub fn limits(&self) -> &Limits {
@@ -46,8 +66,18 @@ impl Backend {
         self.store.ping().await
     }
 
-    pub fn serving(&self, owner: Owner) -> Service {
-        Service { backend: self.clone(), owner }
+    /// The use cases for one request: for the key's owner, or with no key for the local one. Keys are looked up every
+    /// time, so that revoking one holds at once in every process.
+    pub async fn admit(&self, key: Option<&str>) -> Result<Service> {
+        let unknown = || Error::new(Reason::Unauthenticated, "the API key is unknown or has been revoked");
+        let (key_id, owner) = match key {
+            Some(key) => self.store.key_holder(key).await?.map(|(id, owner)| (Some(id), owner)).ok_or_else(unknown)?,
+            None => (None, Owner::local()),
+        };
+        tracing::Span::current().record("owner", tracing::field::display(&owner));
+        self.rates.admit(key_id, self.load.rate_limit, Instant::now())?;
+        let turn = Turn::new(Arc::clone(&self.turns), self.load.client_timeout);
+        Ok(Service { backend: self.clone(), owner, turn })
     }
 }
 
@@ -56,6 +86,7 @@ impl Backend {
 pub(crate) struct Service {
     backend: Backend,
     owner: Owner,
+    turn: Turn,
 }
 
 impl Service {
@@ -63,8 +94,23 @@ impl Service {
         self.backend.limits()
     }
 
+    pub fn turn(&self) -> &Turn {
+        &self.turn
+    }
+
     fn store(&self) -> &Store {
         &self.backend.store
+    }
+
+    /// Runs work on a whole series in this request's turn, which the work keeps even if its caller hangs up.
+    async fn in_turn<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+        let turn = self.turn.clone();
+        turn.take().await?;
+        blocking(move || {
+            let _turn = turn;
+            work()
+        })
+        .await
     }
 }
 

@@ -2,7 +2,7 @@
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, blocking, parse_id};
+use super::{Page, Paging, Service, parse_id};
 use crate::Result;
 use crate::ingest::{self, Ingested, Limits, Part, ReadOptions};
 use crate::store::StoredSeries;
@@ -26,8 +26,9 @@ impl Upload {
 impl Service {
     pub async fn create_series(&self, upload: Upload, key: Option<String>) -> Result<StoredSeries> {
         let limits = *self.limits();
-        let (key, ingested) =
-            blocking(move || Ok((request_key(key, &upload.options, &upload.files)?, upload.read(&limits)?))).await?;
+        let (key, ingested) = self
+            .in_turn(move || Ok((request_key(key, &upload.options, &upload.files)?, upload.read(&limits)?)))
+            .await?;
         let id = self.store().create_series(&self.owner, &ingested, key.as_ref()).await?;
         self.store().series(&self.owner, id).await
     }

@@ -50,12 +50,14 @@ pub(super) fn state(word: &str) -> Result<JobState> {
 
 impl Store {
     /// Stores and queues a job in one transaction. With a key that was seen before, it gives that job's id instead.
+    /// It is refused if the owner would have more than `max_queued` jobs waiting.
     pub async fn create_job(
         &self,
         owner: &Owner,
         source: JobSeries<'_>,
         spec: &Spec,
         key: Option<&RequestKey>,
+        max_queued: u32,
     ) -> Result<Uuid> {
         let (id, mut transaction) = (Uuid::now_v7(), self.pool.begin().await?);
         let series_id = match source {
@@ -84,6 +86,7 @@ impl Store {
             series::insert(&mut transaction, series_id, owner, ingested, None).await?;
         }
         queue::push(&mut transaction, id).await?;
+        queue::check_room(&mut transaction, owner, max_queued).await?;
         transaction.commit().await?;
         Ok(id)
     }

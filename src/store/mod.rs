@@ -9,6 +9,7 @@ mod chunks;
 mod cluster;
 mod document;
 mod jobs;
+mod keys;
 mod queue;
 mod records;
 mod results;
@@ -23,6 +24,7 @@ pub(crate) use self::attempts::Attempt;
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::jobs::JobSeries;
+pub(crate) use self::keys::Key;
 pub(crate) use self::queue::{SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobState, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
@@ -30,6 +32,26 @@ use crate::{Error, Reason, Result};
 
 /// How long a query waits for a connection before the caller is told that the database is unavailable.
 const CONNECTION_WAIT: Duration = Duration::from_secs(5);
+
+/// The silence after which a process is presumed dead, unless it is told otherwise.
+pub(crate) const SILENCE: Duration = Duration::from_secs(12);
+
+/// The parameters of a URL that the driver knows. It would pass over any other, such as a misspelt `sslmode`.
+const URL_PARAMETERS: [&str; 13] = [
+    "sslmode",
+    "sslrootcert",
+    "sslcert",
+    "sslkey",
+    "host",
+    "hostaddr",
+    "port",
+    "dbname",
+    "user",
+    "password",
+    "application_name",
+    "options",
+    "statement-cache-capacity",
+];
 
 /// The advisory lock under which a process migrates: "regimen" in ASCII.
 const MIGRATION_LOCK: i64 = 0x0072_6567_696d_656e;
@@ -44,7 +66,13 @@ impl Address {
         if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
             return Err(invalid(&"must start with postgres://"));
         }
-        url.parse().map(Self).map_err(|error| invalid(&format_args!("cannot be read: {error}")))
+        let query = url.split_once('?').map_or("", |(_, query)| query);
+        let options = url.parse().map(Self).map_err(|error| invalid(&format_args!("cannot be read: {error}")))?;
+        // Its name is not shown, since it could be the tail of a password with an unescaped `&`.
+        if form_urlencoded::parse(query.as_bytes()).any(|(name, _)| !URL_PARAMETERS.contains(&&*name)) {
+            tracing::warn!("the database URL has a parameter that is not one of {}", URL_PARAMETERS.join(", "));
+        }
+        Ok(options)
     }
 }
 
@@ -55,8 +83,9 @@ pub(crate) struct Store {
 }
 
 impl Store {
-    /// Connects, and brings the schemas up to date.
-    pub async fn open(Address(options): Address, connections: u32) -> Result<Self> {
+    /// Connects, and brings the schemas up to date. If this process falls silent within a transaction, PostgreSQL
+    /// ends it after `silence`, so that a paused process cannot keep a row locked.
+    pub async fn open(Address(options): Address, connections: u32, silence: Duration) -> Result<Self> {
         let options = options.application_name("regimen");
         let failed = |action: &str, error: &dyn std::fmt::Display| {
             Error::new(Reason::Unavailable, format!("cannot {action} the database: {error}"))
@@ -67,6 +96,10 @@ impl Store {
             Err(elapsed) => return Err(failed("connect to", &elapsed)),
         };
         let pool = PgPoolOptions::new().max_connections(connections).acquire_timeout(CONNECTION_WAIT);
+        let pool = pool.after_connect(move |connection, _| {
+            let set = sqlx::query("SELECT set_config('idle_in_transaction_session_timeout', $1, false)");
+            Box::pin(async move { set.bind(silence.as_millis().to_string()).execute(connection).await.map(drop) })
+        });
         let store = Self { pool: pool.connect_lazy_with(options) };
         store.migrate(&mut connection).await.map_err(|error| failed("migrate", &error))?;
         connection.close().await?;
@@ -106,10 +139,11 @@ impl From<sqlx::Error> for Error {
     fn from(error: sqlx::Error) -> Self {
         let passing = match &error {
             sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
-            // The SQLSTATE classes for a lost connection, a deadlock, a lack of resources and a shutdown.
-            sqlx::Error::Database(error) => {
-                error.code().is_some_and(|code| ["08", "40", "53", "57"].iter().any(|class| code.starts_with(class)))
-            }
+            // The SQLSTATEs of a lost connection, a transaction that was ended for its silence, a deadlock, a lack of
+            // resources and a shutdown.
+            sqlx::Error::Database(error) => error
+                .code()
+                .is_some_and(|code| ["08", "25P03", "40", "53", "57"].iter().any(|class| code.starts_with(class))),
             _ => false,
         };
         if passing {

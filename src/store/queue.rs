@@ -5,8 +5,8 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
-use super::{Store, document};
-use crate::Result;
+use super::{Owner, Store, document};
+use crate::{Error, Reason, Result};
 
 const SCHEMA: &str = "regimen_queue";
 
@@ -19,7 +19,25 @@ pub(crate) struct Ticket {
     pub job_id: Uuid,
 }
 
+/// The jobs that have not ended, whoever owns them.
+pub(crate) struct Backlog {
+    pub queued: i64,
+    pub running: i64,
+    /// The age of the oldest that is queued, or 0.
+    pub oldest_seconds: f64,
+}
+
 impl Store {
+    pub async fn backlog(&self) -> Result<Backlog> {
+        let query = sqlx::query_as(
+            "SELECT count(*), (SELECT count(*) FROM regimen.jobs WHERE state = 'running'),
+                    coalesce(extract(epoch FROM now() - min(created_at)), 0)::float8
+             FROM regimen.jobs WHERE state = 'queued'",
+        );
+        let (queued, running, oldest_seconds) = query.fetch_one(&self.pool).await?;
+        Ok(Backlog { queued, running, oldest_seconds })
+    }
+
     /// Options for a worker that takes from this store's queue.
     pub fn queue(&self) -> WorkerOptions {
         WorkerOptions::default().pg_pool(self.pool.clone()).schema(SCHEMA)
@@ -34,5 +52,18 @@ impl Store {
 pub(super) async fn push(transaction: &mut PgConnection, job_id: Uuid) -> Result<()> {
     let query = sqlx::query("SELECT FROM regimen_queue.add_job($1, $2::json)");
     query.bind(SEGMENT_TASK).bind(document::encode(&Ticket { job_id })?).execute(transaction).await?;
+    Ok(())
+}
+
+/// Fails if, with this transaction's job, the owner has too many waiting. One owner's submits take turns from here to
+/// their commits, so the bound is exact; call it last.
+pub(super) async fn check_room(transaction: &mut PgConnection, owner: &Owner, max_queued: u32) -> Result<()> {
+    let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('regimen.jobs'), hashtext($1))");
+    lock.bind(owner.as_str()).execute(&mut *transaction).await?;
+    let count = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1");
+    if count.bind(owner.as_str()).fetch_one(transaction).await? > max_queued.into() {
+        let message = format!("you have {max_queued} jobs waiting, which is the limit; try again when some have run");
+        return Err(Error::new(Reason::Overloaded, message));
+    }
     Ok(())
 }

@@ -22,8 +22,23 @@ impl Owner {
         Self("local".into())
     }
 
+    /// Names are plain, since they appear in logs and terminals.
+    pub fn named(name: &str) -> Result<Self, &'static str> {
+        let plain = name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.@".contains(&byte));
+        if !plain || !(1..=100).contains(&name.len()) {
+            return Err("a name is 1 to 100 letters, digits and marks from `-_.@`");
+        }
+        Ok(Self(name.into()))
+    }
+
     pub(super) fn as_str(&self) -> &str {
         &self.0
+    }
+}
+
+impl Display for Owner {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
     }
 }
 

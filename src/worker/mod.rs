@@ -71,6 +71,6 @@ impl TaskHandler for Ticket {
     /// An error here means that the job's row could not be brought to an end, so the queue delivers it again.
     async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
         let worker = context.get_ext::<Worker>().ok_or_else(|| Error::new(Reason::Internal, "no worker is set"))?;
-        worker.attempt(self.job_id).instrument(tracing::info_span!("job", id = %self.job_id)).await
+        worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await
     }
 }

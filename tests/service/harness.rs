@@ -10,7 +10,7 @@ use nix::sys::signal::{Signal, kill};
 use nix::unistd::Pid;
 use rand::{Rng, SeedableRng};
 use reqwest::{Method, RequestBuilder};
-use serde_json::Value;
+use serde_json::{Value, json};
 use sqlx::{Connection, PgConnection};
 use tempfile::TempDir;
 
@@ -92,6 +92,24 @@ impl Server {
         sqlx::query_scalar(query).fetch_one(&mut self.database().await).await.unwrap()
     }
 
+    /// Returns once the query gives true.
+    pub async fn until(&self, query: &'static str) {
+        let mut database = self.database().await;
+        eventually(async || sqlx::query_scalar(query).fetch_one(&mut database).await.unwrap()).await;
+    }
+
+    /// What `regimen keys` prints for this server's data folder.
+    pub fn keys(&self, arguments: &[&str]) -> String {
+        let output =
+            command(BINARY).arg("keys").args(arguments).arg("--data-dir").arg(&self.data_dir).output().unwrap();
+        assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+        String::from_utf8(output.stdout).unwrap()
+    }
+
+    pub fn key(&self, owner: &str) -> String {
+        self.keys(&["create", owner]).trim().to_owned()
+    }
+
     /// A separate worker process on this server's database.
     pub fn worker(&self) -> Process {
         let mut worker = command(BINARY);
@@ -133,6 +151,14 @@ impl Server {
     /// Queues a job and gives its path.
     pub async fn queue(&self, query: &str, body: impl Into<reqwest::Body>) -> String {
         job_path(&self.post(&format!("/v1/segment?wait=0&{query}")).body(body).json_with(202).await)
+    }
+}
+
+pub async fn eventually(mut holds: impl AsyncFnMut() -> bool) {
+    let began = std::time::Instant::now();
+    while !holds().await {
+        assert!(began.elapsed() < PATIENCE, "it never came true");
+        tokio::time::sleep(Duration::from_millis(20)).await;
     }
 }
 
@@ -201,6 +227,19 @@ impl Events {
             }
         }
     }
+}
+
+pub const QUICK: &str = "method=gp&window=20";
+
+/// With [`endless_series`], a job that shows progress soon and would run for many minutes.
+pub const ENDLESS: &str = "method=gp&window=100&mode=sliding&alpha=0.5";
+
+pub fn endless_series() -> String {
+    json!({"values": step(400_000)}).to_string()
+}
+
+pub fn under_way(job: &Value) -> bool {
+    job["state"] == "running" && job["progress"].as_f64() > Some(0.0)
 }
 
 pub fn job_path(job: &Value) -> String {

@@ -1,22 +1,9 @@
 //! A job's life: queued, followed, cancelled, handed back and failed.
 
 use nix::sys::signal::Signal;
-use serde_json::{Value, json};
+use serde_json::json;
 
-use crate::harness::{Events, Expect, Server, job_path, step, step_csv};
-
-const QUICK: &str = "method=gp&window=20";
-
-/// With [`endless_series`], a job that shows progress soon and would run for many minutes.
-const ENDLESS: &str = "method=gp&window=100&mode=sliding&alpha=0.5";
-
-fn endless_series() -> String {
-    json!({"values": step(400_000)}).to_string()
-}
-
-fn under_way(job: &Value) -> bool {
-    job["state"] == "running" && job["progress"].as_f64() > Some(0.0)
-}
+use crate::harness::{ENDLESS, Events, Expect, QUICK, Server, endless_series, job_path, step_csv, under_way};
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_separate_worker_ends_a_job_that_is_polled_and_followed() {

@@ -2,11 +2,13 @@
 
 #![allow(clippy::unwrap_used, reason = "a test's helper may panic as the test may")]
 
+mod access;
 mod cluster;
 mod errors;
 mod grpc;
 mod harness;
 mod jobs;
+mod load;
 mod openapi;
 mod results;
 mod series;

@@ -24,7 +24,10 @@ impl From<Error> for Status {
 }
 
 fn with_reason(code: Code, reason: Reason, message: &str) -> Status {
-    let details = ErrorDetails::with_error_info(reason.as_str(), DOMAIN, HashMap::new());
+    let mut details = ErrorDetails::with_error_info(reason.as_str(), DOMAIN, HashMap::new());
+    if let Some(pause) = status::retry_after(reason) {
+        details.set_retry_info(Some(pause));
+    }
     Status::with_error_details(code, &message[..message.floor_char_boundary(MESSAGE_BYTES)], details)
 }
 

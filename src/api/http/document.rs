@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use utoipa::OpenApi;
 use utoipa::openapi::path::{Operation, ParameterBuilder, ParameterIn};
+use utoipa::openapi::security::{HttpAuthScheme, HttpBuilder, SecurityScheme};
 use utoipa::openapi::{self, Content, ObjectBuilder, Ref, RefOr, Required, ResponseBuilder, Type};
 
 use super::problem::{MEDIA_TYPE, Problem};
@@ -18,14 +19,19 @@ use super::problem::{MEDIA_TYPE, Problem};
         (name = "jobs", description = "Runs of the pipeline."),
         (name = "series", description = "Data that is uploaded once and analysed many times."),
         (name = "results", description = "The stored tables of a job that has succeeded; before that, 409."),
-        (name = "operations", description = "Probes."),
+        (name = "operations", description = "Probes and metrics."),
     ),
+    security((), ("key" = [])),
     components(schemas(Problem)),
 )]
 struct Base;
 
 pub(super) fn base() -> openapi::OpenApi {
-    Base::openapi()
+    let mut document = Base::openapi();
+    let about = "From `regimen keys create`. A server on loopback needs none unless it is told to.";
+    let key = HttpBuilder::new().scheme(HttpAuthScheme::Bearer).description(Some(about)).build();
+    document.components.get_or_insert_default().add_security_scheme("key", SecurityScheme::Http(key));
+    document
 }
 
 /// Adds what all routes share: the id in the path, and the form of an error.

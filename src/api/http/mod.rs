@@ -3,12 +3,13 @@
 mod body;
 mod document;
 mod jobs;
+mod operations;
 mod problem;
 mod query;
 mod series;
 mod tables;
 
-use axum::extract::{DefaultBodyLimit, State};
+use axum::extract::{DefaultBodyLimit, FromRef};
 use axum::response::{IntoResponse, Redirect};
 use axum::routing::get;
 use axum::{Extension, Router, middleware};
@@ -17,13 +18,21 @@ use utoipa_axum::router::OpenApiRouter;
 use utoipa_axum::routes;
 use utoipa_swagger_ui::{Config, SwaggerUi};
 
-use self::problem::Problem;
+pub(super) use self::operations::metrics_router;
+pub(super) use self::problem::Problem;
 use crate::service::{Backend, Service, fault};
+use crate::store::Store;
 
 /// The use cases, for whoever sent the request.
 type Caller = Extension<Service>;
 
 type Reply<T> = Result<T, Problem>;
+
+impl FromRef<Backend> for Store {
+    fn from_ref(backend: &Backend) -> Self {
+        backend.store().clone()
+    }
+}
 
 fn routes() -> OpenApiRouter<Backend> {
     OpenApiRouter::with_openapi(document::base())
@@ -38,8 +47,9 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(tables::read_parameters))
         .routes(routes!(tables::read_scores))
         .routes(routes!(tables::read_embedding))
-        .routes(routes!(health))
-        .routes(routes!(readiness))
+        .routes(routes!(operations::health))
+        .routes(routes!(operations::readiness))
+        .routes(routes!(operations::metrics))
 }
 
 /// The description of every route.
@@ -57,17 +67,4 @@ pub(super) fn router(backend: &Backend) -> Router {
         .layer(CatchPanicLayer::custom(|_| Problem::from(fault()).into_response()))
         .layer(middleware::from_fn(problem::restate_rejections))
         .with_state(backend.clone())
-}
-
-/// Check that the process is alive
-#[utoipa::path(get, path = "/healthz", tag = "operations", responses((status = 200, description = "It is.", body = str)))]
-async fn health() -> &'static str {
-    "ok\n"
-}
-
-/// Check that the database answers
-#[utoipa::path(get, path = "/readyz", tag = "operations", responses((status = 200, description = "It does.", body = str)))]
-async fn readiness(State(backend): State<Backend>) -> Reply<&'static str> {
-    backend.ready().await?;
-    Ok("ok\n")
 }

@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::extract::Request;
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER};
+use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE, RETRY_AFTER, WWW_AUTHENTICATE};
 use axum::http::{HeaderValue, StatusCode};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
@@ -19,7 +19,7 @@ const REJECTION_BYTES: usize = 4096;
 
 /// An error, in the form of RFC 9457.
 #[derive(Debug, Serialize, ToSchema)]
-pub(super) struct Problem {
+pub(in crate::api) struct Problem {
     /// Always `about:blank`; `reason` tells errors apart.
     r#type: &'static str,
     /// The name of the HTTP status.
@@ -52,8 +52,11 @@ impl From<Error> for Problem {
 impl IntoResponse for Problem {
     fn into_response(self) -> Response {
         let mut response = (self.status, [(CONTENT_TYPE, MEDIA_TYPE)], Json(&self)).into_response();
-        if self.reason == Reason::Unavailable {
-            response.headers_mut().insert(RETRY_AFTER, HeaderValue::from(1));
+        if let Some(pause) = status::retry_after(self.reason) {
+            response.headers_mut().insert(RETRY_AFTER, pause.as_secs().into());
+        }
+        if self.reason == Reason::Unauthenticated {
+            response.headers_mut().insert(WWW_AUTHENTICATE, HeaderValue::from_static("Bearer"));
         }
         response
     }

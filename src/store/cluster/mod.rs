@@ -4,24 +4,24 @@
 //! DATA_DIR/lock                        held by the server that uses the folder
 //! DATA_DIR/postgres/                   closed to other users; this alone guards the socket, since there is no TCP
 //! DATA_DIR/postgres/.s.PGSQL.5432      the socket
-//! DATA_DIR/postgres/{data/,log}
+//! DATA_DIR/postgres/{data/,log,log.old}
 //! ```
 
 mod binaries;
 mod home;
+mod keeper;
 
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
-use std::process::Child;
-use std::thread::sleep;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
-use nix::sys::signal::{Signal, kill};
-use nix::unistd::{Pid, geteuid};
+use nix::sys::signal::Signal;
+use nix::unistd::geteuid;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use self::home::Home;
+use self::keeper::Keeper;
 use super::Address;
 use crate::{Error, Reason, Result};
 
@@ -34,16 +34,10 @@ const PORT: u16 = 5432;
 /// The signal for PostgreSQL's fast shutdown, which drops its clients and leaves nothing to recover.
 const STOP: Signal = Signal::SIGINT;
 
-/// How long the cluster of a server that was just killed may take to stop and leave the folder.
-const PREDECESSOR_WAIT: Duration = Duration::from_secs(30);
-
-const POLL: Duration = Duration::from_millis(10);
-
-/// A running cluster. Dropping it stops it.
+/// A running cluster. Dropping it stops it, unless another process runs it.
 pub(crate) struct Cluster {
-    server: Child,
-    home: Home,
-    _lock: File,
+    home: Arc<Home>,
+    _keeper: Option<Keeper>,
 }
 
 impl Cluster {
@@ -57,29 +51,26 @@ impl Cluster {
         base.map(|base| base.join("regimen")).ok_or_else(|| failure("there is no home folder; give --data-dir"))
     }
 
-    /// Starts the cluster in `folder`, making it first if need be. Call it on the main thread: on Linux the cluster
-    /// stops when the thread that started it ends, which is how it follows a server that is killed.
+    /// Starts the cluster in `folder`, making it first if need be.
     pub fn start(folder: &Path) -> Result<Self> {
-        let lock = lock(folder)?;
-        let home = Home::open(&folder.join("postgres")).map_err(|error| cannot_use(folder, error))?;
+        let lock = lock(folder)?.ok_or_else(|| cannot_use(folder, "it is in use by another server"))?;
+        Self::open(folder, Some(lock))
+    }
+
+    /// The cluster that a server runs in `folder`. If there is no such server, it is started.
+    pub fn join(folder: &Path) -> Result<Self> {
+        Self::open(folder, lock(folder)?)
+    }
+
+    fn open(folder: &Path, lock: Option<File>) -> Result<Self> {
+        let home = Arc::new(Home::open(&folder.join("postgres")).map_err(|error| cannot_use(folder, error))?);
+        let Some(lock) = lock else { return Ok(Self { home, _keeper: None }) };
         let version = fs::read_to_string(home.path().join("data/PG_VERSION")).ok();
         let binaries = binaries::find(version.as_deref().map(str::trim))?;
         if version.is_none() {
             initialise(&home, &binaries)?;
         }
-        let began = Instant::now();
-        loop {
-            let mut server = launch(&home, &binaries).map_err(|error| cannot_run(&binaries, error))?;
-            if becomes_ready(&mut server, &home) {
-                return Ok(Self { server, home, _lock: lock });
-            }
-            let log = fs::read_to_string(home.path().join("log")).unwrap_or_default();
-            let occupied = log.contains("already exists") || log.contains("still in use");
-            if !occupied || began.elapsed() > PREDECESSOR_WAIT {
-                return Err(failure(format_args!("PostgreSQL did not start:\n{}", log.trim_end())));
-            }
-            sleep(20 * POLL);
-        }
+        Ok(Self { _keeper: Some(Keeper::start(Arc::clone(&home), binaries, lock)?), home })
     }
 
     pub fn address(&self) -> Address {
@@ -95,20 +86,13 @@ impl Cluster {
     }
 }
 
-impl Drop for Cluster {
-    fn drop(&mut self) {
-        // Until it is waited for, the child's id cannot pass to another process.
-        let _ = kill(Pid::from_raw(self.server.id() as i32), STOP);
-        let _ = self.server.wait();
-    }
-}
-
-fn lock(folder: &Path) -> Result<File> {
+/// Nothing if another process has the folder.
+fn lock(folder: &Path) -> Result<Option<File>> {
     let opened = fs::create_dir_all(folder).and_then(|()| File::create(folder.join("lock")));
     let lock = opened.map_err(|error| cannot_use(folder, error))?;
     match lock.try_lock() {
-        Ok(()) => Ok(lock),
-        Err(TryLockError::WouldBlock) => Err(cannot_use(folder, "it is in use by another server")),
+        Ok(()) => Ok(Some(lock)),
+        Err(TryLockError::WouldBlock) => Ok(None),
         Err(TryLockError::Error(error)) => Err(cannot_use(folder, error)),
     }
 }
@@ -129,31 +113,6 @@ fn initialise(home: &Home, binaries: &Path) -> Result<()> {
     fs::rename(home.path().join(DRAFT), home.path().join("data"))
         .and_then(|()| home.sync())
         .map_err(|error| cannot_use(home.path(), error))
-}
-
-fn launch(home: &Home, binaries: &Path) -> std::io::Result<Child> {
-    let log = home.create_file("log")?;
-    home.command(&binaries.join("postgres"))
-        .args(["-p", &PORT.to_string(), "-c", "listen_addresses=", "-c"])
-        .arg(format!("unix_socket_directories=\"{}\"", home.inner_path().display()))
-        .arg("-D")
-        .arg(home.inner_path().join("data"))
-        .stdout(log.try_clone()?)
-        .stderr(log)
-        .spawn()
-}
-
-/// Waits as `pg_ctl` does, on the status line of the pid file. There is no deadline, since recovery may take long.
-fn becomes_ready(server: &mut Child, home: &Home) -> bool {
-    while let Ok(None) = server.try_wait() {
-        let status = fs::read_to_string(home.path().join("data/postmaster.pid")).unwrap_or_default();
-        let lines: Vec<_> = status.lines().map(str::trim).collect();
-        if lines.get(7) == Some(&"ready") && lines[0] == server.id().to_string() {
-            return true;
-        }
-        sleep(POLL);
-    }
-    false
 }
 
 fn failure(message: impl Display) -> Error {
