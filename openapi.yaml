@@ -353,7 +353,7 @@ paths:
           content:
             text/event-stream:
               schema:
-                type: string
+                $ref: '#/components/schemas/JobEvent'
         4XX:
           description: The request is at fault.
           content:
@@ -1121,10 +1121,10 @@ components:
       type: string
       description: What differs between the two sides of a change.
       enum:
-      - Level
-      - Trend
-      - Variance
-      - Dynamics
+      - level
+      - trend
+      - variance
+      - dynamics
     ChangePoint:
       type: object
       description: One change.
@@ -1186,8 +1186,8 @@ components:
       type: string
       description: The mark between a number's whole part and its fraction.
       enum:
-      - Point
-      - Comma
+      - point
+      - comma
     EmbeddingPage:
       type: object
       description: The embedding of consecutive rows.
@@ -1287,17 +1287,17 @@ components:
       type: string
       description: A kind of file, told from its content.
       enum:
-      - Csv
-      - Json
-      - JsonLines
-      - Xlsx
-      - Xls
-      - Parquet
-      - Npy
-      - Mat
-      - Tiff
-      - Gif
-      - Frames
+      - csv
+      - json
+      - jsonl
+      - xlsx
+      - xls
+      - parquet
+      - npy
+      - mat
+      - tiff
+      - gif
+      - frames
     FrameShape:
       type: object
       description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -1416,6 +1416,19 @@ components:
         error:
           $ref: '#/components/schemas/Failure'
           description: There once the job has failed.
+    JobEvent:
+      type: object
+      description: One server-sent event.
+      required:
+      - event
+      - data
+      properties:
+        event:
+          type: string
+          description: '`progress`, `done` or `problem`.'
+        data:
+          type: string
+          description: 'JSON: a job, or for `problem` a problem.'
     JobRequest:
       type: object
       description: A job on a stored series, or on one given here. It needs one of `series_id` and `series`.
@@ -1439,32 +1452,32 @@ components:
       type: string
       description: Where a job is in its life. The last three are final.
       enum:
-      - Queued
-      - Running
-      - Succeeded
-      - Failed
-      - Cancelled
+      - queued
+      - running
+      - succeeded
+      - failed
+      - cancelled
     Layout:
       type: string
       description: Which way time runs through a table or an array.
       enum:
-      - Down
-      - Wide
+      - down
+      - wide
     Method:
       type: string
       description: A way of finding changes.
       enum:
-      - Auto
-      - GpEvidence
-      - VirtualClassifier
-      - Gp
+      - auto
+      - gp_evidence
+      - virtual_classifier
+      - gp
     Missing:
       type: string
       description: What is done about missing values. A long run of empty rows is stepped over rather than filled.
       enum:
-      - Interpolate
-      - Previous
-      - Error
+      - interpolate
+      - previous
+      - error
     Page_FittedModel:
       type: object
       description: Part of a list.
@@ -1853,30 +1866,30 @@ components:
       type: string
       description: Why something failed. Programs can rely on these names; the messages are for people.
       enum:
-      - InvalidInput
-      - InvalidSetting
-      - InvalidRequest
-      - TooShort
-      - TooLarge
-      - NotFound
-      - Conflict
-      - Cancelled
-      - Numerical
-      - Unauthenticated
-      - Forbidden
-      - RateLimited
-      - Overloaded
-      - Timeout
-      - DeadlineExceeded
-      - Unavailable
-      - Internal
+      - INVALID_INPUT
+      - INVALID_SETTING
+      - INVALID_REQUEST
+      - TOO_SHORT
+      - TOO_LARGE
+      - NOT_FOUND
+      - CONFLICT
+      - CANCELLED
+      - NUMERICAL
+      - UNAUTHENTICATED
+      - FORBIDDEN
+      - RATE_LIMITED
+      - OVERLOADED
+      - TIMEOUT
+      - DEADLINE_EXCEEDED
+      - UNAVAILABLE
+      - INTERNAL
     Reduction:
       type: string
       description: A way of turning many columns into a few components.
       enum:
-      - Lle
-      - Pca
-      - None
+      - lle
+      - pca
+      - none
     Region:
       type: object
       description: A rectangle of pixels, counted from 0 at the top left of a frame.
@@ -2196,15 +2209,15 @@ components:
       type: string
       description: What is done to each column before it is analysed.
       enum:
-      - None
-      - Difference
-      - LogDiff
+      - none
+      - difference
+      - log_diff
     WindowMode:
       type: string
       description: Where the training window goes after a change.
       enum:
-      - Jumping
-      - Sliding
+      - jumping
+      - sliding
   securitySchemes:
     key:
       type: http

@@ -205,7 +205,8 @@ macro_rules! settings {
 macro_rules! choice {
     (
         $(#[$meta:meta])*
-        pub enum $name:ident { $( $(#[$variant_meta:meta])* $variant:ident = $word:literal, )+ }
+        // As a `literal`, the word would reach utoipa wrapped, and its schema would list the variants' own names.
+        pub enum $name:ident { $( $(#[$variant_meta:meta])* $variant:ident = $word:tt, )+ }
     ) => {
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize, utoipa::ToSchema)]

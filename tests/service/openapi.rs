@@ -17,6 +17,7 @@ async fn the_docs_are_served_from_the_binary_and_every_reference_resolves() {
     assert!(server.get("/docs/swagger-initializer.js").text_with(200).await.contains(r#""validatorUrl": "none""#));
 
     let document = server.get("/openapi.json").json_with(200).await;
+    assert_eq!(document["components"]["schemas"]["JobState"]["enum"][0], "queued");
     let text = document.to_string();
     let references: Vec<_> = text.split(r##""$ref":"#"##).skip(1).filter_map(|rest| rest.split('"').next()).collect();
     assert!(references.contains(&"/components/schemas/Job"));

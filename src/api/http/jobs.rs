@@ -88,13 +88,23 @@ pub(super) async fn get_job(caller: Caller, Path(id): Path<String>, query: Query
     Ok(Json(caller.job(&id, wait).await?))
 }
 
+/// One server-sent event.
+#[derive(utoipa::ToSchema)]
+#[expect(dead_code, reason = "it documents what the stream holds")]
+struct JobEvent {
+    /// `progress`, `done` or `problem`.
+    event: String,
+    /// JSON: a job, or for `problem` a problem.
+    data: String,
+}
+
 /// Follow a job
 ///
 /// Server-sent events whose data is the job: `progress` now and at each change, then one `done`. If the job can no
 /// longer be followed, the last event is a `problem`.
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/events", tag = "jobs",
-    responses((status = 200, description = "The events.", body = str, content_type = "text/event-stream")),
+    responses((status = 200, description = "The events.", body = JobEvent, content_type = "text/event-stream")),
 )]
 pub(super) async fn watch_job(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<Response> {
     query.finish()?;
