@@ -12,7 +12,7 @@ run:
 	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
 
 test:
-	@scripts/require.sh rust postgres
+	@scripts/require.sh rust postgres openssl
 	cargo test --locked $(ARGS)
 
 lint:

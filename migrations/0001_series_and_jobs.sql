@@ -16,6 +16,7 @@ CREATE TABLE regimen.series (
     UNIQUE (owner, request_key)
 );
 CREATE INDEX series_by_owner ON regimen.series (owner, id);
+CREATE INDEX series_by_age ON regimen.series (created_at);
 
 CREATE TABLE regimen.series_chunks (
     series_id uuid NOT NULL REFERENCES regimen.series ON DELETE CASCADE,
@@ -51,6 +52,7 @@ CREATE TABLE regimen.jobs (
 CREATE INDEX jobs_by_owner ON regimen.jobs (owner, id);
 CREATE INDEX jobs_by_state ON regimen.jobs (state, owner, id);
 CREATE INDEX jobs_by_series ON regimen.jobs (series_id, id);
+CREATE INDEX jobs_by_end ON regimen.jobs (ended_at) WHERE ended_at IS NOT NULL;
 
 -- A result and all that hangs from it is written in the transaction that makes its job succeed.
 CREATE TABLE regimen.results (

@@ -1,5 +1,5 @@
 #!/bin/sh
-# Installs each named requirement that is missing, or says how to: rust, postgres, openblas, linters.
+# Installs each named requirement that is missing, or says how to: rust, postgres, openssl, openblas, linters.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -58,6 +58,11 @@ require_postgres() {
     done
     echo "PostgreSQL is missing. (To serve from a database that runs elsewhere, set DATABASE_URL instead.)"
     install_package PostgreSQL postgresql postgresql-server postgresql postgresql@17
+}
+
+# The command, with which the tests make a certificate for PostgreSQL.
+require_openssl() {
+    have openssl || install_package OpenSSL openssl openssl openssl openssl
 }
 
 require_openblas() {

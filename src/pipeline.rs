@@ -1,7 +1,10 @@
 //! Series and spec in, segmentation out: preprocess, reduce, detect, describe.
 
+mod memory;
+
 use ndarray::{Array2, ArrayView2};
 
+pub use self::memory::memory_estimate;
 use crate::describe::Describer;
 use crate::detect::{self, Detector, Input};
 use crate::preprocess::{self, Selection};

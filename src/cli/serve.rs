@@ -15,7 +15,8 @@ use super::log::Log;
 use crate::api::{Access, AccessFlags};
 use crate::ingest::Limits;
 use crate::service::{Backend, Load};
-use crate::store::{Address, Cluster, SILENCE, Store};
+use crate::store::{Address, Cluster, Store};
+use crate::worker::Terms;
 use crate::{Error, Reason, Result, api, worker};
 
 /// The connections for the API's queries and for listening, beside one for each job that runs.
@@ -37,6 +38,9 @@ pub(super) struct Serve {
     /// How many jobs run at once; 0 serves the API alone. Default: one for each core.
     #[arg(long, env = "REGIMEN_WORKERS", value_name = "N")]
     workers: Option<u16>,
+    /// How long to keep a job that has ended, and a series that no job uses, such as 90d. Default: for ever.
+    #[arg(long, env = "REGIMEN_RETENTION", value_name = "TIME", value_parser = duration)]
+    retention: Option<Duration>,
     #[command(flatten)]
     process: Process,
     #[command(flatten)]
@@ -67,11 +71,13 @@ struct Process {
     metrics_listen: Option<String>,
     #[command(flatten)]
     log: Log,
+    #[command(flatten)]
+    terms: Terms,
 }
 
 impl Serve {
     pub fn run(self) -> Result<()> {
-        let Self { listen, database, workers, process, access, load, limits } = self;
+        let Self { listen, database, workers, retention, process, access, load, limits } = self;
         process.log.start();
         // Bound first, so that a port in use fails before a cluster is made.
         let (listener, bound) = bind(&listen)?;
@@ -82,6 +88,9 @@ impl Serve {
                 tracing::warn!("requests need an API key and there is none: run `regimen keys create OWNER`");
             } else if !access.needs_key && !bound.ip().is_loopback() {
                 tracing::warn!("no key is needed: whoever reaches {bound} can read and delete the local owner's data");
+            }
+            if let Some(retention) = retention {
+                tokio::spawn(store.clone().expire(retention));
             }
             super::print(&format!("listening on http://{bound}\n"))?;
             api::serve(adopt(listener)?, Backend::start(store, limits, load, stopping.clone()), access, stopping).await
@@ -131,7 +140,7 @@ fn run(
     let workers = workers.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from);
     let (runtime, metrics) = (runtime()?, process.metrics_listen.as_deref().map(bind).transpose()?);
     let outcome = runtime.block_on(async {
-        let store = Store::open(address, SHARED_CONNECTIONS + workers as u32, SILENCE).await?;
+        let store = Store::open(address, SHARED_CONNECTIONS + workers as u32, process.terms.worker_timeout).await?;
         let stopping = stop_on_signal().map_err(|error| failed("catch signals", error))?;
         if let Some((listener, bound)) = metrics {
             tracing::info!("metrics are at http://{bound}/metrics");
@@ -139,8 +148,7 @@ fn run(
         }
         let work = async {
             if workers > 0 {
-                tracing::info!(workers, "taking jobs");
-                worker::run(store.clone(), workers, stopping.clone()).await;
+                worker::run(store.clone(), workers, process.terms, stopping.clone()).await;
             }
             Ok(())
         };

@@ -40,8 +40,7 @@ pub(crate) struct Backend {
 impl Backend {
     /// Also starts listening for changes, until the store is closed.
     pub fn start(store: Store, limits: Limits, load: Load, stopping: CancellationToken) -> Self {
-        let changes = Changes::default();
-        tokio::spawn(changes.clone().relay(store.clone()));
+        let changes = Changes::start(&store);
         let turns = Arc::new(Semaphore::new(load.max_uploads.get().into()));
         Self { store, changes, limits, load, rates: Rates::default(), turns, stopping }
     }

@@ -1,5 +1,6 @@
 //! What a worker does to a job. Every write is fenced: it happens only while the job is running under this attempt's
-//! number, so a worker whose job was cancelled, deleted or given to another changes nothing.
+//! number, so a worker whose job was cancelled, deleted or given to another changes nothing. Each write says whether
+//! it happened.
 
 use sqlx::Postgres;
 use sqlx::postgres::PgArguments;
@@ -22,6 +23,8 @@ pub(crate) struct Attempt {
     spec: String,
     /// The earlier attempts that ended without a word from their worker.
     pub lost_before: i32,
+    /// Whether the last one did.
+    pub rescued: bool,
 }
 
 /// A statement that ends with the fence, whose parameters are `$1` and `$2`.
@@ -34,13 +37,14 @@ macro_rules! fenced {
 impl Store {
     /// Takes a job from whoever had it. Nothing if it has ended or was deleted.
     pub async fn claim(&self, job_id: Uuid) -> Result<Option<Attempt>> {
-        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String)>(
+        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String, bool)>(
             "UPDATE regimen.jobs SET state = 'running', attempt = attempt + 1, progress = 0, started_at = now()
+             FROM (SELECT state AS was FROM regimen.jobs WHERE id = $1) AS earlier
              WHERE id = $1 AND state IN ('queued', 'running')
-             RETURNING attempt, handed_back, owner, series_id, format, spec::text",
+             RETURNING attempt, handed_back, owner, series_id, format, spec::text, was = 'running'",
         );
         let row = query.bind(job_id).fetch_optional(&self.pool).await?;
-        Ok(row.map(|(number, handed_back, owner, series_id, format, spec)| Attempt {
+        Ok(row.map(|(number, handed_back, owner, series_id, format, spec, rescued)| Attempt {
             store: self.clone(),
             job_id,
             number,
@@ -49,15 +53,30 @@ impl Store {
             format,
             spec,
             lost_before: number - 1 - handed_back,
+            rescued,
         }))
     }
 }
 
 impl Attempt {
-    /// What the job is to run on.
-    pub async fn input(&self) -> Result<(Ingested, Spec)> {
+    pub fn spec(&self) -> Result<Spec> {
         document::check_format(self.format)?;
-        Ok((self.store.load_series(&self.owner, self.series_id).await?, document::decode(&self.spec)?))
+        document::decode(&self.spec)
+    }
+
+    /// The rows and columns of the series, without loading it.
+    pub async fn shape(&self) -> Result<(usize, usize)> {
+        self.store.series_shape(&self.owner, self.series_id).await
+    }
+
+    pub async fn series(&self) -> Result<Ingested> {
+        self.store.load_series(&self.owner, self.series_id).await
+    }
+
+    /// Whether the job has yet to end, under any attempt.
+    pub async fn job_is_live(&self) -> Result<bool> {
+        let query = sqlx::query("SELECT FROM regimen.jobs WHERE id = $1 AND state IN ('queued', 'running')");
+        Ok(query.bind(self.job_id).fetch_optional(&self.store.pool).await?.is_some())
     }
 
     /// Records progress if there is any, and says whether this attempt still has the job.
@@ -71,31 +90,34 @@ impl Attempt {
     }
 
     /// Stores the whole analysis and ends the job, or does neither.
-    pub async fn succeed(&self, analysis: &Analysis) -> Result<()> {
+    pub async fn succeed(&self, analysis: &Analysis) -> Result<bool> {
         let mut transaction = self.store.pool.begin().await?;
         let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'succeeded', progress = 1, ended_at = now()"));
-        if end.execute(&mut *transaction).await?.rows_affected() == 1 {
+        let current = end.execute(&mut *transaction).await?.rows_affected() == 1;
+        if current {
             results::insert(&mut transaction, self.job_id, analysis).await?;
         }
-        Ok(transaction.commit().await?)
+        transaction.commit().await?;
+        Ok(current)
     }
 
-    pub async fn fail(&self, error: &Error) -> Result<()> {
+    pub async fn fail(&self, error: &Error) -> Result<bool> {
         let failure = document::encode(&Failure { reason: error.reason(), message: error.message().into() })?;
         let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'failed', error = $3::json, ended_at = now()"));
-        end.bind(failure).execute(&self.store.pool).await?;
-        Ok(())
+        Ok(end.bind(failure).execute(&self.store.pool).await?.rows_affected() == 1)
     }
 
     /// Queues the job again, without counting this attempt against it.
-    pub async fn hand_back(&self) -> Result<()> {
+    pub async fn hand_back(&self) -> Result<bool> {
         let mut transaction = self.store.pool.begin().await?;
         let release = self
             .query(fenced!("UPDATE regimen.jobs SET state = 'queued', progress = 0, handed_back = handed_back + 1"));
-        if release.execute(&mut *transaction).await?.rows_affected() == 1 {
+        let current = release.execute(&mut *transaction).await?.rows_affected() == 1;
+        if current {
             queue::push(&mut transaction, self.job_id).await?;
         }
-        Ok(transaction.commit().await?)
+        transaction.commit().await?;
+        Ok(current)
     }
 
     fn query(&self, statement: &'static str) -> Query<'static, Postgres, PgArguments> {

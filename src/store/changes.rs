@@ -13,6 +13,9 @@ use super::Store;
 /// The channel on which `regimen.announce_change` sends the id of a changed row.
 const CHANNEL: &str = "regimen_changes";
 
+/// Stands for the id in a notification that holds none.
+pub(super) const UNNAMED: Uuid = Uuid::nil();
+
 /// A waiter looks again after this long unprompted, since a connection can die without a word.
 const LOOK_AGAIN: Duration = Duration::from_secs(5);
 
@@ -25,16 +28,32 @@ pub(crate) struct Changes {
 }
 
 impl Changes {
+    /// Follows the rows that announce their changes, until the store is closed.
+    pub fn start(store: &Store) -> Self {
+        Self::on(store, CHANNEL)
+    }
+
+    pub(super) fn on(store: &Store, channel: &'static str) -> Self {
+        let changes = Self::default();
+        tokio::spawn(changes.clone().relay(store.clone(), channel));
+        changes
+    }
+
     /// Subscribe before reading the row, so that no change falls between the two.
     pub fn subscribe(&self, id: Uuid) -> Subscription {
         let receiver = self.waiters().entry(id).or_default().subscribe();
         Subscription { changes: self.clone(), id, receiver: Some(receiver) }
     }
 
-    /// Passes on the database's notifications until the store is closed.
-    pub async fn relay(self, store: Store) {
+    pub(super) fn wake(&self, id: Uuid) {
+        if let Some(waiters) = self.waiters().get(&id) {
+            waiters.send_replace(());
+        }
+    }
+
+    async fn relay(self, store: Store, channel: &str) {
         while !store.pool.is_closed() {
-            match self.relay_until_disconnected(&store).await {
+            match self.relay_until_disconnected(&store, channel).await {
                 Ok(()) | Err(sqlx::Error::PoolClosed) => {}
                 Err(error) => {
                     tracing::warn!(%error, "cannot listen for changes");
@@ -44,18 +63,14 @@ impl Changes {
         }
     }
 
-    async fn relay_until_disconnected(&self, store: &Store) -> sqlx::Result<()> {
+    async fn relay_until_disconnected(&self, store: &Store, channel: &str) -> sqlx::Result<()> {
         let mut listener = PgListener::connect_with(&store.pool).await?;
         listener.eager_reconnect(false);
-        listener.listen(CHANNEL).await?;
+        listener.listen(channel).await?;
         // Anything may have changed while nobody listened.
         self.waiters().values().for_each(|waiters| waiters.send_replace(()));
         while let Some(notification) = listener.try_recv().await? {
-            if let Ok(id) = notification.payload().parse()
-                && let Some(waiters) = self.waiters().get::<Uuid>(&id)
-            {
-                waiters.send_replace(());
-            }
+            self.wake(notification.payload().parse().unwrap_or(UNNAMED));
         }
         Ok(())
     }

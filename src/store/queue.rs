@@ -1,6 +1,6 @@
 //! The queue, which is graphile_worker's. It only delivers ids, at least once; the truth is the job's own row.
 
-use graphile_worker::{WorkerOptions, WorkerUtils};
+use graphile_worker::WorkerUtils;
 use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
@@ -8,7 +8,7 @@ use uuid::Uuid;
 use super::{Owner, Store, document};
 use crate::{Error, Reason, Result};
 
-const SCHEMA: &str = "regimen_queue";
+pub(super) const SCHEMA: &str = "regimen_queue";
 
 /// The name under which [`Ticket`]s are queued.
 pub(crate) const SEGMENT_TASK: &str = "segment";
@@ -36,11 +36,6 @@ impl Store {
         );
         let (queued, running, oldest_seconds) = query.fetch_one(&self.pool).await?;
         Ok(Backlog { queued, running, oldest_seconds })
-    }
-
-    /// Options for a worker that takes from this store's queue.
-    pub fn queue(&self) -> WorkerOptions {
-        WorkerOptions::default().pg_pool(self.pool.clone()).schema(SCHEMA)
     }
 
     pub(super) async fn migrate_queue(&self) -> Result<(), Box<dyn std::error::Error>> {

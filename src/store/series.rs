@@ -59,6 +59,14 @@ impl Store {
         rows.into_iter().map(stored).collect()
     }
 
+    pub(super) async fn series_shape(&self, owner: &Owner, id: Uuid) -> Result<(usize, usize)> {
+        let query = sqlx::query_as("SELECT format, layout::text FROM regimen.series WHERE owner = $1 AND id = $2");
+        let row = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
+        let (format, layout): (i16, String) = row.ok_or_else(|| not_found("series", id))?;
+        document::check_format(format)?;
+        document::decode(&layout).map(|Layout { rows, columns, .. }| (rows, columns.len()))
+    }
+
     /// The whole series, as it was when it was uploaded.
     pub async fn load_series(&self, owner: &Owner, id: Uuid) -> Result<Ingested> {
         let mut snapshot = self.snapshot().await?;

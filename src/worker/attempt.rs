@@ -4,8 +4,9 @@ use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
-use super::{DRAIN, Worker};
+use super::{DRAIN, RETRY_PAUSE, Worker};
 use crate::ingest::Ingested;
+use crate::metrics::METRICS;
 use crate::store::Attempt;
 use crate::{Analysis, Control, Error, Reason, Result, pipeline};
 
@@ -16,31 +17,28 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 const MAX_LOST_ATTEMPTS: i32 = 3;
 
 impl Worker {
+    /// Succeeds only if the job no longer needs its ticket: it has ended, is deleted, or was queued anew.
     pub(super) async fn attempt(&self, job_id: Uuid) -> Result<()> {
         let Some(attempt) = self.store.claim(job_id).await? else { return Ok(()) };
+        if attempt.rescued {
+            tracing::warn!(lost_attempts = attempt.lost_before, "rescued from a lost worker");
+            METRICS.rescues.inc();
+        }
         let (began, control) = (Instant::now(), Control::default());
-        let outcome = tokio::select! {
-            outcome = self.analyse(&attempt, &control) => outcome,
-            () = report_while_current(&attempt, &control) => {
-                tracing::info!("stopped: the job was cancelled, deleted or given to another worker");
-                return Ok(());
-            }
-            () = self.drained() => {
-                tracing::info!("handed back");
-                return attempt.hand_back().await;
-            }
+        let analysed = tokio::select! {
+            analysed = self.analyse(&attempt, &control) => Some(analysed),
+            () = report_while_current(&attempt, &control) => None,
+            () = self.drained() => None,
         };
-        let stored = match outcome {
-            Ok(analysis) => attempt.succeed(&analysis).await,
-            Err(error) => Err(error),
+        let written = match analysed {
+            Some(analysed) => conclude(&attempt, analysed).await?,
+            None => patiently(|| attempt.hand_back()).await?.then_some("handed_back"),
         };
-        match stored {
-            Ok(()) => tracing::info!(seconds = began.elapsed().as_secs_f64(), "finished"),
-            Err(error) if error.reason() == Reason::Unavailable => return Err(error),
-            Err(error) => {
-                tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
-                attempt.fail(&error).await?;
-            }
+        let outcome = written.unwrap_or("abandoned");
+        tracing::info!(outcome, seconds = began.elapsed().as_secs_f64(), "finished");
+        METRICS.attempts.with_label_values(&[outcome]).inc();
+        if written.is_none() && patiently(|| attempt.job_is_live()).await? {
+            return Err(Error::new(Reason::Conflict, "another worker has the job, and needs its ticket"));
         }
         Ok(())
     }
@@ -50,8 +48,20 @@ impl Worker {
             let message = format!("{MAX_LOST_ATTEMPTS} workers died while running this job; it may need more memory");
             return Err(Error::new(Reason::Internal, message));
         }
-        let (Ingested { series, reading }, spec) = attempt.input().await?;
-        let mut analysis = self.threads.run(control, move |control| pipeline::run(&series, &spec, control)).await?;
+        let (spec, (rows, columns)) = (attempt.spec()?, patiently(|| attempt.shape()).await?);
+        let reserved = self.budget.reserve(pipeline::memory_estimate(rows, columns, &spec)).await?;
+        let Ingested { series, reading } = patiently(|| attempt.series()).await?;
+        let (began, method, deadline) = (Instant::now(), spec.method.unwrap_or_default(), self.terms.job_deadline);
+        // The reservation goes with the fit, which may take a moment to notice that it was given up.
+        let fit = self.threads.run(control, move |control| Ok((pipeline::run(&series, &spec, control)?, reserved)));
+        let (mut analysis, _) = tokio::time::timeout(deadline, fit).await.map_err(|_| {
+            let deadline = humantime::format_duration(deadline);
+            Error::new(
+                Reason::DeadlineExceeded,
+                format!("the job ran for over {deadline}; `--job-deadline` raises that"),
+            )
+        })??;
+        METRICS.fits.with_label_values(&[method.as_str()]).observe(began.elapsed().as_secs_f64());
         analysis.result.warnings.splice(..0, reading.warnings);
         Ok(analysis)
     }
@@ -62,11 +72,40 @@ impl Worker {
     }
 }
 
-/// Returns when the attempt no longer has the job. It rides out a database that is away, since the fit needs none.
+/// Ends the job and says how, unless the attempt no longer has it. An error is final: the same input would repeat it.
+async fn conclude(attempt: &Attempt, analysed: Result<Analysis>) -> Result<Option<&'static str>> {
+    let stored = match analysed {
+        Ok(analysis) => patiently(|| attempt.succeed(&analysis)).await,
+        Err(error) => Err(error),
+    };
+    let error = match stored {
+        Ok(written) => return Ok(written.then_some("succeeded")),
+        Err(error) => error,
+    };
+    let written = patiently(|| attempt.fail(&error)).await?;
+    if written {
+        tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
+        METRICS.failures.with_label_values(&[error.reason().as_str()]).inc();
+    }
+    Ok(written.then_some("failed"))
+}
+
+/// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
+async fn patiently<T, F: Future<Output = Result<T>>>(query: impl Fn() -> F) -> Result<T> {
+    loop {
+        match query().await {
+            Err(error) if error.reason() == Reason::Unavailable => {}
+            outcome => return outcome,
+        }
+        tokio::time::sleep(RETRY_PAUSE).await;
+    }
+}
+
+/// Returns when the job was cancelled, deleted or given to another worker.
 async fn report_while_current(attempt: &Attempt, control: &Control) {
     loop {
         tokio::time::sleep(REPORT_EVERY).await;
-        if let Ok(false) = attempt.report(control.progress()).await {
+        if let Ok(false) = patiently(|| attempt.report(control.progress())).await {
             return;
         }
     }

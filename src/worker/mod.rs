@@ -1,60 +1,99 @@
 //! The workers: they take jobs from the queue, run the pipeline, and store what comes of it.
 
 mod attempt;
+mod memory;
 mod threads;
 
+use std::num::NonZero;
 use std::time::Duration;
 
 use graphile_worker::{IntoTaskHandlerResult, TaskHandler, WorkerContext};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
+use self::memory::Budget;
 use self::threads::Threads;
-use crate::store::{SEGMENT_TASK, Store, Ticket};
+use crate::store::{Delivery, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason};
 
-/// How often a worker says that it is alive, and looks for others that have stopped saying so.
-const HEARTBEAT: Duration = Duration::from_secs(3);
-
-/// The silence after which a worker's jobs go to another: four missed heartbeats.
-const PRESUMED_DEAD: Duration = Duration::from_secs(12);
+/// A worker is presumed dead when it has missed this many heartbeats. It looks for dead ones at each of its own.
+const MISSED_HEARTBEATS: u32 = 4;
 
 /// How long a stopping worker lets its jobs run before it hands them back. Container engines kill after 10 s.
 const DRAIN: Duration = Duration::from_secs(3);
 
-const RESTART_PAUSE: Duration = Duration::from_secs(1);
+/// How often a database that is away is tried again.
+const RETRY_PAUSE: Duration = Duration::from_millis(500);
+
+/// The terms on which a process runs jobs.
+#[derive(Debug, Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Jobs")]
+pub(crate) struct Terms {
+    /// How long a fit may run before its job fails.
+    #[arg(long, env = "REGIMEN_JOB_DEADLINE", value_name = "TIME", default_value = "1h")]
+    #[arg(value_parser = crate::cli::duration)]
+    job_deadline: Duration,
+    /// The memory for this process's fits together. Default: three quarters of the machine's or the container's.
+    #[arg(long, env = "REGIMEN_MEMORY_BUDGET", value_name = "MIB")]
+    memory_budget: Option<NonZero<u32>>,
+    /// The silence after which a worker is presumed dead. Give every process the same.
+    #[arg(long, env = "REGIMEN_WORKER_TIMEOUT", value_name = "TIME", value_parser = crate::cli::duration)]
+    #[arg(default_value = humantime::format_duration(SILENCE).to_string())]
+    pub worker_timeout: Duration,
+    /// How far fits give way to the API and the database for the CPU, from 0 to 19. Linux only.
+    #[arg(long, env = "REGIMEN_NICE", value_name = "N", default_value_t = 10)]
+    #[arg(value_parser = clap::value_parser!(u8).range(..=19))]
+    nice: u8,
+}
 
 /// What the jobs of one process share.
 #[derive(Debug, Clone)]
 struct Worker {
     store: Store,
+    delivery: Delivery,
+    terms: Terms,
     threads: Threads,
+    budget: Budget,
     stopping: CancellationToken,
 }
 
-/// Runs up to `jobs` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
-pub(crate) async fn run(store: Store, jobs: usize, stopping: CancellationToken) {
-    let worker = Worker { store, threads: Threads::default(), stopping };
-    // The queue's loop ends with an error when the database restarts.
-    while let Err(error) = worker.take_jobs(jobs).await {
-        tracing::warn!(error, "the workers lost the queue");
-        if worker.stopping.run_until_cancelled(tokio::time::sleep(RESTART_PAUSE)).await.is_none() {
-            break;
-        }
-    }
+/// Runs up to `slots` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
+pub(crate) async fn run(store: Store, slots: usize, terms: Terms, stopping: CancellationToken) {
+    let (threads, budget) = (Threads::new(terms.nice), Budget::new(terms.memory_budget));
+    tracing::info!(workers = slots, memory_budget_mib = budget.mebibytes, "taking jobs");
+    let worker = Worker { delivery: Delivery::start(&store), store, terms, threads, budget, stopping };
+    futures::future::join_all((0..slots).map(|_| worker.keep_slot())).await;
 }
 
 impl Worker {
-    async fn take_jobs(&self, jobs: usize) -> Result<(), String> {
+    /// The queue's loop ends with an error when the database restarts, and takes its running jobs with it. So each
+    /// slot has a loop of its own: one that is busy asks nothing of the queue, and keeps its fit.
+    async fn keep_slot(&self) {
+        while let Err(error) = self.take_jobs().await {
+            tracing::warn!(error, "lost the queue");
+            let recovered = async {
+                while self.store.ping().await.is_err() {
+                    tokio::time::sleep(RETRY_PAUSE).await;
+                }
+                // After an outage everyone looks dead. Let those with jobs speak before judging them.
+                tokio::time::sleep(self.heartbeat()).await;
+            };
+            if self.stopping.run_until_cancelled(recovered).await.is_none() {
+                break;
+            }
+        }
+    }
+
+    async fn take_jobs(&self) -> Result<(), String> {
         let options = self
-            .store
-            .queue()
-            .concurrency(jobs)
+            .delivery
+            .options()
+            .concurrency(1)
             .define_job::<Ticket>()
             .add_extension(self.clone())
-            .heartbeat_interval(HEARTBEAT)
-            .sweep_interval(HEARTBEAT)
-            .sweep_threshold(PRESUMED_DEAD)
+            .heartbeat_interval(self.heartbeat())
+            .sweep_interval(self.heartbeat())
+            .sweep_threshold(self.terms.worker_timeout)
             .recovery_delay(Duration::ZERO)
             .listen_os_shutdown_signals(false)
             .shutdown_signal(self.stopping.clone().cancelled_owned())
@@ -63,14 +102,20 @@ impl Worker {
         let queue = options.init().await.map_err(|error| error.to_string())?;
         queue.run().await.map_err(|error| error.to_string())
     }
+
+    fn heartbeat(&self) -> Duration {
+        self.terms.worker_timeout / MISSED_HEARTBEATS
+    }
 }
 
 impl TaskHandler for Ticket {
     const IDENTIFIER: &'static str = SEGMENT_TASK;
 
-    /// An error here means that the job's row could not be brought to an end, so the queue delivers it again.
+    /// Success deletes the ticket, whoever holds it by then. An error leaves it to be delivered again.
     async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
         let worker = context.get_ext::<Worker>().ok_or_else(|| Error::new(Reason::Internal, "no worker is set"))?;
-        worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await
+        let outcome = worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await;
+        worker.delivery.look_again();
+        outcome
     }
 }

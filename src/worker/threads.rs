@@ -13,9 +13,14 @@ use crate::{Control, Error, Reason, Result};
 #[derive(Debug, Clone, Default)]
 pub(super) struct Threads {
     running: Arc<AtomicUsize>,
+    nice: u8,
 }
 
 impl Threads {
+    pub fn new(nice: u8) -> Self {
+        Self { running: Arc::default(), nice }
+    }
+
     /// Runs `fit` on its share of the cores. A panic becomes an error, and dropping the future cancels the fit.
     pub async fn run<T: Send + 'static>(
         &self,
@@ -25,9 +30,11 @@ impl Threads {
         let fits = self.running.fetch_add(1, Relaxed) + 1;
         let _running = Running { threads: self, control };
         let cores = std::thread::available_parallelism().map_or(1, NonZero::get);
+        let nice = self.nice;
         let pool = rayon::ThreadPoolBuilder::new()
             .num_threads(cores.div_ceil(fits))
             .thread_name(|_| "fit".into())
+            .start_handler(move |_| give_way(nice))
             .build()
             .map_err(|error| Error::new(Reason::Internal, format!("cannot start threads: {error}")))?;
         let (control, (sender, receiver)) = (control.clone(), oneshot::channel());
@@ -37,6 +44,16 @@ impl Threads {
         });
         let panicked = || Error::new(Reason::Internal, "the analysis hit a fault in Regimen; the worker's log has it");
         receiver.await.ok().flatten().ok_or_else(panicked)?
+    }
+}
+
+/// Lowers this thread's priority, so that requests and heartbeats do not queue for a core behind fits. Elsewhere than
+/// on Linux the priority is the whole process's.
+#[expect(unsafe_code, reason = "nix does not wrap this call")]
+fn give_way(nice: u8) {
+    if cfg!(target_os = "linux") {
+        // SAFETY: it takes a number and touches no memory. If it fails, the fit only runs at the usual priority.
+        unsafe { nix::libc::nice(nice.into()) };
     }
 }
 

@@ -29,6 +29,8 @@ pub fn command(binary: impl AsRef<OsStr>) -> Command {
     let mut command = Command::new(binary);
     let kept = std::env::vars_os().filter(|(name, _)| name == "PATH" || name == "REGIMEN_POSTGRES_BIN");
     command.env_clear().envs(kept).env("REGIMEN_LOG", "warn").stdin(Stdio::null());
+    // On a busy machine, fits that gave way to everything else would crawl.
+    command.env("REGIMEN_NICE", "0");
     command
 }
 
@@ -42,10 +44,16 @@ pub fn serve(binary: impl AsRef<OsStr>, data_dir: &Path) -> Command {
 pub struct Process(pub Child);
 
 impl Process {
-    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
+    pub fn signal(&mut self, signal: Signal) {
         if self.0.try_wait().unwrap().is_none() {
             kill(Pid::from_raw(self.0.id() as i32), signal).unwrap();
         }
+    }
+
+    /// It wakes a process that is paused.
+    pub fn stop(&mut self, signal: Signal) -> ExitStatus {
+        self.signal(signal);
+        self.signal(Signal::SIGCONT);
         // Blocking here must not keep this test's own connections from answering the server's goodbye.
         tokio::task::block_in_place(|| self.0.wait().unwrap())
     }
@@ -61,6 +69,7 @@ pub struct Server {
     pub process: Process,
     pub url: String,
     data_dir: PathBuf,
+    database_url: String,
     _folder: Option<TempDir>,
 }
 
@@ -72,16 +81,24 @@ impl Server {
         Self { _folder: Some(folder), ..server }
     }
 
+    /// A server on a database that is already running.
+    pub fn on(database_url: &str, flags: &[&str]) -> Self {
+        let unused = Path::new("unused");
+        let server = Self::spawn(serve(BINARY, unused).env("DATABASE_URL", database_url).args(flags), unused);
+        Self { database_url: database_url.into(), ..server }
+    }
+
     pub fn spawn(command: &mut Command, data_dir: &Path) -> Self {
         let mut process = Process(command.stdout(Stdio::piped()).spawn().unwrap());
         let mut line = String::new();
         BufReader::new(process.0.stdout.take().unwrap()).read_line(&mut line).unwrap();
         let url = line.trim().strip_prefix("listening on ").expect("the server did not start").to_owned();
-        Self { process, url, data_dir: data_dir.into(), _folder: None }
+        let database_url = format!("postgres:///postgres?user=regimen&host={}", data_dir.join("postgres").display());
+        Self { process, url, data_dir: data_dir.into(), database_url, _folder: None }
     }
 
     pub fn database_url(&self) -> String {
-        format!("postgres:///postgres?user=regimen&host={}", self.data_dir.join("postgres").display())
+        self.database_url.clone()
     }
 
     pub async fn database(&self) -> PgConnection {
@@ -112,8 +129,17 @@ impl Server {
 
     /// A separate worker process on this server's database.
     pub fn worker(&self) -> Process {
+        self.worker_with(&[])
+    }
+
+    pub fn worker_with(&self, flags: &[&str]) -> Process {
+        Process(self.worker_command(flags).spawn().unwrap())
+    }
+
+    pub fn worker_command(&self, flags: &[&str]) -> Command {
         let mut worker = command(BINARY);
-        Process(worker.args(["worker", "--workers", "1", "--database-url", &self.database_url()]).spawn().unwrap())
+        worker.args(["worker", "--database-url", &self.database_url]).env("REGIMEN_WORKERS", "1").args(flags);
+        worker
     }
 
     pub fn request(&self, method: Method, path: &str) -> RequestBuilder {

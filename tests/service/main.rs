@@ -5,10 +5,12 @@
 mod access;
 mod cluster;
 mod errors;
+mod faults;
 mod grpc;
 mod harness;
 mod jobs;
 mod load;
 mod openapi;
+mod postgres;
 mod results;
 mod series;

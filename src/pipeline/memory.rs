@@ -1,0 +1,43 @@
+//! How much memory a run takes at its peak, so that a service can delay or refuse it before it starts.
+//!
+//! ```text
+//! FIXED + VALUE · rows · columns + ROW · rows + COMPONENT · (rows + columns) · components + the GPs
+//! ```
+//!
+//! The constants are rounded up from peaks of resident memory, which `benches/service/memory.py` measures.
+
+use crate::Spec;
+use crate::spec::{Method, Reduction};
+
+/// What has a cap of its own, above all LLE's landmarks and their factorisation.
+const FIXED: f64 = (64 << 20) as f64;
+/// The series, its prepared copies, and the running sums of the evidence.
+const VALUE: f64 = 32.0;
+/// Row numbers, timestamps and scores.
+const ROW: f64 = 96.0;
+/// The embedding, as made, standardised and reported.
+const COMPONENT: f64 = 24.0;
+/// The most components that any method chooses for itself.
+const CHOSEN_COMPONENTS: usize = 8;
+/// About the most rows that a GP is fitted on, unless the caller gives `gp` a window.
+const CHOSEN_WINDOW: usize = 100;
+/// A GP fit keeps a number for each lag and pair of rows, and about this many more for the kernel and its factor.
+const NUMBERS_PER_PAIR: f64 = 28.0;
+/// A fitted GP keeps its factor, which may grow to twice the window each way.
+const KEPT_PER_PAIR: f64 = 8.0;
+
+/// The bytes that [`run`](super::run) needs on a series of this shape, with the series itself. It errs on the high
+/// side, and allows for a GP fit on each core.
+pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
+    let components = match spec.reduce {
+        Some(Reduction::None) => columns,
+        _ => spec.components.unwrap_or(CHOSEN_COMPONENTS).min(columns),
+    };
+    let window = spec.window.filter(|_| spec.method == Some(Method::Gp)).unwrap_or(CHOSEN_WINDOW);
+    let fits = std::thread::available_parallelism().map_or(1, usize::from).min(components);
+    let [rows, columns, components, window, lags, fits] =
+        [rows, columns, components, window, spec.lags.unwrap_or(0), fits].map(|count| count as f64);
+    let per_pair = fits * (lags + NUMBERS_PER_PAIR) + components * KEPT_PER_PAIR;
+    let models = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
+    (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64
+}
