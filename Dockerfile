@@ -18,6 +18,7 @@ COPY --from=build /usr/local/bin/regimen /usr/local/bin/regimen
 USER 10001:10001
 WORKDIR /data
 VOLUME /data
+# Off loopback, requests need a key: `docker exec CONTAINER regimen keys create OWNER`. REGIMEN_AUTH=none waives that.
 ENV REGIMEN_LISTEN=0.0.0.0:8080 REGIMEN_DATA_DIR=/data
 EXPOSE 8080
 HEALTHCHECK --interval=10s --start-period=20s CMD ["curl", "-fsS", "http://127.0.0.1:8080/readyz"]

@@ -13,16 +13,18 @@ x-regimen: &regimen
 services:
   api:
     <<: *regimen
-    command: [serve, --workers, "0"]
+    # As `regimen serve` is on loopback: no keys, and no foreign host names. Before publishing the port more widely,
+    # drop --auth and --allow-host, and make keys with `docker compose exec api regimen keys create OWNER`.
+    command: [serve, --workers, "0", --auth, none, --allow-host, api]
     ports:
       - 127.0.0.1:8080:8080
 
   worker:
     <<: *regimen
-    command: [worker]
+    command: [worker, --metrics-listen, "0.0.0.0:9090"]
     # The image's check asks the API, which a worker does not serve.
     healthcheck:
-      disable: true
+      test: [CMD, curl, -fsS, "http://127.0.0.1:9090/healthz"]
 
   # Reachable from the other two alone.
   database:
