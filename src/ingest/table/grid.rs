@@ -159,11 +159,13 @@ impl Grid {
     }
 
     /// The number of cells in a row; none in a row past the end.
+    #[inline]
     pub(super) fn len(&self, row: usize) -> usize {
         if row < self.rows() { (self.row_starts[row + 1] - self.row_starts[row]) as usize } else { 0 }
     }
 
     /// A cell without the blanks around it. Outside the grid all is blank.
+    #[inline]
     pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'_> {
         if column >= self.len(row) {
             return Cell::BLANK;

@@ -101,17 +101,46 @@ impl Gaps {
     }
 
     /// A cell's value, NaN for a gap; nothing if it is no number under this decimal mark.
+    #[inline]
     pub(super) fn value(&self, cell: Cell, decimal: Decimal) -> Option<f64> {
         let number = match cell {
             Cell::Number(number) => number,
-            Cell::Text(text) => match (decimal == Decimal::Point).then(|| text.parse::<f64>()) {
-                Some(Ok(number)) if number.is_finite() => number,
-                _ if self.has_text(text) => f64::NAN,
-                _ => Numeral::parse(text)?.value(decimal)?,
-            },
+            Cell::Text(text) => short_decimal(text, decimal).or_else(|| self.any_value(text, decimal))?,
         };
         Some(self.mask(number))
     }
+
+    fn any_value(&self, text: &str, decimal: Decimal) -> Option<f64> {
+        match (decimal == Decimal::Point).then(|| text.parse::<f64>()) {
+            Some(Ok(number)) if number.is_finite() => Some(number),
+            _ if self.has_text(text) => Some(f64::NAN),
+            _ => Numeral::parse(text)?.value(decimal),
+        }
+    }
+}
+
+/// Most cells are a few digits around a mark. Up to 15 digits and their power of ten are exact as floats, so one
+/// division rounds correctly, and is quicker than the general parser.
+#[inline]
+pub(super) fn short_decimal(text: &str, decimal: Decimal) -> Option<f64> {
+    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+    let (sign, body) = match text.as_bytes() {
+        [b'-', body @ ..] => (-1.0, body),
+        body => (1.0, body),
+    };
+    if body.len() >= POWERS.len() || !body.first()?.is_ascii_digit() {
+        return None;
+    }
+    let mark = if decimal == Decimal::Point { b'.' } else { b',' };
+    let (mut digits, mut places) = (0_i64, None);
+    for (at, &byte) in body.iter().enumerate() {
+        match byte {
+            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
+            _ if byte == mark && places.is_none() => places = Some(body.len() - 1 - at),
+            _ => return None,
+        }
+    }
+    Some(sign * digits as f64 / POWERS[places.unwrap_or(0)])
 }
 
 /// What the way that a number is written says about the decimal mark.
@@ -265,6 +294,20 @@ mod tests {
     fn three_digits_after_a_lone_mark_depend_on_the_decimal() {
         assert_eq!(both_ways("1,005"), [Some(1005.0), Some(1.005)]);
         assert_eq!(both_ways("-999.999"), [Some(-999.999), Some(-999999.0)]);
+    }
+
+    #[test]
+    fn short_decimals_round_as_the_standard_parser_does() {
+        use rand::{Rng, SeedableRng};
+        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+        for _ in 0..20_000 {
+            let text = format!("{:.*}", rng.random_range(0..10), rng.random_range(-1e4..1e4));
+            assert_eq!(
+                short_decimal(&text, Decimal::Point).map(f64::to_bits),
+                text.parse().ok().map(f64::to_bits),
+                "{text}"
+            );
+        }
     }
 
     #[test]

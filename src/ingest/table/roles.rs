@@ -3,11 +3,11 @@
 use std::fmt::Write;
 
 use super::grid::{Cell, Origin};
-use super::number::{Look, Numeral};
+use super::number::{Look, Numeral, short_decimal};
 use super::view::{Table, spread};
 use crate::Result;
 use crate::ingest::context::{Context, quote};
-use crate::ingest::time;
+use crate::ingest::{Decimal, time};
 use crate::series::Times;
 
 /// A column of numbers with just this name is the time, in whatever order its rows come.
@@ -118,7 +118,9 @@ fn words(name: &str) -> Vec<String> {
 fn numbers(table: &Table, column: usize) -> Vec<f64> {
     let number = |cell| match cell {
         Cell::Number(number) => Some(number),
-        Cell::Text(text) => text.parse().ok().or_else(|| Some(Numeral::parse(text)?.number)),
+        Cell::Text(text) => short_decimal(text, Decimal::Point)
+            .or_else(|| text.parse().ok())
+            .or_else(|| Some(Numeral::parse(text)?.number)),
     };
     table.column(column).filter_map(number).filter(|number| number.is_finite()).collect()
 }

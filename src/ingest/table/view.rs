@@ -50,6 +50,7 @@ impl<'a> Table<'a> {
         Ok(Self { grid, gaps, names: distinct(names), named, looks, rows })
     }
 
+    #[inline]
     pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'a> {
         self.grid.cell(self.rows[row], column)
     }

@@ -64,6 +64,9 @@ pub(super) fn parse_clock(text: &str) -> Option<(i64, Option<i32>, &str)> {
 }
 
 fn parse_zone(text: &str) -> Option<(Option<i32>, &str)> {
+    if text.is_empty() {
+        return Some((None, text));
+    }
     let named = |text: &'_ str| {
         ZONES.iter().find(|(name, _)| text.starts_with(name)).map(|&(name, hours)| (name.len(), hours * 3600))
     };

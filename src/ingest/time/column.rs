@@ -1,5 +1,7 @@
 //! A whole column of times. What one cell leaves open, such as `01/02/24`, the others mostly settle.
 
+use std::fmt::Write;
+
 use chrono::Datelike;
 use rayon::prelude::*;
 
@@ -223,7 +225,7 @@ fn seconds(stamps: &[Stamp]) -> Vec<f64> {
 fn labels(texts: Times, stamps: &[Stamp], is_written: bool) -> Times {
     let stays = |(text, stamp): (&str, &Stamp)| {
         (is_written && is_iso(text) || matches!(stamp.form, Form::TimeOfDay | Form::Anniversary))
-            && !text.contains(char::is_control)
+            && !text.bytes().any(|byte| byte.is_ascii_control())
     };
     let has_clock = stamps.iter().any(|stamp| stamp.form == Form::Moment);
     // Workbooks and serials leave the clock off at midnight.
@@ -231,12 +233,17 @@ fn labels(texts: Times, stamps: &[Stamp], is_written: bool) -> Times {
     if texts.iter().zip(stamps).all(stays) && !stamps.iter().any(lacks_clock) {
         return texts;
     }
-    let label = |(text, stamp): (&str, &Stamp)| match stamp {
-        _ if lacks_clock(stamp) => Stamp { form: Form::Moment, ..*stamp }.to_string(),
-        _ if stays((text, stamp)) => text.to_owned(),
-        _ => stamp.to_string(),
-    };
-    texts.iter().zip(stamps).map(label).collect()
+    let (mut labels, mut label) = (Times::default(), String::new());
+    for (text, stamp) in texts.iter().zip(stamps) {
+        label.clear();
+        let _ = match stamp {
+            _ if lacks_clock(stamp) => write!(label, "{}", Stamp { form: Form::Moment, ..*stamp }),
+            _ if stays((text, stamp)) => write!(label, "{text}"),
+            _ => write!(label, "{stamp}"),
+        };
+        labels.push(&label);
+    }
+    labels
 }
 
 /// Whether a time starts as `2024-01-31T10:00` or `2024-W05` does, as far as it goes.

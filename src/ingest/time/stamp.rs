@@ -173,6 +173,13 @@ fn parse_date(text: &str, order: Order) -> Option<Stamp> {
         let date = NaiveDate::from_ymd_opt(year, month.try_into().ok()?, day.try_into().ok()?)?;
         Some(Stamp { has_short_year: length == 2, ..Stamp::on(date, form) })
     };
+    // By far the commonest form is spared the tokens.
+    if let &[_, _, _, _, b'-', _, _, b'-', _, _] = text.as_bytes()
+        && let [Some((year, "")), Some((month, "")), Some((day, ""))] =
+            [0..4, 5..7, 8..10].map(|part| digits(&text[part]))
+    {
+        return stamp(year, month.0, day.0, Form::Day);
+    }
     let open = |stamp: Option<Stamp>| stamp.map(|stamp| Stamp { is_open: true, ..stamp });
     let compact = |day: u64| stamp((day / 10_000, 4), day / 100 % 100, day % 100, Form::Day);
     let compact_moment = |day: u64, clock: u64| {

@@ -5,6 +5,7 @@ use rand::{Rng, SeedableRng};
 use regimen::ingest::{self, Limits, Part};
 use regimen::segmentation::Region;
 use regimen::series::FrameShape;
+use regimen::spec::Settings;
 use regimen::{Control, Spec, pipeline};
 
 use super::{assert_refused, fixture, options, png, read, zip};
@@ -75,4 +76,19 @@ fn a_change_in_frames_has_its_region() {
     let changes = pipeline::run(&series, &Spec::default(), &Control::default()).unwrap().result.change_points;
     let change = changes.iter().find(|change| change.index.abs_diff(50) <= 1).unwrap();
     assert_eq!(change.region, Some(Region { x: 20, y: 3, width: 6, height: 5 }));
+}
+
+#[test]
+fn the_moving_circles_as_a_zip_have_their_three_changes() {
+    let circles = regimen::synthetic::moving_circles(0).unwrap();
+    let frame = |(t, pixels): (usize, ndarray::ArrayView1<f64>)| {
+        (format!("{t}.png"), png(200, &pixels.mapv(|pixel| (12.0 + 230.0 * pixel).round() as u8).to_vec()))
+    };
+    let bytes = zip(circles.series.values().outer_iter().enumerate().map(frame));
+    let series = ingest::read(&bytes, &options(""), &Limits::default()).unwrap().series;
+    let spec = Spec::from_json(&serde_json::json!({"method": "gp"})).unwrap();
+    let found = pipeline::run(&series, &spec, &Control::default()).unwrap().result.change_points;
+    for truth in circles.changes {
+        assert!(found.iter().any(|change| change.index.abs_diff(truth) <= 4), "{truth} is not in {found:?}");
+    }
 }
