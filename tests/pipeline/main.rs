@@ -6,5 +6,6 @@
 mod auto;
 mod cli;
 mod hard_cases;
+mod gp;
 mod input;
 mod signals;
