@@ -10,7 +10,8 @@ use regimen::spec::{Method, WindowMode};
 use regimen::synthetic::{Labelled, four_functions, moving_circles};
 use regimen::{Control, Spec, pipeline};
 
-const SEEDS: u64 = 20;
+/// Lower seeds were in view when the method's constants were chosen.
+const SEEDS: std::ops::Range<u64> = 100..120;
 
 struct Set {
     name: &'static str,
@@ -46,7 +47,7 @@ fn report(set: &Set, window: Option<usize>) -> Result<(), Box<dyn Error>> {
         let mut spec = Spec::default();
         (spec.method, spec.mode, spec.window) = (Some(Method::Gp), Some(mode), window);
         let (mut complete, mut as_good, mut others) = (0, 0, 0);
-        for seed in 0..SEEDS {
+        for seed in SEEDS {
             let Labelled { series, changes, .. } = (set.generate)(seed)?;
             let result = pipeline::run(&series, &spec, &Control::default())?.result;
             let found: Vec<usize> = result.change_points.iter().map(|change| change.index).collect();

@@ -34,9 +34,9 @@ const PRIOR_SPREAD: f64 = 1.0;
 /// that explains much of it until the examples show otherwise.
 fn prior_median(role: Role) -> f64 {
     match role {
-        Role::Variance => 3.0,
+        Role::Variance => 10.0,
         Role::Offset => 1.0,
-        Role::Lengthscale => 5.0,
+        Role::Lengthscale => 8.0,
         Role::Period => 6.0,
         Role::Noise => 0.5,
     }

@@ -41,8 +41,17 @@ fn four_functions_are_cut_as_well_as_das_cut_them() {
 }
 
 #[test]
-fn moving_circles_are_cut_as_well_as_das_cut_them_on_most_seeds() {
-    assert!(seeds_as_good(moving_circles, 5, 4, 0) >= 3);
+fn moving_circles_are_cut_as_well_as_das_cut_them() {
+    assert_eq!(seeds_as_good(moving_circles, 3, 4, 0), 3);
+}
+
+#[test]
+fn outliers_too_near_the_end_for_a_jumping_window_are_a_warning() {
+    let late = Series::unnamed(step(1).values().slice(ndarray::s![..142, ..]).to_owned()).unwrap();
+    let result = run(&late, "").unwrap().result;
+    assert!(result.change_points.iter().all(|change| change.index < 135));
+    assert!(result.warnings[0].starts_with("the last 5 rows may begin a new segment"), "{:?}", result.warnings);
+    assert!(changes(&late, "mode=sliding").contains(&137));
 }
 
 #[test]

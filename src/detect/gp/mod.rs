@@ -27,6 +27,10 @@ const MIN_EXAMPLES: usize = 4;
 const MAX_WINDOW: usize = 1000;
 /// A fit takes memory in the lags times the square of the window.
 const MAX_LAGS: usize = 64;
+/// A window chosen from the data holds at least this many examples, if the series has room for `ROOM` such windows.
+/// With fewer than four or so for each hyperparameter, the noise is misjudged and a smooth bend passes for a change.
+const MIN_CHOSEN_EXAMPLES: usize = 22;
+const ROOM: usize = 4;
 /// A window chosen from the data holds no more examples than this: more would cost much and add little.
 const MAX_CHOSEN_EXAMPLES: usize = 96;
 
@@ -77,6 +81,7 @@ impl Config {
     /// 2√n rows: a longer series can afford a better model, and still has room for many changes.
     fn choose_window(&self, rows: usize) -> usize {
         let window = (2.0 * (rows as f64).sqrt()).round() as usize;
+        let window = window.max((self.lags + MIN_CHOSEN_EXAMPLES).min(rows / ROOM));
         window.min(self.lags + MAX_CHOSEN_EXAMPLES).min(rows.saturating_sub(self.vote_span)).max(self.min_window())
     }
 }

@@ -31,6 +31,13 @@ pub(super) fn run(
     detection.parameters.extend(model.describe(0));
     while let Some((mut cut, decided)) = scan.watch(&mut model, next)? {
         match config.mode {
+            WindowMode::Jumping if rows - cut.index < config.min_window() => {
+                let (left, needed) = (rows - cut.index, config.min_window());
+                detection.warnings.push(format!(
+                    "the last {left} rows may begin a new segment, but a jumping window needs {needed} to fit one"
+                ));
+                break;
+            }
             WindowMode::Jumping => {
                 next = (cut.index + window).max(decided + 1).min(rows);
                 model = scan.fit_before(next)?;
