@@ -553,6 +553,7 @@ paths:
           - gp_evidence
           - virtual_classifier
           - gp
+          - hmm
       - name: columns
         in: query
         description: 'The columns to analyse, by name. Default: all.'
@@ -689,6 +690,28 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: states
+        in: query
+        description: 'The number of hidden states. Default: chosen from the data. For method hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: inertia
+        in: query
+        description: 'How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
+        required: false
+        schema:
+          type: number
+      - name: covariance
+        in: query
+        description: 'The covariance of each state. Default: full for up to 8 columns, else diagonal. For method hmm.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - full
+          - diagonal
       - name: wait
         in: query
         description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
@@ -1182,6 +1205,12 @@ components:
           - $ref: '#/components/schemas/Region'
             description: For images, the part of the frame that changed.
           - type: 'null'
+    Covariance:
+      type: string
+      description: How the columns may vary together within a hidden state.
+      enum:
+      - full
+      - diagonal
     Decimal:
       type: string
       description: The mark between a number's whole part and its fraction.
@@ -1471,6 +1500,7 @@ components:
       - gp_evidence
       - virtual_classifier
       - gp
+      - hmm
     Missing:
       type: string
       description: What is done about missing values. A long run of empty rows is stepped over rather than filled.
@@ -2169,6 +2199,25 @@ components:
           - 'null'
           description: 'The rows over which outliers are counted. Default: 3.'
           minimum: 0
+        states:
+          type:
+          - integer
+          - 'null'
+          description: 'The number of hidden states. Default: chosen from the data.'
+          minimum: 0
+        inertia:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
+            Default: chosen from the data.
+        covariance:
+          oneOf:
+          - $ref: '#/components/schemas/Covariance'
+            description: 'The covariance of each state. Default: full for up to 8 columns, else diagonal.'
+          - type: 'null'
       additionalProperties: false
     Summary:
       type: object

@@ -1,13 +1,13 @@
-//! Das's two synthetic sets.
+//! The synthetic sets of the papers.
 //!
-//! `synthetic functions [SEED]` and `synthetic circles [SEED]` write one as CSV. `synthetic report [WINDOW]` segments
-//! both over 20 seeds, and counts the seeds on which the result is as good as his.
+//! `synthetic functions|circles|states [SEED]` writes one as CSV. `synthetic report [WINDOW]` segments the first two,
+//! which are Das's, over 20 seeds, and counts the seeds on which the result is as good as his.
 
 use std::error::Error;
 use std::io::{BufWriter, Write, stdout};
 
 use regimen::spec::{Method, WindowMode};
-use regimen::synthetic::{Labelled, four_functions, moving_circles};
+use regimen::synthetic::{Labelled, four_functions, moving_circles, two_states};
 use regimen::{Control, Spec, pipeline};
 
 /// Lower seeds were in view when the method's constants were chosen.
@@ -32,8 +32,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     if command == "report" {
         return SETS.iter().try_for_each(|set| report(set, number));
     }
-    let set = SETS.iter().find(|set| set.name == command).ok_or("expected `functions`, `circles` or `report`")?;
-    let series = (set.generate)(number.unwrap_or(0) as u64)?.series;
+    let seed = number.unwrap_or(0) as u64;
+    let series = match SETS.iter().find(|set| set.name == command) {
+        Some(set) => (set.generate)(seed)?.series,
+        None if command == "states" => two_states(seed, 100_000)?.series,
+        None => return Err("expected `functions`, `circles`, `states` or `report`".into()),
+    };
     let mut out = BufWriter::new(stdout().lock());
     writeln!(out, "{}", series.columns().join(","))?;
     for row in series.values().rows() {

@@ -9,6 +9,7 @@ mod describe;
 mod detect;
 mod error;
 mod gp;
+mod hmm;
 pub mod ingest;
 mod linalg;
 #[cfg(feature = "server")]

@@ -65,6 +65,7 @@ impl Stages {
         let detector: Box<dyn Detector> = match spec.method.unwrap_or_default() {
             Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
             Method::Gp => Box::new(detect::gp::Config::new(spec)?),
+            Method::Hmm => Box::new(detect::hmm::Config::new(spec)?),
         };
         Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
     }

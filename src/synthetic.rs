@@ -1,6 +1,6 @@
-//! Seeded series with known changes, after the two synthetic sets of Das (2017, section 3.1).
+//! Seeded series with known changes, after the synthetic sets of the papers.
 //!
-//! He gives their sizes, their changes and a description, but no formulas, so the constants here are our own.
+//! Das (2017, section 3.1) gives the sizes and changes of his two, but no formulas, so their constants are our own.
 
 use std::f64::consts::TAU;
 
@@ -18,7 +18,7 @@ use crate::{Result, Series};
 pub struct Labelled {
     /// The rows.
     pub series: Series,
-    /// The changes, as Das lists them.
+    /// The changes, as the paper lists them.
     pub changes: Vec<usize>,
 }
 
@@ -58,6 +58,16 @@ pub fn moving_circles(seed: u64) -> Result<Labelled> {
         noise() + if ring < RINGS { (-0.5 * ring).exp() } else { 0.0 }
     });
     Ok(Labelled { series: Series::unnamed(values)?.with_frame(FRAME)?, changes: vec![30, 61, 92] })
+}
+
+/// The model of Montañez, Amizadeh and Laptev (section 5.1): three columns of variance 3, whose means are all −1 or all
+/// 1, and switch with probability 0.0005 at each row.
+pub fn two_states(seed: u64, rows: usize) -> Result<Labelled> {
+    let (mut random, mut noise) = (ChaCha8Rng::seed_from_u64(!seed), noise(seed, 3f64.sqrt()));
+    let first = usize::from(random.random_bool(0.5));
+    let changes: Vec<usize> = (1..rows).filter(|_| random.random_bool(0.0005)).collect();
+    let mean = |row: usize| [-1.0, 1.0][(first + changes.partition_point(|&at| at <= row)) % 2];
+    Ok(Labelled { series: Series::unnamed(Array2::from_shape_fn((rows, 3), |(row, _)| mean(row) + noise()))?, changes })
 }
 
 fn noise(seed: u64, deviation: f64) -> impl FnMut() -> f64 {

@@ -4,6 +4,7 @@ pub(crate) mod auto;
 mod classifier;
 mod evidence;
 pub(crate) mod gp;
+pub(crate) mod hmm;
 mod search;
 
 use std::ops::Range;

@@ -51,6 +51,13 @@ settings! {
         votes: usize [Gp],
         /// The rows over which outliers are counted. Default: 3.
         vote_span: usize [Gp],
+        /// The number of hidden states. Default: chosen from the data.
+        states: usize [Hmm],
+        /// How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
+        /// Default: chosen from the data.
+        inertia: f64 [Hmm],
+        /// The covariance of each state. Default: full for up to 8 columns, else diagonal.
+        covariance: Covariance [Hmm],
     }
 }
 
@@ -67,6 +74,18 @@ choice! {
         VirtualClassifier = "virtual_classifier",
         /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
         Gp = "gp",
+        /// The inertial hidden Markov model: each row is in one of a few recurring states.
+        Hmm = "hmm",
+    }
+}
+
+choice! {
+    /// How the columns may vary together within a hidden state.
+    pub enum Covariance {
+        /// In any way.
+        Full = "full",
+        /// Independently.
+        Diagonal = "diagonal",
     }
 }
 

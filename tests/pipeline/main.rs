@@ -5,7 +5,8 @@
 
 mod auto;
 mod cli;
-mod hard_cases;
 mod gp;
+mod hard_cases;
+mod hmm;
 mod input;
 mod signals;

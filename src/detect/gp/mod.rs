@@ -9,6 +9,8 @@ mod scan;
 mod segments;
 mod vote;
 
+pub(crate) use vote::upper_quantile;
+
 use super::{Detection, Detector, Input};
 use crate::gp::Kernel;
 use crate::spec::WindowMode;

@@ -44,7 +44,7 @@ fn chi_squared(freedom: usize) -> ChiSquared {
 }
 
 /// The value passed with probability `alpha`. Bisecting the tail stays exact where 1 − `alpha` would round to 1.
-fn upper_quantile(freedom: usize, alpha: f64) -> f64 {
+pub(crate) fn upper_quantile(freedom: usize, alpha: f64) -> f64 {
     let distribution = chi_squared(freedom);
     let (mut low, mut high) = (0.0, freedom as f64);
     while distribution.sf(high) > alpha {
