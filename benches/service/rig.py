@@ -10,7 +10,7 @@ import subprocess
 import tempfile
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,11 @@ class Process:
         self.child.send_signal(how)
         self.child.send_signal(signal.SIGCONT)
         self.child.communicate()
+
+    def threads(self) -> Iterator[str]:
+        for task in Path(f"/proc/{self.child.pid}/task").iterdir():
+            with suppress(OSError):
+                yield (task / "comm").read_text().strip()
 
     def cpu_seconds(self) -> float:
         fields = Path(f"/proc/{self.child.pid}/stat").read_text().rpartition(")")[2].split()

@@ -16,7 +16,6 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
-from functools import partial
 from typing import Any
 
 from rig import Client, Process, Rig, arguments, rig, seconds_until, step
@@ -104,14 +103,16 @@ class Soak:
 
     def crash_database(self) -> None:
         """Its host starts it again."""
-        postmaster = int((self.rig.folder / "postgres/data/postmaster.pid").read_text().split()[0])
-        os.kill(postmaster, signal.SIGKILL)
-        for status in (503, 200):
-            seconds_until(partial(self.answers, status), 60)
+        killed = self.postmaster()
+        os.kill(int(killed[0]), signal.SIGKILL)
+        seconds_until(lambda: "ready" in (status := self.postmaster()) and status[0] != killed[0], 60)
         self.faults["database crash"] += 1
 
-    def answers(self, status: int) -> bool:
-        return Client(self.host).send("GET", "/v1/jobs?limit=1")[0] == status
+    def postmaster(self) -> list[str]:
+        """The words of PostgreSQL's pid file, which begin with its process id."""
+        with suppress(FileNotFoundError):
+            return (self.rig.folder / "postgres/data/postmaster.pid").read_text().split()
+        return []
 
     def stop_database(self) -> None:
         self.host.stop()

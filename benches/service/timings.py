@@ -13,9 +13,6 @@ LONG_ROWS = 400_000
 ROUNDS = 5
 READS = 1000
 BACKLOG = 1000
-# The window over which the CPU is watched, and the share of one core that counts as free.
-WINDOW_SECONDS = 0.1
-FREE = 0.25
 
 
 def occupy(client: Client, path: str, jobs: int) -> list[str]:
@@ -38,17 +35,11 @@ def read_times(client: Client, path: str) -> list[float]:
 
 
 def seconds_to_free(server: Process, client: Client, jobs: list[str]) -> float:
-    """From the first cancel to the end of the first quiet window."""
+    """From the first cancel until no fit has a thread. Low CPU use might only mean that others have the cores."""
     began = time.monotonic()
     for job in jobs:
         client.call("POST", f"{job}/cancel")
-
-    def quiet() -> bool:
-        before = server.cpu_seconds()
-        time.sleep(WINDOW_SECONDS)
-        return server.cpu_seconds() - before < FREE * WINDOW_SECONDS
-
-    seconds_until(quiet, 120)
+    seconds_until(lambda: "fit" not in server.threads(), 120)
     return time.monotonic() - began
 
 
@@ -73,13 +64,15 @@ def reads_and_cancels(running: Rig) -> None:
     print(
         f"busy / idle: {tails['busy'] / tails['idle']:.2f}, with the server on {min(used):.1f} of {cores} cores or more"
     )
-    print(f"cancel frees the CPU, gp: at worst {max(freed):.2f} s of {ROUNDS}")
-    freed = []
-    for delay in range(ROUNDS):
-        jobs = occupy(client, "/v1/segment?wait=0", 1)
-        time.sleep(delay / 4)
-        freed.append(seconds_to_free(server, client, jobs))
-    print(f"cancel frees the CPU, default method: at worst {max(freed):.2f} s of {ROUNDS}")
+    print(f"cancel frees the CPU, every worker busy: at worst {max(freed):.2f} s of {ROUNDS}")
+    for settings in ("method=auto", "method=gp&window=1000"):
+        freed = []
+        for delay in range(ROUNDS):
+            jobs = occupy(client, f"/v1/segment?wait=0&{settings}", 1)
+            seconds_until(lambda: "fit" in server.threads(), 120)
+            time.sleep(delay / 8)
+            freed.append(seconds_to_free(server, client, jobs))
+        print(f"cancel frees the CPU, {settings}: at worst {max(freed):.2f} s of {ROUNDS}")
 
 
 def backlog_and_rescue(running: Rig) -> None:
