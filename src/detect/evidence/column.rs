@@ -2,6 +2,8 @@
 
 use std::ops::{Add, Range, Sub};
 
+use super::noise::time_spread;
+
 /// The past values that a row is regressed on. Four describe two superposed cycles, and are Das's order too.
 pub(super) const LAGS: usize = 4;
 
@@ -13,13 +15,23 @@ const LOCAL_ROWS: usize = 25;
 pub(super) struct Column {
     /// [`LAGS`] zeros and then the values, so that every row has a past.
     padded: Vec<f64>,
+    variation: f64,
 }
 
 impl Column {
     pub fn new(values: &[f64]) -> Self {
         let mut padded = vec![0.0; LAGS];
         padded.extend(without_outliers(values));
-        Self { padded }
+        let mut column = Self { padded, variation: 0.0 };
+        let (rows, Sums { total, moment, products }) = (values.len() as f64, column.sums(0..values.len(), 0));
+        let tilt = moment - total * (rows - 1.0) / 2.0;
+        column.variation = products[0] - total * total / rows - tilt * tilt / time_spread(rows);
+        column
+    }
+
+    /// The sum of squares about the least-squares line.
+    pub fn variation(&self) -> f64 {
+        self.variation
     }
 
     pub fn values(&self) -> &[f64] {

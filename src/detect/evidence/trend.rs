@@ -16,7 +16,8 @@ use crate::detect::search::{Split, credible_interval, peak};
 const SLOPE_PRICE: f64 = 1.25;
 /// The degree of the smooth curve: enough to follow a whole wave.
 const SMOOTH_DEGREE: usize = 5;
-/// Judged by prominence, a change earns a nat for each such share of the series' variation that it explains.
+/// Judged by prominence, a change earns a nat for each such share that it explains of the series' variation about
+/// one straight line.
 const SHARE_PER_NAT: f64 = 0.002;
 /// The correlation of blocks that prominence believes. The rest is the wandering that it is there to see through.
 const PROMINENT_CORRELATION: f64 = 0.3;
@@ -144,7 +145,7 @@ impl Judge {
         let steady = noise.long_run_within(PROMINENT_CORRELATION);
         // The turns of a wave are prominent, but they are not news.
         let is_within_a_wave = (cut - span.start).min(span.end - cut) < evidence.period;
-        let variation = if is_within_a_wave { f64::INFINITY } else { panel.rows() as f64 };
+        let variation = if is_within_a_wave { f64::INFINITY } else { panel.columns()[column].variation() };
         let root_breadth = panel.breadth().sqrt();
         let standard = |variance: f64| {
             let per_square = if panel.saw(column, span, cut) { 0.5 / variance } else { 0.0 };

@@ -46,7 +46,7 @@ impl Search<'_> {
         }
     }
 
-    /// Hears one cut again, and tells whether it moved.
+    /// Hears one cut again, and tells whether it moved out of the interval that it had.
     fn rehear(&mut self, span: &Range<usize>, held: &mut [Held], at: usize, control: &Control) -> Result<bool> {
         let index = held[at].split.index;
         let start = at.checked_sub(1).map_or(span.start, |previous| held[previous].split.index);
@@ -63,10 +63,11 @@ impl Search<'_> {
         if is_another_change || (distance > 0 && cut.moves == MOST_MOVES) {
             return Ok(false);
         }
+        let moved = !(cut.split.interval.low..=cut.split.interval.high).contains(&split.index);
         cut.split = split;
         cut.certain |= split.abruptness > BEYOND_DOUBT * self.bar;
-        cut.moves += usize::from(distance > 0);
-        Ok(distance > 0)
+        cut.moves += usize::from(moved);
+        Ok(moved)
     }
 }
 
