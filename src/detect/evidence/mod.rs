@@ -8,6 +8,7 @@
 mod column;
 mod cycle;
 mod dynamics;
+mod lines;
 mod noise;
 mod panel;
 mod regression;

@@ -24,39 +24,40 @@ pub(super) struct Noise {
 
 impl Noise {
     pub fn of(sides: [&[f64]; 2], fit: Fit) -> Self {
-        let [early, late] = sides.map(|side| side.len() as f64);
-        let lines = sides.map(|side| line(side, fit));
-        let in_blocks = |rows: f64| Self::in_blocks(sides, lines, rows, fit);
-        let block_rows = ((early + late) / BLOCKS).max(1.0);
-        let mut noise = in_blocks(block_rows);
+        let sides @ [early, late] = &sides.map(|values| Side::new(values, fit));
+        let (rows, shorter) = (early.rows + late.rows, early.rows.min(late.rows));
+        let fitted = 2.0 * f64::from(fit as u8);
+        let block_rows = (rows / BLOCKS).max(1.0);
+        let mut noise = Self::in_blocks(sides, block_rows, fitted);
         // Long blocks average a cycle away, but a side that is shorter than they are does not, and nor does a slope.
-        for rows in [early.min(late), 1.0].into_iter().filter(|&rows| rows < block_rows) {
-            noise.block_variance = noise.block_variance.max(in_blocks(rows).block_variance);
+        if shorter < block_rows {
+            noise.block_variance = noise.block_variance.max(Self::in_blocks(sides, shorter, fitted).block_variance);
         }
+        noise.block_variance = noise.block_variance.max((early.squares + late.squares) / (rows - fitted).max(1.0));
         // Welch's correction: a difference is as uncertain as its shorter side is rough.
-        let [first, second] = sides.map(roughness);
-        noise.block_variance *= ((first * late + second * early) / (first * early + second * late)).max(1.0);
+        let crossed = early.roughness * late.rows + late.roughness * early.rows;
+        noise.block_variance *= (crossed / (early.roughness * early.rows + late.roughness * late.rows)).max(1.0);
         noise
     }
 
-    fn in_blocks(sides: [&[f64]; 2], lines: [(f64, f64); 2], block_rows: f64, fit: Fit) -> Self {
+    /// `fitted` is the number of parameters that the two sides have had fitted to them.
+    fn in_blocks(sides: &[Side<'_>; 2], block_rows: f64, fitted: f64) -> Self {
         let (mut squares, mut products, mut blocks) = (0.0, 0.0, 0.0);
-        for (side, (mean, slope)) in sides.into_iter().zip(lines) {
-            let count = ((side.len() as f64 / block_rows).round() as usize).max(1);
-            let mut previous = 0.0;
-            for block in 0..count {
-                let (start, end) = (block * side.len() / count, (block + 1) * side.len() / count);
-                let (rows, offset) = ((end - start) as f64, ((start + end) as f64 - side.len() as f64) / 2.0);
-                let residual =
-                    (ndarray::aview1(&side[start..end]).sum() - rows * (mean + slope * offset)) / rows.sqrt();
+        for side in sides {
+            let count = ((side.rows / block_rows).round() as usize).max(1);
+            let (mut start, mut previous) = (0, 0.0);
+            for block in 1..=count {
+                let end = block * side.values.len() / count;
+                let (rows, offset) = ((end - start) as f64, ((start + end) as f64 - side.rows) / 2.0);
+                let expected = rows * (side.mean + side.slope * offset);
+                let residual = (side.values[start..end].iter().sum::<f64>() - expected) / rows.sqrt();
                 squares += residual * residual;
                 products += residual * previous;
-                previous = residual;
+                (start, previous) = (end, residual);
             }
             blocks += count as f64;
         }
         // Fitting takes variance from the residuals, and pushes their correlation down by about this much.
-        let fitted = 2.0 * f64::from(fit as u8);
         let correlation = products / squares.max(f64::MIN_POSITIVE);
         let bias = (fitted + (fitted + 2.0) * correlation.max(0.0)) / blocks;
         Self { block_variance: squares / (blocks - fitted).max(1.0), block_correlation: correlation + bias }
@@ -74,20 +75,35 @@ impl Noise {
     }
 }
 
-/// The mean squared step from one value to the next.
-fn roughness(values: &[f64]) -> f64 {
-    values.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).sum::<f64>() / values.len() as f64 + VARIANCE_FLOOR
+/// One side of a cut, and what is fitted to it.
+struct Side<'a> {
+    values: &'a [f64],
+    rows: f64,
+    mean: f64,
+    /// About the middle row.
+    slope: f64,
+    /// Of the residuals.
+    squares: f64,
+    /// The mean squared step from one value to the next.
+    roughness: f64,
 }
 
-/// The mean, and the slope about the middle row.
-fn line(values: &[f64], fit: Fit) -> (f64, f64) {
-    let rows = values.len() as f64;
-    let mean = ndarray::aview1(values).sum() / rows;
-    if fit == Fit::Mean || values.len() < 2 {
-        return (mean, 0.0);
+impl<'a> Side<'a> {
+    fn new(values: &'a [f64], fit: Fit) -> Self {
+        let (rows, origin) = (values.len() as f64, values[0]);
+        let (mut total, mut moment, mut squares, mut steps) = (0.0, 0.0, 0.0, 0.0);
+        let (mut time, mut previous) = ((1.0 - rows) / 2.0, 0.0);
+        for value in values.iter().map(|value| value - origin) {
+            total += value;
+            moment += time * value;
+            squares += value * value;
+            steps += (value - previous) * (value - previous);
+            (time, previous) = (time + 1.0, value);
+        }
+        let slope = if fit == Fit::Line && rows > 1.0 { moment / time_spread(rows) } else { 0.0 };
+        let squares = (squares - total * total / rows - slope * moment).max(0.0);
+        Self { values, rows, mean: origin + total / rows, slope, squares, roughness: steps / rows + VARIANCE_FLOOR }
     }
-    let moment: f64 = values.iter().enumerate().map(|(row, value)| (row as f64 - (rows - 1.0) / 2.0) * value).sum();
-    (mean, moment / time_spread(rows))
 }
 
 /// Σ (t − t̄)² over this many rows.
