@@ -10,7 +10,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::flags::Flags;
 use super::input::{Input, load};
 use super::{print, print_json};
-use crate::ingest::{Limits, ReadOptions};
+use crate::ingest::Limits;
 use crate::report::terminal;
 use crate::spec::Settings;
 use crate::{Control, Error, Reason, Result, Spec, pipeline};
@@ -35,8 +35,7 @@ pub(super) struct Segment {
 impl Segment {
     pub(super) fn run(&self) -> Result<()> {
         let spec = self.flags.over(self.saved_spec()?)?;
-        // `--columns` goes to the spec, so that the result's `settings` record it.
-        let ingested = self.input.read(&ReadOptions { columns: None, ..self.input.options()? })?;
+        let ingested = self.input.read(&self.input.options()?.for_spec(&spec))?;
         let mut result = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?.result;
         result.warnings.splice(0..0, ingested.reading.warnings);
         if self.json {

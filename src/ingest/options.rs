@@ -50,6 +50,13 @@ settings! {
     }
 }
 
+impl ReadOptions {
+    /// Reads only the columns that `spec` analyses, so that a bad cell in another does not stand in the way.
+    pub(crate) fn for_spec(self, spec: &crate::Spec) -> Self {
+        Self { columns: self.columns.or_else(|| spec.columns.clone()), ..self }
+    }
+}
+
 choice! {
     /// Which way time runs through a table or an array.
     pub enum Layout {

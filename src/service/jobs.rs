@@ -84,7 +84,8 @@ impl Service {
                 self.in_turn(move || pipeline::check(&series, &terms)).await?;
                 store.create_job(&self.owner, JobSeries::Stored(id), &spec, key.as_ref(), room).await?
             }
-            Source::Upload(upload) => {
+            Source::Upload(mut upload) => {
+                upload.options = upload.options.for_spec(&spec);
                 let (key, ingested) = self
                     .in_turn(move || {
                         let key = request_key(key, &(&terms, &upload.options), &upload.files)?;

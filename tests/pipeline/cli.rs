@@ -37,6 +37,14 @@ fn a_results_settings_give_it_again_and_flags_override_them() {
 }
 
 #[test]
+fn a_bad_cell_in_a_column_that_is_not_analysed_does_not_matter() {
+    let rows: String = (0..40).map(|row| format!("{},{}\n", row / 20, if row == 7 { "inf" } else { "2.5" })).collect();
+    let text = format!("wanted,broken\n{rows}");
+    assert!(regimen(&["segment", "-"], &text).2.contains("`broken`"));
+    assert_eq!(json_of(&["segment", "--json", "--columns", "wanted", "-"], &text)["change_points"][0]["index"], 20);
+}
+
+#[test]
 fn the_table_shows_the_change_and_no_escape_from_the_file() {
     let text = include_str!("../data/input/clean.csv").replacen("flow", "\u{1b}[31m\u{202e}flow", 1);
     let (code, out, messages) = regimen(&["segment", "-"], &format!("A title\n{text}"));
