@@ -76,6 +76,15 @@ fn a_change_names_its_columns_and_their_figures() {
 }
 
 #[test]
+fn a_jump_in_a_random_walk_is_found_to_the_row() {
+    for seed in 0..5 {
+        let walk = Source::new(seed).chain(1000, |_| 1.0);
+        let jumped = walk.iter().enumerate().map(|(row, value)| value + step(600, 15.0)(row)).collect();
+        assert!(changes(&series(&[jumped]), "").contains(&600), "seed {seed}");
+    }
+}
+
+#[test]
 fn a_turn_is_a_change_of_trend() {
     let values = Source::new(0).around(400, |row| 0.1 * row.saturating_sub(250) as f64);
     let result = run(&series(&[values]), "").unwrap().result;

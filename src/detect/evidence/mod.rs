@@ -3,11 +3,13 @@
 //! The kernels have finite rank, so running sums score every split of a span in one pass, and the log marginal
 //! likelihood is taken to Schwarz's approximation: the fit, less a price for each term of the kernel. Each column is
 //! seen through two kernels, one in time (`trend`) and one in its own past (`dynamics`). Neither trusts its model:
-//! both measure the noise that is really there (`noise`), and the series' texture raises the bar for both.
+//! both measure the noise that is really there (`noise`), and the series' `texture` raises the bar for both. A `jump`
+//! that would be lost in that noise is looked for by itself.
 
 mod column;
 mod cycle;
 mod dynamics;
+mod jump;
 mod lines;
 mod noise;
 mod panel;
@@ -90,7 +92,7 @@ impl Witness for Evidence {
             true => cycle::place(&self.panel, self.season, &grid.span, &grid.allowed_rows(self.min_segment), split),
             false => split,
         };
-        let splits = [trend::split(self, &grid).map(in_season), dynamics::split(self, &grid)];
+        let splits = [trend::split(self, &grid).map(in_season), dynamics::split(self, &grid), jump::split(self, &grid)];
         let abruptness = splits.iter().flatten().map(|split| split.abruptness).fold(f64::MIN, f64::max);
         let best = splits.into_iter().flatten().max_by(|a, b| a.evidence.total_cmp(&b.evidence));
         Ok(best.map(|split| Split { abruptness, ..split }))

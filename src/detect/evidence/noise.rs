@@ -6,6 +6,9 @@
 /// The blocks in a span: enough to estimate a variance and a correlation, and no more, so that they are long.
 const BLOCKS: f64 = 32.0;
 
+/// Rows that correlate more than this are a cycle or a drift, which the blocks judge better.
+const ROW_CORRELATION: f64 = 0.7;
+
 /// Variance below this share of a column's own is rounding error. It keeps exact data from dividing by zero.
 pub(super) const VARIANCE_FLOOR: f64 = 1e-9;
 
@@ -20,6 +23,8 @@ pub(super) enum Fit {
 pub(super) struct Noise {
     block_variance: f64,
     block_correlation: f64,
+    /// The long-run variance if the rows were a first-order chain. A short span measures that better than its blocks.
+    by_rows: f64,
 }
 
 impl Noise {
@@ -33,11 +38,20 @@ impl Noise {
         if shorter < block_rows {
             noise.block_variance = noise.block_variance.max(Self::in_blocks(sides, shorter, fitted).block_variance);
         }
-        noise.block_variance = noise.block_variance.max((early.squares + late.squares) / (rows - fitted).max(1.0));
+        let squares = early.squares + late.squares;
+        let variance = squares / (rows - fitted).max(1.0);
         // Welch's correction: a difference is as uncertain as its shorter side is rough.
         let crossed = early.roughness * late.rows + late.roughness * early.rows;
-        noise.block_variance *= (crossed / (early.roughness * early.rows + late.roughness * late.rows)).max(1.0);
-        noise
+        let imbalance = (crossed / (early.roughness * early.rows + late.roughness * late.rows)).max(1.0);
+        let steps: f64 = sides.iter().map(|side| side.rows * (side.roughness - side.slope.powi(2))).sum();
+        let row_correlation = 1.0 - 0.5 * steps / squares.max(f64::MIN_POSITIVE) + fitted / rows;
+        Self {
+            block_variance: imbalance * noise.block_variance.max(variance),
+            by_rows: imbalance
+                * variance
+                * if row_correlation < ROW_CORRELATION { inflation(row_correlation, 1.0) } else { 1.0 },
+            ..noise
+        }
     }
 
     /// `fitted` is the number of parameters that the two sides have had fitted to them.
@@ -60,7 +74,11 @@ impl Noise {
         // Fitting takes variance from the residuals, and pushes their correlation down by about this much.
         let correlation = products / squares.max(f64::MIN_POSITIVE);
         let bias = (fitted + (fitted + 2.0) * correlation.max(0.0)) / blocks;
-        Self { block_variance: squares / (blocks - fitted).max(1.0), block_correlation: correlation + bias }
+        Self {
+            block_variance: squares / (blocks - fitted).max(1.0),
+            block_correlation: correlation + bias,
+            by_rows: 0.0,
+        }
     }
 
     /// The long-run variance. It is vast if the blocks follow each other as a random walk does.
@@ -70,9 +88,13 @@ impl Noise {
 
     /// The same, believing no correlation of blocks above `limit`.
     pub fn long_run_within(self, limit: f64) -> f64 {
-        let correlation = self.block_correlation.clamp(0.0, limit);
-        self.block_variance * (1.0 + correlation) / (1.0 - correlation) + VARIANCE_FLOOR
+        (self.block_variance * inflation(self.block_correlation, limit)).max(self.by_rows) + VARIANCE_FLOOR
     }
+}
+
+fn inflation(correlation: f64, limit: f64) -> f64 {
+    let correlation = correlation.clamp(0.0, limit);
+    (1.0 + correlation) / (1.0 - correlation)
 }
 
 /// One side of a cut, and what is fitted to it.
