@@ -1,4 +1,16 @@
 //! Regimen finds where a time series changes behaviour.
+//!
+//! [`ingest`] reads a file into a [`Series`], and [`pipeline::run`] segments it as a [`Spec`] says. An empty spec
+//! chooses everything from the data.
+//!
+//! ```
+//! use regimen::{Control, Spec, ingest, pipeline};
+//!
+//! let nile = ingest::read(include_bytes!("../examples/nile.csv"), &Default::default(), &Default::default())?;
+//! let analysis = pipeline::run(&nile.series, &Spec::default(), &Control::default())?;
+//! assert_eq!(analysis.result.change_points[0].time.as_deref(), Some("1899"));
+//! # Ok::<(), regimen::Error>(())
+//! ```
 
 #[cfg(feature = "server")]
 mod api;
