@@ -26,6 +26,7 @@ pub mod ingest;
 mod linalg;
 #[cfg(feature = "server")]
 mod metrics;
+pub mod online;
 pub mod pipeline;
 mod preprocess;
 mod reduce;

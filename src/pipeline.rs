@@ -61,6 +61,9 @@ struct Stages {
 impl Stages {
     fn new(spec: &Spec) -> Result<Self> {
         spec.check_placement()?;
+        if let Some(name) = spec.warm_up.and(Some("warm_up")).or(spec.delay.and(Some("delay"))) {
+            return Err(Error::setting(name, "applies only to a stream, or with `--follow`"));
+        }
         reduce::Config::new(spec)?;
         let detector: Box<dyn Detector> = match spec.method.unwrap_or_default() {
             Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),

@@ -6,7 +6,6 @@ use std::path::{Path, PathBuf};
 use regimen::ingest;
 use regimen::spec::Method;
 
-use crate::signals::{indices, run};
 use crate::{Outcome, print_header};
 
 const SUITES: [&str; 5] = ["tcpd", "tssb", "mocap", "skab", "activities"];
@@ -20,7 +19,10 @@ struct Case {
     labels: Vec<Vec<usize>>,
 }
 
-pub fn print(methods: &[Method]) -> Outcome {
+/// The changes in a series under some settings.
+type Detect = fn(&regimen::Series, &str) -> regimen::Result<Vec<usize>>;
+
+pub fn print(methods: &[Method], detect: Detect) -> Outcome {
     let Some(data) = std::env::var_os("REGIMEN_DATA").map(PathBuf::from) else {
         println!("The corpus was skipped: REGIMEN_DATA is not set.");
         return Ok(());
@@ -29,20 +31,20 @@ pub fn print(methods: &[Method]) -> Outcome {
     for &method in methods {
         print!("| `{method}` |");
         for suite in SUITES {
-            print_suite(&data.join("corpus").join(suite), method)?;
+            print_suite(&data.join("corpus").join(suite), method, detect)?;
         }
         println!();
     }
     Ok(())
 }
 
-fn print_suite(folder: &Path, method: Method) -> Outcome {
+fn print_suite(folder: &Path, method: Method, detect: Detect) -> Outcome {
     let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
     let (mut coverings, mut f1s) = (Vec::new(), Vec::new());
     for (name, case) in &cases {
         let bytes = std::fs::read(folder.join(format!("{name}.csv")))?;
         let series = ingest::read(&bytes, &Default::default(), &Default::default())?.series;
-        let found = indices(&run(&series, &format!("method={method}"))?.result);
+        let found = detect(&series, &format!("method={method}"))?;
         coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
         f1s.push(f1(case, &found));
     }

@@ -1,11 +1,14 @@
 //! Prints the accuracy tables of `docs/accuracy.md`.
 //!
-//! `REGIMEN_DATA=DIR cargo bench --no-default-features --bench accuracy [-- corpus|quiet|explain ...] [METHOD ...]`
+//! `REGIMEN_DATA=DIR cargo bench --no-default-features --bench accuracy [-- TABLE ...] [METHOD ...]`
+//!
+//! The tables are `corpus`, `quiet` and `explain`, and for streams `delays`, `labels` and `online`.
 
 mod corpus;
 #[path = "../../tests/pipeline/signals.rs"]
 mod signals;
 mod simulated;
+mod streams;
 
 use regimen::spec::Method;
 
@@ -18,16 +21,30 @@ fn main() -> Outcome {
         return Ok(());
     }
     let named = |word: &str| arguments.iter().any(|argument| argument == word);
-    let wanted = |table: &str| named(table) || !["corpus", "quiet", "explain"].into_iter().any(named);
+    let wanted = |table: &str| {
+        named(table) || !["corpus", "quiet", "explain", "delays", "labels", "online"].into_iter().any(named)
+    };
     let methods: Vec<Method> = Method::ALL.iter().copied().filter(|method| named(method.as_str())).collect();
     if wanted("corpus") {
-        corpus::print(if methods.is_empty() { Method::ALL } else { &methods })?;
+        let cuts = |series: &_, spec: &_| Ok(signals::indices(&signals::run(series, spec)?.result));
+        corpus::print(if methods.is_empty() { Method::ALL } else { &methods }, cuts)?;
     }
     if wanted("quiet") {
         simulated::print_false_alarms(methods.first().copied().unwrap_or_default())?;
     }
     if wanted("explain") {
         simulated::print_explanations()?;
+    }
+    if wanted("delays") {
+        streams::print_delays()?;
+    }
+    if wanted("labels") {
+        streams::print_labels()?;
+    }
+    if wanted("online") {
+        let starts =
+            |series: &_, spec: &_| Ok(signals::follow(series, spec)?.iter().map(|event| event.index).collect());
+        corpus::print(&[Method::Auto, Method::Gp, Method::Hmm], starts)?;
     }
     Ok(())
 }

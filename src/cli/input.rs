@@ -24,6 +24,15 @@ impl Input {
         self.options.over(ReadOptions::default())
     }
 
+    /// The one input, to be read as it comes.
+    pub(super) fn open(&self) -> Result<Box<dyn Read>> {
+        match &self.files[..] {
+            [only] if only == Path::new("-") => Ok(Box::new(io::stdin())),
+            [only] => Ok(Box::new(File::open(only).map_err(|error| unreadable(only, &error))?)),
+            _ => Err(Error::setting("follow", "takes one file, or `-` for standard input")),
+        }
+    }
+
     pub(super) fn read(&self, options: &ReadOptions) -> Result<Ingested> {
         let mut parts = Vec::new();
         let mut total = 0;
@@ -49,6 +58,10 @@ pub(super) fn load(path: &Path, most: usize) -> Result<Vec<u8>> {
             file.take(most).read_to_end(&mut bytes)
         })
     };
-    outcome.map_err(|error| Error::input(format!("cannot read `{}`: {error}", path.display())))?;
+    outcome.map_err(|error| unreadable(path, &error))?;
     Ok(bytes)
+}
+
+fn unreadable(path: &Path, error: &io::Error) -> Error {
+    Error::input(format!("cannot read `{}`: {error}", path.display()))
 }

@@ -3,6 +3,7 @@
 #[cfg(feature = "server")]
 mod database;
 mod flags;
+mod follow;
 mod input;
 mod inspect;
 #[cfg(feature = "server")]

@@ -23,6 +23,9 @@ pub(super) struct Segment {
     /// Print the result as JSON.
     #[arg(long)]
     json: bool,
+    /// Read lines of delimited text as they come, and print each change as soon as it shows; with --json, a line each.
+    #[arg(long)]
+    follow: bool,
     /// A JSON object of settings, such as an earlier result's `settings`. Flags override it.
     #[arg(long = "spec", value_name = "FILE")]
     spec_file: Option<PathBuf>,
@@ -35,6 +38,9 @@ pub(super) struct Segment {
 impl Segment {
     pub(super) fn run(&self) -> Result<()> {
         let spec = self.flags.over(self.saved_spec()?)?;
+        if self.follow {
+            return super::follow::run(self.input.open()?, self.input.options()?, &spec, self.json);
+        }
         let ingested = self.input.read(&self.input.options()?.for_spec(&spec))?;
         let mut result = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?.result;
         result.warnings.splice(0..0, ingested.reading.warnings);

@@ -11,7 +11,7 @@ use super::elementary::{exp, sin_cos_pi};
 use super::kernel::{Factor, Kernel};
 
 /// What kernels need to know of each pair (x, x′).
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Pairs {
     /// xᵢ − x′ᵢ for every pair, one coordinate after another.
     differences: Vec<f64>,
@@ -63,7 +63,7 @@ impl Pairs {
 }
 
 /// A kernel evaluated on some [`Pairs`]. Its buffers are reused from one evaluation to the next.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Covariance {
     /// k for each pair.
     pub values: Vec<f64>,

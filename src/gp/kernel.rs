@@ -15,7 +15,7 @@ const MAX_FACTORS: usize = 16;
 const MAX_LENGTH: usize = 256;
 
 /// A kernel of unit variance, with r = ‖x − x′‖ / ℓ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, serde::Serialize, serde::Deserialize)]
 pub(crate) enum Factor {
     /// exp(−r²/2).
     SquaredExponential,
@@ -66,7 +66,7 @@ impl Factor {
 }
 
 /// A sum of products of factors.
-#[derive(Debug, Clone, PartialEq, Eq)]
+#[derive(Debug, Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Kernel {
     pub(super) terms: Vec<Vec<Factor>>,
 }

@@ -13,11 +13,12 @@ use crate::Result;
 use crate::linalg::Cholesky;
 
 /// A Gaussian process conditioned on a training set.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Gp {
     kernel: Kernel,
     theta: Vec<f64>,
     /// The training inputs, a row per coordinate, and perhaps room for more.
+    #[serde(with = "crate::linalg::stored")]
     coordinates: Array2<f64>,
     factor: Cholesky,
     /// L⁻¹y, where K = L Lᵀ. Unlike K⁻¹y, it only grows at its end when an example is added.
@@ -33,7 +34,7 @@ pub(crate) struct Prediction {
 }
 
 /// Buffers that one thread reuses from batch to batch.
-#[derive(Debug, Default)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Workspace {
     pairs: Pairs,
     covariance: Covariance,

@@ -111,6 +111,19 @@ impl Family {
         Ok(Gaussian { moments, covariance, precision, peak: -0.5 * (d as f64 * TAU.ln() + log_determinant) })
     }
 
+    /// The Gaussian of two states' rows together.
+    pub(super) fn join(&self, a: &Gaussian, b: &Gaussian) -> Result<Gaussian> {
+        let mut moments = a.moments.clone();
+        self.pool(&mut moments, &b.moments);
+        self.estimate(moments)
+    }
+
+    /// The log-likelihood that their rows would lose by it.
+    pub(super) fn merging_loss(&self, a: &Gaussian, b: &Gaussian) -> Result<f64> {
+        let own = |state: &Gaussian| self.log_likelihood(state, &state.moments);
+        Ok(own(a) + own(b) - own(&self.join(a, b)?))
+    }
+
     /// The log-likelihood of the rows that `moments` sum up.
     pub(super) fn log_likelihood(&self, gaussian: &Gaussian, moments: &Moments) -> f64 {
         let gap = |i: usize| moments.mean[i] - gaussian.moments.mean[i];

@@ -42,6 +42,12 @@ impl Lattice {
         &self.by_state[state * self.rows..][..self.rows]
     }
 
+    /// α̂ at one row, after `smooth`.
+    pub fn filtered(&self, row: usize) -> &[f64] {
+        let count = self.forward.len() / self.rows;
+        &self.forward[row * count..][..count]
+    }
+
     pub fn load(&mut self, model: &Model, data: ArrayView2<'_, f64>) {
         self.rows = data.ncols();
         self.by_state.resize(model.states.len() * self.rows, 0.0);

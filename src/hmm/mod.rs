@@ -7,10 +7,12 @@ mod dependence;
 mod gaussian;
 mod lattice;
 mod model;
+mod online;
 mod search;
 mod seed;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use gaussian::Family;
+pub(crate) use online::{MEMORY, Tracker, Visit};
 pub(crate) use search::{Fit, MAX_STATES, fit};

@@ -51,16 +51,9 @@ impl Model {
         self.states.push(state);
     }
 
-    /// The Gaussian of two states' rows together.
-    pub(super) fn joined(&self, a: usize, b: usize) -> Result<Gaussian> {
-        let mut moments = self.states[a].moments.clone();
-        self.family.pool(&mut moments, &self.states[b].moments);
-        self.family.estimate(moments)
-    }
-
     /// Makes one state of two. `gone` is the later.
     pub(super) fn merge(&mut self, kept: usize, gone: usize) -> Result<()> {
-        self.states[kept] = self.joined(kept, gone)?;
+        self.states[kept] = self.family.join(&self.states[kept], &self.states[gone])?;
         self.states.remove(gone);
         let from_gone = self.moves.remove(gone);
         self.moves[kept].iter_mut().zip(from_gone).for_each(|(moves, more)| *moves += more);

@@ -6,7 +6,7 @@
 use ndarray::{Array2, ArrayView2};
 
 use super::dependence::Dependence;
-use super::gaussian::{Family, Gaussian, NEGLIGIBLE};
+use super::gaussian::{Family, NEGLIGIBLE};
 use super::lattice::Lattice;
 pub(crate) use super::lattice::MAX_STATES;
 use super::model::Model;
@@ -34,6 +34,8 @@ pub(crate) struct Fit {
     pub model: Model,
     /// Viterbi's state for each row.
     pub labels: Vec<u8>,
+    /// The nats that one more state would have to gain.
+    pub(super) price: f64,
     smoothed: Lattice,
 }
 
@@ -69,10 +71,10 @@ pub(crate) fn fit(
             search.merged(best.model, kept, gone)?
         };
     }
-    let model = best.model;
+    let (model, price) = (best.model, search.price());
     let labels = search.lattice.decode(&model, data);
     search.lattice.smooth(&model, data, None, 0, control)?;
-    Ok(Fit { model, labels, smoothed: search.lattice })
+    Ok(Fit { model, labels, price, smoothed: search.lattice })
 }
 
 #[derive(Clone)]
@@ -210,11 +212,10 @@ fn brief(model: &Model) -> Option<usize> {
 /// The allowed pair of states whose merging loses least, and that loss less the switches saved.
 fn cheapest_merge(model: &Model, allowed: impl Fn([usize; 2]) -> bool) -> Result<(usize, usize, f64)> {
     let (count, logs) = (model.states.len(), model.log_transitions());
-    let own = |state: &Gaussian| model.family.log_likelihood(state, &state.moments);
     let switching = |from: usize, to: usize| -model.moves[from][to] * logs[from * count + to];
     let mut cheapest = (0, 1, f64::INFINITY);
     for [a, b] in (0..count).flat_map(|b| (0..b).map(move |a| [a, b])).filter(|&pair| allowed(pair)) {
-        let lost = own(&model.states[a]) + own(&model.states[b]) - own(&model.joined(a, b)?);
+        let lost = model.family.merging_loss(&model.states[a], &model.states[b])?;
         let loss = lost - switching(a, b) - switching(b, a);
         if loss < cheapest.2 {
             cheapest = (a, b, loss);

@@ -18,6 +18,7 @@ use flate2::read::MultiGzDecoder;
 use context::{Context, quote_all};
 pub use limits::Limits;
 pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
+pub(crate) use table::lines::Lines;
 
 use crate::spec::Settings;
 use crate::{Error, Result, Series};

@@ -8,6 +8,7 @@ mod bridge;
 #[cfg_attr(not(feature = "lapack"), path = "faer.rs")]
 mod dense;
 mod sparse;
+pub(crate) mod stored;
 #[cfg(test)]
 mod tests;
 
@@ -20,9 +21,10 @@ pub(crate) use sparse::{SparseRow, least_singular_vectors};
 use crate::{Error, Reason, Result};
 
 /// The factor L of A = L Lᵀ. Its storage is reused from one matrix to the next.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Cholesky {
     /// In column order. L is the lower triangle of the leading `order` rows and columns.
+    #[serde(with = "stored")]
     storage: Array2<f64>,
     order: usize,
 }

@@ -94,6 +94,6 @@ fn fill_column(mut column: ArrayViewMut1<f64>, interpolate: bool) {
     }
 }
 
-fn count(number: usize, noun: &str) -> String {
+pub(super) fn count(number: usize, noun: &str) -> String {
     format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

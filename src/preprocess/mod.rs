@@ -1,5 +1,6 @@
 //! From the caller's series to finite, comparable columns: select, fill, transform, standardise (Das §2.1.1).
 
+mod causal;
 mod missing;
 mod scale;
 mod transform;
@@ -8,6 +9,7 @@ use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
+pub(crate) use causal::{Causal, CausalRow};
 pub(crate) use scale::{Scale, standardise};
 
 use crate::spec::{Missing, Transform, nearest};
@@ -17,7 +19,7 @@ use crate::{Error, Result, Series, Spec};
 const LARGEST_VALUE: f64 = 1e150;
 
 /// The settings of this stage.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Config {
     columns: Option<Vec<String>>,
     missing: Missing,
@@ -76,13 +78,7 @@ impl Config {
     /// Picks the rows and columns, and checks every value in them.
     pub fn select(&self, series: &Series) -> Result<Selection> {
         let columns = self.named_columns(series)?;
-        for (row, values) in series.values().outer_iter().enumerate() {
-            for &column in &columns {
-                if let Some(problem) = self.objection(values[column]) {
-                    return Err(Error::input(format!("row {row}, column `{}` {problem}", series.columns()[column])));
-                }
-            }
-        }
+        self.check_values(series, &columns, 0)?;
         let mut warnings = Vec::new();
         let columns = missing::columns_with_values(series, columns, &mut warnings)?;
         let rows = missing::rows_to_keep(series.values(), &columns, &mut warnings);
@@ -134,6 +130,18 @@ impl Config {
             }
         };
         names.iter().map(locate).collect()
+    }
+
+    /// `first` is the caller's number for the series' first row.
+    fn check_values(&self, series: &Series, columns: &[usize], first: usize) -> Result<()> {
+        for (row, values) in (first..).zip(series.values().outer_iter()) {
+            for &column in columns {
+                if let Some(problem) = self.objection(values[column]) {
+                    return Err(Error::input(format!("row {row}, column `{}` {problem}", series.columns()[column])));
+                }
+            }
+        }
+        Ok(())
     }
 
     fn objection(&self, value: f64) -> Option<String> {

@@ -14,7 +14,7 @@ pub(crate) fn standardise(values: ArrayView2<f64>, resolutions: &[f64]) -> (Arra
 }
 
 /// The mean and deviation of one column. A column that is constant but for rounding has a deviation of 0.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Scale {
     pub mean: f64,
     pub deviation: f64,

@@ -22,18 +22,27 @@ pub(super) fn apply(transform: Transform, values: CowArray<'_, f64, Ix2>) -> Cow
         Transform::None => values,
         Transform::Difference => (&values.slice(later) - &values.slice(earlier)).into(),
         Transform::LogDiff => {
-            let logs = values.mapv(|value| PERCENT * value.ln());
+            let logs = values.mapv(|value| level(transform, value));
             (&logs.slice(later) - &logs.slice(earlier)).into()
         }
     }
 }
 
-/// For each column, the deviation after the transform that rounding alone could cause.
-pub(super) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
-    let size = |value: f64| match transform {
+/// What is differenced, if anything is.
+pub(super) fn level(transform: Transform, value: f64) -> f64 {
+    if transform == Transform::LogDiff { PERCENT * value.ln() } else { value }
+}
+
+/// The deviation after the transform that rounding alone could cause near this value.
+pub(super) fn resolution(transform: Transform, value: f64) -> f64 {
+    let size = match transform {
         Transform::LogDiff => PERCENT * (1.0 + value.ln().abs()),
         Transform::None | Transform::Difference => value.abs(),
     };
-    let largest = values.fold_axis(Axis(0), 0.0, |largest: &f64, &value| largest.max(size(value)));
-    largest.iter().map(|size| ROUNDING_ULPS * f64::EPSILON * size).collect()
+    ROUNDING_ULPS * f64::EPSILON * size
+}
+
+/// The coarsest [`resolution`] in each column.
+pub(super) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
+    values.fold_axis(Axis(0), 0.0, |coarsest: &f64, &value| coarsest.max(resolution(transform, value))).to_vec()
 }

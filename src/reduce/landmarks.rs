@@ -21,7 +21,8 @@ const WIDE: usize = 64;
 pub(super) const BATCH: usize = 64;
 
 /// Distinct rows spread over the series, in time order.
-pub(super) struct Landmarks {
+#[derive(Debug, Clone)]
+pub(crate) struct Landmarks {
     /// Where each came from.
     pub rows: Vec<usize>,
     /// The rows less `centre`, which keeps distances from drowning in rounding error.

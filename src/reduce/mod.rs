@@ -4,12 +4,14 @@ mod choose;
 mod landmarks;
 mod lle;
 mod pca;
+mod projection;
 #[cfg(test)]
 mod tests;
 
 pub(crate) use choose::choose;
 use ndarray::{Array2, ArrayView2};
 pub(crate) use pca::principal_components;
+pub(crate) use projection::Projection;
 
 use crate::spec::Reduction;
 use crate::{Control, Error, Result, Spec};
@@ -24,7 +26,7 @@ const MAX_NEIGHBOURS: usize = 256;
 const MAX_MAGNITUDE: f64 = 1e100;
 
 /// A reduction with its settings checked.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Config {
     reduction: Option<Reduction>,
     components: usize,

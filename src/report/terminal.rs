@@ -5,6 +5,7 @@ use serde_json::Value;
 
 use crate::Segmentation;
 use crate::ingest::Reading;
+use crate::online::Event;
 use crate::segmentation::ChangePoint;
 
 /// A list of names is cut after this many.
@@ -42,6 +43,15 @@ pub fn segmentation(result: &Segmentation) -> String {
     });
     let segments = table(["start", "end", "rows", "regime", "from", "to"], segments);
     format!("{changes}\nSegments\n{segments}\nSettings: {}\n", printable(&settings(&result.settings)))
+}
+
+/// One change in a stream, on a line.
+pub fn event(event: &Event) -> String {
+    let time = event.time.as_ref().map(|time| format!(" ({time})")).unwrap_or_default();
+    let regime = event.regime.map(|regime| format!(", into regime {regime}")).unwrap_or_default();
+    let Event { index, detected_at, kind, confidence, .. } = event;
+    let what = format!("{kind} of {}{regime}", names(&event.columns));
+    printable(&format!("row {index}{time}: {what}; seen at row {detected_at}, confidence {confidence:.2}")) + "\n"
 }
 
 /// How a file was read.

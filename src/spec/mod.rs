@@ -51,13 +51,17 @@ settings! {
         votes: usize [Gp],
         /// The rows over which outliers are counted. Default: 3.
         vote_span: usize [Gp],
-        /// The number of hidden states. Default: chosen from the data.
+        /// The number of hidden states; on a stream, the most. Default: chosen from the data.
         states: usize [Hmm],
         /// How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
         /// Default: chosen from the data.
         inertia: f64 [Hmm],
         /// The covariance of each state. Default: full for up to 8 columns, else diagonal.
         covariance: Covariance [Hmm],
+        /// Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp.
+        warm_up: usize [Gp, Hmm],
+        /// Streams only: the rows that must follow a row before it is labelled. Default: 50.
+        delay: usize [Hmm],
     }
 }
 

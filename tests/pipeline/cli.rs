@@ -1,6 +1,6 @@
 //! `regimen segment` and `regimen inspect`, run as a user runs them.
 
-use std::io::Write;
+use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
 use serde_json::{Value, json};
@@ -74,5 +74,28 @@ fn failures_exit_with_their_cause() {
     for (arguments, expected, phrase) in cases {
         let (code, out, messages) = regimen(arguments, "");
         assert!(code == expected && out.is_empty() && messages.contains(phrase), "{code}: {messages}");
+    }
+}
+
+#[test]
+fn follow_prints_a_change_while_its_input_is_still_open() {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_regimen"));
+    command.args(["segment", "--follow", "--json", "-"]).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = command.spawn().unwrap();
+    let rows = (0..110).map(|row| format!("{};{}\r\n", 1900 + row, if row < 100 { 1 } else { 7 }));
+    write!(child.stdin.as_mut().unwrap(), "year;flow\r\n{}", rows.collect::<String>()).unwrap();
+    let mut line = String::new();
+    BufReader::new(child.stdout.take().unwrap()).read_line(&mut line).unwrap();
+    let event: Value = serde_json::from_str(&line).unwrap();
+    let shown = ["index", "detected_at", "time", "columns"].map(|field| event[field].clone());
+    assert_eq!(shown, [json!(100), json!(104), json!("2000"), json!(["flow"])]);
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn follow_names_a_bad_row() {
+    for (input, cause) in [("1 2\n3  4\n5\n", "row 2 has 1 cells"), ("a,b\n1,2\n3,x\n", "row 1, column `b` is `x`")] {
+        let (code, _, messages) = regimen(&["segment", "--follow", "-"], input);
+        assert!(code == 1 && messages.contains(cause), "{messages}");
     }
 }

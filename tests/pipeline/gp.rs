@@ -3,16 +3,11 @@
 use ndarray::Array2;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use regimen::spec::Settings;
 use regimen::synthetic::{Labelled, four_functions, moving_circles};
-use regimen::{Analysis, Control, Reason, Series, Spec, ingest, pipeline};
+use regimen::{Analysis, Reason, Series, ingest};
 
 fn run(series: &Series, settings: &str) -> regimen::Result<Analysis> {
-    let mut spec = Spec::default();
-    for (name, value) in settings.split_whitespace().chain(["method=gp"]).filter_map(|pair| pair.split_once('=')) {
-        spec.set(name, value)?;
-    }
-    pipeline::run(series, &spec, &Control::default())
+    crate::signals::run(series, &format!("method=gp {settings}"))
 }
 
 fn changes(series: &Series, settings: &str) -> Vec<usize> {

@@ -5,16 +5,10 @@ use std::collections::HashMap;
 use regimen::synthetic::two_states;
 use regimen::{Control, Reason, Segmentation, Spec, ingest, pipeline};
 
-use crate::signals::{Source, indices, run, series, step};
+use crate::signals::{Source, agreement, indices, run, series, step};
 
 fn labels(result: &Segmentation) -> Vec<usize> {
     result.segments.iter().flat_map(|segment| vec![segment.regime; segment.end - segment.start]).collect()
-}
-
-/// The share of rows on which two lists of switches between two states agree.
-pub fn agreement(a: &[usize], b: &[usize], rows: usize) -> f64 {
-    let state = |switches: &[usize], row: usize| switches.partition_point(|&at| at <= row) % 2;
-    (0..rows).filter(|&row| state(a, row) == state(b, row)).count() as f64 / rows as f64
 }
 
 fn adjusted_rand_index(a: &[usize], b: &[usize]) -> f64 {

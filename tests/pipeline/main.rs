@@ -9,4 +9,5 @@ mod gp;
 mod hard_cases;
 mod hmm;
 mod input;
+mod online;
 mod signals;

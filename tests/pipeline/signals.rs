@@ -4,6 +4,7 @@ use ndarray::Array2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
+use regimen::online::{Event, Monitor};
 use regimen::spec::Settings;
 use regimen::{Analysis, Control, Segmentation, Series, Spec, pipeline};
 
@@ -47,12 +48,38 @@ pub fn series(columns: &[Vec<f64>]) -> Series {
 }
 
 /// `settings` are `name=value` pairs between spaces.
-pub fn run(series: &Series, settings: &str) -> regimen::Result<Analysis> {
+pub fn spec(settings: &str) -> regimen::Result<Spec> {
     let mut spec = Spec::default();
     for (name, value) in settings.split_whitespace().filter_map(|pair| pair.split_once('=')) {
         spec.set(name, value)?;
     }
-    pipeline::run(series, &spec, &Control::default())
+    Ok(spec)
+}
+
+pub fn run(series: &Series, settings: &str) -> regimen::Result<Analysis> {
+    pipeline::run(series, &spec(settings)?, &Control::default())
+}
+
+/// The events of a series as a stream.
+pub fn follow(series: &Series, settings: &str) -> regimen::Result<Vec<Event>> {
+    let mut monitor = Monitor::new(&spec(settings)?)?;
+    Ok([monitor.push(series)?, monitor.finish()?].concat())
+}
+
+/// Where the regime switches between 0 and any other, if each row is labelled as was known `delay` rows later, or at the
+/// end of the default warm-up.
+pub fn switches(events: &[Event], delay: usize) -> Vec<usize> {
+    let known_from = |event: &Event| if event.detected_at < 1000 { 0 } else { event.detected_at - delay };
+    let mut is_first = true;
+    let switch = |event: &&Event| std::mem::replace(&mut is_first, event.regime == Some(0)) != is_first;
+    events.iter().filter(switch).map(|event| event.index.max(known_from(event))).collect()
+}
+
+/// The share of rows on which two lists of switches between two states agree, whichever state is called the first.
+pub fn agreement(a: &[usize], b: &[usize], rows: usize) -> f64 {
+    let state = |switches: &[usize], row: usize| switches.partition_point(|&at| at <= row) % 2;
+    let share = (0..rows).filter(|&row| state(a, row) == state(b, row)).count() as f64 / rows as f64;
+    share.max(1.0 - share)
 }
 
 pub fn indices(result: &Segmentation) -> Vec<usize> {

@@ -13,9 +13,9 @@ use super::{Cut, Detection, Detector, Input, classifier, evidence, gp};
 use crate::spec::{Method, Settings};
 use crate::{Control, Error, Result, Spec};
 
-const SENSITIVITY: f64 = 0.5;
+pub(crate) const SENSITIVITY: f64 = 0.5;
 /// A shorter excursion is an outlier and not a regime.
-const MIN_SEGMENT: usize = 5;
+pub(crate) const MIN_SEGMENT: usize = 5;
 /// Up to this many columns give evidence one by one. More, such as pixels, give it through their components.
 const MOST_COLUMNS: usize = 512;
 

@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut2, Axis, s};
+use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 use rayon::prelude::*;
 
 use crate::gp::{Gp, Kernel, Workspace, search};
@@ -27,7 +27,7 @@ pub(super) const BATCH: usize = 32;
 
 /// The components that vary. A constant one has nothing to predict, and must not count as a degree of freedom.
 pub(super) struct Components<'a> {
-    embedding: ArrayView2<'a, f64>,
+    pub embedding: ArrayView2<'a, f64>,
     /// Each one's column and deviation.
     varying: Vec<(usize, f64)>,
 }
@@ -46,13 +46,14 @@ impl<'a> Components<'a> {
 
     /// Fits every component to predict the rows `targets` from the `lags` rows before each. Without a kernel, each
     /// searches for its own.
-    pub fn fit(&self, kernel: Option<&Kernel>, lags: usize, targets: &[usize], control: &Control) -> Result<Model<'a>> {
+    pub fn fit(&self, kernel: Option<&Kernel>, lags: usize, targets: &[usize], control: &Control) -> Result<Model> {
         let fit = |&(component, deviation): &(usize, f64)| {
             control.check()?;
-            let examples = Examples::new(self.embedding.index_axis_move(Axis(1), component), targets, deviation);
+            let values = self.embedding.column(component);
+            let examples = Examples::new(values, targets, deviation);
             let mut inputs = Array2::zeros((targets.len(), lags));
-            examples.inputs(targets.iter().copied(), inputs.view_mut());
-            let outputs: Vec<f64> = targets.iter().map(|&row| examples.target(row)).collect();
+            examples.inputs(values, targets.iter().copied(), inputs.view_mut());
+            let outputs: Vec<f64> = targets.iter().map(|&row| examples.target(values, row)).collect();
             let gp = match kernel {
                 Some(kernel) => Gp::fit(kernel, inputs.view(), &outputs)?,
                 None => search(inputs.view(), &outputs, control)?,
@@ -63,53 +64,62 @@ impl<'a> Components<'a> {
     }
 }
 
-/// One component's rows as a process sees them: less `mean`, and over `scale`.
-struct Examples<'a> {
-    values: ArrayView1<'a, f64>,
+/// How a process sees its component's rows: less `mean`, and over `scale`.
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+struct Examples {
     mean: f64,
     scale: f64,
     wanders: bool,
 }
 
-impl<'a> Examples<'a> {
-    fn new(values: ArrayView1<'a, f64>, targets: &[usize], overall_deviation: f64) -> Self {
+impl Examples {
+    fn new(values: ArrayView1<'_, f64>, targets: &[usize], overall_deviation: f64) -> Self {
         let average =
             |of: &dyn Fn(usize) -> f64| targets.iter().map(|&row| of(row)).sum::<f64>() / targets.len() as f64;
         let mean = average(&|row| values[row]);
         let variance = average(&|row| (values[row] - mean).powi(2));
-        let wanders = average(&|row| (values[row] - values[row - 1]).powi(2)) < WANDERING * variance;
-        Self { values, mean, scale: variance.sqrt().max(MIN_SCALE * overall_deviation), wanders }
+        // A constant has steps of zero, and a variance of rounding error.
+        let steps = average(&|row| (values[row] - values[row - 1]).powi(2));
+        let wanders = steps > 0.0 && steps < WANDERING * variance;
+        Self { mean, scale: variance.sqrt().max(MIN_SCALE * overall_deviation), wanders }
     }
 
-    fn inputs(&self, rows: impl Iterator<Item = usize>, mut inputs: ArrayViewMut2<'_, f64>) {
+    fn inputs(
+        &self,
+        values: ArrayView1<'_, f64>,
+        rows: impl Iterator<Item = usize>,
+        mut inputs: ArrayViewMut2<'_, f64>,
+    ) {
         for (row, mut input) in rows.zip(inputs.rows_mut()) {
             for (lag, input) in input.iter_mut().enumerate() {
-                *input = (self.values[row - 1 - lag] - self.mean) / self.scale;
+                *input = (values[row - 1 - lag] - self.mean) / self.scale;
             }
         }
     }
 
-    fn target(&self, row: usize) -> f64 {
-        (self.values[row] - if self.wanders { self.values[row - 1] } else { self.mean }) / self.scale
+    fn target(&self, values: ArrayView1<'_, f64>, row: usize) -> f64 {
+        (values[row] - if self.wanders { values[row - 1] } else { self.mean }) / self.scale
     }
 }
 
-struct Chain<'a> {
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+struct Chain {
     component: usize,
-    examples: Examples<'a>,
+    examples: Examples,
     gp: Gp,
 }
 
 /// A process for each component that varies.
-pub(super) struct Model<'a> {
-    chains: Vec<Chain<'a>>,
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+pub(super) struct Model {
+    chains: Vec<Chain>,
     lags: usize,
     /// The examples to which the hyperparameters were fitted.
     fitted_on: usize,
 }
 
 /// Buffers that one thread reuses from batch to batch.
-#[derive(Default)]
+#[derive(Debug, Clone, Default)]
 pub(super) struct Scratch {
     inputs: Array2<f64>,
     workspace: Workspace,
@@ -118,34 +128,43 @@ pub(super) struct Scratch {
 impl Scratch {
     fn load(
         &mut self,
-        examples: &Examples<'_>,
+        examples: &Examples,
+        values: ArrayView1<'_, f64>,
         rows: Range<usize>,
         lags: usize,
     ) -> (ArrayView2<'_, f64>, &mut Workspace) {
         if self.inputs.dim() != (BATCH, lags) {
             self.inputs = Array2::zeros((BATCH, lags));
         }
-        examples.inputs(rows.clone(), self.inputs.view_mut());
+        examples.inputs(values, rows.clone(), self.inputs.view_mut());
         (self.inputs.slice(s![..rows.len(), ..]), &mut self.workspace)
     }
 }
 
-impl Model<'_> {
+impl Model {
     /// The kernel of the first component, if any varies.
     pub fn kernel(&self) -> Option<Kernel> {
         self.chains.first().map(|chain| chain.gp.kernel().clone())
     }
 
     /// Writes the squared Mahalanobis distance of each of `rows`, of which there are at most [`BATCH`].
-    pub fn score(&self, rows: Range<usize>, distances: &mut [f64], scratch: &mut Scratch) {
+    pub fn score(
+        &self,
+        embedding: ArrayView2<'_, f64>,
+        rows: Range<usize>,
+        distances: &mut [f64],
+        scratch: &mut Scratch,
+    ) {
         distances.fill(0.0);
-        for Chain { examples, gp, .. } in &self.chains {
+        for Chain { component, examples, gp } in &self.chains {
+            let values = embedding.column(*component);
             let widening = 1.0 + ESTIMATION_ALLOWANCE / gp.examples() as f64;
-            let (inputs, workspace) = scratch.load(examples, rows.clone(), self.lags);
+            let (inputs, workspace) = scratch.load(examples, values, rows.clone(), self.lags);
             for ((distance, prediction), row) in
                 distances.iter_mut().zip(gp.predict(inputs, workspace)).zip(rows.clone())
             {
-                *distance += (examples.target(row) - prediction.mean).powi(2) / (widening * prediction.variance);
+                *distance +=
+                    (examples.target(values, row) - prediction.mean).powi(2) / (widening * prediction.variance);
             }
         }
     }
@@ -156,10 +175,11 @@ impl Model<'_> {
     }
 
     /// Adds a row to the examples of the components that wander.
-    pub fn absorb(&mut self, row: usize, scratch: &mut Scratch) {
-        for Chain { examples, gp, .. } in self.chains.iter_mut().filter(|chain| chain.examples.wanders) {
-            let (input, workspace) = scratch.load(examples, row..row + 1, self.lags);
-            gp.absorb(input, examples.target(row), workspace);
+    pub fn absorb(&mut self, embedding: ArrayView2<'_, f64>, row: usize, scratch: &mut Scratch) {
+        for Chain { component, examples, gp } in self.chains.iter_mut().filter(|chain| chain.examples.wanders) {
+            let values = embedding.column(*component);
+            let (input, workspace) = scratch.load(examples, values, row..row + 1, self.lags);
+            gp.absorb(input, examples.target(values, row), workspace);
         }
     }
 

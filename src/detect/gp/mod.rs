@@ -7,8 +7,10 @@
 mod chain;
 mod scan;
 mod segments;
+mod sentry;
 mod vote;
 
+pub(crate) use sentry::Sentry;
 pub(crate) use vote::upper_quantile;
 
 use super::{Detection, Detector, Input};
@@ -37,16 +39,16 @@ const ROOM: usize = 4;
 const MAX_CHOSEN_EXAMPLES: usize = 96;
 
 /// The method's settings, checked.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Config {
-    lags: usize,
+    pub lags: usize,
     /// As given. Otherwise the detector takes Das's, and `fit_segments` searches for one.
     kernel: Option<Kernel>,
     window: Option<usize>,
-    mode: WindowMode,
+    pub mode: WindowMode,
     alpha: f64,
-    votes: usize,
-    vote_span: usize,
+    pub votes: usize,
+    pub vote_span: usize,
 }
 
 impl Config {
@@ -70,6 +72,20 @@ impl Config {
             return Err(Error::setting("alpha", format_args!("must be between 0 and 1, not {}", config.alpha)));
         }
         Ok(config)
+    }
+
+    /// These settings as a spec, with the window that was used.
+    pub fn settings(&self, window: usize) -> Spec {
+        Spec {
+            lags: Some(self.lags),
+            kernel: Some(self.scan_kernel().to_string()),
+            window: Some(window),
+            mode: Some(self.mode),
+            alpha: Some(self.alpha),
+            votes: Some(self.votes),
+            vote_span: Some(self.vote_span),
+            ..Spec::default()
+        }
     }
 
     fn scan_kernel(&self) -> Kernel {
@@ -102,16 +118,6 @@ impl Detector for Config {
 
     fn detect(&self, input: Input<'_>, control: &Control) -> Result<Detection> {
         let window = self.window.unwrap_or_else(|| self.choose_window(input.embedding.nrows()));
-        let settings = Spec {
-            lags: Some(self.lags),
-            kernel: Some(self.scan_kernel().to_string()),
-            window: Some(window),
-            mode: Some(self.mode),
-            alpha: Some(self.alpha),
-            votes: Some(self.votes),
-            vote_span: Some(self.vote_span),
-            ..Spec::default()
-        };
-        Ok(Detection { settings, ..scan::run(self, window, input.embedding, control)? })
+        Ok(Detection { settings: self.settings(window), ..scan::run(self, window, input.embedding, control)? })
     }
 }

@@ -11,7 +11,7 @@ use crate::spec::WindowMode;
 use crate::{Control, Result};
 
 /// A model of a wandering component goes on taking in rows until it holds this many windows' worth.
-const MAX_GROWTH: usize = 2;
+pub(super) const MAX_GROWTH: usize = 2;
 
 pub(super) fn run(
     config: &Config,
@@ -66,22 +66,22 @@ struct Scan<'a, 'e> {
     control: &'a Control,
 }
 
-impl<'e> Scan<'_, 'e> {
+impl Scan<'_, '_> {
     /// Fits the window that ends just before row `end`.
-    fn fit_before(&self, end: usize) -> Result<Model<'e>> {
+    fn fit_before(&self, end: usize) -> Result<Model> {
         let targets: Vec<usize> = (end.saturating_sub(self.window) + self.config.lags..end).collect();
         self.components.fit(Some(&self.config.scan_kernel()), self.config.lags, &targets, self.control)
     }
 
     /// Scores rows from `first` until they vote for a change. Returns it with the row that cast the deciding vote.
-    fn watch(&mut self, model: &mut Model<'_>, first: usize) -> Result<Option<(Cut, usize)>> {
+    fn watch(&mut self, model: &mut Model, first: usize) -> Result<Option<(Cut, usize)>> {
         let (rows, capacity) = (self.distances.len(), MAX_GROWTH * self.window);
         let mut start = first;
         while start < rows {
             self.control.report(start, rows)?;
             let growing = model.can_grow(capacity);
             let end = (start + if growing { 1 } else { BATCH }).min(rows);
-            model.score(start..end, &mut self.distances[start..end], &mut self.scratch);
+            model.score(self.components.embedding, start..end, &mut self.distances[start..end], &mut self.scratch);
             for row in start..end {
                 if let Some(cut) = self.vote.count(&self.distances[first..=row], first) {
                     self.distances[row + 1..end].fill(f64::NAN);
@@ -91,7 +91,7 @@ impl<'e> Scan<'_, 'e> {
             // An example with an outlier as its target or among its lags might belong to the next segment.
             let example = &self.distances[(start - self.config.lags).max(first)..end];
             if growing && example.iter().all(|&distance| distance <= self.vote.threshold) {
-                model.absorb(start, &mut self.scratch);
+                model.absorb(self.components.embedding, start, &mut self.scratch);
             }
             start = end;
         }
@@ -99,11 +99,11 @@ impl<'e> Scan<'_, 'e> {
     }
 
     /// Slides the window on from `row` until it predicts the row after it. Returns that model and that row.
-    fn slide(&mut self, mut row: usize) -> Result<(Model<'e>, usize)> {
+    fn slide(&mut self, mut row: usize) -> Result<(Model, usize)> {
         loop {
             let model = self.fit_before(row)?;
             let Some(distance) = self.distances.get_mut(row..=row) else { return Ok((model, row)) };
-            model.score(row..row + 1, distance, &mut self.scratch);
+            model.score(self.components.embedding, row..row + 1, distance, &mut self.scratch);
             if distance[0] <= self.vote.threshold {
                 return Ok((model, row));
             }

@@ -49,7 +49,7 @@ impl Config {
             let batches = values[scored..end].par_chunks_mut(BATCH).enumerate();
             batches.try_for_each_init(Scratch::default, |scratch, (batch, distances)| {
                 let from = scored + batch * BATCH;
-                model.score(from..from + distances.len(), distances, scratch);
+                model.score(embedding, from..from + distances.len(), distances, scratch);
                 control.check()
             })?;
             models.extend(model.describe(segment));

@@ -6,6 +6,7 @@ use super::Config;
 use crate::detect::Cut;
 
 /// The rule that makes a change of `votes` outliers among `span` rows.
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(super) struct Vote {
     /// A row that scores above this is an outlier.
     pub threshold: f64,
@@ -24,6 +25,11 @@ impl Vote {
     /// The change that the last of `distances` completes, if any. They are all those scored by the current model, and
     /// the first is that of row `first`. The change is placed at the first outlier that voted for it.
     pub fn count(&self, distances: &[f64], first: usize) -> Option<Cut> {
+        self.count_latest(distances, first, distances.len())
+    }
+
+    /// The same, given only the latest distances of the `scored` that there have been.
+    pub fn count_latest(&self, distances: &[f64], first: usize, scored: usize) -> Option<Cut> {
         let recent = distances.len().saturating_sub(self.span)..distances.len();
         let mut outliers = recent.filter(|&i| distances[i] > self.threshold);
         let start = outliers.next()?;
@@ -34,7 +40,7 @@ impl Vote {
         let total: f64 = run.iter().sum();
         // The chance that a true model would have met no run so far out, in as many tries as this one had.
         let tail = chi_squared(self.components * run.len()).sf(total.min(f64::MAX));
-        let confidence = (1.0 - tail).powf(distances.len() as f64);
+        let confidence = (1.0 - tail).powf(scored as f64);
         Some(Cut { index: first + start, confidence, score: total / run.len() as f64, ..Cut::default() })
     }
 }

@@ -38,6 +38,11 @@ impl Config {
         Ok(Self { states: spec.states, inertia: spec.inertia, covariance: spec.covariance })
     }
 
+    /// The same, with the number of states left to the data.
+    pub fn choosing_states(&self) -> Self {
+        Self { states: None, ..*self }
+    }
+
     /// Fits standardised data that is held by columns.
     pub fn fit(&self, data: ArrayView2<'_, f64>, control: &Control) -> Result<Fit> {
         let full = self.covariance.map_or(data.nrows() <= MOST_FULL_COLUMNS, |chosen| chosen == Covariance::Full);

@@ -3,6 +3,7 @@
 mod delimited;
 mod grid;
 mod json;
+pub(super) mod lines;
 mod locate;
 mod number;
 pub(super) mod parquet;

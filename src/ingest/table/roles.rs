@@ -102,6 +102,11 @@ pub(super) fn names_time(name: &str) -> bool {
     words(name).iter().any(|word| CALENDAR.contains(&word.as_str()) || CLOCK.contains(&word.as_str()))
 }
 
+/// Whether a name alone makes a column the time, where there are no rows yet to say.
+pub(super) fn is_name_of_time(name: &str) -> bool {
+    [&CALENDAR[..], &CLOCK, &COUNTERS].concat().contains(&name.to_lowercase().as_str())
+}
+
 /// `startTime (s)` is start, time, s.
 fn words(name: &str) -> Vec<String> {
     let mut spaced = String::new();

@@ -1,0 +1,92 @@
+//! Page's CUSUM tests on standardised errors z: each keeps S ← max(0, S + ln p₁(z) / p₀(z)) for one way of changing.
+
+use serde::{Deserialize, Serialize};
+
+use super::predictor::{FARTHEST, Trust};
+
+/// A way in which the errors may change.
+#[derive(Clone, Copy)]
+enum Change {
+    /// To this mean.
+    Level(f64),
+    /// To this deviation.
+    Spread(f64),
+    /// To this correlation of each with the last.
+    Correlation(f64),
+}
+
+/// A test loses little against a change within a factor of two or so of its own, so a few cover them all.
+const CHANGES: [Change; 14] = [
+    Change::Level(0.5),
+    Change::Level(-0.5),
+    Change::Level(1.2),
+    Change::Level(-1.2),
+    Change::Level(2.5),
+    Change::Level(-2.5),
+    Change::Level(5.0),
+    Change::Level(-5.0),
+    Change::Spread(1.6),
+    Change::Spread(3.0),
+    Change::Spread(0.5),
+    Change::Spread(0.1),
+    Change::Correlation(0.5),
+    Change::Correlation(-0.5),
+];
+
+impl Change {
+    /// The evidence of one error, discounted by how far such evidence is repeated among the errors of the segment.
+    /// `bias` is the standard error of the prediction. It may be off by that for a long run of rows, which is no evidence.
+    fn evidence(self, z: f64, last: f64, bias: f64, trust: &Trust) -> f64 {
+        match self {
+            Self::Level(mean) => trust.level * (mean * (z - 0.5 * mean) - mean.abs() * bias),
+            Self::Spread(deviation) if deviation < trust.narrowest => f64::NEG_INFINITY,
+            Self::Spread(deviation) => trust.spread * (0.5 * z * z * (1.0 - deviation.powi(-2)) - deviation.ln()),
+            Self::Correlation(r) => trust.correlation * (r * last * (z - 0.5 * r * last) - (r * last).abs() * bias),
+        }
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+struct Test {
+    /// S, with a limit on what one row adds.
+    sum: f64,
+    /// The same rows' evidence without that limit, which tells better which change it was and so where it began.
+    evidence: f64,
+    /// The row at which S last left zero.
+    start: usize,
+}
+
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Bank {
+    tests: [Test; CHANGES.len()],
+    last: f64,
+    highest: f64,
+}
+
+impl Bank {
+    pub fn add(&mut self, row: usize, error: f64, leverage: f64, trust: &Trust, most: f64) {
+        let (z, bias) = (error.clamp(-FARTHEST, FARTHEST), leverage.sqrt());
+        self.highest = 0.0;
+        for (test, change) in self.tests.iter_mut().zip(CHANGES) {
+            let evidence = change.evidence(z, self.last, bias, trust);
+            let start = if test.sum > 0.0 { test.start } else { row };
+            let sum = test.sum + evidence.min(most);
+            *test = if sum > 0.0 { Test { sum, evidence: test.evidence + evidence, start } } else { Test::default() };
+            self.highest = self.highest.max(sum);
+        }
+        self.last = z;
+    }
+
+    pub fn highest(&self) -> f64 {
+        self.highest
+    }
+
+    /// The row at which the best supported change began, and its evidence.
+    pub fn likeliest(&self) -> (usize, f64) {
+        let best = self
+            .tests
+            .iter()
+            .fold(self.tests[0], |best, test| if test.evidence > best.evidence { *test } else { best });
+        (best.start, best.evidence)
+    }
+}
