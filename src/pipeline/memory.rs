@@ -1,7 +1,7 @@
 //! How much memory a run takes at its peak, so that a service can delay or refuse it before it starts.
 //!
 //! ```text
-//! FIXED + VALUE · rows · columns + ROW · rows + COMPONENT · (rows + columns) · components + the GPs
+//! FIXED + VALUE · rows · columns + ROW · rows + COMPONENT · (rows + columns) · components + the models
 //! ```
 //!
 //! The constants are rounded up from peaks of resident memory, which `benches/service/memory.py` measures.
@@ -25,12 +25,18 @@ const CHOSEN_WINDOW: usize = 100;
 const NUMBERS_PER_PAIR: f64 = 28.0;
 /// A fitted GP keeps its factor, which may grow to twice the window each way.
 const KEPT_PER_PAIR: f64 = 8.0;
+/// An HMM keeps three numbers and a byte for each row and state, and may try as many states as it allows.
+const HMM_ROW: f64 = 26.0 * crate::hmm::MAX_STATES as f64;
+/// Its own standardised copies of the embedding, and their residuals.
+const HMM_VALUE: f64 = 32.0;
 
 /// The bytes that [`run`](super::run) needs on a series of this shape, with the series itself. It errs on the high
 /// side, and allows for a GP fit on each core.
 pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
+    let is_hmm = spec.method == Some(Method::Hmm);
     let components = match spec.reduce {
         Some(Reduction::None) => columns,
+        None if is_hmm && columns <= crate::detect::hmm::MOST_COLUMNS => columns,
         _ => spec.components.unwrap_or(CHOSEN_COMPONENTS).min(columns),
     };
     let window = spec.window.filter(|_| spec.method == Some(Method::Gp)).unwrap_or(CHOSEN_WINDOW);
@@ -38,6 +44,7 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
     let [rows, columns, components, window, lags, fits] =
         [rows, columns, components, window, spec.lags.unwrap_or(0), fits].map(|count| count as f64);
     let per_pair = fits * (lags + NUMBERS_PER_PAIR) + components * KEPT_PER_PAIR;
-    let models = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
+    let gps = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
+    let models = if is_hmm { rows * (HMM_ROW + HMM_VALUE * components) } else { gps };
     (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64
 }
