@@ -692,7 +692,7 @@ paths:
           minimum: 0
       - name: states
         in: query
-        description: 'The number of hidden states. Default: chosen from the data. For method hmm.'
+        description: 'The number of hidden states; on a stream, the most. Default: chosen from the data. For method hmm.'
         required: false
         schema:
           type: integer
@@ -712,6 +712,20 @@ paths:
           enum:
           - full
           - diagonal
+      - name: warm_up
+        in: query
+        description: 'Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp. For method gp or hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: delay
+        in: query
+        description: 'Streams only: the rows that must follow a row before it is labelled. Default: 50. For method hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
       - name: wait
         in: query
         description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
@@ -1138,8 +1152,314 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/streams:
+    get:
+      tags:
+      - streams
+      summary: List streams
+      operationId: list_streams
+      parameters:
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of streams, newest first, without changes.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Stream'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - streams
+      summary: Create a stream
+      operationId: create_stream
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/StreamRequest'
+        required: true
+      responses:
+        '201':
+          description: The stream, which is also at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stream'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}:
+    get:
+      tags:
+      - streams
+      summary: Get a stream
+      operationId: get_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The stream, with its latest changes.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stream'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - streams
+      summary: Delete a stream
+      operationId: delete_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted.
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}/change_points:
+    get:
+      tags:
+      - streams
+      summary: Read a stream's changes
+      operationId: read_changes
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of changes, oldest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_StreamEvent'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}/close:
+    post:
+      tags:
+      - streams
+      summary: Close a stream
+      description: The rows that were waiting for a warm-up or a delay are decided, and no more are taken.
+      operationId: close_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The closed stream.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Stream'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}/events:
+    get:
+      tags:
+      - streams
+      summary: Follow a stream
+      description: |-
+        Server-sent events: a `change` for each, with its number as the id, and `done` once the stream is closed. If it can
+        no longer be followed, the last event is a `problem`.
+      operationId: follow_stream
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: from
+        in: query
+        description: 'The number of the first event to send. A `Last-Event-ID` header overrides it. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: The events.
+          content:
+            text/event-stream:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}/points:
+    post:
+      tags:
+      - streams
+      summary: Append rows
+      description: |-
+        Rows that the stream already has are passed over. It is refused with 409 if `offset` would leave a gap, or the
+        stream is closed.
+      operationId: append
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/PointsRequest'
+        required: true
+      responses:
+        '200':
+          description: The rows are committed.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Acknowledgement'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
 components:
   schemas:
+    Acknowledgement:
+      type: object
+      description: The answer to an append, once its rows are committed.
+      required:
+      - rows
+      - change_points
+      properties:
+        rows:
+          type: integer
+          description: How many rows the stream has now.
+          minimum: 0
+        change_points:
+          type: array
+          items:
+            $ref: '#/components/schemas/StreamEvent'
+          description: The changes that these rows showed. A resend is told of them again.
     ChangeKind:
       type: string
       description: What differs between the two sides of a change.
@@ -1698,6 +2018,153 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Page_Stream:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - $ref: '#/components/schemas/StreamOutline'
+            - type: object
+              required:
+              - id
+              - spec
+              - rows
+              - events
+              - created_at
+              properties:
+                id:
+                  type: string
+                  format: uuid
+                spec:
+                  $ref: '#/components/schemas/Spec'
+                  description: The settings as they were given.
+                rows:
+                  type: integer
+                  description: How many rows it has taken, which is the `offset` of the next.
+                  minimum: 0
+                events:
+                  type: integer
+                  description: How many changes it has found.
+                  minimum: 0
+                created_at:
+                  type: string
+                  format: date-time
+                  description: When it was made.
+                closed_at:
+                  type:
+                  - string
+                  - 'null'
+                  format: date-time
+                  description: When it was closed; null while it takes rows.
+                change_points:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/StreamEvent'
+                  description: The latest 1,000 changes, oldest first. A list of streams leaves them out.
+            description: A live series.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_StreamEvent:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: A change in a stream. Rows count from 0 in the caller's series.
+            required:
+            - number
+            - index
+            - detected_at
+            - confidence
+            - score
+            - kind
+            - columns
+            properties:
+              number:
+                type: integer
+                description: Its place among the stream's events, from 0.
+                minimum: 0
+              index:
+                type: integer
+                description: The row where the change began.
+                minimum: 0
+              time:
+                type:
+                - string
+                - 'null'
+                description: That row's timestamp, if it came with one.
+              detected_at:
+                type: integer
+                description: The row that showed it.
+                minimum: 0
+              confidence:
+                type: number
+                format: double
+                description: How sure the method was then, from 0 to 1.
+              score:
+                type: number
+                format: double
+                description: The strength of the change on the method's own scale.
+              kind:
+                $ref: '#/components/schemas/ChangeKind'
+                description: 'What changed: level, variance or dynamics.'
+              columns:
+                type: array
+                items:
+                  type: string
+                description: The columns that moved most, the largest move first.
+              regime:
+                type:
+                - integer
+                - 'null'
+                description: With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
+                minimum: 0
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    PointsRequest:
+      type: object
+      description: Rows to append.
+      required:
+      - values
+      properties:
+        offset:
+          type:
+          - integer
+          - 'null'
+          description: 'The stream''s number for the first of these rows, which makes a resend harmless. Default: the next.'
+          minimum: 0
+        values:
+          $ref: '#/components/schemas/InlineValues'
+        columns:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'A name for each column. Default: those of the earlier rows, or x0, x1 and so on.'
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: A timestamp for each row.
+      additionalProperties: false
     Problem:
       type: object
       description: An error, in the form of RFC 9457.
@@ -2203,7 +2670,7 @@ components:
           type:
           - integer
           - 'null'
-          description: 'The number of hidden states. Default: chosen from the data.'
+          description: 'The number of hidden states; on a stream, the most. Default: chosen from the data.'
           minimum: 0
         inertia:
           type:
@@ -2217,6 +2684,140 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Covariance'
             description: 'The covariance of each state. Default: full for up to 8 columns, else diagonal.'
+          - type: 'null'
+        warm_up:
+          type:
+          - integer
+          - 'null'
+          description: 'Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp.'
+          minimum: 0
+        delay:
+          type:
+          - integer
+          - 'null'
+          description: 'Streams only: the rows that must follow a row before it is labelled. Default: 50.'
+          minimum: 0
+      additionalProperties: false
+    Stream:
+      allOf:
+      - $ref: '#/components/schemas/StreamOutline'
+      - type: object
+        required:
+        - id
+        - spec
+        - rows
+        - events
+        - created_at
+        properties:
+          id:
+            type: string
+            format: uuid
+          spec:
+            $ref: '#/components/schemas/Spec'
+            description: The settings as they were given.
+          rows:
+            type: integer
+            description: How many rows it has taken, which is the `offset` of the next.
+            minimum: 0
+          events:
+            type: integer
+            description: How many changes it has found.
+            minimum: 0
+          created_at:
+            type: string
+            format: date-time
+            description: When it was made.
+          closed_at:
+            type:
+            - string
+            - 'null'
+            format: date-time
+            description: When it was closed; null while it takes rows.
+          change_points:
+            type: array
+            items:
+              $ref: '#/components/schemas/StreamEvent'
+            description: The latest 1,000 changes, oldest first. A list of streams leaves them out.
+      description: A live series.
+    StreamEvent:
+      type: object
+      description: A change in a stream. Rows count from 0 in the caller's series.
+      required:
+      - number
+      - index
+      - detected_at
+      - confidence
+      - score
+      - kind
+      - columns
+      properties:
+        number:
+          type: integer
+          description: Its place among the stream's events, from 0.
+          minimum: 0
+        index:
+          type: integer
+          description: The row where the change began.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: That row's timestamp, if it came with one.
+        detected_at:
+          type: integer
+          description: The row that showed it.
+          minimum: 0
+        confidence:
+          type: number
+          format: double
+          description: How sure the method was then, from 0 to 1.
+        score:
+          type: number
+          format: double
+          description: The strength of the change on the method's own scale.
+        kind:
+          $ref: '#/components/schemas/ChangeKind'
+          description: 'What changed: level, variance or dynamics.'
+        columns:
+          type: array
+          items:
+            type: string
+          description: The columns that moved most, the largest move first.
+        regime:
+          type:
+          - integer
+          - 'null'
+          description: With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
+          minimum: 0
+    StreamOutline:
+      type: object
+      description: What a stream's detector says of itself.
+      required:
+      - settings
+      - columns
+      - warnings
+      properties:
+        settings:
+          $ref: '#/components/schemas/Spec'
+          description: The settings with their defaults.
+        columns:
+          type: array
+          items:
+            type: string
+          description: The columns, which the first rows fix.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done about missing values.
+    StreamRequest:
+      type: object
+      description: A stream as it is asked for.
+      properties:
+        spec:
+          oneOf:
+          - $ref: '#/components/schemas/Spec'
           - type: 'null'
       additionalProperties: false
     Summary:
@@ -2282,5 +2883,7 @@ tags:
   description: Data that is uploaded once and analysed many times.
 - name: results
   description: The stored tables of a job that has succeeded; before that, 409.
+- name: streams
+  description: Live series, whose changes are reported as the rows arrive.
 - name: operations
   description: Probes and metrics.

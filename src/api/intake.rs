@@ -21,7 +21,8 @@ const SLOWEST: f64 = 8192.0;
 
 /// Runs the request. If its body is cut off, the cause replaces whatever the handler made of that.
 pub(super) async fn run(request: Request, next: Next, turn: Turn, patience: Duration) -> Result<Response> {
-    if request.body().is_end_stream() {
+    // A feed may rightly be silent for hours, and holds only one small message at a time.
+    if request.body().is_end_stream() || request.uri().path() == super::grpc::FEED_PATH {
         return Ok(next.run(request).await);
     }
     let cause = Arc::new(OnceLock::new());

@@ -38,7 +38,7 @@ pub(super) struct Serve {
     /// How many jobs run at once; 0 serves the API alone. Default: one for each core.
     #[arg(long, env = "REGIMEN_WORKERS", value_name = "N")]
     workers: Option<u16>,
-    /// How long to keep a job that has ended, and a series that no job uses, such as 90d. Default: for ever.
+    /// How long to keep an ended job or closed stream, and a series that no job uses, such as 90d. Default: for ever.
     #[arg(long, env = "REGIMEN_RETENTION", value_name = "TIME", value_parser = duration)]
     retention: Option<Duration>,
     #[command(flatten)]

@@ -16,6 +16,7 @@ mod records;
 mod results;
 mod retention;
 mod series;
+mod streams;
 
 use std::time::Duration;
 
@@ -31,6 +32,7 @@ pub(crate) use self::keys::Key;
 pub(crate) use self::queue::{SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobState, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
+pub(crate) use self::streams::{Outline, Step, Stream};
 use crate::{Error, Reason, Result};
 
 /// How long a query waits for a connection before the caller is told that the database is unavailable.

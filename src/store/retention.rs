@@ -1,4 +1,5 @@
-//! Deletes what has outlived the retention period: jobs that ended before it, then older series that no job uses.
+//! Deletes what has outlived the retention period: jobs and streams that ended before it, then older series
+//! that no job uses.
 
 use std::time::Duration;
 
@@ -31,6 +32,12 @@ impl Store {
                  LIMIT $2 FOR UPDATE SKIP LOCKED)",
         );
         let jobs = jobs.bind(seconds).bind(BATCH).execute(&self.pool).await?.rows_affected();
+        let streams = sqlx::query(
+            "DELETE FROM regimen.streams WHERE id IN (
+                 SELECT id FROM regimen.streams WHERE closed_at < now() - make_interval(secs => $1)
+                 LIMIT $2 FOR UPDATE SKIP LOCKED)",
+        );
+        let streams = streams.bind(seconds).bind(BATCH).execute(&self.pool).await?.rows_affected();
 
         let mut transaction = self.pool.begin().await?;
         let unused = sqlx::query_scalar::<_, Uuid>(
@@ -46,9 +53,9 @@ impl Store {
         );
         let series = series.bind(unused).execute(&mut *transaction).await?.rows_affected();
         transaction.commit().await?;
-        if jobs + series > 0 {
-            tracing::info!(jobs, series, "deleted past retention");
+        if jobs + streams + series > 0 {
+            tracing::info!(jobs, streams, series, "deleted past retention");
         }
-        Ok(jobs + series > 0)
+        Ok(jobs + streams + series > 0)
     }
 }

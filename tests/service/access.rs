@@ -25,6 +25,10 @@ fn rpcs() -> impl Iterator<Item = &'static str> {
     proto.lines().filter_map(|line| line.trim().strip_prefix("rpc ")?.split('(').next())
 }
 
+fn path_of(rpc: &str) -> String {
+    format!("/regimen.v1.{}/{rpc}", if rpc.contains("Stream") { "Streams" } else { "Regimen" })
+}
+
 /// Calls any method with one message, and gives its first reply.
 async fn call<M, R>(server: &Server, rpc: &str, key: Option<&str>, message: M) -> Result<Option<R>, Status>
 where
@@ -36,15 +40,14 @@ where
         request.metadata_mut().insert("authorization", format!("Bearer {key}").parse().unwrap());
     }
     client.ready().await.unwrap();
-    let path = format!("/regimen.v1.Regimen/{rpc}").parse().unwrap();
+    let path = path_of(rpc).parse().unwrap();
     client.server_streaming(request, path, tonic_prost::ProstCodec::default()).await?.into_inner().message().await
 }
 
 /// The status in the headers of a gRPC-Web call, where a refusal has it.
 async fn web_refusal(server: &Server, rpc: &str, key: Option<&str>, message: impl prost::Message) -> Option<Code> {
     let frame = [&[0][..], &(message.encoded_len() as u32).to_be_bytes(), &message.encode_to_vec()].concat();
-    let request =
-        server.post(&format!("/regimen.v1.Regimen/{rpc}")).header("content-type", "application/grpc-web+proto");
+    let request = server.post(&path_of(rpc)).header("content-type", "application/grpc-web+proto");
     let reply =
         key.into_iter().fold(request, |request, key| request.bearer_auth(key)).body(frame).send().await.unwrap();
     assert_eq!(reply.headers()["content-type"], "application/grpc-web+proto");
@@ -94,7 +97,12 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
     let job = submit(&ann).await;
     let text = |id: &Value| id.as_str().unwrap().to_owned();
     // One of Ann's in each collection.
-    let ids = HashMap::from([("jobs", text(&job["id"])), ("series", text(&job["series_id"]))]);
+    let stream = server.post("/v1/streams").bearer_auth(&ann).json_with(201).await;
+    let ids = HashMap::from([
+        ("jobs", text(&job["id"])),
+        ("series", text(&job["series_id"])),
+        ("streams", text(&stream["id"])),
+    ]);
     let id_in = |collection: &str| ids.get(collection).unwrap_or_else(|| panic!("give Ann one of `{collection}`"));
 
     // Without a key, the caller is the local owner, who is another too.
@@ -109,10 +117,12 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
                 assert_eq!(send(method, &path).json_with(200).await["items"], json!([]), "{path}");
             }
         }
+        let points = format!("/v1/streams/{}/points", ids["streams"]);
+        send(Method::POST, &points).json(&json!({"values": [1]})).problem(404, "NOT_FOUND").await;
         for path in ["/v1/jobs", "/v1/segment"] {
             send(Method::POST, path).json(&json!({"series_id": ids["series"]})).problem(404, "NOT_FOUND").await;
         }
-        for rpc in rpcs().filter(|rpc| !["CreateSeries", "UploadSeries"].contains(rpc)) {
+        for rpc in rpcs().filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream"].contains(rpc)) {
             if rpc.starts_with("List") {
                 let page: Option<pb::ListJobsResponse> = call(&server, rpc, key, ()).await.unwrap();
                 assert_eq!(page.unwrap().items, [], "{rpc}");
@@ -120,10 +130,13 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
             }
             // Each of the others names what it works on in its first field.
             let on_series = rpc.ends_with("Series") || ["Segment", "CreateJob"].contains(&rpc);
-            let named = pb::JobRequest { id: id_in(if on_series { "series" } else { "jobs" }).clone() };
+            let other = if rpc.ends_with("Stream") { "streams" } else { "jobs" };
+            let named = pb::JobRequest { id: id_in(if on_series { "series" } else { other }).clone() };
             let status = call::<_, ()>(&server, rpc, key, named.clone()).await.unwrap_err();
             assert!(status.code() == Code::NotFound && status.message().contains(&named.id), "{rpc}: {status}");
-            assert_eq!(web_refusal(&server, rpc, key, named).await, Some(Code::NotFound), "{rpc}");
+            // A feed has sent its headers before it reads an id.
+            let in_headers = (rpc != "FeedStream").then_some(Code::NotFound);
+            assert_eq!(web_refusal(&server, rpc, key, named).await, in_headers, "{rpc}");
         }
     }
     assert_ne!(submit(&bob).await["id"], job["id"]);

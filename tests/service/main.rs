@@ -14,3 +14,4 @@ mod openapi;
 mod postgres;
 mod results;
 mod series;
+mod streams;

@@ -10,8 +10,8 @@ use crate::service::{JobFilter, NewJob, Paging, SEGMENT_WAIT, Service, Source, W
 use crate::spec::Settings;
 use crate::store::{Block, Item, RowTable};
 
-type Reply<T> = Result<Response<T>, Status>;
-type Replies<T> = BoxStream<'static, Result<T, Status>>;
+pub(super) type Reply<T> = Result<Response<T>, Status>;
+pub(super) type Replies<T> = BoxStream<'static, Result<T, Status>>;
 
 pub(super) struct Handlers;
 
@@ -135,16 +135,16 @@ impl pb::regimen_server::Regimen for Handlers {
 }
 
 /// The use cases for whoever sent the request, and its message.
-fn open<T>(request: Request<T>) -> Result<(Service, T)> {
+pub(super) fn open<T>(request: Request<T>) -> Result<(Service, T)> {
     let (_, mut extensions, message) = request.into_parts();
     Ok((extensions.remove().ok_or_else(fault)?, message))
 }
 
-fn given(text: String) -> Option<String> {
+pub(super) fn given(text: String) -> Option<String> {
     (!text.is_empty()).then_some(text)
 }
 
-fn paging(limit: Option<u64>, page_token: String) -> Paging {
+pub(super) fn paging(limit: Option<u64>, page_token: String) -> Paging {
     Paging { limit: limit.map(|limit| limit as usize), page_token: given(page_token) }
 }
 

@@ -4,6 +4,7 @@ mod errors;
 mod handlers;
 mod replies;
 mod settings;
+mod streams;
 mod upload;
 
 use std::time::Duration;
@@ -17,7 +18,9 @@ use tonic_reflection::server::Builder;
 use tower_http::catch_panic::CatchPanicLayer;
 
 use self::pb::regimen_server::{RegimenServer, SERVICE_NAME};
-use crate::service::{Backend, fault};
+use self::pb::streams_server::{self, StreamsServer};
+pub(super) use self::streams::FEED_PATH;
+use crate::service::{APPEND_BYTES, Backend, fault};
 use crate::{Error, Reason, Result};
 
 #[allow(clippy::large_enum_variant, reason = "generated")]
@@ -49,6 +52,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
     let broken = |error| Error::new(Reason::Internal, format!("cannot describe the gRPC API: {error}"));
     let largest = backend.limits().max_bytes.saturating_add(ENVELOPE_BYTES);
     let routes = Routes::new(RegimenServer::new(handlers::Handlers).max_decoding_message_size(largest))
+        .add_service(StreamsServer::new(streams::Handlers).max_decoding_message_size(APPEND_BYTES))
         .add_service(health)
         .add_service(reflection().build_v1().map_err(broken)?)
         // Python's client, among others, knows only this version.
@@ -62,7 +66,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
 
 async fn report_health(backend: &Backend, reporter: &HealthReporter) {
     let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
-    for name in ["", SERVICE_NAME] {
+    for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME] {
         reporter.set_service_status(name, status).await;
     }
 }

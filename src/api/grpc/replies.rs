@@ -155,7 +155,7 @@ fn times(block: &Block) -> Vec<String> {
     block.times.iter().flat_map(|times| times.iter().map(String::from)).collect()
 }
 
-fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
+pub(super) fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
     std::time::SystemTime::from(time).into()
 }
 

@@ -139,7 +139,7 @@ pub(super) struct InlineSeries {
 #[derive(Deserialize, ToSchema)]
 #[serde(untagged)]
 #[expect(dead_code, reason = "it documents what the reader takes")]
-enum InlineValues {
+pub(super) enum InlineValues {
     Numbers(Vec<Option<f64>>),
     Rows(Vec<Vec<Option<f64>>>),
 }

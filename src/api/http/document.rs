@@ -19,6 +19,7 @@ use super::problem::{MEDIA_TYPE, Problem};
         (name = "jobs", description = "Runs of the pipeline."),
         (name = "series", description = "Data that is uploaded once and analysed many times."),
         (name = "results", description = "The stored tables of a job that has succeeded; before that, 409."),
+        (name = "streams", description = "Live series, whose changes are reported as the rows arrive."),
         (name = "operations", description = "Probes and metrics."),
     ),
     security((), ("key" = [])),

@@ -7,6 +7,7 @@ mod operations;
 mod problem;
 mod query;
 mod series;
+mod streams;
 mod tables;
 
 use axum::extract::{DefaultBodyLimit, FromRef};
@@ -47,6 +48,12 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(tables::read_parameters))
         .routes(routes!(tables::read_scores))
         .routes(routes!(tables::read_embedding))
+        .routes(routes!(streams::create_stream, streams::list_streams))
+        .routes(routes!(streams::get_stream, streams::delete_stream))
+        .routes(routes!(streams::append))
+        .routes(routes!(streams::read_changes))
+        .routes(routes!(streams::follow_stream))
+        .routes(routes!(streams::close_stream))
         .routes(routes!(operations::health))
         .routes(routes!(operations::readiness))
         .routes(routes!(operations::metrics))

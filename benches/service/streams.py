@@ -1,0 +1,70 @@
+"""Feeds one stream through gRPC, and prints its rate and the server's memory as it ages.
+
+It needs numpy, grpcio and grpcio-tools.
+"""
+
+import importlib
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import grpc
+import numpy as np
+from rig import arguments, rig
+
+CHUNK = 1000
+COLUMNS = 3
+REPORTS = 10
+
+
+def compile_proto(folder: Path) -> tuple[ModuleType, ModuleType]:
+    root = Path(__file__).resolve().parents[2] / "proto" / "regimen" / "v1"
+    outputs = [f"--python_out={folder}", f"--grpc_python_out={folder}"]
+    subprocess.run([sys.executable, "-m", "grpc_tools.protoc", f"-I{root}", *outputs, "regimen.proto"], check=True)
+    sys.path.append(str(folder))
+    return importlib.import_module("regimen_pb2"), importlib.import_module("regimen_pb2_grpc")
+
+
+def appends(pb: ModuleType, stream: str, rows: int) -> Iterator[Any]:
+    """Unit noise whose level steps by 3 every 5,000 rows."""
+    random = np.random.default_rng(0)
+    for offset in range(0, rows, CHUNK):
+        values = random.normal(3 * (offset // 5000 % 2), size=CHUNK * COLUMNS)
+        yield pb.AppendRequest(id=stream, offset=offset, values=pb.Values(values=values.tolist(), width=COLUMNS))
+
+
+def resident_mib(pid: int) -> float:
+    return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
+
+
+def feed(pb: ModuleType, services: ModuleType, channel: grpc.Channel, pid: int, rows: int, method: str) -> None:
+    client = services.StreamsStub(channel)
+    stream = client.CreateStream(pb.CreateStreamRequest(spec=pb.Spec(method=method)))
+    print("| Rows | Rows a second | Server's memory, MiB | Events |\n|---|---|---|---|")
+    began, reported, events = time.monotonic(), 0, 0
+    for answer in client.FeedStream(appends(pb, stream.id, rows)):
+        events += len(answer.change_points)
+        if answer.rows - reported >= rows / REPORTS:
+            rate = (answer.rows - reported) / (time.monotonic() - began)
+            print(f"| {answer.rows:,} | {rate:,.0f} | {resident_mib(pid):.1f} | {events} |", flush=True)
+            began, reported = time.monotonic(), answer.rows
+
+
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--rows", type=int, default=10_000_000)
+    parser.add_argument("--method", default="auto")
+    given = parser.parse_args()
+    with rig(given.binary) as running:
+        pb, services = compile_proto(running.folder)
+        server = running.host("--workers", "0")
+        with grpc.insecure_channel(server.address, [("grpc.enable_http_proxy", 0)]) as channel:
+            feed(pb, services, channel, server.child.pid, given.rows, given.method)
+
+
+if __name__ == "__main__":
+    main()
