@@ -12,13 +12,14 @@ run:
 	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
 
 test:
-	@scripts/require.sh rust postgres openssl
+	@scripts/require.sh rust postgres openssl browser
 	cargo test --locked $(ARGS)
 
 lint:
-	@scripts/require.sh rust linters
+	@scripts/require.sh rust linters eslint
 	cargo fmt --check
 	cargo clippy --locked --all-targets -- -D warnings
 	target/venv/bin/ruff check .
 	target/venv/bin/ruff format --check .
 	target/venv/bin/mypy $$(git ls-files '*.py')
+	target/eslint/node_modules/.bin/eslint --max-warnings 0 .

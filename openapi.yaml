@@ -422,6 +422,88 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/plot.png:
+    get:
+      tags:
+      - results
+      summary: Plot the result as PNG
+      operationId: plot_png
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      responses:
+        '200':
+          description: The series, scores and embedding.
+          content:
+            image/png:
+              schema:
+                $ref: '#/components/schemas/File'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/plot.svg:
+    get:
+      tags:
+      - results
+      summary: Plot the result as SVG
+      operationId: plot_svg
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      responses:
+        '200':
+          description: The series, scores and embedding.
+          content:
+            image/svg+xml:
+              schema:
+                $ref: '#/components/schemas/File'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/scores:
     get:
       tags:
@@ -522,6 +604,69 @@ paths:
             text/csv:
               schema:
                 type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/traces:
+    get:
+      tags:
+      - results
+      summary: Read the series and its scores, thinned for drawing
+      description: Each slice of the time axis keeps its least and greatest values, so no spike is lost.
+      operationId: get_traces
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: start
+        in: query
+        description: 'The first row. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: end
+        in: query
+        description: 'The row after the last. Default: the end of the series.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: points
+        in: query
+        description: 'More rows than this are thinned to about this many points, from 2 to 8,000. Default: 2,000.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: The lines.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Traces'
         4XX:
           description: The request is at fault.
           content:
@@ -2855,6 +3000,86 @@ components:
           type: number
           format: double
           description: The correlation of each value with the one before, about that line.
+    TimeUnit:
+      type: string
+      description: What positions along a time axis count.
+      enum:
+      - rows
+      - number
+      - seconds
+    Trace:
+      type: object
+      description: One column's line.
+      required:
+      - name
+      - values
+      properties:
+        name:
+          type: string
+        values:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: One for each point; null where values are missing.
+    Traces:
+      type: object
+      description: Lines that share their points along the time axis.
+      required:
+      - rows
+      - thinned
+      - positions
+      - unit
+      - columns
+      - scores
+      properties:
+        rows:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The row of each point.
+        thinned:
+          type: boolean
+          description: Whether points stand for the extremes of the rows about them, and not for their own row.
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The timestamps of those rows, if the series has them.
+        positions:
+          type: array
+          items:
+            type: number
+            format: double
+          description: Where each point lies along the time axis.
+        unit:
+          $ref: '#/components/schemas/TimeUnit'
+        columns:
+          type: array
+          items:
+            $ref: '#/components/schemas/Trace'
+          description: |-
+            The series as it was uploaded, before any transform. For images, by default, the mean brightness of the frame
+            and of the regions that changed.
+        scores:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: How unexpected the rows were; null where they were not scored.
+        threshold:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: A row that scores above this is an outlier.
     Transform:
       type: string
       description: What is done to each column before it is analysed.

@@ -1,5 +1,6 @@
 #!/bin/sh
-# Installs each named requirement that is missing, or says how to: rust, postgres, openssl, openblas, linters.
+# Installs each named requirement that is missing, or says how to: rust, postgres, openssl, openblas, browser,
+# linters, eslint.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -69,6 +70,20 @@ require_openblas() {
     # Asked for a library that it cannot find, the compiler prints the bare name back.
     [ "$(cc -print-file-name=libopenblas.so)" != libopenblas.so ] ||
         install_package OpenBLAS libopenblas-dev openblas-devel openblas openblas
+}
+
+# Chromium and its driver, for the tests of the web page. The driver's package brings the browser.
+require_browser() {
+    have "${CHROMEDRIVER:-chromedriver}" || install_package ChromeDriver chromium-driver chromedriver chromium chromedriver
+}
+
+require_eslint() {
+    have npm || install_package Node.js npm npm npm node
+    cmp -s scripts/packages-lint.txt target/eslint/installed.txt && return
+    mkdir -p target/eslint
+    xargs npm install --prefix target/eslint --no-package-lock --no-audit --no-fund --ignore-scripts \
+        <scripts/packages-lint.txt
+    cp scripts/packages-lint.txt target/eslint/installed.txt
 }
 
 require_linters() {

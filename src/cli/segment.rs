@@ -11,9 +11,10 @@ use super::flags::Flags;
 use super::input::{Input, load};
 use super::{print, print_json};
 use crate::ingest::Limits;
+use crate::report::plot::{self, PlotFormat};
 use crate::report::terminal;
 use crate::spec::Settings;
-use crate::{Control, Error, Reason, Result, Spec, pipeline};
+use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, pipeline};
 
 const BAR_STEPS: u64 = 1000;
 const BAR_REFRESH: Duration = Duration::from_millis(100);
@@ -29,6 +30,9 @@ pub(super) struct Segment {
     /// A JSON object of settings, such as an earlier result's `settings`. Flags override it.
     #[arg(long = "spec", value_name = "FILE")]
     spec_file: Option<PathBuf>,
+    /// Also draw the result, to a file whose name ends in .svg or .png.
+    #[arg(long, value_name = "FILE", value_parser = PlotFile::named, conflicts_with = "follow")]
+    plot: Option<PlotFile>,
     #[command(flatten, next_help_heading = "Settings")]
     flags: Flags<Spec>,
     #[command(flatten)]
@@ -42,15 +46,21 @@ impl Segment {
             return super::follow::run(self.input.open()?, self.input.options()?, &spec, self.json);
         }
         let ingested = self.input.read(&self.input.options()?.for_spec(&spec))?;
-        let mut result = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?.result;
-        result.warnings.splice(0..0, ingested.reading.warnings);
+        let mut analysis = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?;
+        analysis.result.warnings.splice(0..0, ingested.reading.warnings);
+        // Neither output is lost because the other could not be written.
+        let drawn = self.plot.as_ref().map_or(Ok(()), |plot| plot.write(&ingested.series, &analysis));
+        self.show(&analysis.result).and(drawn)
+    }
+
+    fn show(&self, result: &Segmentation) -> Result<()> {
         if self.json {
-            return print_json(&result);
+            return print_json(result);
         }
         for warning in &result.warnings {
             eprintln!("warning: {}", terminal::printable(warning));
         }
-        print(&terminal::segmentation(&result))
+        print(&terminal::segmentation(result))
     }
 
     fn saved_spec(&self) -> Result<Spec> {
@@ -59,6 +69,25 @@ impl Segment {
         let invalid = |error| Error::new(Reason::InvalidSetting, format!("`{}` is not JSON: {error}", path.display()));
         // Editors on Windows put a byte-order mark first.
         Spec::from_json(&serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(invalid)?)
+    }
+}
+
+#[derive(Debug, Clone)]
+struct PlotFile(PathBuf, PlotFormat);
+
+impl PlotFile {
+    fn named(name: &str) -> Result<Self, &'static str> {
+        match name.to_ascii_lowercase().rsplit_once('.') {
+            Some((_, "svg")) => Ok(Self(name.into(), PlotFormat::Svg)),
+            Some((_, "png")) => Ok(Self(name.into(), PlotFormat::Png)),
+            _ => Err("the name must end in .svg or .png"),
+        }
+    }
+
+    fn write(&self, series: &Series, analysis: &Analysis) -> Result<()> {
+        let Self(path, format) = self;
+        std::fs::write(path, plot::draw(series, analysis, None, *format)?)
+            .map_err(|error| Error::setting("plot", format_args!("cannot be written to `{}`: {error}", path.display())))
     }
 }
 

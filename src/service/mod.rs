@@ -4,6 +4,7 @@ mod idempotency;
 mod jobs;
 mod load;
 mod paging;
+mod plots;
 mod points;
 mod results;
 mod series;

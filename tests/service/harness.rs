@@ -22,7 +22,7 @@ pub mod pb {
 pub const BINARY: &str = env!("CARGO_BIN_EXE_regimen");
 
 /// Only a test that would otherwise hang meets this.
-const PATIENCE: Duration = Duration::from_secs(180);
+pub const PATIENCE: Duration = Duration::from_secs(180);
 
 /// The binary, with none of the developer's settings: above all, not their `DATABASE_URL`.
 pub fn command(binary: impl AsRef<OsStr>) -> Command {

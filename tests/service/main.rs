@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helper may panic as the test may")]
 
 mod access;
+mod browser;
 mod cluster;
 mod errors;
 mod faults;
@@ -11,6 +12,8 @@ mod harness;
 mod jobs;
 mod load;
 mod openapi;
+mod page;
+mod plots;
 mod postgres;
 mod results;
 mod series;

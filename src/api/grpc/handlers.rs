@@ -6,8 +6,10 @@ use tonic::{Request, Response, Status, Streaming};
 use super::upload::{Pieces, agree};
 use super::{pb, replies, settings};
 use crate::Result;
+use crate::report::plot::PlotFormat;
+use crate::report::plot::traces::Viewport;
 use crate::service::{JobFilter, NewJob, Paging, SEGMENT_WAIT, Service, Source, Wait, fault};
-use crate::spec::Settings;
+use crate::spec::{Settings, convert};
 use crate::store::{Block, Item, RowTable};
 
 pub(super) type Reply<T> = Result<Response<T>, Status>;
@@ -101,6 +103,20 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn delete_job(&self, request: Request<pb::JobRequest>) -> Reply<()> {
         let (caller, pb::JobRequest { id }) = open(request)?;
         Ok(caller.delete_job(&id).await?.into())
+    }
+
+    async fn get_plot(&self, request: Request<pb::GetPlotRequest>) -> Reply<pb::Plot> {
+        let (caller, pb::GetPlotRequest { id, format, columns }) = open(request)?;
+        let format = convert("format", &format.into())?.unwrap_or(PlotFormat::Svg);
+        let image = caller.plot(&id, (!columns.is_empty()).then_some(columns), format).await?;
+        Ok(pb::Plot { media_type: format.media_type().into(), image }.into())
+    }
+
+    async fn get_traces(&self, request: Request<pb::GetTracesRequest>) -> Reply<pb::Traces> {
+        let (caller, pb::GetTracesRequest { id, columns, start, end, points }) = open(request)?;
+        let [start, end, points] = [start, end, points].map(|count| count.map(|count| count as usize));
+        let viewport = Viewport { columns: (!columns.is_empty()).then_some(columns), start, end, points };
+        Ok(replies::traces(caller.traces(&id, viewport).await?).into())
     }
 
     type ReadChangePointsStream = Replies<pb::ChangePoint>;

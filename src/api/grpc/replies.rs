@@ -6,6 +6,7 @@ use prost::Message;
 use super::pb;
 use super::settings::to_message;
 use crate::ingest::Reading;
+use crate::report::plot::traces::{Trace, Traces};
 use crate::segmentation::{ChangePoint, FittedModel, Interval, Region, Segment, Shift, Summary};
 use crate::series::FrameShape;
 use crate::service::Page;
@@ -29,6 +30,20 @@ pub(super) fn page<T, M: Message>(
     let size = fitting.count().max(1);
     let page = Page::cut(messages, size, id);
     Ok((page.items, page.next_page_token.or(next_page_token).unwrap_or_default()))
+}
+
+pub(super) fn traces(traces: Traces) -> pb::Traces {
+    let Traces { rows, thinned, times, positions, unit, columns, scores, threshold } = traces;
+    pb::Traces {
+        rows: rows.into_iter().map(|row| row as u64).collect(),
+        thinned,
+        times: times.unwrap_or_default(),
+        positions,
+        unit: unit.to_string(),
+        columns: columns.into_iter().map(|Trace { name, values }| pb::Trace { name, values }).collect(),
+        scores,
+        threshold,
+    }
 }
 
 pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> Result<pb::Series> {

@@ -4,6 +4,8 @@ mod body;
 mod document;
 mod jobs;
 mod operations;
+mod page;
+mod plots;
 mod problem;
 mod query;
 mod series;
@@ -11,8 +13,7 @@ mod streams;
 mod tables;
 
 use axum::extract::{DefaultBodyLimit, FromRef};
-use axum::response::{IntoResponse, Redirect};
-use axum::routing::get;
+use axum::response::IntoResponse;
 use axum::{Extension, Router, middleware};
 use tower_http::catch_panic::CatchPanicLayer;
 use utoipa_axum::router::OpenApiRouter;
@@ -44,6 +45,9 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(jobs::cancel_job))
         .routes(routes!(jobs::watch_job))
+        .routes(routes!(plots::plot_svg))
+        .routes(routes!(plots::plot_png))
+        .routes(routes!(plots::get_traces))
         .routes(routes!(tables::read_segments))
         .routes(routes!(tables::read_parameters))
         .routes(routes!(tables::read_scores))
@@ -69,7 +73,7 @@ pub(super) fn router(backend: &Backend) -> Router {
     let docs = SwaggerUi::new("/docs").url("/openapi.json", openapi()).config(Config::default().validator_url("none"));
     Router::from(routes())
         .merge(docs)
-        .route("/", get(Redirect::temporary("/docs/")))
+        .merge(page::router())
         .layer(DefaultBodyLimit::max(backend.limits().max_bytes))
         .layer(CatchPanicLayer::custom(|_| Problem::from(fault()).into_response()))
         .layer(middleware::from_fn(problem::restate_rejections))

@@ -1,0 +1,46 @@
+//! A result as a picture: the series with its regimes, the score against its threshold, and the embedding.
+//!
+//! A figure is laid out once, as plain shapes, and SVG and PNG are two ways of writing those.
+
+mod choose;
+mod embedding;
+mod figure;
+mod font;
+mod png;
+mod scale;
+mod scene;
+mod svg;
+mod timeline;
+pub(crate) mod traces;
+
+use crate::spec::choice;
+use crate::{Analysis, Result, Series};
+
+choice! {
+    /// A form that a plot can take.
+    pub enum PlotFormat {
+        /// Scalable, with its text as text.
+        Svg = "svg",
+        /// At twice the SVG's size in pixels.
+        Png = "png",
+    }
+}
+
+impl PlotFormat {
+    /// Its name in a `Content-Type` header.
+    pub fn media_type(self) -> &'static str {
+        match self {
+            Self::Svg => "image/svg+xml",
+            Self::Png => "image/png",
+        }
+    }
+}
+
+/// Draws an analysis of `series`. Without `columns`, a wide series shows those that moved.
+pub fn draw(series: &Series, analysis: &Analysis, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
+    let scene = figure::lay_out(series, analysis, columns)?;
+    match format {
+        PlotFormat::Svg => Ok(svg::write(&scene).into_bytes()),
+        PlotFormat::Png => png::write(&scene),
+    }
+}

@@ -1,0 +1,51 @@
+//! Drawing a job's result, or thinning it for a client that draws.
+
+use ndarray::{Array2, s};
+use uuid::Uuid;
+
+use super::{Service, fault, parse_id};
+use crate::report::plot::traces::{Traces, Viewport};
+use crate::report::plot::{self, PlotFormat};
+use crate::segmentation::Scores;
+use crate::store::{Job, RowTable};
+use crate::{Analysis, Result, Series};
+
+/// The components of the embedding that a plot shows.
+const COMPONENTS: usize = 2;
+
+impl Service {
+    pub async fn plot(&self, job: &str, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
+        let job = parse_id("job", job)?;
+        let (series, mut analysis) = self.scored_series(job).await?;
+        analysis.embedding = self.leading_columns(job, RowTable::Embedding, series.rows()).await?;
+        self.in_turn(move || plot::draw(&series, &analysis, columns, format)).await
+    }
+
+    pub async fn traces(&self, job: &str, viewport: Viewport) -> Result<Traces> {
+        let (series, analysis) = self.scored_series(parse_id("job", job)?).await?;
+        self.in_turn(move || Traces::of(&series, &analysis, viewport)).await
+    }
+
+    /// A job's series, with its result and scores. It takes the request's turn, since it holds a whole series.
+    async fn scored_series(&self, job: Uuid) -> Result<(Series, Analysis)> {
+        // This fails unless the job has a result.
+        let threshold = self.store().block(&self.owner, job, RowTable::Scores, 0, 1).await?.threshold;
+        self.turn.take().await?;
+        let Job { series_id, result, .. } = self.store().job(&self.owner, job).await?;
+        let series = self.store().load_series(&self.owner, series_id).await?.series;
+        let values = self.leading_columns(job, RowTable::Scores, series.rows()).await?.into_iter().collect();
+        let (result, scores) = (result.ok_or_else(fault)?, Scores { values, threshold });
+        Ok((series, Analysis { result, scores, ..Analysis::default() }))
+    }
+
+    /// The first [`COMPONENTS`] columns of a table. The rest are dropped a block at a time.
+    async fn leading_columns(&self, job: Uuid, table: RowTable, rows: usize) -> Result<Array2<f64>> {
+        let (mut numbers, mut width, mut next) = (Vec::new(), 0, Some(0));
+        while let Some(first) = next {
+            let block = self.store().block(&self.owner, job, table, first, rows).await?;
+            (width, next) = (block.values.ncols().min(COMPONENTS), block.next_row);
+            numbers.extend(block.values.slice(s![.., ..width]).iter().copied());
+        }
+        Array2::from_shape_vec((rows, width), numbers).map_err(|_| fault())
+    }
+}

@@ -1,0 +1,101 @@
+// The public API. Addresses are relative to the page, so it also works under a proxy's prefix.
+
+const KEY = "regimen.key";
+const RECONNECT_MS = 2000;
+
+/** @typedef {RequestInit & {json?: unknown}} Options */
+
+/** A refusal from the server, in its own words. */
+export class Problem extends Error {
+  /** @param {{detail: string, status: number}} problem */
+  constructor({ detail, status }) {
+    super(detail);
+    this.status = status;
+  }
+}
+
+/** @type {() => string} */
+export const key = () => sessionStorage.getItem(KEY) ?? "";
+/** @type {(text: string) => void} */
+export const setKey = (text) => sessionStorage.setItem(KEY, text.trim());
+
+/** @type {(path: string, options?: Options) => Promise<Response>} */
+export async function request(path, { json, ...options } = {}) {
+  const headers = key() ? { authorization: `Bearer ${key()}` } : {};
+  const body = json === undefined ? options.body : JSON.stringify(json);
+  const reply = await fetch(path, { method: body ? "POST" : "GET", ...options, body, headers }).catch((error) => {
+    throw error.name === "AbortError" ? error : new Error("the server cannot be reached");
+  });
+  if (reply.ok) return reply;
+  const problem = await reply.json().catch(() => ({}));
+  const refusal = new Problem({
+    detail: problem.detail ?? `the server answered ${reply.status}`,
+    status: reply.status,
+  });
+  if (reply.status === 401) dispatchEvent(new CustomEvent("unauthenticated", { detail: refusal.message }));
+  throw refusal;
+}
+
+/** @type {(path: string, options?: Options) => Promise<any>} */
+export const call = async (path, options) => (await request(path, options)).json();
+
+/** @type {(milliseconds: number) => Promise<void>} */
+export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
+
+/**
+ * Hands on server-sent events up to `done`, and connects again if the server goes away. `EventSource` cannot send a key.
+ * @type {(path: () => string, signal: AbortSignal, take: (name: string, data: any) => void) => Promise<void>}
+ */
+export async function follow(path, signal, take) {
+  for (;;) {
+    try {
+      for await (const { event, data } of events(await request(path(), { signal }))) {
+        if (event === "problem") throw new Problem(data);
+        take(event, data);
+        if (event === "done") return;
+      }
+    } catch (error) {
+      if (signal.aborted || (error.status < 500 && error.status !== 429)) throw error;
+      take("away", error.message);
+    }
+    await pause(RECONNECT_MS);
+  }
+}
+
+/** @param {Response} reply */
+async function* events(reply) {
+  const reader = reply.body.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let piece = await reader.read(); !piece.done; piece = await reader.read()) {
+    const blocks = (rest + piece.value).split("\n\n");
+    rest = blocks.pop();
+    for (const lines of blocks.map((block) => block.split("\n"))) {
+      const value = (name) => lines.find((line) => line.startsWith(`${name}: `))?.slice(name.length + 2);
+      if (value("data")) yield { event: value("event"), data: JSON.parse(value("data")) };
+    }
+  }
+}
+
+/**
+ * The server's own account of its settings, so that the page offers exactly those that it takes.
+ * @type {() => Promise<{spec: import("./dom.js").Parameter[], reading: import("./dom.js").Parameter[]}>}
+ */
+export async function parameters() {
+  const { paths, components } = await (await fetch("openapi.json")).json();
+  const of = (path) => paths[path].post.parameters.filter((parameter) => parameter.in === "query");
+  const spec = of("/v1/segment").filter(({ name }) => name in components.schemas.Spec.properties);
+  return { spec, reading: of("/v1/series") };
+}
+
+/**
+ * What this tab knows of where a series came from. The server keeps no file names.
+ * @typedef {{name?: string, file?: string, options?: string}} Origin
+ * @type {(series: string) => Origin}
+ */
+export const originOf = (series) => JSON.parse(sessionStorage.getItem(series) ?? "{}");
+/** @type {(series: string, origin: Origin) => void} */
+export const rememberOrigin = (series, origin) => sessionStorage.setItem(series, JSON.stringify(origin));
+
+/** @type {(series: string, settings?: URLSearchParams) => Promise<any>} */
+export const startJob = (series, settings = new URLSearchParams()) =>
+  call(`v1/segment?${new URLSearchParams([...settings, ["wait", "0"]])}`, { json: { series_id: series } });

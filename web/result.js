@@ -1,0 +1,236 @@
+// A job's result: the charts, the changes with what moved at each, and ways to take it away.
+
+import { call, key, originOf, request } from "./api.js";
+import { Charts } from "./charts.js";
+import {
+  attempt,
+  button,
+  card,
+  count,
+  element,
+  errorLine,
+  figure,
+  fill,
+  names,
+  note,
+  row,
+  spell,
+  table,
+  tableRow,
+  warnings,
+  words,
+} from "./dom.js";
+
+/** The fewest rows that a zoom shows. */
+const CLOSEST = 8;
+/** Two runs agree on a change if they place it within this share of the series. */
+const AGREEMENT = 0.01;
+/** More lines than this would stall the page. The downloads have them all. */
+const CHANGES_LISTED = 1000;
+const COLUMNS_OFFERED = 500;
+
+/**
+ * @param {HTMLElement} outcome
+ * @param {{job: any, series: any, earlier: any, signal: AbortSignal}} shown
+ */
+export async function showResult(outcome, { job, series, earlier, signal }) {
+  const { change_points: changes, segments, settings } = job.result;
+  const runs = [{ name: earlier ? `This run: ${words(job.spec)}` : "Regime", segments }];
+  if (earlier) runs.push({ name: `Earlier: ${words(earlier.spec)}`, segments: earlier.result.segments });
+  const [error, range, detail] = [errorLine(), element("span", { id: "range", className: "note" }), card()];
+  detail.id = "detail";
+  let [view, latest] = [{ start: 0, end: series.rows }, null];
+
+  const draw = (changed) =>
+    attempt(error, async () => {
+      const asked = (latest = view = { ...view, ...changed });
+      const traces = await call(`v1/jobs/${job.id}/traces?${new URLSearchParams(asked)}`, { signal });
+      if (asked !== latest) return;
+      charts.show(traces, runs);
+      const part =
+        !series.frame &&
+        traces.columns.length < series.columns.length &&
+        `${traces.columns.length} of ${count(series.columns.length, "column")}`;
+      fill(range, [`Rows ${count(asked.start)} to ${count(asked.end - 1)}`, part].filter(Boolean).join(" · "));
+    });
+  const zoom = (from, to) => {
+    const length = Math.min(Math.max(Math.round(to - from), CLOSEST), series.rows);
+    const start = Math.min(Math.max(Math.round((from + to - length) / 2), 0), series.rows - length);
+    return draw({ start, end: start + length });
+  };
+  const scale = (factor) => {
+    const [middle, half] = [(view.start + view.end) / 2, (factor * (view.end - view.start)) / 2];
+    return zoom(middle - half, middle + half);
+  };
+  const pick = (number) => {
+    const [change, before, after] = [changes[number], segments[number], segments[number + 1]];
+    pickers.forEach((picker, at) => (picker.ariaPressed = at === number));
+    charts.mark(change.index);
+    const closer = async () => {
+      const reach = Math.min(change.index - before.start, after.end - change.index);
+      if (change.columns.length > 0 && !series.frame) view = { ...view, columns: spell(change.columns) };
+      await zoom(change.index - reach, change.index + reach);
+      charts.element.scrollIntoView({ block: "nearest" });
+    };
+    fill(detail, whatMoved(change, before, after, settings.transform), row(button("Zoom to it", closer)));
+  };
+  const pickOnChart = (number) => {
+    pick(number);
+    detail.scrollIntoView({ block: "nearest", behavior: "smooth" });
+  };
+  const charts = new Charts(signal, { zoom, pick: pickOnChart });
+  const reset = () => {
+    view = {};
+    return zoom(0, series.rows);
+  };
+  charts.element.ondblclick = reset;
+
+  const pickers = changes.slice(0, CHANGES_LISTED).map((change) => element("button", {}, when(change)));
+  const lines = pickers.map((picker, number) => {
+    const { kind, confidence } = changes[number];
+    return tableRow([picker, kind, confidence.toFixed(2), moved(changes[number])], { onclick: () => pick(number) });
+  });
+  const unlisted = changes.length > lines.length && note(`The first ${count(lines.length)}; the downloads have all.`);
+  const list = card(element("h3", {}, "Changes"), table(["When", "Kind", "Confidence", "What moved"], lines), unlisted);
+  list.id = "changes";
+
+  const regimes = new Set(segments.map((segment) => segment.regime)).size;
+  const headline =
+    changes.length > 0 ? `${count(changes.length, "change")}, ${count(regimes, "regime")}` : "No change found";
+  const tools = row(
+    series.columns.length > 1 &&
+      !series.frame &&
+      columnChooser(series.columns, (name) => {
+        delete view.columns;
+        return draw(name === null ? {} : { columns: spell([name]) });
+      }),
+    button("+", () => scale(0.5), { id: "zoom-in", ariaLabel: "Zoom in" }),
+    button("−", () => scale(2), { ariaLabel: "Zoom out" }),
+    button("Reset", reset),
+  );
+  fill(
+    outcome,
+    card(
+      row(element("h2", { id: "headline" }, headline), range, tools),
+      earlier && comparison(job, earlier, series.rows),
+      warnings(job.result.warnings.filter((warning) => !series.warnings.includes(warning))),
+      error,
+      charts.element,
+      note(`Drag to zoom, and click a change to see what moved. Settings used: ${words(settings)}`),
+    ),
+    changes.length > 0 && element("div", { className: "pair" }, list, detail),
+    takeAway(job),
+  );
+  if (changes.length > 0) pick(changes.reduce((best, { score }, at) => (score > changes[best].score ? at : best), 0));
+  await draw();
+}
+
+/** @type {(change: any) => string} */
+export const when = ({ time, index }) => time ?? `row ${count(index)}`;
+
+/** @type {(change: any) => string} */
+const moved = ({ region, columns }) =>
+  region ? `${region.width} × ${region.height} pixels at x ${region.x}, y ${region.y}` : names(columns);
+
+/** @type {(columns: string[], choose: (name: string | null) => unknown) => HTMLElement} */
+function columnChooser(columns, choose) {
+  const options = ["What moved", ...columns.slice(0, COLUMNS_OFFERED)].map((name) =>
+    element("option", {}, name),
+  );
+  const onchange = ({ target }) => choose(columns[target.selectedIndex - 1] ?? null);
+  return element("select", { id: "shown", ariaLabel: "Columns to draw", onchange }, options);
+}
+
+/** @type {(change: any, before: any, after: any, transform?: string) => HTMLElement[]} */
+function whatMoved(change, before, after, transform = "none") {
+  const { index, kind, interval, region, shifts } = change;
+  // Means hide a jump in a series that also climbs, so a level is read off each side's line where the two meet.
+  const levels = ({ before: left, after: right }) => [
+    left.mean + (left.slope * (before.end - before.start)) / 2,
+    right.mean - (right.slope * (after.end - after.start)) / 2,
+  ];
+  const sides = (name) => (shift) => [shift.before[name], shift.after[name]];
+  const telling = {
+    level: { "Level there": levels },
+    trend: { Slope: sides("slope") },
+    dynamics: { Autocorrelation: sides("autocorrelation") },
+  };
+  const figures = { ...telling[kind], Deviation: sides("deviation"), Mean: sides("mean") };
+  const cell = (pair) => pair.map((value) => figure(value, 3)).join(" → ");
+  const line = (shift) => tableRow([shift.column, ...Object.values(figures).map((of) => cell(of(shift)))]);
+  const about = [
+    `Regime ${before.regime} to ${after.regime} at row ${count(index)}`,
+    interval &&
+      interval.low < interval.high &&
+      `9 times in 10 within rows ${count(interval.low)} to ${count(interval.high)}`,
+    region && moved(change),
+    transform !== "none" && `figures are after ${transform}`,
+  ];
+  const heading = element("h3", {}, `A change of ${kind} at ${when(change)}`);
+  return [
+    heading,
+    note(`${about.filter(Boolean).join("; ")}.`),
+    table(["Column", ...Object.keys(figures)], shifts.map(line)),
+  ];
+}
+
+/** @type {(job: any, earlier: any, rows: number) => HTMLElement} */
+function comparison(job, earlier, rows) {
+  const [ours, theirs] = [job, earlier].map(({ result }) => result.change_points.map((change) => change.index));
+  const margin = Math.ceil(AGREEMENT * rows);
+  let [shared, next] = [0, 0];
+  for (const index of ours) {
+    while (theirs[next] < index - margin) next++;
+    if (theirs[next] <= index + margin) [shared, next] = [shared + 1, next + 1];
+  }
+  const link = element("a", { href: `#job=${earlier.id}` }, "the earlier run");
+  const counts = `: ${count(shared, "change")} in both, within ${count(margin, "row")}; ${ours.length - shared} new; ${theirs.length - shared} gone.`;
+  return element("p", { id: "comparison" }, "Against ", link, counts);
+}
+
+/** @type {(job: any) => HTMLElement} */
+function takeAway(job) {
+  const [error, command] = [errorLine(), element("pre", { id: "curl" }, curl(job))];
+  const download = (label, name, path) =>
+    button(
+      label,
+      () =>
+        attempt(error, async () => {
+          const href = URL.createObjectURL(await (await request(`v1/jobs/${job.id}${path}`)).blob());
+          element("a", { href, download: name }).click();
+          addEventListener("hashchange", () => URL.revokeObjectURL(href), { once: true });
+        }),
+      { name },
+    );
+  const copy = button("Copy curl command", async () => {
+    getSelection().selectAllChildren(command);
+    // Only a secure origin has a clipboard.
+    const copied = await navigator.clipboard?.writeText(command.textContent).then(
+      () => true,
+      () => false,
+    );
+    fill(copy, copied ? "Copied" : "Selected: copy it with the keyboard");
+  });
+  const downloads = [
+    download("Segments CSV", "segments.csv", "/segments?format=csv"),
+    download("Scores CSV", "scores.csv", "/scores?format=csv"),
+    download("JSON", "job.json", ""),
+    download("SVG", "plot.svg", "/plot.svg"),
+    download("PNG", "plot.png", "/plot.png"),
+  ];
+  return card(row(element("h2", {}, "Download"), downloads), error, command, row(copy));
+}
+
+/**
+ * The command that gives this result again: from the file if this tab sent one, else from the stored series.
+ * @type {(job: any) => string}
+ */
+function curl({ spec, series_id }) {
+  const quote = (text) => `'${text.replaceAll("'", "'\\''")}'`;
+  const { file, options } = originOf(series_id);
+  const query = new URLSearchParams(file ? options : "");
+  Object.entries(spec).forEach(([name, value]) => query.set(name, spell(value)));
+  const address = Object.assign(new URL("v1/segment", document.baseURI), { search: query });
+  const body = file ? `--data-binary ${quote(`@./${file}`)}` : `-d ${quote(JSON.stringify({ series_id }))}`;
+  return `curl ${key() ? '-H "Authorization: Bearer $REGIMEN_KEY" ' : ""}${body} ${quote(address.href)}`;
+}
