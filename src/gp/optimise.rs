@@ -14,7 +14,7 @@ use ndarray::{Array2, ArrayView1};
 
 use super::kernel::Role;
 use super::likelihood::{Likelihood, dot};
-use crate::{Error, Reason, Result};
+use crate::{Control, Error, Reason, Result};
 
 /// A step that gains fewer nats than this ends the search: no test could tell the two models apart.
 const TOLERANCE: f64 = 1e-2;
@@ -43,9 +43,10 @@ fn prior_median(role: Role) -> f64 {
 }
 
 /// The logarithms of the best hyperparameters found. A start at which K cannot be factored is skipped.
-pub(super) fn most_probable(likelihood: &mut Likelihood<'_>) -> Result<Vec<f64>> {
+pub(super) fn most_probable(likelihood: &mut Likelihood<'_>, control: &Control) -> Result<Vec<f64>> {
     let priors: Vec<f64> = likelihood.kernel.roles().map(|role| prior_median(role).ln()).collect();
-    let mut search = Search { likelihood, priors: &priors, at: Vec::new(), cost: 0.0, evaluations: 0, best: None };
+    let mut search =
+        Search { likelihood, control, priors: &priors, at: Vec::new(), cost: 0.0, evaluations: 0, best: None };
     for noise in STARTING_NOISE {
         let mut start = priors.clone();
         start[priors.len() - 1] = noise.ln();
@@ -53,6 +54,7 @@ pub(super) fn most_probable(likelihood: &mut Likelihood<'_>) -> Result<Vec<f64>>
         // However a descent ends, the search has kept the best point on its way.
         let _ = descend(Objective(RefCell::new(&mut search)), start);
     }
+    control.check()?;
     let failure = || Error::new(Reason::Numerical, "no Gaussian process fits these rows");
     search.best.map(|(_, theta)| theta).ok_or_else(failure)
 }
@@ -74,6 +76,7 @@ fn descend(objective: Objective<'_, '_, '_>, start: Vec<f64>) -> Result<(), Stop
 
 struct Search<'a, 'b> {
     likelihood: &'a mut Likelihood<'b>,
+    control: &'a Control,
     /// The prior mean of each ln θ.
     priors: &'a [f64],
     /// Where the likelihood was last evaluated, and the cost there.
@@ -86,6 +89,7 @@ struct Search<'a, 'b> {
 impl Search<'_, '_> {
     /// Infinite where K cannot be factored, so that the line search steps back.
     fn cost(&mut self, theta: &[f64]) -> Result<f64, Stop> {
+        self.control.check()?;
         self.evaluations += 1;
         if self.evaluations > MAX_EVALUATIONS {
             return Err(Stop::msg("out of evaluations"));
@@ -106,6 +110,7 @@ impl Search<'_, '_> {
         if self.at != theta {
             self.cost(theta)?;
         }
+        self.control.check()?;
         let (mut gradient, mut curvature) = (vec![0.0; theta.len()], Array2::zeros((theta.len(), theta.len())));
         self.likelihood.differentiate(&mut gradient, &mut curvature);
         for (i, mean) in self.priors.iter().enumerate() {

@@ -9,8 +9,8 @@ use super::covariance::{Covariance, Pairs};
 use super::kernel::Kernel;
 use super::likelihood::{Likelihood, dot};
 use super::optimise::most_probable;
-use crate::Result;
 use crate::linalg::Cholesky;
+use crate::{Control, Result};
 
 /// A Gaussian process conditioned on a training set.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
@@ -44,9 +44,9 @@ pub(crate) struct Workspace {
 
 impl Gp {
     /// Fits the hyperparameters to at least one example.
-    pub fn fit(kernel: &Kernel, inputs: ArrayView2<'_, f64>, targets: &[f64]) -> Result<Self> {
+    pub fn fit(kernel: &Kernel, inputs: ArrayView2<'_, f64>, targets: &[f64], control: &Control) -> Result<Self> {
         let mut likelihood = Likelihood::new(kernel, inputs, targets);
-        let theta = most_probable(&mut likelihood)?;
+        let theta = most_probable(&mut likelihood, control)?;
         Self::condition(likelihood, theta)
     }
 

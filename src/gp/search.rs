@@ -21,7 +21,7 @@ pub(crate) fn search(inputs: ArrayView2<'_, f64>, targets: &[f64], control: &Con
     let sample: Vec<usize> = (0..size).map(|i| i * targets.len() / size).collect();
     let sample_inputs = inputs.select(Axis(0), &sample);
     let sample_targets: Vec<f64> = sample.iter().map(|&i| targets[i]).collect();
-    let fit = |kernel: &Kernel| Gp::fit(kernel, sample_inputs.view(), &sample_targets);
+    let fit = |kernel: &Kernel| Gp::fit(kernel, sample_inputs.view(), &sample_targets, control);
     let merit = |gp: &Gp| gp.log_likelihood() - 0.5 * gp.kernel().roles().count() as f64 * (size.max(2) as f64).ln();
 
     let mut best = fit(&FACTORS[0].into())?;
@@ -40,5 +40,5 @@ pub(crate) fn search(inputs: ArrayView2<'_, f64>, targets: &[f64], control: &Con
         let grow = |factor: Factor| [best.kernel().plus(&factor.into()), best.kernel().times(&factor.into())];
         rivals = FACTORS.into_iter().flat_map(grow).collect();
     }
-    if size == targets.len() { Ok(best) } else { Gp::fit(best.kernel(), inputs, targets) }
+    if size == targets.len() { Ok(best) } else { Gp::fit(best.kernel(), inputs, targets, control) }
 }

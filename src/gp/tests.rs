@@ -55,7 +55,7 @@ fn fitting_recovers_a_function_and_its_noise() {
     let random = arbitrary_rows(150, 2);
     let inputs = &random.slice(s![.., ..1]) * 3.0;
     let targets: Vec<f64> = random.rows().into_iter().map(|row| (6.0 * row[0]).sin() + 0.3 * row[1]).collect();
-    let gp = Gp::fit(&Kernel::locally_periodic(), inputs.view(), &targets).unwrap();
+    let gp = Gp::fit(&Kernel::locally_periodic(), inputs.view(), &targets, &Control::default()).unwrap();
     assert!((gp.parameters()["noise"] / 0.03 - 1.0).abs() < 0.3, "{:?}", gp.parameters());
     assert_close(&moments(&gp, &ndarray::array![[-1.0], [0.5]]).0, &[(-2.0_f64).sin(), 1.0_f64.sin()], 0.15, "means");
 }
@@ -63,7 +63,7 @@ fn fitting_recovers_a_function_and_its_noise() {
 #[test]
 fn equal_inputs_with_different_targets_leave_a_positive_variance() {
     let inputs = Array2::ones((12, 4));
-    let gp = Gp::fit(&Kernel::locally_periodic(), inputs.view(), &[1.0, -1.0].repeat(6)).unwrap();
+    let gp = Gp::fit(&Kernel::locally_periodic(), inputs.view(), &[1.0, -1.0].repeat(6), &Control::default()).unwrap();
     assert!(moments(&gp, &inputs).1.iter().all(|variance| (0.5..2.0).contains(variance)));
 }
 
@@ -102,4 +102,12 @@ fn bad_expressions_say_what_is_wrong() {
         let message = text.parse::<Kernel>().unwrap_err().to_string();
         assert!(message.contains(problem), "{message}");
     }
+}
+
+#[test]
+fn a_fit_stops_when_it_is_cancelled() {
+    let control = Control::default();
+    control.cancel();
+    let outcome = Gp::fit(&Kernel::locally_periodic(), arbitrary_rows(12, 2).view(), &[1.0, -1.0].repeat(6), &control);
+    assert_eq!(outcome.err().map(|error| error.reason()), Some(crate::Reason::Cancelled));
 }

@@ -55,7 +55,7 @@ impl<'a> Components<'a> {
             examples.inputs(values, targets.iter().copied(), inputs.view_mut());
             let outputs: Vec<f64> = targets.iter().map(|&row| examples.target(values, row)).collect();
             let gp = match kernel {
-                Some(kernel) => Gp::fit(kernel, inputs.view(), &outputs)?,
+                Some(kernel) => Gp::fit(kernel, inputs.view(), &outputs, control)?,
                 None => search(inputs.view(), &outputs, control)?,
             };
             Ok(Chain { component, examples, gp })

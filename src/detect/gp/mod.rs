@@ -27,7 +27,7 @@ const VOTES: usize = 2;
 const VOTE_SPAN: usize = 3;
 /// The fewest examples that say anything about both a signal and its noise.
 const MIN_EXAMPLES: usize = 4;
-/// A fit takes time in the cube of the window, and cannot be interrupted.
+/// Each step of a fit takes time in the cube of the window, and cannot be interrupted.
 const MAX_WINDOW: usize = 1000;
 /// A fit takes memory in the lags times the square of the window.
 const MAX_LAGS: usize = 64;
