@@ -58,14 +58,15 @@ impl<'a> Describer<'a> {
         for (done, (cut, sides)) in cuts.iter().zip(spans.windows(2)).enumerate() {
             control.report(done, cuts.len())?;
             let after = self.profiles(&sides[1], &all);
-            let (kind, moved) = what_moved(&before, &after);
+            let region = self.region(&before, &after);
+            let (kind, moved) = what_moved(&before, &after, |column| self.lies_in(region, column));
             let shift = |&column: &usize| Shift {
                 column: self.name(column),
                 before: self.summary(&sides[0], column, &before[column]),
                 after: self.summary(&sides[1], column, &after[column]),
             };
             let change = self.change_point(cut, kind, moved.iter().map(shift).collect());
-            change_points.push(ChangePoint { region: self.region(&before, &after), ..change });
+            change_points.push(ChangePoint { region, ..change });
             let room = MOST_SUMMARISED_COLUMNS.saturating_sub(summarised.len());
             summarised.extend(moved.into_iter().take(room));
             before = after;
@@ -77,6 +78,14 @@ impl<'a> Describer<'a> {
         let segments = spans.iter().zip(&profiles).zip(regimes);
         let segments = segments.map(|((span, profiles), regime)| self.segment(span, regime, &summarised, profiles));
         Ok((change_points, segments.collect()))
+    }
+
+    /// Outside the region, a still pixel that begins to flicker by one grey level would outrank any real motion.
+    fn lies_in(&self, region: Option<Region>, column: usize) -> bool {
+        let pixel = self.prepared.columns[column];
+        region.zip(self.series.frame()).is_none_or(|(Region { x, y, width, height }, frame)| {
+            (x..x + width).contains(&(pixel % frame.width)) && (y..y + height).contains(&(pixel / frame.width))
+        })
     }
 
     fn change_point(&self, cut: &Cut, kind: ChangeKind, shifts: Vec<Shift>) -> ChangePoint {
@@ -148,14 +157,15 @@ impl<'a> Describer<'a> {
 }
 
 /// The kind of a change, and the columns that show it, the strongest first.
-fn what_moved(before: &[Profile], after: &[Profile]) -> (ChangeKind, Vec<usize>) {
+fn what_moved(before: &[Profile], after: &[Profile], eligible: impl Fn(usize) -> bool) -> (ChangeKind, Vec<usize>) {
     let contrasts: Vec<_> = before.iter().zip(after).map(|(before, after)| Contrast::new(before, after)).collect();
     let varies = |column: usize| {
         before[column].variance() + after[column].variance() > 0.0 || before[column].mean != after[column].mean
     };
-    let mut ranked: Vec<_> = contrasts.iter().map(Contrast::strength).enumerate().collect();
+    let mut ranked: Vec<_> =
+        contrasts.iter().map(Contrast::strength).enumerate().filter(|entry| eligible(entry.0)).collect();
     ranked.sort_by(|a, b| varies(b.0).cmp(&varies(a.0)).then(b.1.total_cmp(&a.1)));
-    let strongest = ranked[0].1;
+    let strongest = ranked.first().map_or(0.0, |entry| entry.1);
     let bar = (SHARE_OF_STRONGEST * strongest).max(LEAST_EVIDENCE + (ranked.len() as f64).ln()).min(strongest);
     let moved: Vec<_> =
         ranked.iter().take(MOST_COLUMNS).take_while(|entry| entry.1 >= bar).map(|entry| entry.0).collect();

@@ -68,14 +68,17 @@ fn a_change_in_frames_has_its_region() {
     let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(1);
     let frame = |t: usize| {
         let is_lit = |pixel: usize| t >= 50 && (20..26).contains(&(pixel % 32)) && (3..8).contains(&(pixel / 32));
-        let pixels: Vec<_> =
+        let mut pixels: Vec<_> =
             (0..32 * 16).map(|pixel| rng.random_range(0..20) + if is_lit(pixel) { 150 } else { 40 }).collect();
+        // A still corner that begins to flicker changes more surely than the patch, but hardly at all.
+        pixels[0] = 40 + u8::from(t >= 50) + u8::from(t >= 50 && t % 2 == 0);
         (format!("{t}.png"), png(32, &pixels))
     };
     let series = read(zip((0..100).map(frame)), "").series;
     let changes = pipeline::run(&series, &Spec::default(), &Control::default()).unwrap().result.change_points;
     let change = changes.iter().find(|change| change.index.abs_diff(50) <= 1).unwrap();
     assert_eq!(change.region, Some(Region { x: 20, y: 3, width: 6, height: 5 }));
+    assert!(!change.columns.contains(&"x0y0".into()), "{:?}", change.columns);
 }
 
 #[test]
