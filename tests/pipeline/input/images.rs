@@ -71,7 +71,7 @@ fn a_change_in_frames_has_its_region() {
         let mut pixels: Vec<_> =
             (0..32 * 16).map(|pixel| rng.random_range(0..20) + if is_lit(pixel) { 150 } else { 40 }).collect();
         // A still corner that begins to flicker changes more surely than the patch, but hardly at all.
-        pixels[0] = 40 + u8::from(t >= 50) + u8::from(t >= 50 && t % 2 == 0);
+        pixels[0] = 40 + u8::from(t >= 50) + u8::from(t >= 50 && t.is_multiple_of(2));
         (format!("{t}.png"), png(32, &pixels))
     };
     let series = read(zip((0..100).map(frame)), "").series;
