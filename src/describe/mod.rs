@@ -62,8 +62,8 @@ impl<'a> Describer<'a> {
             let (kind, moved) = what_moved(&before, &after, |column| self.lies_in(region, column));
             let shift = |&column: &usize| Shift {
                 column: self.name(column),
-                before: self.summary(&sides[0], column, &before[column]),
-                after: self.summary(&sides[1], column, &after[column]),
+                before: self.summary(&sides[0], column),
+                after: self.summary(&sides[1], column),
             };
             let change = self.change_point(cut, kind, moved.iter().map(shift).collect());
             change_points.push(ChangePoint { region, ..change });
@@ -73,10 +73,9 @@ impl<'a> Describer<'a> {
         }
 
         let summarised = Vec::from_iter(summarised);
-        let profiles: Vec<_> = spans.iter().map(|span| self.profiles(span, &summarised)).collect();
-        let regimes = regimes.unwrap_or_else(|| regime::label(&profiles));
-        let segments = spans.iter().zip(&profiles).zip(regimes);
-        let segments = segments.map(|((span, profiles), regime)| self.segment(span, regime, &summarised, profiles));
+        let profiles = || spans.iter().map(|span| self.profiles(span, &summarised)).collect::<Vec<_>>();
+        let regimes = regimes.unwrap_or_else(|| regime::label(&profiles()));
+        let segments = spans.iter().zip(regimes).map(|(span, regime)| self.segment(span, regime, &summarised));
         Ok((change_points, segments.collect()))
     }
 
@@ -117,10 +116,10 @@ impl<'a> Describer<'a> {
         region::locate(self.series.frame()?, moves)
     }
 
-    fn segment(&self, span: &Range<usize>, regime: usize, columns: &[usize], profiles: &[Profile]) -> Segment {
+    fn segment(&self, span: &Range<usize>, regime: usize, columns: &[usize]) -> Segment {
         let (start, end) = (self.boundary(span.start), self.boundary(span.end));
-        let entry = |(&column, profile)| (self.name(column), self.summary(span, column, profile));
-        let statistics = columns.iter().zip(profiles).map(entry).collect();
+        let entry = |&column: &usize| (self.name(column), self.summary(span, column));
+        let statistics = columns.iter().map(entry).collect();
         Segment { start, end, regime, first_time: self.time(start), last_time: self.time(end - 1), statistics }
     }
 
@@ -130,10 +129,12 @@ impl<'a> Describer<'a> {
     }
 
     fn profiles(&self, span: &Range<usize>, columns: &[usize]) -> Vec<Profile> {
-        columns.iter().map(|&column| Profile::new(self.prepared.standardised.slice(s![span.clone(), column]))).collect()
+        let values = self.prepared.standardised.slice(s![span.clone(), ..]);
+        columns.iter().map(|&column| Profile::robust(values.column(column))).collect()
     }
 
-    fn summary(&self, span: &Range<usize>, column: usize, profile: &Profile) -> Summary {
+    fn summary(&self, span: &Range<usize>, column: usize) -> Summary {
+        let profile = Profile::new(self.prepared.standardised.slice(s![span.clone(), column]));
         let scale = self.prepared.scales[column];
         let values = self.prepared.values.slice(s![span.clone(), column]);
         let (min, max) = values.fold((f64::MAX, f64::MIN), |(min, max), &value| (min.min(value), max.max(value)));

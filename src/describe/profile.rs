@@ -1,12 +1,17 @@
 //! One standardised column over one segment, as a line plus autoregressive noise.
 
-use ndarray::ArrayView1;
+use ndarray::{Array1, ArrayView1};
+
+use crate::preprocess::without_outliers;
 
 /// The autocorrelations kept. Four can tell two superposed cycles from one.
 pub(super) const LAGS: usize = 4;
 
 /// Variance below this share of the whole column's is taken for none, so that flat stretches compare as equal.
 const VARIANCE_FLOOR: f64 = 1e-12;
+
+/// Below this kurtosis, twice the Gaussian one, a segment has no outlier worth the cost of looking for.
+const OUTLIER_KURTOSIS: f64 = 6.0;
 
 /// Enough of a segment to compare it with any other.
 #[derive(Debug, Clone, Copy)]
@@ -41,6 +46,15 @@ impl Profile {
         let noise = squares / rows + VARIANCE_FLOOR;
         let correlations = Correlations(products.map(|sum| sum / (rows * noise)));
         Self { rows, mean, slope, noise, kurtosis: fourths / rows / (noise * noise), correlations }
+    }
+
+    /// The same, but an outlier is not allowed to pass for a new spread.
+    pub fn robust(values: ArrayView1<f64>) -> Self {
+        let profile = Self::new(values);
+        if profile.kurtosis < OUTLIER_KURTOSIS {
+            return profile;
+        }
+        Self::new(Array1::from_iter(without_outliers(&values.to_vec())).view())
     }
 
     /// Σ (t − t̄)² over the segment.

@@ -2,6 +2,7 @@
 
 mod causal;
 mod missing;
+mod outliers;
 mod scale;
 mod transform;
 
@@ -10,6 +11,7 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 pub(crate) use causal::{Causal, CausalRow};
+pub(crate) use outliers::without_outliers;
 pub(crate) use scale::{Scale, standardise};
 
 use crate::spec::{Missing, Transform, nearest};
@@ -97,11 +99,22 @@ impl Config {
             let picked = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[[rows[i], columns[j]]]);
             values = picked.into();
         }
+        let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
+        let wild = outliers::wild_values(values.view());
+        if let Some(&(at, _)) = wild.first() {
+            let (row, column) = locate(at[0], at[1]);
+            warnings.push(format!(
+                "replaced {} thousands of times too large with a neighbour's, the first being {:e} at row {row}, \
+                 column `{column}`; if that marks a gap, list it in `missing_values`",
+                missing::count(wild.len(), "lone value"),
+                values[at],
+            ));
+        }
+        wild.into_iter().for_each(|(at, stand_in)| values[at] = stand_in);
         let mut gaps = Vec::new();
         if values.iter().any(|value| value.is_nan()) {
             let kept = values.slice(ndarray::s![transform::rows_lost(self.transform).., ..]);
             gaps = kept.columns().into_iter().map(missing::long_gaps).collect();
-            let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
             warnings.push(missing::fill(values.view_mut(), self.missing, locate));
         }
         let resolutions = transform::resolutions(self.transform, values.view());

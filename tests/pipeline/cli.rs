@@ -45,6 +45,14 @@ fn a_bad_cell_in_a_column_that_is_not_analysed_does_not_matter() {
 }
 
 #[test]
+fn following_takes_its_times_from_the_column_that_is_named_for_them() {
+    let row = |row: usize| format!("2024-05-06,{}-01-01,{}\n", 1700 + row, row * 7 % 5 + row / 200 * 100);
+    let text = format!("released,date,value\n{}", (0..230).map(row).collect::<String>());
+    let (code, out, _) = regimen(&["segment", "--follow", "-"], &text);
+    assert!(code == 0 && out.contains("1900-01-01"), "{out}");
+}
+
+#[test]
 fn the_table_shows_the_change_and_no_escape_from_the_file() {
     let text = include_str!("../data/input/clean.csv").replacen("flow", "\u{1b}[31m\u{202e}flow", 1);
     let (code, out, messages) = regimen(&["segment", "-"], &format!("A title\n{text}"));

@@ -133,6 +133,33 @@ fn an_outlier_is_not_a_regime() {
 }
 
 #[test]
+fn an_outlier_neither_hides_a_step_nor_changes_its_kind() {
+    for (outlier, warnings) in [(100.0, 0), (-999.0, 0), (1e7, 1), (9.96921e36, 1)] {
+        let spiked = |source: &mut Source| {
+            let mut values = plain_step(source);
+            values[30] = outlier;
+            vec![values]
+        };
+        for result in each_seed(spiked) {
+            assert_near(&result, &[137], 1);
+            assert_eq!(
+                (result.change_points[0].kind.as_str(), result.warnings.len()),
+                ("level", warnings),
+                "{outlier}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_shortest_series_has_room_for_its_change() {
+    for side in [5, 7, 15] {
+        let values = (0..2 * side).map(step(side, 9.0)).collect();
+        assert_near(&run(&series(&[values]), &format!("min_segment={side}")).unwrap().result, &[side], 0);
+    }
+}
+
+#[test]
 fn exact_and_stable_series_have_no_change() {
     let exact: [fn(f64) -> f64; 7] = [
         |_| 3.0,

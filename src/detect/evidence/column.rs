@@ -3,14 +3,10 @@
 use std::ops::{Add, Range, Sub};
 
 use super::noise::time_spread;
+use crate::preprocess::without_outliers;
 
 /// The past values that a row is regressed on. Four describe two superposed cycles, and are Das's order too.
 pub(super) const LAGS: usize = 4;
-
-/// A value is pulled in to this many local deviations from the median of its five rows.
-const OUTLIER_DEVIATIONS: f64 = 4.0;
-/// The rows on either side that give the local deviation.
-const LOCAL_ROWS: usize = 25;
 
 pub(super) struct Column {
     /// [`LAGS`] zeros and then the values, so that every row has a past.
@@ -91,55 +87,5 @@ impl Sub for Sums {
 
     fn sub(self, other: Self) -> Self {
         self.plus(-1.0, other)
-    }
-}
-
-/// A running median keeps steps and ramps as they are, so only runs of one or two rows are touched.
-fn without_outliers(values: &[f64]) -> impl Iterator<Item = f64> {
-    let rows = values.len();
-    let medians = running_medians(values);
-    // The steps within two rows are left out of the deviation, so that an outlier does not vouch for itself.
-    let steps: Vec<f64> = values.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).collect();
-    (0..rows).map(move |row| {
-        let residual = values[row] - medians[row];
-        if residual == 0.0 {
-            return values[row];
-        }
-        let before = &steps[row.saturating_sub(LOCAL_ROWS)..row.saturating_sub(2)];
-        let after = &steps[(row + 2).min(steps.len())..(row + LOCAL_ROWS).min(steps.len())];
-        let energy = ndarray::aview1(before).sum() + ndarray::aview1(after).sum();
-        let limit = OUTLIER_DEVIATIONS * (energy / (2 * (before.len() + after.len())).max(1) as f64).sqrt();
-        medians[row] + residual.clamp(-limit, limit)
-    })
-}
-
-/// Medians of five, and of three next to the ends. The ends follow Tukey's rule, which leaves a line straight.
-fn running_medians(values: &[f64]) -> Vec<f64> {
-    let of_three = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
-    let of_five = |&[a, b, c, d, e]: &[f64; 5]| of_three(a.min(b).max(c.min(d)), a.max(b).min(c.max(d)), e);
-    let mut medians = values.to_vec();
-    let Some(last) = values.len().checked_sub(1).filter(|&last| last >= 4) else { return medians };
-    medians[2..].iter_mut().zip(values.array_windows()).for_each(|(median, window)| *median = of_five(window));
-    for [end, next, inner] in [[0, 1, 2], [last, last - 1, last - 2]] {
-        medians[next] = of_three(values[end], values[next], values[inner]);
-        medians[end] = of_three(values[end], medians[next], 3.0 * medians[next] - 2.0 * medians[inner]);
-    }
-    medians
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn outliers_go_and_steps_and_lines_stay() {
-        let clean: Vec<f64> = (0..100).map(|row| f64::from(row) + if row < 60 { 0.0 } else { 500.0 }).collect();
-        assert_eq!(Column::new(&clean).values(), clean);
-        let mut spiked = clean.clone();
-        for row in [10, 11, 99] {
-            spiked[row] = 1e4;
-        }
-        let error = Column::new(&spiked).values().iter().zip(&clean).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
-        assert!(error < 6.0, "{error}");
     }
 }

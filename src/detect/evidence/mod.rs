@@ -114,7 +114,8 @@ struct Grid {
 
 impl Grid {
     fn new(panel: &Panel, span: Range<usize>) -> Self {
-        let cells = GRID_CELLS.min(span.len().div_ceil(2)).max(1);
+        // An even number, so that a span with room for one cut alone has a point there.
+        let cells = GRID_CELLS.min(2 * span.len().div_ceil(4)).max(2);
         let points: Vec<_> = (0..=cells).map(|cell| span.start + cell * span.len() / cells).collect();
         let mut sums = Vec::with_capacity(points.len() * panel.columns().len());
         for column in panel.columns() {

@@ -112,7 +112,10 @@ impl<R: Read> Lines<R> {
             Some(wanted) => Some(names.iter().position(|name| name == wanted).ok_or_else(|| {
                 Error::setting("time_column", format_args!("names `{wanted}`, which is not in the first line"))
             })?),
-            None => (0..names.len()).find(|&at| look(at) == Look::Time || is_named(at)),
+            // One row cannot show which of several dates moves, so a name such as `date` decides.
+            None => (0..names.len())
+                .filter(|&at| look(at) == Look::Time || is_named(at))
+                .min_by_key(|&at| !(look(at) == Look::Time && is_named(at))),
         };
         let (width, others) = (names.len(), names.into_iter().enumerate().filter(|(at, _)| Some(*at) != time));
         let (data, text): (Vec<_>, Vec<_>) =

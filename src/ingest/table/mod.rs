@@ -165,7 +165,7 @@ fn choose_columns(table: &Table, roles: &Roles, keys: &[usize], context: &mut Co
     let reasons = [
         (Look::Word, "of text"),
         (Look::Time, "of other times"),
-        (Look::Number, "that count rows or time"),
+        (Look::Number, "counting rows or time"),
         (Look::Missing, "without values"),
     ];
     for (look, reason) in reasons {
