@@ -1534,7 +1534,7 @@ paths:
           content:
             text/event-stream:
               schema:
-                type: string
+                $ref: '#/components/schemas/SentStreamEvent'
         4XX:
           description: The request is at fault.
           content:
@@ -2659,6 +2659,24 @@ components:
           items:
             type: string
           description: What was done to the data, or went differently than asked.
+    SentStreamEvent:
+      type: object
+      description: One server-sent event of a stream.
+      required:
+      - event
+      - data
+      properties:
+        event:
+          type: string
+          description: '`change`, `done` or `problem`.'
+        id:
+          type:
+          - string
+          - 'null'
+          description: The number of a change, from which a follower can resume.
+        data:
+          type: string
+          description: 'JSON: a change, an empty object or a problem.'
     Series:
       allOf:
       - $ref: '#/components/schemas/Reading'

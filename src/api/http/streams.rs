@@ -155,13 +155,25 @@ pub(super) async fn read_changes(caller: Caller, Path(id): Path<String>, query: 
     Ok(Json(caller.stream_events(&id, &query.take_last()?).await?))
 }
 
+/// One server-sent event of a stream.
+#[derive(ToSchema)]
+#[expect(dead_code, reason = "it documents what the stream holds")]
+struct SentStreamEvent {
+    /// `change`, `done` or `problem`.
+    event: String,
+    /// The number of a change, from which a follower can resume.
+    id: Option<String>,
+    /// JSON: a change, an empty object or a problem.
+    data: String,
+}
+
 /// Follow a stream
 ///
 /// Server-sent events: a `change` for each, with its number as the id, and `done` once the stream is closed. If it can
 /// no longer be followed, the last event is a `problem`.
 #[utoipa::path(
     get, path = "/v1/streams/{id}/events", tag = "streams", params(Params<Following>),
-    responses((status = 200, description = "The events.", body = str, content_type = "text/event-stream")),
+    responses((status = 200, description = "The events.", body = SentStreamEvent, content_type = "text/event-stream")),
 )]
 pub(super) async fn follow_stream(
     caller: Caller,
