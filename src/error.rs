@@ -83,3 +83,8 @@ impl Error {
         Self::new(Reason::InvalidSetting, format!("setting `{name}` {problem}"))
     }
 }
+
+/// For messages: `1 row`, `2 rows`.
+pub(crate) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}

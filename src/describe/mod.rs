@@ -48,7 +48,7 @@ impl<'a> Describer<'a> {
         control: &Control,
     ) -> Result<(Vec<ChangePoint>, Vec<Segment>)> {
         let indices: Vec<usize> = cuts.iter().map(|cut| cut.index).collect();
-        let spans = crate::detect::spans(&indices, self.prepared.rows.len());
+        let spans = crate::detect::spans(&indices, 0..self.prepared.rows.len());
         let width = self.prepared.columns.len();
         let all: Vec<usize> = (0..width).collect();
 

@@ -2,6 +2,7 @@
 
 use ndarray::{Array1, ArrayView1};
 
+use crate::linalg::time_spread;
 use crate::preprocess::without_outliers;
 
 /// The autocorrelations kept. Four can tell two superposed cycles from one.
@@ -66,10 +67,6 @@ impl Profile {
     pub fn variance(&self) -> f64 {
         (self.noise - VARIANCE_FLOOR).max(0.0) + self.slope.powi(2) * self.time_spread() / self.rows
     }
-}
-
-fn time_spread(rows: f64) -> f64 {
-    rows * (rows * rows - 1.0) / 12.0
 }
 
 /// Autocorrelations at lags 1 to [`LAGS`].

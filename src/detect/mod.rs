@@ -62,8 +62,8 @@ pub(crate) struct Cut {
     pub end: Option<usize>,
 }
 
-/// The stretches into which `cuts` divide `rows` rows.
-pub(crate) fn spans(cuts: &[usize], rows: usize) -> Vec<Range<usize>> {
-    let starts = std::iter::once(0).chain(cuts.iter().copied());
-    starts.zip(cuts.iter().copied().chain([rows])).map(|(start, end)| start..end).collect()
+/// The stretches into which ordered `cuts` divide `rows`.
+pub(crate) fn spans(cuts: &[usize], rows: Range<usize>) -> Vec<Range<usize>> {
+    let starts = std::iter::once(rows.start).chain(cuts.iter().copied());
+    starts.zip(cuts.iter().copied().chain([rows.end])).map(|(start, end)| start..end).collect()
 }

@@ -54,11 +54,6 @@ pub(super) fn quote_all(names: impl IntoIterator<Item = impl Display>) -> String
     }
 }
 
-/// `1 row`, `2 rows`.
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
-}
-
 /// The position among `names` of the one that `setting` asks for.
 pub(super) fn find(setting: &str, wanted: &str, names: &[String]) -> Result<usize> {
     let tidied = tidy(wanted, usize::MAX);

@@ -137,6 +137,11 @@ pub(crate) fn centre_rows(rows: &mut Array2<f64>) {
     }
 }
 
+/// Σ (t − t̄)² over this many rows.
+pub(crate) fn time_spread(rows: f64) -> f64 {
+    rows * (rows * rows - 1.0) / 12.0
+}
+
 fn breakdown(message: &str) -> Error {
     Error::new(Reason::Numerical, message)
 }

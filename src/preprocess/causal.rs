@@ -73,7 +73,7 @@ impl Causal {
 
     pub fn warnings(&self) -> Vec<String> {
         let warning = |(row, column)| {
-            let (count, name) = (super::missing::count(self.missing, "missing value"), self.name(column));
+            let (count, name) = (crate::error::count(self.missing, "missing value"), self.name(column));
             format!("passed over {count}, the first at row {row}, column `{name}`; indices still count their rows")
         };
         self.first_missing.map(warning).into_iter().collect()

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use ndarray::{ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2};
 
+use crate::error::count;
 use crate::spec::Missing;
 use crate::{Error, Result, Series};
 
@@ -92,8 +93,4 @@ fn fill_column(mut column: ArrayViewMut1<f64>, interpolate: bool) {
         }
         start = end + 1;
     }
-}
-
-pub(super) fn count(number: usize, noun: &str) -> String {
-    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
 }

@@ -14,6 +14,7 @@ pub(crate) use causal::{Causal, CausalRow};
 pub(crate) use outliers::without_outliers;
 pub(crate) use scale::{Scale, standardise};
 
+use crate::error::count;
 use crate::spec::{Missing, Transform, nearest};
 use crate::{Error, Result, Series, Spec};
 
@@ -106,7 +107,7 @@ impl Config {
             warnings.push(format!(
                 "replaced {} thousands of times too large with a neighbour's, the first being {:e} at row {row}, \
                  column `{column}`; if that marks a gap, list it in `missing_values`",
-                missing::count(wild.len(), "lone value"),
+                count(wild.len(), "lone value"),
                 values[at],
             ));
         }

@@ -2,7 +2,7 @@
 
 use std::ops::{Add, Range, Sub};
 
-use super::noise::time_spread;
+use crate::linalg::time_spread;
 use crate::preprocess::without_outliers;
 
 /// The past values that a row is regressed on. Four describe two superposed cycles, and are Das's order too.

@@ -1,7 +1,7 @@
 //! Least squares in time, from running sums: what two lines explain, and what one smooth curve does.
 
 use super::column::Sums;
-use super::noise::time_spread;
+use crate::linalg::time_spread;
 
 /// The degree of the smooth curve: enough to follow a whole wave.
 const SMOOTH_DEGREE: usize = 5;

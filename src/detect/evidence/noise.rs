@@ -3,6 +3,8 @@
 //! The residuals on both sides of a cut are summed in blocks. Dependence shorter than a block shows in the blocks'
 //! variance v, and what is longer in the correlation r of neighbouring blocks, giving v (1 + r) / (1 − r).
 
+use crate::linalg::time_spread;
+
 /// The blocks in a span: enough to estimate a variance and a correlation, and no more, so that they are long.
 const BLOCKS: f64 = 32.0;
 
@@ -126,11 +128,6 @@ impl<'a> Side<'a> {
         let squares = (squares - total * total / rows - slope * moment).max(0.0);
         Self { values, rows, mean: origin + total / rows, slope, squares, roughness: steps / rows + VARIANCE_FLOOR }
     }
-}
-
-/// Σ (t − t̄)² over this many rows.
-pub(super) fn time_spread(rows: f64) -> f64 {
-    rows * (rows * rows - 1.0) / 12.0
 }
 
 #[cfg(test)]

@@ -5,7 +5,8 @@
 use std::ops::{Add, Range};
 
 use super::column::{Column, LAGS, Sums};
-use super::noise::{VARIANCE_FLOOR, time_spread};
+use super::noise::VARIANCE_FLOOR;
+use crate::linalg::time_spread;
 
 /// The terms, in order: the constant, the lags, time and the value itself.
 const TIME: usize = LAGS + 1;

@@ -37,8 +37,7 @@ impl Config {
         let rows = embedding.nrows();
         let components = Components::new(embedding);
         let (mut models, mut values) = (Vec::new(), vec![f64::NAN; rows]);
-        for (segment, ends) in [&[0], cuts, &[rows]].concat().windows(2).enumerate() {
-            let (start, end) = (ends[0], ends[1]);
+        for (segment, Range { start, end }) in crate::detect::spans(cuts, 0..rows).into_iter().enumerate() {
             let scored = start.max(self.lags);
             if scored >= end {
                 continue;

@@ -21,7 +21,7 @@ pub(super) fn of(fit: &Fit, data: ArrayView2<'_, f64>, units: &[(usize, Scale)])
     let Fit { model, labels, .. } = fit;
     let starts: Vec<usize> = (1..labels.len()).filter(|&row| labels[row] != labels[row - 1]).collect();
     let visits: Vec<_> =
-        spans(&starts, labels.len()).into_iter().map(|rows| (labels[rows.start].into(), rows)).collect();
+        spans(&starts, 0..labels.len()).into_iter().map(|rows| (labels[rows.start].into(), rows)).collect();
     let densities = |state: usize, rows: &Range<usize>| {
         let mut densities = vec![0.0; rows.len()];
         model.family.log_densities(&model.states[state], data.slice(s![.., rows.clone()]), &mut densities);

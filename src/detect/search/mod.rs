@@ -137,8 +137,7 @@ impl<'a> Search<'a> {
 
 /// The stretches into which ordered `cuts` divide `span`.
 pub(super) fn segments(span: &Range<usize>, cuts: &[Split]) -> Vec<Range<usize>> {
-    let inner = || cuts.iter().map(|cut| cut.index);
-    std::iter::once(span.start).chain(inner()).zip(inner().chain([span.end])).map(|(start, end)| start..end).collect()
+    super::spans(&cuts.iter().map(|cut| cut.index).collect::<Vec<_>>(), span.clone())
 }
 
 /// Spans of 1/`parts` of `span` that overlap by half.

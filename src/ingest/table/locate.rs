@@ -4,7 +4,8 @@ use super::grid::{Grid, Origin};
 use super::number::Gaps;
 use super::pattern::Pattern;
 use super::view::Table;
-use crate::ingest::context::{Context, count, quote};
+use crate::error::count;
+use crate::ingest::context::{Context, quote};
 use crate::{Error, Result};
 
 /// A row past the grid's end, which is blank.

@@ -18,9 +18,10 @@ pub(super) mod workbook;
 
 use ndarray::{Array2, Axis};
 
-use super::context::{Context, count, find_columns, quote, quote_all};
+use super::context::{Context, find_columns, quote, quote_all};
 use super::time::Timeline;
 use super::{Format, Layout};
+use crate::error::count;
 use crate::series::Times;
 use crate::{Error, Result, Series};
 use grid::{Grid, Origin};

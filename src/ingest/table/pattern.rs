@@ -8,7 +8,8 @@ use std::collections::{BTreeMap, HashSet};
 use super::grid::{Cell, Grid, Origin};
 use super::number::{Gaps, Look};
 use super::view::{column_look, spread};
-use crate::ingest::context::{Context, count, quote};
+use crate::error::count;
+use crate::ingest::context::{Context, quote};
 use crate::ingest::time;
 use crate::{Error, Result};
 

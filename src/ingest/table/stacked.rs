@@ -7,7 +7,8 @@ use ndarray::{Array2, s};
 use super::Columns;
 use super::number::Look;
 use super::view::{Table, distinct};
-use crate::ingest::context::{Context, count, quote};
+use crate::error::count;
+use crate::ingest::context::{Context, quote};
 use crate::ingest::time::Timeline;
 use crate::{Error, Result};
 

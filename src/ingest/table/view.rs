@@ -4,8 +4,9 @@ use std::collections::{HashMap, HashSet};
 
 use super::grid::{Cell, Grid, Origin};
 use super::number::{Gaps, Look};
+use crate::error::count;
 use crate::ingest::Limits;
-use crate::ingest::context::{count, find, quote, tidy};
+use crate::ingest::context::{find, quote, tidy};
 use crate::{Error, Result};
 
 /// Columns are judged on a sample of about this many cells, in at least and at most this many rows. A wrong judgement

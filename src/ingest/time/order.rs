@@ -2,7 +2,8 @@
 
 use ndarray::{Array2, Axis};
 
-use crate::ingest::context::{Context, count, quote};
+use crate::error::count;
+use crate::ingest::context::{Context, quote};
 use crate::series::Times;
 use crate::{Error, Result};
 
