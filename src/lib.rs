@@ -26,6 +26,8 @@ pub mod ingest;
 mod linalg;
 #[cfg(feature = "server")]
 mod metrics;
+#[allow(dead_code)]
+mod neural;
 pub mod online;
 pub mod pipeline;
 mod preprocess;
