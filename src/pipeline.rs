@@ -60,6 +60,7 @@ struct Stages {
 
 impl Stages {
     fn new(spec: &Spec) -> Result<Self> {
+        spec.check_detects()?;
         spec.check_placement()?;
         if let Some(name) = spec.warm_up.and(Some("warm_up")).or(spec.delay.and(Some("delay"))) {
             return Err(Error::setting(name, "applies only to a stream, or with `--follow`"));
@@ -69,6 +70,7 @@ impl Stages {
             Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
             Method::Gp => Box::new(detect::gp::Config::new(spec)?),
             Method::Hmm => Box::new(detect::hmm::Config::new(spec)?),
+            Method::MrpsGmm => unreachable!("predictors were refused above"),
         };
         Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
     }

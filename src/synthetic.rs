@@ -70,6 +70,13 @@ pub fn two_states(seed: u64, rows: usize) -> Result<Labelled> {
     Ok(Labelled { series: Series::unnamed(Array2::from_shape_fn((rows, 3), |(row, _)| mean(row) + noise()))?, changes })
 }
 
+/// The Hénon map from `start`, in columns `x` and `y`: x′ = 1 − 1.4 x² + y, and y′ = 0.3 x. It is an error if the orbit
+/// escapes to infinity.
+pub fn henon(start: [f64; 2], rows: usize) -> Result<Series> {
+    let orbit = std::iter::successors(Some(start), |[x, y]| Some([1.0 - 1.4 * x * x + y, 0.3 * x]));
+    Series::new(Vec::from_iter(orbit.take(rows)).into(), vec!["x".into(), "y".into()])
+}
+
 fn noise(seed: u64, deviation: f64) -> impl FnMut() -> f64 {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     move || deviation * random.sample::<f64, _>(StandardNormal)

@@ -24,10 +24,10 @@ fn main() -> Outcome {
     let wanted = |table: &str| {
         named(table) || !["corpus", "quiet", "explain", "delays", "labels", "online"].into_iter().any(named)
     };
-    let methods: Vec<Method> = Method::ALL.iter().copied().filter(|method| named(method.as_str())).collect();
+    let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
     if wanted("corpus") {
         let cuts = |series: &_, spec: &_| Ok(signals::indices(&signals::run(series, spec)?.result));
-        corpus::print(if methods.is_empty() { Method::ALL } else { &methods }, cuts)?;
+        corpus::print(&if methods.is_empty() { Method::detectors().collect() } else { methods.clone() }, cuts)?;
     }
     if wanted("quiet") {
         simulated::print_false_alarms(methods.first().copied().unwrap_or_default())?;

@@ -37,6 +37,7 @@ fn flag(setting: &Setting) -> Arg {
         Kind::Number => "X",
         Kind::Text => "TEXT",
         Kind::List => "A,B",
+        Kind::Counts => "N,N",
         Kind::Choice(_) => "WORD",
     };
     let flag = Arg::new(setting.name).long(setting.name.replace('_', "-")).value_name(value).help(help);

@@ -38,7 +38,7 @@ impl Family {
     }
 
     /// The free parameters of one Gaussian.
-    pub(super) fn parameters(&self) -> usize {
+    pub fn parameters(&self) -> usize {
         let d = self.floors.len();
         d + if self.full { d * (d + 1) / 2 } else { d }
     }
@@ -55,7 +55,7 @@ impl Family {
     }
 
     /// The moments of rows that each have a weight, or else count once.
-    pub(super) fn moments(&self, data: ArrayView2<'_, f64>, weights: Option<&[f64]>) -> Moments {
+    pub fn moments(&self, data: ArrayView2<'_, f64>, weights: Option<&[f64]>) -> Moments {
         let (mut total, mut part) = (self.no_moments(), self.no_moments());
         let (mut weighted, mut centred, ones) = ([0.0; CHUNK], [0.0; CHUNK], [1.0; CHUNK]);
         for (index, chunk) in data.axis_chunks_iter(Axis(1), CHUNK).enumerate() {
@@ -93,7 +93,7 @@ impl Family {
     }
 
     /// The most likely Gaussian for moments of some weight, with the floors added.
-    pub(super) fn estimate(&self, moments: Moments) -> Result<Gaussian> {
+    pub fn estimate(&self, moments: Moments) -> Result<Gaussian> {
         let d = self.floors.len();
         let floored = |(scatter, (i, j)): (&f64, (usize, usize))| match scatter / moments.weight {
             variance if i == j => variance * (1.0 + RIDGE) + self.floors[i],

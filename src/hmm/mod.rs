@@ -13,6 +13,6 @@ mod seed;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use gaussian::Family;
+pub(crate) use gaussian::{Family, Gaussian, Moments};
 pub(crate) use online::{MEMORY, Tracker, Visit};
 pub(crate) use search::{Fit, MAX_STATES, fit};

@@ -53,7 +53,15 @@ settings! {
 impl ReadOptions {
     /// Reads only the columns that `spec` analyses, so that a bad cell in another does not stand in the way.
     pub(crate) fn for_spec(self, spec: &crate::Spec) -> Self {
-        Self { columns: self.columns.or_else(|| spec.columns.clone()), ..self }
+        let mut columns = self.columns.or_else(|| spec.columns.clone());
+        if let Some(columns) = &mut columns {
+            for name in spec.target.iter().chain(&spec.recording) {
+                columns.extend((!columns.contains(name)).then(|| name.clone()));
+            }
+        }
+        // Recordings follow each other, and are not to be set side by side.
+        let stacked_by = self.stacked_by.or_else(|| spec.recording.as_ref().map(|_| "none".into()));
+        Self { columns, stacked_by, ..self }
     }
 }
 

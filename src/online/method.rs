@@ -35,6 +35,7 @@ pub(super) enum Detector {
 impl Detector {
     /// Also returns the spec with the method's defaults filled in.
     pub fn new(spec: &Spec) -> Result<(Self, Spec)> {
+        spec.check_detects()?;
         spec.check_placement()?;
         let method = spec.method.unwrap_or_default();
         let idle = |name: &&str| WHOLE_SERIES.contains(name) || (method != Method::Gp && GP_ONLY.contains(name));

@@ -9,7 +9,7 @@ use crate::spec::Missing;
 use crate::{Error, Result, Series};
 
 /// The longest run of empty rows that is filled. A longer fill is a stretch with no noise, which is itself a regime.
-const LONGEST_FILLED_GAP: usize = 3;
+pub(crate) const LONGEST_FILLED_GAP: usize = 3;
 
 /// Drops the columns that hold no value at all.
 pub(super) fn columns_with_values(

@@ -4,13 +4,14 @@ mod causal;
 mod missing;
 mod outliers;
 mod scale;
-mod transform;
+pub(crate) mod transform;
 
 use std::ops::Range;
 
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 pub(crate) use causal::{Causal, CausalRow};
+pub(crate) use missing::LONGEST_FILLED_GAP;
 pub(crate) use outliers::without_outliers;
 pub(crate) use scale::{Scale, standardise};
 
@@ -130,7 +131,7 @@ impl Config {
         if self.standardise { prepared.standardised.view() } else { prepared.values.view() }
     }
 
-    fn named_columns(&self, series: &Series) -> Result<Vec<usize>> {
+    pub fn named_columns(&self, series: &Series) -> Result<Vec<usize>> {
         let available = series.columns();
         let Some(names) = &self.columns else { return Ok((0..available.len()).collect()) };
         let positions: std::collections::HashMap<_, _> = available.iter().zip(0..).collect();
@@ -147,7 +148,7 @@ impl Config {
     }
 
     /// `first` is the caller's number for the series' first row.
-    fn check_values(&self, series: &Series, columns: &[usize], first: usize) -> Result<()> {
+    pub fn check_values(&self, series: &Series, columns: &[usize], first: usize) -> Result<()> {
         for (row, values) in (first..).zip(series.values().outer_iter()) {
             for &column in columns {
                 if let Some(problem) = self.objection(values[column]) {

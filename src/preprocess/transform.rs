@@ -29,7 +29,7 @@ pub(super) fn apply(transform: Transform, values: CowArray<'_, f64, Ix2>) -> Cow
 }
 
 /// What is differenced, if anything is.
-pub(super) fn level(transform: Transform, value: f64) -> f64 {
+pub(crate) fn level(transform: Transform, value: f64) -> f64 {
     if transform == Transform::LogDiff { PERCENT * value.ln() } else { value }
 }
 
@@ -43,6 +43,6 @@ pub(super) fn resolution(transform: Transform, value: f64) -> f64 {
 }
 
 /// The coarsest [`resolution`] in each column.
-pub(super) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
+pub(crate) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
     values.fold_axis(Axis(0), 0.0, |coarsest: &f64, &value| coarsest.max(resolution(transform, value))).to_vec()
 }

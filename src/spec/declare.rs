@@ -17,7 +17,7 @@ pub struct Setting {
     pub help: &'static str,
     /// The values that it takes.
     pub kind: Kind,
-    /// The methods that it belongs to; empty if it belongs to all.
+    /// The methods that it belongs to; empty if it belongs to every detector. See [`Self::applies_to`].
     pub methods: &'static [super::Method],
 }
 
@@ -35,6 +35,8 @@ pub enum Kind {
     Text,
     /// Names: a list in JSON, one line of CSV in text.
     List,
+    /// Whole numbers from 0: a list in JSON, with commas between in text.
+    Counts,
     /// One of these words.
     Choice(&'static [&'static str]),
 }
@@ -47,6 +49,7 @@ impl Kind {
             Self::Number => "a finite number".into(),
             Self::Text => "text".into(),
             Self::List => "a list of names".into(),
+            Self::Counts => "a list of whole numbers from 0".into(),
             Self::Choice(words) => format!("one of {}", words.join(", ")),
         }
     }
@@ -61,6 +64,7 @@ impl Kind {
                 let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes());
                 reader.records().next().and_then(|names| Some(names.ok()?.iter().map(str::trim).collect()))
             }
+            Self::Counts => text.split(',').map(|count| count.trim().parse::<u64>().ok()).collect(),
             Self::Text | Self::Choice(_) => None,
         };
         spelled.unwrap_or_else(|| text.into())
@@ -86,6 +90,9 @@ impl SettingType for String {
 }
 impl SettingType for Vec<String> {
     const KIND: Kind = Kind::List;
+}
+impl SettingType for Vec<usize> {
+    const KIND: Kind = Kind::Counts;
 }
 
 /// A flat group of optional settings that can be filled by name.

@@ -1,20 +1,22 @@
 //! What to run: a method and its settings, all optional.
 
 mod declare;
+mod predict;
 
 pub use declare::{Kind, Setting, Settings};
 pub(crate) use declare::{SettingType, choice, convert, nearest, settings, unknown};
+pub use predict::EventFunction;
 
 use crate::{Error, Result};
 
 settings! {
     /// A method and its settings. Every one is optional, and an empty spec is valid.
     pub struct Spec {
-        /// The detector. Default: auto.
+        /// The detector, or the predictor to train. Default: auto, a detector.
         method: Method,
-        /// The columns to analyse, by name. Default: all.
+        /// The columns to analyse, or to predict from, by name. Default: all.
         columns: Vec<String>,
-        /// What to do about missing values. Default: interpolate.
+        /// What to do about missing values. Default: interpolate; previous with a predictor.
         missing: Missing,
         /// Applied to each column first. Default: none.
         transform: Transform,
@@ -62,11 +64,39 @@ settings! {
         warm_up: usize [Gp, Hmm],
         /// Streams only: the rows that must follow a row before it is labelled. Default: 50.
         delay: usize [Hmm],
+        /// The column in which events show.
+        target: String [MrpsGmm],
+        /// What makes a row an event. Default: rows with `event_rows`; above with `threshold`; else indicator.
+        event: EventFunction [MrpsGmm],
+        /// The level that the target passes in an event; for a rise or a fall, the percentage.
+        threshold: f64 [MrpsGmm],
+        /// The rows at which events happen, from 0, such as a segmentation's change points.
+        event_rows: Vec<usize> [MrpsGmm],
+        /// An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm.
+        horizon: usize [MrpsGmm],
+        /// The numeric column that tells apart recordings which follow each other in the series. Default: none.
+        recording: String [MrpsGmm],
+        /// The share of the rows, at the end, that is kept from training to test on. Recordings stay whole.
+        /// Default: 0.3.
+        holdout: f64 [MrpsGmm],
+        /// The score, from 0 to 1, above which an alarm is raised. Default: chosen from the training rows.
+        alarm_score: f64 [MrpsGmm],
+        /// How many values of a column make up a pattern: one number, or one for each column. Default: by false
+        /// nearest neighbours.
+        embedding_dimension: Vec<usize> [MrpsGmm],
+        /// The rows between those values: one number, or one for each column. Default: by autocorrelation.
+        embedding_delay: Vec<usize> [MrpsGmm],
+        /// The Gaussians in the mixture of the rows before events. Default: by BIC.
+        pattern_components: usize [MrpsGmm],
+        /// The Gaussians in the mixture of the other rows. Default: by BIC.
+        normal_components: usize [MrpsGmm],
+        /// How far apart, in deviations, two shapes are still similar. Default: from the spacing of the patterns.
+        similarity_width: f64 [MrpsGmm],
     }
 }
 
 choice! {
-    /// A way of finding changes.
+    /// A way of finding changes, or of predicting events.
     #[derive(Default)]
     pub enum Method {
         /// GP evidence and then the virtual classifier, with every constant chosen from the data.
@@ -80,6 +110,8 @@ choice! {
         Gp = "gp",
         /// The inertial hidden Markov model: each row is in one of a few recurring states.
         Hmm = "hmm",
+        /// Wang's predictor: Gaussian mixtures of the delay vectors that come before events, and of those that do not.
+        MrpsGmm = "mrps_gmm",
     }
 }
 
@@ -143,9 +175,13 @@ impl Spec {
     /// Fails if a setting belongs to another method than the one chosen.
     pub(crate) fn check_placement(&self) -> Result<()> {
         let method = self.method.unwrap_or_default();
-        let belongs = |setting: &Setting| setting.methods.is_empty() || setting.methods.contains(&method);
+        let belongs = |setting: &Setting| setting.applies_to(method);
         let Some(misplaced) = self.given().into_iter().find(|setting| !belongs(setting)) else { return Ok(()) };
-        let owners: Vec<_> = misplaced.methods.iter().map(|owner| format!("`{owner}`")).collect();
+        let owners: Vec<_> = Method::ALL
+            .iter()
+            .filter(|&&owner| misplaced.applies_to(owner))
+            .map(|owner| format!("`{owner}`"))
+            .collect();
         let valid = Self::ALL.iter().filter(|setting| belongs(setting)).map(|setting| setting.name);
         Err(Error::setting(
             misplaced.name,

@@ -13,7 +13,7 @@ const SEEDS: u64 = 5;
 
 /// Runs every method, checks what must hold of any result, and returns that of `auto`.
 fn grid(series: &Series) -> Segmentation {
-    for method in Method::ALL {
+    for method in Method::detectors() {
         let analysis = match run(series, &format!("method={method}")) {
             Ok(analysis) => analysis,
             Err(error) if error.reason() == Reason::TooShort => continue,
@@ -67,7 +67,7 @@ fn a_step_is_placed_to_the_row_wherever_it_is() {
 #[test]
 fn the_unit_does_not_matter_to_any_method() {
     let values = plain_step(&mut Source::new(0));
-    for method in Method::ALL {
+    for method in Method::detectors() {
         let found = [1.0, 1e-9, 1e9].map(|unit| {
             let scaled = series(&[values.iter().map(|value| value * unit).collect()]);
             indices(&run(&scaled, &format!("method={method}")).unwrap().result)
@@ -220,7 +220,7 @@ fn a_change_has_the_callers_own_timestamp() {
 
 #[test]
 fn bad_input_is_refused_by_name() {
-    for method in Method::ALL {
+    for method in Method::detectors() {
         for rows in [0, 1, 2, 5] {
             let error =
                 run(&Series::unnamed(Array2::ones((rows, 1))).unwrap(), &format!("method={method}")).unwrap_err();
@@ -240,7 +240,7 @@ fn bad_input_is_refused_by_name() {
 #[test]
 fn a_long_run_shows_progress_and_can_be_cancelled() {
     let long = series(&[Source::new(0).chain(200_000, |_| 0.5)]);
-    for &method in Method::ALL {
+    for method in Method::detectors() {
         let (control, mut spec) = (Control::default(), Spec::default());
         spec.method = Some(method);
         let outcome = std::thread::scope(|scope| {

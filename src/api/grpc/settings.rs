@@ -61,6 +61,7 @@ mod tests {
             Kind::Count => (Label::Optional, Type::Uint64),
             Kind::Number => (Label::Optional, Type::Double),
             Kind::Text | Kind::Choice(_) => (Label::Optional, Type::String),
+            Kind::Counts => (Label::Repeated, Type::Uint64),
             Kind::List => (Label::Repeated, Type::String),
         }
     }

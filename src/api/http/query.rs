@@ -81,8 +81,12 @@ fn parameter(setting: &Setting) -> Parameter {
         Kind::Number => parameter.schema(Some(of_type(Type::Number))),
         Kind::Text => parameter.schema(Some(of_type(Type::String))),
         Kind::Choice(words) => parameter.schema(Some(of_type(Type::String).enum_values(Some(words.iter().copied())))),
-        Kind::List => parameter
-            .schema(Some(ArrayBuilder::new().items(of_type(Type::String))))
+        Kind::List | Kind::Counts => parameter
+            .schema(Some(ArrayBuilder::new().items(of_type(if setting.kind == Kind::List {
+                Type::String
+            } else {
+                Type::Integer
+            }))))
             .style(Some(ParameterStyle::Form))
             .explode(Some(false)),
     }

@@ -1,0 +1,78 @@
+//! The labelled vectors that are fitted: a bounded number, so that fitting costs the same on any long series.
+
+use ndarray::{Array2, ArrayView2};
+
+use super::embedding::Embedding;
+use crate::error::count;
+use crate::predict::method::Training;
+use crate::reduce::spread;
+use crate::{Error, Reason, Result};
+
+/// The most vectors of each state. Rare patterns are all kept, however many normal rows lie between them.
+const MOST_VECTORS: usize = 4000;
+/// The stretches that are left out in turn, each with an equal share of the events.
+const FOLDS: usize = 5;
+
+pub(super) struct Sample<'a> {
+    values: ArrayView2<'a, f64>,
+    embedding: Embedding,
+    pub points: Vec<Point>,
+    /// At least 2, and each has a pattern.
+    pub folds: usize,
+}
+
+pub(super) struct Point {
+    row: usize,
+    pub pattern: bool,
+    /// The rows of its state that it stands for.
+    pub rows: f64,
+    pub fold: usize,
+}
+
+impl<'a> Sample<'a> {
+    pub fn draw(training: &Training<'a>, embedding: &Embedding, horizon: usize) -> Result<Self> {
+        let (labels, runs) = (training.timeline.labels(horizon), training.inputs.runs());
+        let [patterns, normals] = [true, false].map(|state| {
+            let rows: Vec<usize> = embedding.rows(&runs).filter(|&row| labels[row] == Some(state)).collect();
+            (thin(&rows, MOST_VECTORS), rows.len())
+        });
+        // The patterns before one event are nearly alike, so a fold takes all of them or none.
+        let events = training.timeline.events();
+        let next_event = |row: usize| events.partition_point(|event| event.start < row);
+        let mut foreseen: Vec<usize> = patterns.0.iter().map(|&row| next_event(row)).collect();
+        foreseen.dedup();
+        if foreseen.len() < 2 || normals.0.is_empty() {
+            let message = format!(
+                "a score needs {} in a row with no gap, which leaves {} and {} to learn from; see \
+                 `embedding_dimension`, `embedding_delay` and `columns`",
+                count(embedding.history() + 1, "row"),
+                count(foreseen.len(), "event"),
+                count(normals.1, "normal row"),
+            );
+            return Err(Error::new(Reason::TooShort, message));
+        }
+        let folds = FOLDS.min(foreseen.len());
+        let fold = |row: usize| {
+            let rank = foreseen.partition_point(|&event| event < next_event(row));
+            rank.min(foreseen.len() - 1) * folds / foreseen.len()
+        };
+        let mut points = Vec::new();
+        for (pattern, (kept, all)) in [(true, patterns), (false, normals)] {
+            let rows = all as f64 / kept.len() as f64;
+            points.extend(kept.into_iter().map(|row| Point { row, pattern, rows, fold: fold(row) }));
+        }
+        Ok(Self { values: training.inputs.values, embedding: embedding.clone(), points, folds })
+    }
+
+    /// The vectors of some of the points, as columns.
+    pub fn vectors(&self, wanted: impl Fn(&Point) -> bool) -> Array2<f64> {
+        let rows: Vec<usize> = self.points.iter().filter(|point| wanted(point)).map(|point| point.row).collect();
+        self.embedding.vectors(self.values, &rows)
+    }
+}
+
+/// At most `most` of the items, from all along them.
+pub(super) fn thin(items: &[usize], most: usize) -> Vec<usize> {
+    let kept = most.min(items.len());
+    (0..kept).map(|i| items[spread(i, kept, items.len())]).collect()
+}
