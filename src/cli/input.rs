@@ -4,9 +4,12 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use serde_json::Value;
+
 use super::flags::Flags;
 use crate::ingest::{self, Ingested, Limits, Part, ReadOptions};
-use crate::{Error, Result};
+use crate::spec::Settings;
+use crate::{Error, Reason, Result, Spec};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Input {
@@ -33,7 +36,22 @@ impl Input {
         }
     }
 
+    /// Whether `path` is one of the files, under any name.
+    pub(super) fn includes(&self, path: &Path) -> bool {
+        let Ok(path) = path.canonicalize() else { return false };
+        self.files.iter().any(|file| file.canonicalize().is_ok_and(|file| file == path))
+    }
+
     pub(super) fn read(&self, options: &ReadOptions) -> Result<Ingested> {
+        self.parse(&self.parts()?, options)
+    }
+
+    pub(super) fn parse(&self, parts: &[Part], options: &ReadOptions) -> Result<Ingested> {
+        ingest::read_parts(parts, options, &self.limits)
+    }
+
+    /// The content of each file.
+    pub(super) fn parts(&self) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         let mut total = 0;
         for path in &self.files {
@@ -42,7 +60,7 @@ impl Input {
             self.limits.check_bytes(total)?;
             parts.push(Part { name: path.display().to_string(), bytes });
         }
-        ingest::read_parts(&parts, options, &self.limits)
+        Ok(parts)
     }
 }
 
@@ -60,6 +78,19 @@ pub(super) fn load(path: &Path, most: usize) -> Result<Vec<u8>> {
     };
     outcome.map_err(|error| unreadable(path, &error))?;
     Ok(bytes)
+}
+
+/// The JSON in a file that a flag names.
+pub(super) fn load_json(path: &Path) -> Result<Value> {
+    let bytes = load(path, Limits::default().max_bytes)?;
+    let invalid = |error| Error::new(Reason::InvalidSetting, format!("`{}` is not JSON: {error}", path.display()));
+    // Editors on Windows put a byte-order mark first.
+    serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(invalid)
+}
+
+/// The settings in the file of `--spec`, if there is one.
+pub(super) fn saved_spec(path: Option<&Path>) -> Result<Spec> {
+    path.map_or_else(|| Ok(Spec::default()), |path| Spec::from_json(&load_json(path)?))
 }
 
 fn unreadable(path: &Path, error: &io::Error) -> Error {

@@ -2,6 +2,7 @@
 
 #[cfg(feature = "server")]
 mod database;
+mod events;
 mod flags;
 mod follow;
 mod input;
@@ -10,9 +11,12 @@ mod inspect;
 mod keys;
 #[cfg(feature = "server")]
 mod log;
+mod predict;
+mod progress;
 mod segment;
 #[cfg(feature = "server")]
 mod serve;
+mod train;
 
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -36,7 +40,11 @@ struct Cli {
 enum Command {
     /// Finds the changes in a file. Needs no database.
     Segment(Box<segment::Segment>),
-    /// Shows how a file is read.
+    /// Learns to predict events in a file, and tests that on its last rows. Needs no database.
+    Train(Box<train::Train>),
+    /// Applies a saved model to a file.
+    Predict(Box<predict::Predict>),
+    /// Shows how a file is read, or what a saved model is.
     Inspect(Box<inspect::Inspect>),
     /// Serves the REST and gRPC API, and runs its jobs.
     #[cfg(feature = "server")]
@@ -56,6 +64,8 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Segment(command) => command.run(),
+        Command::Train(command) => command.run(),
+        Command::Predict(command) => command.run(),
         Command::Inspect(command) => command.run(),
         #[cfg(feature = "server")]
         Command::Serve(command) => command.run(),
@@ -79,6 +89,12 @@ fn print(text: &str) -> Result<()> {
             Err(Error::new(Reason::Internal, format!("cannot write the output: {error}")))
         }
         _ => Ok(()),
+    }
+}
+
+fn warn(warnings: &[String]) {
+    for warning in warnings {
+        eprintln!("warning: {}", printable(warning));
     }
 }
 

@@ -1,23 +1,14 @@
 //! `regimen segment`: the pipeline on a local file, with no database.
 
 use std::path::PathBuf;
-use std::sync::mpsc::{self, RecvTimeoutError};
-use std::thread;
-use std::time::Duration;
-
-use indicatif::{ProgressBar, ProgressStyle};
 
 use super::flags::Flags;
-use super::input::{Input, load};
-use super::{print, print_json};
-use crate::ingest::Limits;
+use super::input::{Input, saved_spec};
+use super::progress::with_progress_bar;
+use super::{print, print_json, warn};
 use crate::report::plot::{self, PlotFormat};
 use crate::report::terminal;
-use crate::spec::Settings;
-use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, pipeline};
-
-const BAR_STEPS: u64 = 1000;
-const BAR_REFRESH: Duration = Duration::from_millis(100);
+use crate::{Analysis, Error, Result, Segmentation, Series, Spec, pipeline};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Segment {
@@ -41,7 +32,7 @@ pub(super) struct Segment {
 
 impl Segment {
     pub(super) fn run(&self) -> Result<()> {
-        let spec = self.flags.over(self.saved_spec()?)?;
+        let spec = self.flags.over(saved_spec(self.spec_file.as_deref())?)?;
         if self.follow {
             return super::follow::run(self.input.open()?, self.input.options()?, &spec, self.json);
         }
@@ -57,18 +48,8 @@ impl Segment {
         if self.json {
             return print_json(result);
         }
-        for warning in &result.warnings {
-            eprintln!("warning: {}", terminal::printable(warning));
-        }
+        warn(&result.warnings);
         print(&terminal::segmentation(result))
-    }
-
-    fn saved_spec(&self) -> Result<Spec> {
-        let Some(path) = &self.spec_file else { return Ok(Spec::default()) };
-        let bytes = load(path, Limits::default().max_bytes)?;
-        let invalid = |error| Error::new(Reason::InvalidSetting, format!("`{}` is not JSON: {error}", path.display()));
-        // Editors on Windows put a byte-order mark first.
-        Spec::from_json(&serde_json::from_str(&encoding_rs::UTF_8.decode(&bytes).0).map_err(invalid)?)
     }
 }
 
@@ -89,27 +70,4 @@ impl PlotFile {
         std::fs::write(path, plot::draw(series, analysis, None, *format)?)
             .map_err(|error| Error::setting("plot", format_args!("cannot be written to `{}`: {error}", path.display())))
     }
-}
-
-/// Shows the progress of `work` on standard error, if that is a terminal.
-fn with_progress_bar<T>(work: impl FnOnce(&Control) -> T) -> T {
-    let control = &Control::default();
-    let bar = ProgressBar::new(BAR_STEPS);
-    if bar.is_hidden() {
-        return work(control);
-    }
-    if let Ok(style) = ProgressStyle::with_template("{wide_bar} {percent:>3}% {elapsed}") {
-        bar.set_style(style);
-    }
-    thread::scope(|scope| {
-        // Dropping the sender, on return or on a panic, wakes the drawing thread at once.
-        let (_working, finished) = mpsc::channel::<()>();
-        scope.spawn(move || {
-            while finished.recv_timeout(BAR_REFRESH) == Err(RecvTimeoutError::Timeout) {
-                bar.set_position((control.progress() * BAR_STEPS as f64) as u64);
-            }
-            bar.finish_and_clear();
-        });
-        work(control)
-    })
 }

@@ -63,6 +63,11 @@ impl ReadOptions {
         let stacked_by = self.stacked_by.or_else(|| spec.recording.as_ref().map(|_| "none".into()));
         Self { columns, stacked_by, ..self }
     }
+
+    /// As [`Self::for_spec`], for a series that need not have the model's target or its recording column.
+    pub(crate) fn for_model(self, model: &crate::predict::Model) -> Self {
+        Self { columns: self.columns.clone(), ..self.for_spec(&model.report().settings) }
+    }
 }
 
 choice! {

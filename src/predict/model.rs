@@ -57,6 +57,12 @@ impl Model {
         serde_json::to_vec(&self.0).expect("every key in a model is text")
     }
 
+    /// Whether a file opens by saying that it is a model, whatever follows.
+    pub(crate) fn is_named_in(bytes: &[u8]) -> bool {
+        let opening = format!(r#"{{"format":"{FORMAT}""#);
+        bytes.iter().copied().filter(|byte| !byte.is_ascii_whitespace()).take(opening.len()).eq(opening.bytes())
+    }
+
     /// Reads what [`to_bytes`](Self::to_bytes) wrote, and checks that its parts fit together.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self> {
         let header: Header = serde_json::from_slice(bytes)

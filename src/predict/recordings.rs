@@ -21,7 +21,8 @@ pub(super) fn find(series: &Series, column: Option<&str>) -> Result<Vec<Range<us
         }
         if !seen.insert(id.to_bits()) {
             return Err(Error::input(format!(
-                "row {row}, column `{name}` returns to recording {id}; the rows of a recording must be together"
+                "row {row}, column `{name}` returns to recording {id}; its rows must be together, so if the \
+                 times of recordings overlap, set `date_format` to text to keep the file's order"
             )));
         }
         starts.extend((row > 0).then_some(row));

@@ -88,12 +88,12 @@ pub fn embedding(values: ArrayView2<'_, f64>, times: Option<&Times>, page: Page)
 }
 
 /// CSV under construction. Every cell ends with a comma, which the end of its line replaces.
-struct Table {
-    text: String,
+pub(super) struct Table {
+    pub text: String,
 }
 
 impl Table {
-    fn new(page: Page, fixed: &[&str], more: impl IntoIterator<Item = String>) -> Self {
+    pub fn new(page: Page, fixed: &[&str], more: impl IntoIterator<Item = String>) -> Self {
         let mut table = Self { text: String::new() };
         if page.header {
             for name in fixed.iter().map(|&name| name.to_owned()).chain(more) {
@@ -110,16 +110,16 @@ impl Table {
         self
     }
 
-    fn count(&mut self, count: usize) -> &mut Self {
+    pub fn count(&mut self, count: usize) -> &mut Self {
         self.cell(&count.to_string())
     }
 
-    fn number(&mut self, value: f64) -> &mut Self {
+    pub fn number(&mut self, value: f64) -> &mut Self {
         // Debug is the shortest exact form, and unlike Display it uses an exponent for the very large and small.
         if value.is_nan() { self.cell("") } else { self.cell(&format!("{value:?}")) }
     }
 
-    fn text(&mut self, text: Option<&str>) -> &mut Self {
+    pub fn text(&mut self, text: Option<&str>) -> &mut Self {
         let text = inert(text.unwrap_or_default());
         // Semicolons and tabs are quoted too, since a spreadsheet in another locale splits at them.
         if text.contains([',', ';', '\t', '"', '\r', '\n']) {
@@ -128,7 +128,7 @@ impl Table {
         self.cell(&text)
     }
 
-    fn end_line(&mut self) {
+    pub fn end_line(&mut self) {
         self.text.pop();
         self.text.push('\n');
     }

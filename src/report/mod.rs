@@ -2,4 +2,5 @@
 
 pub mod csv;
 pub mod plot;
+pub mod prediction;
 pub mod terminal;

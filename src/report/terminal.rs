@@ -89,18 +89,18 @@ fn names(names: &[String]) -> String {
 }
 
 /// A group of settings as `name=value` words.
-fn settings(group: &impl Serialize) -> String {
+pub(super) fn settings(group: &impl Serialize) -> String {
     let Ok(Value::Object(entries)) = serde_json::to_value(group) else { return String::new() };
     let words = entries.iter().map(|(name, value)| match value {
         Value::String(text) if !text.contains(' ') => format!("{name}={text}"),
-        Value::Array(list) if list.len() > NAMES_SHOWN => format!("{name}=({} names)", list.len()),
+        Value::Array(list) if list.len() > NAMES_SHOWN => format!("{name}=({} in all)", list.len()),
         other => format!("{name}={other}"),
     });
     words.collect::<Vec<_>>().join(" ")
 }
 
 /// Aligns rows under their headings, leaving out the columns that are empty throughout.
-fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+pub(super) fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
     let mut lines = vec![headings.map(String::from)];
     lines.extend(rows.map(|row| row.map(|cell| printable(&cell))));
     let used = (0..N).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));
