@@ -77,6 +77,29 @@ pub fn henon(start: [f64; 2], rows: usize) -> Result<Series> {
     Series::new(Vec::from_iter(orbit.take(rows)).into(), vec!["x".into(), "y".into()])
 }
 
+/// Recordings that each end in an event, after Khan's of seizures, in columns `recording`, `a`, `b` and `event`.
+///
+/// `a` and `b` are autoregressions with coefficient 0.8 and deviation 1. A recording runs for 900 to 1,500 rows, and
+/// then for 10 in which `event` is 1 and both are five times as large. For the last `precursor` rows before that, which
+/// may be none, `a` also has a wave of amplitude 1, whose period is 6 to 8 rows.
+pub fn precursors(seed: u64, recordings: usize, precursor: usize) -> Result<Series> {
+    const EVENT_ROWS: usize = 10;
+    let (mut random, mut noise) = (ChaCha8Rng::seed_from_u64(!seed), noise(seed, 0.6));
+    let (mut rows, mut levels) = (Vec::new(), [0.0; 2]);
+    for recording in 0..recordings {
+        let onset: usize = random.random_range(900..=1500);
+        let (period, phase) = (random.random_range(6.0..8.0), random.random_range(0.0..TAU));
+        for row in 0..onset + EVENT_ROWS {
+            levels = levels.map(|level| 0.8 * level + noise());
+            let warning = (onset.saturating_sub(precursor)..onset).contains(&row);
+            let wave = if warning { (TAU * row as f64 / period + phase).sin() } else { 0.0 };
+            let (gain, event) = if row < onset { (1.0, 0.0) } else { (5.0, 1.0) };
+            rows.push([recording as f64, gain * levels[0] + wave, gain * levels[1], event]);
+        }
+    }
+    Series::new(rows.into(), ["recording", "a", "b", "event"].map(String::from).into())
+}
+
 fn noise(seed: u64, deviation: f64) -> impl FnMut() -> f64 {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     move || deviation * random.sample::<f64, _>(StandardNormal)

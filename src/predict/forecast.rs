@@ -21,6 +21,15 @@ const LEAST_ROWS: usize = 20;
 /// One event cannot show what events have in common.
 const LEAST_EVENTS: usize = 2;
 
+/// The share of the rows to hold out.
+pub(super) fn holdout(spec: &Spec) -> Result<f64> {
+    let holdout = spec.holdout.unwrap_or(HOLDOUT);
+    if !(0.0..1.0).contains(&holdout) {
+        return Err(Error::setting("holdout", format_args!("must be from 0 to below 1; it is {holdout}")));
+    }
+    Ok(holdout)
+}
+
 /// A spec, checked once.
 pub(super) struct Config<'a> {
     spec: &'a Spec,
@@ -52,10 +61,7 @@ impl<'a> Config<'a> {
     pub fn new(spec: &'a Spec) -> Result<Self> {
         let trainer = method::trainer(spec)?;
         spec.check_placement()?;
-        let holdout = spec.holdout.unwrap_or(HOLDOUT);
-        if !(0.0..1.0).contains(&holdout) {
-            return Err(Error::setting("holdout", format_args!("must be from 0 to below 1; it is {holdout}")));
-        }
+        let holdout = holdout(spec)?;
         if let Some(score) = spec.alarm_score.filter(|score| !(0.0..=1.0).contains(score)) {
             return Err(Error::setting("alarm_score", format_args!("must be from 0 to 1; it is {score}")));
         }
@@ -101,7 +107,10 @@ impl<'a> Config<'a> {
         let settings = used.or(fit.settings).or(self.spec.clone());
         let (rule, recording) = (self.rule.clone(), self.spec.recording.clone());
         let forecaster = Forecaster { rule, recording, horizon, alarm_score, preparation, predictor: fit.predictor };
-        Ok((forecaster, Report { train, test, first_held_out, learnt: fit.learnt, settings, warnings }))
+        Ok((
+            forecaster,
+            Report { train, test, first_held_out, learnt: fit.learnt, settings, warnings, ..Report::default() },
+        ))
     }
 
     fn prepare(&self, series: &Series) -> Result<Prepared> {
@@ -200,6 +209,6 @@ impl Forecaster {
         let (events, evaluation) = shown.then_some((events, evaluation)).unzip();
         let scores = scores.into_iter().map(|score| (!score.is_nan()).then_some(score)).collect();
         control.report(1, 1)?;
-        Ok(Prediction { scores, alarm_score, horizon, alarms, events, evaluation, warnings })
+        Ok(Prediction { scores, alarm_score, horizon, alarms, events, evaluation, warnings, ..Prediction::default() })
     }
 }

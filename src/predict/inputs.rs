@@ -11,7 +11,7 @@ use crate::spec::{Missing, Transform, nearest};
 use crate::{Error, Result, Series, Spec};
 
 /// In deviations. A value further out says no more, and its square could overflow.
-const FARTHEST: f64 = 1e6;
+pub(super) const FARTHEST: f64 = 1e6;
 
 /// Prepared rows, under the caller's numbers.
 #[derive(Clone, Copy)]

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::events::Timeline;
 use super::inputs::Inputs;
-use super::{Learnt, mrps};
+use super::{Learnt, mrps, wavelet};
 use crate::spec::Method;
 use crate::{Control, Error, Result, Spec};
 
@@ -62,12 +62,14 @@ pub(super) struct Fit {
 #[serde(rename_all = "snake_case")]
 pub(super) enum Fitted {
     MrpsGmm(mrps::Scorer),
+    WaveletCnn(wavelet::Scorer),
 }
 
 impl Fitted {
     pub fn predictor(&self) -> &dyn Predictor {
         match self {
             Self::MrpsGmm(scorer) => scorer,
+            Self::WaveletCnn(scorer) => scorer,
         }
     }
 }
@@ -77,6 +79,7 @@ pub(super) fn trainer(spec: &Spec) -> Result<Box<dyn Trainer>> {
     let predictors = || Method::predictors().map(Method::as_str).collect::<Vec<_>>().join(" or ");
     match spec.method {
         Some(Method::MrpsGmm) => Ok(Box::new(mrps::Config::new(spec)?)),
+        Some(Method::WaveletCnn) => Ok(Box::new(wavelet::Config::new(spec)?)),
         Some(detector) => Err(Error::setting(
             "method",
             format_args!("must be {} to train; `{detector}` finds changes, with `regimen segment`", predictors()),

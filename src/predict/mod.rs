@@ -24,9 +24,11 @@ mod model;
 mod mrps;
 mod outcome;
 mod recordings;
+mod wavelet;
 
 pub use self::model::Model;
-pub use self::outcome::{Alarm, Candidate, Embedded, Evaluation, Event, Learnt, Prediction, Report};
+pub use self::outcome::{Alarm, Candidate, ClassErrors, Embedded, Evaluation, Event, Learnt, Prediction, Report};
+use self::wavelet::Labelling;
 use crate::{Control, Result, Series, Spec};
 
 /// What has a cap of its own: the samples that a method is fitted on, and the model.
@@ -39,24 +41,37 @@ const ROW_BYTES: u64 = 256;
 /// Trains the predictor that `spec` names. It blocks, and spreads its work over the current rayon pool; the model does
 /// not depend on the pool's size.
 pub fn train(series: &Series, spec: &Spec, control: &Control) -> Result<Model> {
+    if let Some(labelling) = Labelling::new(spec)? {
+        let (classifier, report) = labelling.train(series, control)?;
+        return Ok(Model::new(model::Task::Classes(classifier), report));
+    }
     let (forecaster, report) = forecast::Config::new(spec)?.train(series, control)?;
     Ok(Model::new(model::Task::Events(forecaster), report))
 }
 
 /// Fails as [`train`] would on a setting that is wrong for any series.
 pub fn check_spec(spec: &Spec) -> Result<()> {
-    forecast::Config::new(spec).map(drop)
+    match Labelling::new(spec)? {
+        Some(_) => Ok(()),
+        None => forecast::Config::new(spec).map(drop),
+    }
 }
 
 /// Fails as [`train`] would on bad input, in a few passes over the values.
 pub fn check(series: &Series, spec: &Spec) -> Result<()> {
-    forecast::Config::new(spec)?.check(series)
+    match Labelling::new(spec)? {
+        Some(labelling) => labelling.check(series),
+        None => forecast::Config::new(spec)?.check(series),
+    }
 }
 
 /// The bytes that [`train`] or [`Model::predict`] needs on a series of this shape, with the series itself. It errs on
 /// the high side.
 pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
-    let method = method::trainer(spec).map_or(0, |trainer| trainer.memory(rows, columns));
+    let method = match Labelling::new(spec) {
+        Ok(Some(labelling)) => labelling.memory(),
+        _ => method::trainer(spec).map_or(0, |trainer| trainer.memory(rows, columns)),
+    };
     let row = VALUE_BYTES.saturating_mul(columns as u64).saturating_add(ROW_BYTES);
     row.saturating_mul(rows as u64).saturating_add(FIXED_BYTES).saturating_add(method)
 }

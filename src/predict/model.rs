@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::forecast::Forecaster;
+use super::wavelet::Classifier;
 use super::{Prediction, Report};
 use crate::{Control, Error, Result, Series};
 
@@ -28,6 +29,8 @@ struct Document {
 pub(super) enum Task {
     /// It warns of events.
     Events(Forecaster),
+    /// It gives each row, which is a window, a class.
+    Classes(Classifier),
 }
 
 /// What every version begins with.
@@ -77,6 +80,7 @@ impl Model {
         let document: Document = serde_json::from_slice(bytes).map_err(|error| damaged(&error))?;
         match &document.task {
             Task::Events(forecaster) => forecaster.validate().map_err(|cause| damaged(&cause))?,
+            Task::Classes(classifier) => classifier.validate().map_err(|cause| damaged(&cause))?,
         }
         Ok(Self(document))
     }
@@ -95,6 +99,7 @@ impl Model {
     ) -> Result<Prediction> {
         match &self.0.task {
             Task::Events(forecaster) => forecaster.predict(series, event_rows, control),
+            Task::Classes(classifier) => classifier.predict(series, event_rows, control),
         }
     }
 }

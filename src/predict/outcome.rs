@@ -15,6 +15,12 @@ pub struct Report {
     pub train: Option<Evaluation>,
     /// On the rows that were held out. Absent if none were.
     pub test: Option<Evaluation>,
+    /// With `label`: on the windows that it learnt from.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub train_errors: Option<ClassErrors>,
+    /// With `label`: on the windows that were held out.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub test_errors: Option<ClassErrors>,
     /// The first row that was held out; all after it were too.
     pub first_held_out: Option<usize>,
     /// What the method learnt.
@@ -38,6 +44,9 @@ pub struct Learnt {
     /// The horizons that were compared.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub horizons: Vec<Candidate>,
+    /// The scale of each wavelet in rows. It answers most to a period about 4.4 times as long.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub scales: Vec<f64>,
 }
 
 /// One column in a delay embedding.
@@ -105,12 +114,26 @@ pub struct Evaluation {
     pub beats_chance: bool,
 }
 
-/// A model applied to a series.
+/// The classes that were given to windows, against their labels.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ClassErrors {
+    /// The rows that have a label.
+    pub rows: usize,
+    /// Those that were given another class.
+    pub wrong: usize,
+    /// wrong / rows.
+    pub error: f64,
+    /// The error of giving every row the commonest of their labels.
+    pub chance_error: f64,
+}
+
+/// A model applied to a series. One that was trained with `label` raises no alarms, and its horizon is 0.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
 #[non_exhaustive]
 pub struct Prediction {
     /// For each row, from 0 to 1, how likely an event is within the horizon, judged from that row and earlier ones.
-    /// Null where there is too little history.
+    /// Null where there is too little history. With `label`, the probability of the row's class.
     pub scores: Vec<Option<f64>>,
     /// A score above this raises an alarm, unless one is running or an event is under way.
     pub alarm_score: f64,
@@ -122,6 +145,12 @@ pub struct Prediction {
     pub events: Option<Vec<Event>>,
     /// The alarms against those events.
     pub evaluation: Option<Evaluation>,
+    /// With `label`: the class of each row.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub classes: Vec<i64>,
+    /// With `label`: those classes against the series' labels, if it has them.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub errors: Option<ClassErrors>,
     /// What was done to the data.
     pub warnings: Vec<String>,
 }

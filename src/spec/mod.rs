@@ -43,8 +43,8 @@ settings! {
         /// Default: se*periodic with gp; else chosen from the data.
         kernel: String [Auto, GpEvidence, VirtualClassifier, Gp],
         /// With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
-        /// Default: chosen from the data.
-        window: usize [Auto, VirtualClassifier, Gp],
+        /// With wavelet_cnn, the rows behind each score. Default: chosen from the data.
+        window: usize [Auto, VirtualClassifier, Gp, WaveletCnn],
         /// Where the window goes after a change. Default: jumping.
         mode: WindowMode [Gp],
         /// The significance level of the chi-squared test for an outlier. Default: 0.05.
@@ -65,22 +65,23 @@ settings! {
         /// Streams only: the rows that must follow a row before it is labelled. Default: 50.
         delay: usize [Hmm],
         /// The column in which events show.
-        target: String [MrpsGmm],
+        target: String [MrpsGmm, WaveletCnn],
         /// What makes a row an event. Default: rows with `event_rows`; above with `threshold`; else indicator.
-        event: EventFunction [MrpsGmm],
+        event: EventFunction [MrpsGmm, WaveletCnn],
         /// The level that the target passes in an event; for a rise or a fall, the percentage.
-        threshold: f64 [MrpsGmm],
+        threshold: f64 [MrpsGmm, WaveletCnn],
         /// The rows at which events happen, from 0, such as a segmentation's change points.
-        event_rows: Vec<usize> [MrpsGmm],
-        /// An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm.
-        horizon: usize [MrpsGmm],
+        event_rows: Vec<usize> [MrpsGmm, WaveletCnn],
+        /// An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm; with wavelet_cnn,
+        /// the best of `horizons`.
+        horizon: usize [MrpsGmm, WaveletCnn],
         /// The numeric column that tells apart recordings which follow each other in the series. Default: none.
-        recording: String [MrpsGmm],
+        recording: String [MrpsGmm, WaveletCnn],
         /// The share of the rows, at the end, that is kept from training to test on. Recordings stay whole.
         /// Default: 0.3.
-        holdout: f64 [MrpsGmm],
+        holdout: f64 [MrpsGmm, WaveletCnn],
         /// The score, from 0 to 1, above which an alarm is raised. Default: chosen from the training rows.
-        alarm_score: f64 [MrpsGmm],
+        alarm_score: f64 [MrpsGmm, WaveletCnn],
         /// How many values of a column make up a pattern: one number, or one for each column. Default: by false
         /// nearest neighbours.
         embedding_dimension: Vec<usize> [MrpsGmm],
@@ -92,6 +93,19 @@ settings! {
         normal_components: usize [MrpsGmm],
         /// How far apart, in deviations, two shapes are still similar. Default: from the spacing of the patterns.
         similarity_width: f64 [MrpsGmm],
+        /// The horizons to compare by virtual classifiers. Default: none with `horizon`; else four that fit between
+        /// the events.
+        horizons: Vec<usize> [WaveletCnn],
+        /// The column of classes, which makes each row a labelled window and the model a classifier. Default: none.
+        label: String [WaveletCnn],
+        /// Whether the wavelets' scales are learnt, rather than held fixed. Default: true.
+        learn_scales: bool [WaveletCnn],
+        /// The filters in each convolution. Default: 32.
+        filters: usize [WaveletCnn],
+        /// The batches of 32 windows on which each network is trained. Default: 300.
+        steps: usize [WaveletCnn],
+        /// Picks the networks' first weights, and their batches. Default: 0.
+        seed: usize [WaveletCnn],
     }
 }
 
@@ -112,6 +126,8 @@ choice! {
         Hmm = "hmm",
         /// Wang's predictor: Gaussian mixtures of the delay vectors that come before events, and of those that do not.
         MrpsGmm = "mrps_gmm",
+        /// Khan's predictor: a convolutional network on wavelets whose scales, and whose horizon, are learnt.
+        WaveletCnn = "wavelet_cnn",
     }
 }
 

@@ -31,7 +31,7 @@ choice! {
 impl Method {
     /// Whether it is trained to predict events, rather than run to find changes.
     pub fn predicts(self) -> bool {
-        matches!(self, Self::MrpsGmm)
+        matches!(self, Self::MrpsGmm | Self::WaveletCnn)
     }
 
     /// The methods that find changes.

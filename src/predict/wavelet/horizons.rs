@@ -1,0 +1,57 @@
+//! The candidate horizons, and the choice among them.
+
+use crate::predict::Candidate;
+use crate::predict::events::Timeline;
+use crate::{Error, Result};
+
+/// Each costs as much to try as half a predictor.
+const MOST_CANDIDATES: usize = 16;
+/// How many are tried if none are given, each half the next.
+const DEFAULT_CANDIDATES: u32 = 4;
+/// A virtual classifier needs two horizons before an event, and its first window before those.
+const HORIZONS_PER_GAP: usize = 3;
+/// The AUC below which the best candidate is taken for luck. Half a precursor, or twice one, gives up to 0.75.
+const CLEAR_AUC: f64 = 0.65;
+
+/// The caller's candidates in ascending order.
+pub(super) fn checked(given: &[usize]) -> Result<Vec<usize>> {
+    let mut candidates = given.to_vec();
+    candidates.sort_unstable();
+    candidates.dedup();
+    if candidates.len() > MOST_CANDIDATES || candidates.first().is_none_or(|&shortest| shortest == 0) {
+        return Err(Error::setting("horizons", format_args!("must list 1 to {MOST_CANDIDATES} lengths from 1 row")));
+    }
+    Ok(candidates)
+}
+
+/// Powers of two, up to what the median gap before an event has room for.
+pub(super) fn from_gaps(timeline: &Timeline) -> Vec<usize> {
+    let (mut gaps, mut last_end) = (Vec::new(), 0);
+    for event in timeline.events() {
+        let recording = timeline.recordings.partition_point(|recording| recording.end <= event.start);
+        gaps.push(event.start - timeline.recordings[recording].start.max(last_end));
+        last_end = event.end;
+    }
+    gaps.sort_unstable();
+    let top = (gaps.get(gaps.len() / 2).unwrap_or(&0) / HORIZONS_PER_GAP).max(1).ilog2();
+    (top.saturating_sub(DEFAULT_CANDIDATES - 1)..=top).map(|power| 1 << power).collect()
+}
+
+impl Candidate {
+    /// From the AUCs of two folds or more.
+    pub(super) fn new(horizon: usize, aucs: &[f64]) -> Self {
+        let aucs = ndarray::aview1(aucs);
+        Self { horizon, auc: aucs.sum() / aucs.len() as f64, deviation: aucs.std(1.0) }
+    }
+}
+
+/// The horizon with the highest AUC, the shortest if several tie, and any doubt about it.
+pub(super) fn best(compared: &[Candidate]) -> (usize, Vec<String>) {
+    let best = compared.iter().rev().max_by(|a, b| a.auc.total_cmp(&b.auc));
+    let (horizon, auc) = best.map_or((1, 0.5), |best| (best.horizon, best.auc));
+    let doubt = format!(
+        "no horizon stands out, the best having a validated AUC of {auc:.2}; there may be no precursor, or one of \
+         another length: see `horizons`"
+    );
+    (horizon, Vec::from_iter((auc < CLEAR_AUC).then_some(doubt)))
+}
