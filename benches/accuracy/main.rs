@@ -3,12 +3,14 @@
 //! `REGIMEN_DATA=DIR cargo bench --no-default-features --bench accuracy [-- TABLE ...] [METHOD ...]`
 //!
 //! The tables are `corpus`, `quiet` and `explain`, and for streams `delays`, `labels` and `online`.
+//! Those of `docs/wavelet.md` are `precursors`, `haptics_folds` and `haptics`.
 
 mod corpus;
 #[path = "../../tests/pipeline/signals.rs"]
 mod signals;
 mod simulated;
 mod streams;
+mod wavelet;
 
 use regimen::spec::Method;
 
@@ -22,7 +24,10 @@ fn main() -> Outcome {
     }
     let named = |word: &str| arguments.iter().any(|argument| argument == word);
     let wanted = |table: &str| {
-        named(table) || !["corpus", "quiet", "explain", "delays", "labels", "online"].into_iter().any(named)
+        named(table)
+            || !["corpus", "quiet", "explain", "delays", "labels", "online", "precursors", "haptics_folds", "haptics"]
+                .into_iter()
+                .any(named)
     };
     let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
     if wanted("corpus") {
@@ -45,6 +50,15 @@ fn main() -> Outcome {
         let starts =
             |series: &_, spec: &_| Ok(signals::follow(series, spec)?.iter().map(|event| event.index).collect());
         corpus::print(&[Method::Auto, Method::Gp, Method::Hmm], starts)?;
+    }
+    if wanted("precursors") {
+        wavelet::print_precursors()?;
+    }
+    if wanted("haptics_folds") {
+        wavelet::print_haptics(false)?;
+    }
+    if wanted("haptics") {
+        wavelet::print_haptics(true)?;
     }
     Ok(())
 }

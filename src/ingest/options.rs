@@ -55,7 +55,7 @@ impl ReadOptions {
     pub(crate) fn for_spec(self, spec: &crate::Spec) -> Self {
         let mut columns = self.columns.or_else(|| spec.columns.clone());
         if let Some(columns) = &mut columns {
-            for name in spec.target.iter().chain(&spec.recording) {
+            for name in spec.target.iter().chain(&spec.recording).chain(&spec.label) {
                 columns.extend((!columns.contains(name)).then(|| name.clone()));
             }
         }

@@ -1,5 +1,6 @@
 //! Results in forms for people and their tools. Users' text stays text in all of them.
 
+mod classes;
 pub mod csv;
 pub mod plot;
 pub mod prediction;

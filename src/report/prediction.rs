@@ -1,5 +1,6 @@
 //! A model's report and its predictions, as text for a terminal and as CSV.
 
+use super::classes;
 use super::csv::{Page, Table};
 use super::terminal::{printable, settings, table};
 use crate::error::count;
@@ -29,11 +30,16 @@ pub fn report(report: &Report) -> String {
         _ => "No rows were held out, so the model is untested.\n".to_owned(),
     };
     let figures = figures(["", "test", "train"], [report.test.as_ref(), report.train.as_ref()]);
-    format!("{verdict}{figures}{}\nSettings: {}\n", learnt(&report.learnt), printable(&settings(&report.settings)))
+    let judged = classes::report(report).unwrap_or(verdict + &figures);
+    format!("{judged}{}\nSettings: {}\n", learnt(&report.learnt), printable(&settings(&report.settings)))
 }
 
-/// The latest alarms, how all of them did if that is known, and where the series stands at its end.
+/// The latest alarms, how all of them did if that is known, and where the series stands at its end. Of a model
+/// that classifies windows, the size of each class.
 pub fn alarms(prediction: &Prediction) -> String {
+    if !prediction.classes.is_empty() {
+        return classes::summary(prediction);
+    }
     let Prediction { scores, alarms, .. } = prediction;
     let shown = &alarms[alarms.len().saturating_sub(ALARMS_SHOWN)..];
     let rows = shown.iter().map(|alarm| {
@@ -59,8 +65,11 @@ pub fn alarms(prediction: &Prediction) -> String {
 }
 
 /// CSV with a line for each row: its score, and 1 or 0 for whether it raised an alarm, lies under one, and is in an
-/// event. The last is empty if the series does not show its events.
+/// event. The last is empty if the series does not show its events. A model that classifies windows gives the class.
 pub fn rows(prediction: &Prediction, times: Option<&Times>) -> String {
+    if !prediction.classes.is_empty() {
+        return classes::rows(prediction, times);
+    }
     let mut table = Table::new(Page::WHOLE, &["index", "time", "score", "alarm", "covered", "event"], []);
     let (mut alarms, mut covered_until) = (prediction.alarms.iter().peekable(), 0);
     for (row, score) in prediction.scores.iter().enumerate() {
@@ -104,6 +113,13 @@ fn learnt(learnt: &Learnt) -> String {
         let rows =
             learnt.horizons.iter().map(|it| [it.horizon.to_string(), format!("{:.3} ± {:.3}", it.auc, it.deviation)]);
         text += &(table(["horizon", "validated AUC"], rows) + "\n");
+    }
+    if !learnt.scales.is_empty() {
+        let scales = Vec::from_iter(learnt.scales.iter().map(|scale| format!("{scale:.2}")));
+        text += &format!("  scales, in rows: {}\n", scales.join(", "));
+    }
+    if learnt.parameters.is_empty() {
+        return text;
     }
     let rounded = |value: f64| if value.fract() == 0.0 { value.to_string() } else { format!("{value:.3}") };
     text + &table(["parameter", "value"], learnt.parameters.iter().map(|(name, &value)| [name.clone(), rounded(value)]))
