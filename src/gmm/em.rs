@@ -23,8 +23,6 @@ const PATIENCE: usize = 2;
 /// EM ends at a step that gains fewer nats than this for each point, or after [`MAX_STEPS`].
 const TOLERANCE: f64 = 1e-3;
 const MAX_STEPS: usize = 100;
-/// κ: the points' worth of the population's covariance that each component is lent.
-const LENT_POINTS: f64 = 1.0;
 /// Added to each variance, so that columns which determine each other still have a density.
 const VARIANCE_FLOOR: f64 = 1e-6;
 /// A component with fewer points' worth than this is dropped.
@@ -35,13 +33,15 @@ pub(crate) struct Fitter {
     family: Family,
     /// S.
     spread: Vec<f64>,
+    /// κ: the points' worth of it that each component is lent.
+    shrinkage: f64,
 }
 
 impl Fitter {
-    pub fn new(population: ArrayView2<'_, f64>) -> Self {
+    pub fn new(population: ArrayView2<'_, f64>, shrinkage: f64) -> Self {
         let family = Family { full: true, floors: vec![VARIANCE_FLOOR; population.nrows()] };
         let moments = family.moments(population, None);
-        Self { spread: moments.scatter.iter().map(|scatter| scatter / moments.weight).collect(), family }
+        Self { spread: moments.scatter.iter().map(|scatter| scatter / moments.weight).collect(), family, shrinkage }
     }
 
     /// The best mixture found for at least one point: of `size` components if the points allow, or else of any size.
@@ -57,7 +57,7 @@ impl Fitter {
                 break;
             }
             let rival = self.best_start(data, size, control)?;
-            if merit(&rival) > merit(&best) {
+            if rival.0.components.len() == size && merit(&rival) > merit(&best) {
                 (best, best_size) = (rival, size);
             }
             control.report(size, MAX_COMPONENTS)?;
@@ -101,7 +101,7 @@ impl Fitter {
             let entries = moments.scatter.iter().zip(&self.spread).zip(self.family.entries());
             let covariance = entries.map(|((own, lent), (i, j))| {
                 let floor = if i == j { self.family.floors[i] } else { 0.0 };
-                (own + LENT_POINTS * lent) / (moments.weight + LENT_POINTS) + floor
+                (own + self.shrinkage * lent) / (moments.weight + self.shrinkage) + floor
             });
             Component { weight: moments.weight / total, covariance: covariance.collect(), mean: moments.mean }
         });

@@ -16,7 +16,7 @@ fn clusters(centres: &[[f64; 2]], points: usize) -> Array2<f64> {
 }
 
 fn fit(data: &Array2<f64>, size: Option<usize>) -> Mixture {
-    Fitter::new(data.view()).fit(data.view(), size, &Control::default()).unwrap()
+    Fitter::new(data.view(), 1.0).fit(data.view(), size, &Control::default()).unwrap()
 }
 
 #[test]

@@ -79,7 +79,10 @@ impl<'a> Config<'a> {
         control.check()?;
         let prepared = self.prepare(series)?;
         let fit = self.trainer.fit(&prepared.training(), &control.stage(0.0..0.8))?;
-        let Prepared { preparation, values, timeline, split, mut warnings, .. } = prepared;
+        let Prepared { mut preparation, mut values, timeline, split, mut warnings, .. } = prepared;
+        if let Some(columns) = &fit.settings.columns {
+            preparation.keep(columns, &mut values);
+        }
         let inputs = Inputs { values: values.view(), recordings: &timeline.recordings };
         let scores = fit.predictor.predictor().scores(inputs, &control.stage(0.8..0.99))?;
 

@@ -126,6 +126,13 @@ impl Preparation {
         Ok(values)
     }
 
+    /// Leaves out all but these columns, here and in the `values` that it gave.
+    pub fn keep(&mut self, columns: &[String], values: &mut Array2<f64>) {
+        let kept: Vec<usize> = (0..self.columns.len()).filter(|&at| columns.contains(&self.columns[at])).collect();
+        (self.columns, self.scales) = kept.iter().map(|&at| (self.columns[at].clone(), self.scales[at])).unzip();
+        *values = Array2::from_shape_fn((values.nrows(), kept.len()), |(row, at)| values[[row, kept[at]]]);
+    }
+
     pub fn validate(&self) -> Result<(), &'static str> {
         let fits = self.scales.len() == self.columns.len() && self.scales.iter().all(|scale| scale.deviation > 0.0);
         if fits && !self.columns.is_empty() { Ok(()) } else { Err("its scales do not fit its columns") }

@@ -52,7 +52,8 @@ pub(super) struct Fit {
     /// The score above which it would raise an alarm, unless the caller gives one.
     pub alarm_score: f64,
     pub learnt: Learnt,
-    /// The method's own settings as it used them, the chosen ones too.
+    /// The method's own settings as it used them, the chosen ones too. If they have `columns`, the predictor takes
+    /// only those, in their order among the inputs.
     pub settings: Spec,
     pub warnings: Vec<String>,
 }

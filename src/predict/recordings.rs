@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use chrono::{DateTime, NaiveDate, NaiveDateTime};
+use chrono::{DateTime, NaiveDateTime};
 
 use super::inputs::position;
 use crate::detect::spans;
@@ -58,9 +58,11 @@ pub(super) fn hours_per_row(series: &Series, recordings: &[Range<usize>]) -> Opt
 
 /// Reads a month, a day or a moment in ISO 8601, which is how dates leave [`crate::ingest`].
 fn instant(label: &str) -> Option<NaiveDateTime> {
-    let day = |text: &str| text.parse::<NaiveDate>().ok().map(NaiveDateTime::from);
-    let zoned = DateTime::parse_from_rfc3339(label).ok().map(|moment| moment.naive_utc());
-    zoned.or_else(|| label.parse().ok()).or_else(|| day(label)).or_else(|| day(&format!("{label}-01")))
+    let label = &label.replacen(' ', "T", 1);
+    let zoned = DateTime::parse_from_str(label, "%+").or_else(|_| DateTime::parse_from_str(label, "%Y-%m-%dT%H:%M%#z"));
+    let local =
+        || ["", ":00", "T00:00:00", "-01T00:00:00"].iter().find_map(|rest| format!("{label}{rest}").parse().ok());
+    zoned.ok().map(|moment| moment.naive_utc()).or_else(local)
 }
 
 #[cfg(test)]
@@ -84,6 +86,8 @@ mod tests {
         assert_eq!(hours(["2023-02", "2023-03", "2023-04"]), Some(59.0 * 12.0));
         assert_eq!(hours(["2024-01-01T00:00:00", "", "2024-01-01T01:00:00"]), Some(0.5));
         assert_eq!(hours(["2024-01-01T00:00:00Z", "", "2024-01-01T03:00:00+01:00"]), Some(1.0));
+        assert_eq!(hours(["2024-01-01 00:00", "", "2024-01-01 01:00"]), Some(0.5));
+        assert_eq!(hours(["2024-01-01T00:00Z", "", "2024-01-01T03:00+01:00"]), Some(1.0));
         assert_eq!(hours(["1871", "1872", "1873"]), None);
     }
 }

@@ -91,6 +91,9 @@ settings! {
         pattern_components: usize [MrpsGmm],
         /// The Gaussians in the mixture of the other rows. Default: by BIC.
         normal_components: usize [MrpsGmm],
+        /// The rows' worth of the overall covariance that is added to each Gaussian. Default: 1, 0.1 or 0.01, by
+        /// validation.
+        shrinkage: f64 [MrpsGmm],
         /// How far apart, in deviations, two shapes are still similar. Default: from the spacing of the patterns.
         similarity_width: f64 [MrpsGmm],
         /// The horizons to compare by virtual classifiers. Default: none with `horizon`; else four that fit between

@@ -33,6 +33,13 @@ pub(super) struct Example {
     pub rows: f64,
 }
 
+impl Example {
+    /// y.
+    fn sign(&self) -> f64 {
+        if self.pattern { 1.0 } else { -1.0 }
+    }
+}
+
 /// The probability of a pattern.
 pub(super) fn score(beta: Coefficients, features: [f64; 2]) -> f64 {
     probability(margin(&beta, features))
@@ -57,6 +64,12 @@ pub(super) fn fit(examples: &[Example]) -> Result<Coefficients> {
     };
     let best = descend().ok().flatten().filter(|beta| beta.iter().all(|value| value.is_finite()));
     best.ok_or_else(|| Error::new(Reason::Numerical, "no classifier fits these rows"))
+}
+
+/// −Σ ln(the probability given to each example's own state). One bad score moves it less than the exponential loss.
+pub(super) fn log_loss(beta: Coefficients, examples: &[Example]) -> f64 {
+    let own = |example: &Example| probability(example.sign() * margin(&beta, example.features));
+    examples.iter().map(|example| -example.rows * own(example).ln()).sum()
 }
 
 /// The score to cut at for the best success rate on the examples.
@@ -94,9 +107,9 @@ impl<'a> Loss<'a> {
         }
         let mut value = 0.5 * PENALTY * beta.iter().map(|beta| beta * beta).sum::<f64>();
         let mut gradient: Vec<f64> = beta.iter().map(|beta| PENALTY * beta).collect();
-        for &Example { features, pattern, rows } in self.examples {
-            let sign = if pattern { 1.0 } else { -1.0 };
-            let loss = rows * (-sign * margin(beta, features)).exp();
+        for example in self.examples {
+            let (sign, features) = (example.sign(), example.features);
+            let loss = example.rows * (-sign * margin(beta, features)).exp();
             value += loss;
             gradient.iter_mut().zip([features[0], features[1], 1.0]).for_each(|(sum, x)| *sum -= sign * loss * x);
         }

@@ -9,7 +9,6 @@ use ndarray::{Array2, ArrayView1, ArrayView2};
 use serde::{Deserialize, Serialize};
 
 use super::sample::thin;
-use crate::error::count;
 use crate::predict::method::Training;
 use crate::{Control, Error, Reason, Result, Spec};
 
@@ -50,6 +49,18 @@ impl Embedding {
     /// The values in a vector.
     pub fn size(&self) -> usize {
         self.dimensions.iter().sum()
+    }
+
+    /// Where a column's values lie in a vector.
+    pub fn places(&self, column: usize) -> Range<usize> {
+        let start: usize = self.dimensions[..column].iter().sum();
+        start..start + self.dimensions[column]
+    }
+
+    /// The embedding of some of the columns.
+    pub fn of_columns(&self, columns: &[usize]) -> Self {
+        let (dimensions, delays) = columns.iter().map(|&at| (self.dimensions[at], self.delays[at])).unzip();
+        Self { dimensions, delays }
     }
 
     /// How far back a vector reaches.
@@ -112,7 +123,8 @@ impl Config {
         Ok(())
     }
 
-    pub fn choose(&self, training: &Training<'_>, warnings: &mut Vec<String>, control: &Control) -> Result<Embedding> {
+    /// Also returns the columns that are correlated with themselves at every delay that was tried.
+    pub fn choose(&self, training: &Training<'_>, control: &Control) -> Result<(Embedding, Vec<usize>)> {
         let (runs, width) = (training.inputs.runs(), training.columns.len());
         let history = typical_length(&runs) / RUN_PER_HISTORY;
         let longest = (history / LARGEST_DIMENSION).clamp(1, LONGEST_CHOSEN_DELAY);
@@ -120,7 +132,7 @@ impl Config {
         for (at, column) in training.inputs.values.columns().into_iter().enumerate() {
             control.report(at, width)?;
             let delay = of_column(&self.delays, at).or_else(|| decorrelation(column, &runs, longest));
-            slow.extend(delay.is_none().then_some(&training.columns[at]));
+            slow.extend(delay.is_none().then_some(at));
             let delay = delay.unwrap_or(longest);
             let largest = (history / delay).clamp(1, LARGEST_DIMENSION);
             dimensions
@@ -130,13 +142,7 @@ impl Config {
         while self.dimensions.is_none() && dimensions.iter().sum::<usize>() > MOST_CHOSEN_VALUES.max(width) {
             dimensions.iter_mut().max().into_iter().for_each(|largest| *largest -= 1);
         }
-        if let Some(first) = slow.first() {
-            let longest = count(longest, "row");
-            warnings.push(format!(
-                "column `{first}` is still correlated with itself after {longest}; if it drifts, set `transform`"
-            ));
-        }
-        Ok(Embedding { dimensions, delays })
+        Ok((Embedding { dimensions, delays }, slow))
     }
 }
 

@@ -8,52 +8,92 @@
 //! ```
 
 mod classifier;
+mod columns;
 mod embedding;
+mod learn;
 mod sample;
 mod scorer;
 mod similarity;
 
+use std::ops::RangeInclusive;
+
+use ndarray::Axis;
+
 use self::classifier::Example;
 use self::embedding::Embedding;
+use self::learn::{Given, Trial, learn};
 use self::sample::Sample;
-use self::scorer::Features;
 pub(super) use self::scorer::Scorer;
-use self::similarity::Similarity;
 use super::evaluate::auc;
+use super::inputs::Inputs;
 use super::method::{Fit, Fitted, Trainer, Training};
 use super::{Embedded, Learnt};
-use crate::gmm::{Fitter, MAX_COMPONENTS};
+use crate::error::count;
+use crate::gmm::MAX_COMPONENTS;
 use crate::{Control, Error, Result, Spec};
 
 /// Wang predicts one step ahead.
 const HORIZON: usize = 1;
+/// The most vectors of each state that the model is fitted to. Rare patterns are all kept, however many normal rows
+/// lie between them.
+const MOST_VECTORS: usize = 4000;
+/// The values of `shrinkage` and `similarity_width`, which reach far past the useful ones on either side.
+const SCALES: RangeInclusive<f64> = 1e-3..=1e3;
 
 /// The settings of this method.
 pub(super) struct Config {
     horizon: usize,
     embedding: embedding::Config,
-    pattern_components: Option<usize>,
-    normal_components: Option<usize>,
-    similarity_width: Option<f64>,
+    given: Given,
+    /// Whether the caller has left it open which columns to use.
+    chooses_columns: bool,
 }
 
 impl Config {
     pub fn new(spec: &Spec) -> Result<Self> {
-        let Spec { pattern_components, normal_components, similarity_width, .. } = *spec;
+        let Spec { pattern_components, normal_components, shrinkage, similarity_width, .. } = *spec;
         for (name, size) in [("pattern_components", pattern_components), ("normal_components", normal_components)] {
             if let Some(size) = size.filter(|size| !(1..=MAX_COMPONENTS).contains(size)) {
                 return Err(Error::setting(name, format_args!("must be from 1 to {MAX_COMPONENTS}; it is {size}")));
             }
         }
-        if let Some(width) = similarity_width.filter(|width| !similarity::WIDTHS.contains(width)) {
-            let (least, most) = similarity::WIDTHS.into_inner();
-            return Err(Error::setting(
-                "similarity_width",
-                format_args!("must be from {least} to {most}; it is {width}"),
-            ));
+        for (name, value) in [("shrinkage", shrinkage), ("similarity_width", similarity_width)] {
+            if let Some(value) = value.filter(|value| !SCALES.contains(value)) {
+                let (least, most) = SCALES.into_inner();
+                return Err(Error::setting(name, format_args!("must be from {least} to {most}; it is {value}")));
+            }
         }
-        let (horizon, embedding) = (spec.horizon.unwrap_or(HORIZON), embedding::Config::new(spec)?);
-        Ok(Self { horizon, embedding, pattern_components, normal_components, similarity_width })
+        Ok(Self {
+            horizon: spec.horizon.unwrap_or(HORIZON),
+            embedding: embedding::Config::new(spec)?,
+            given: Given { pattern_components, normal_components, shrinkage, similarity_width },
+            chooses_columns: spec.columns.is_none() && spec.embedding_dimension.is_none(),
+        })
+    }
+
+    /// Fits the model, once its columns and their embedding are settled.
+    fn fit_embedded(&self, training: &Training<'_>, embedding: &Embedding, control: &Control) -> Result<Fit> {
+        let sample = Sample::draw(training, embedding, self.horizon, MOST_VECTORS)?;
+        let Trial { scorer, shrinkage, examples, .. } = learn(&sample, self.given, control)?;
+        let Scorer { features, coefficients } = &scorer;
+        let settings = Spec {
+            columns: Some(training.columns.to_vec()),
+            embedding_dimension: Some(embedding.dimensions.clone()),
+            embedding_delay: Some(embedding.delays.clone()),
+            pattern_components: self.given.pattern_components.or(Some(features.pattern.components.len())),
+            normal_components: self.given.normal_components.or(Some(features.normal.components.len())),
+            shrinkage: Some(shrinkage),
+            similarity_width: Some(features.similarity.width),
+            ..Spec::default()
+        };
+        Ok(Fit {
+            horizon: self.horizon,
+            alarm_score: classifier::alarm_score(*coefficients, &examples),
+            learnt: summary(&scorer, &examples, training.columns),
+            predictor: Fitted::MrpsGmm(scorer),
+            settings,
+            warnings: Vec::new(),
+        })
     }
 }
 
@@ -67,78 +107,46 @@ impl Trainer for Config {
     }
 
     fn fit(&self, training: &Training<'_>, control: &Control) -> Result<Fit> {
-        let mut warnings = Vec::new();
-        let embedding = self.embedding.choose(training, &mut warnings, &control.stage(0.0..0.1))?;
-        let sample = Sample::draw(training, &embedding, self.horizon)?;
-        let fitter = Fitter::new(sample.vectors(|_| true).view());
-        let patterns = sample.vectors(|point| point.pattern);
-        let normals = sample.vectors(|point| !point.pattern);
-        let features = Features {
-            pattern: fitter.fit(patterns.view(), self.pattern_components, &control.stage(0.1..0.4))?,
-            normal: fitter.fit(normals.view(), self.normal_components, &control.stage(0.4..0.8))?,
-            similarity: Similarity::new(&embedding, patterns.view(), self.similarity_width),
-            embedding,
-        };
-        let examples = out_of_fold(&features, &fitter, &sample, &control.stage(0.8..1.0))?;
-        let coefficients = classifier::fit(&examples)?;
-        let score = |example: &Example| (classifier::score(coefficients, example.features), example.pattern);
-        let validated_auc = auc(examples.iter().map(score).collect()).unwrap_or(0.5);
+        let (embedding, slow) = self.embedding.choose(training, &control.stage(0.0..0.05))?;
+        let mut kept = Vec::from_iter(0..training.columns.len());
+        if self.chooses_columns && kept.len() > 1 {
+            let sample = Sample::draw(training, &embedding, self.horizon, columns::MOST_VECTORS)?;
+            kept = columns::useful(&sample, self.given, &control.stage(0.05..0.6))?;
+        }
+        let values = training.inputs.values.select(Axis(1), &kept);
+        let names: Vec<String> = kept.iter().map(|&at| training.columns[at].clone()).collect();
+        let inputs = Inputs { values: values.view(), ..training.inputs };
+        let narrowed = Training { inputs, columns: &names, timeline: training.timeline.clone() };
+        let mut fit = self.fit_embedded(&narrowed, &embedding.of_columns(&kept), &control.stage(0.6..1.0))?;
 
-        let sizes = [&features.pattern, &features.normal].map(|mixture| mixture.components.len());
-        let Embedding { dimensions, delays } = features.embedding.clone();
-        let embedded = |(at, column): (usize, &String)| Embedded {
-            column: column.clone(),
-            dimension: dimensions[at],
-            delay: delays[at],
-        };
-        let parameters = [
-            ("pattern_components", sizes[0] as f64),
-            ("normal_components", sizes[1] as f64),
-            ("beta_similarity", coefficients[0]),
-            ("beta_log_odds", coefficients[1]),
-            ("beta_constant", coefficients[2]),
-            ("validated_auc", validated_auc),
-        ];
-        let learnt = Learnt {
-            parameters: parameters.into_iter().map(|(name, value)| (name.into(), value)).collect(),
-            embedding: training.columns.iter().enumerate().map(embedded).collect(),
-            ..Learnt::default()
-        };
-        let settings = Spec {
-            embedding_dimension: Some(dimensions),
-            embedding_delay: Some(delays),
-            pattern_components: self.pattern_components.or(Some(sizes[0])),
-            normal_components: self.normal_components.or(Some(sizes[1])),
-            similarity_width: Some(features.similarity.width),
-            ..Spec::default()
-        };
-        let alarm_score = classifier::alarm_score(coefficients, &examples);
-        let predictor = Fitted::MrpsGmm(Scorer { features, coefficients });
-        Ok(Fit { predictor, horizon: self.horizon, alarm_score, learnt, settings, warnings })
+        if let Some(first) = training.columns.iter().find(|name| !names.contains(name)) {
+            let idle = count(training.columns.len() - kept.len(), "column");
+            fit.warnings.push(format!("left out {idle} that did not help, the first being `{first}`; see `columns`"));
+        }
+        if let Some(&at) = slow.iter().find(|at| kept.contains(at)) {
+            let (name, lag) = (&training.columns[at], count(embedding.delays[at], "row"));
+            fit.warnings
+                .push(format!("column `{name}` is still correlated after {lag}; if it drifts, set `transform`"));
+        }
+        Ok(fit)
     }
 }
 
-/// The features of each vector, from mixtures and patterns that leave out its fold. Taken from the whole sample they
-/// would know each pattern by heart, and the classifier would trust them too far.
-fn out_of_fold(features: &Features, fitter: &Fitter, sample: &Sample, control: &Control) -> Result<Vec<Example>> {
-    let mut examples = Vec::new();
-    for fold in 0..sample.folds {
-        let others = |pattern: bool| sample.vectors(|point| point.fold != fold && point.pattern == pattern);
-        let (patterns, normals) = (others(true), others(false));
-        let normal = match normals.ncols() {
-            0 => features.normal.clone(),
-            _ => fitter.refit(&features.normal, normals.view(), control)?,
-        };
-        let rest = Features {
-            pattern: fitter.refit(&features.pattern, patterns.view(), control)?,
-            normal,
-            similarity: Similarity::new(&features.embedding, patterns.view(), Some(features.similarity.width)),
-            embedding: features.embedding.clone(),
-        };
-        let values = rest.measure()?(sample.vectors(|point| point.fold == fold).view());
-        let points = sample.points.iter().filter(|point| point.fold == fold).zip(values);
-        examples.extend(points.map(|(point, features)| Example { features, pattern: point.pattern, rows: point.rows }));
-        control.report(fold + 1, sample.folds)?;
+fn summary(Scorer { features, coefficients }: &Scorer, examples: &[Example], columns: &[String]) -> Learnt {
+    let score = |example: &Example| (classifier::score(*coefficients, example.features), example.pattern);
+    let parameters = [
+        ("pattern_components", features.pattern.components.len() as f64),
+        ("normal_components", features.normal.components.len() as f64),
+        ("beta_similarity", coefficients[0]),
+        ("beta_log_odds", coefficients[1]),
+        ("beta_constant", coefficients[2]),
+        ("validated_auc", auc(examples.iter().map(score).collect()).unwrap_or(0.5)),
+    ];
+    let Embedding { dimensions, delays } = &features.embedding;
+    let embedded = |at: usize| Embedded { column: columns[at].clone(), dimension: dimensions[at], delay: delays[at] };
+    Learnt {
+        parameters: parameters.into_iter().map(|(name, value)| (name.into(), value)).collect(),
+        embedding: (0..columns.len()).map(embedded).collect(),
+        ..Learnt::default()
     }
-    Ok(examples)
 }

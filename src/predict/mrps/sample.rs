@@ -1,6 +1,6 @@
 //! The labelled vectors that are fitted: a bounded number, so that fitting costs the same on any long series.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, Axis};
 
 use super::embedding::Embedding;
 use crate::error::count;
@@ -8,33 +8,33 @@ use crate::predict::method::Training;
 use crate::reduce::spread;
 use crate::{Error, Reason, Result};
 
-/// The most vectors of each state. Rare patterns are all kept, however many normal rows lie between them.
-const MOST_VECTORS: usize = 4000;
 /// The stretches that are left out in turn, each with an equal share of the events.
 const FOLDS: usize = 5;
 
-pub(super) struct Sample<'a> {
-    values: ArrayView2<'a, f64>,
-    embedding: Embedding,
+pub(super) struct Sample {
+    /// A column for each point.
+    all: Array2<f64>,
+    pub embedding: Embedding,
     pub points: Vec<Point>,
     /// At least 2, and each has a pattern.
     pub folds: usize,
 }
 
+#[derive(Clone)]
 pub(super) struct Point {
-    row: usize,
     pub pattern: bool,
     /// The rows of its state that it stands for.
     pub rows: f64,
     pub fold: usize,
 }
 
-impl<'a> Sample<'a> {
-    pub fn draw(training: &Training<'a>, embedding: &Embedding, horizon: usize) -> Result<Self> {
+impl Sample {
+    /// With at most `most` vectors of each state.
+    pub fn draw(training: &Training<'_>, embedding: &Embedding, horizon: usize, most: usize) -> Result<Self> {
         let (labels, runs) = (training.timeline.labels(horizon), training.inputs.runs());
         let [patterns, normals] = [true, false].map(|state| {
             let rows: Vec<usize> = embedding.rows(&runs).filter(|&row| labels[row] == Some(state)).collect();
-            (thin(&rows, MOST_VECTORS), rows.len())
+            (thin(&rows, most), rows.len())
         });
         // The patterns before one event are nearly alike, so a fold takes all of them or none.
         let events = training.timeline.events();
@@ -57,17 +57,25 @@ impl<'a> Sample<'a> {
             rank.min(foreseen.len() - 1) * folds / foreseen.len()
         };
         let mut points = Vec::new();
-        for (pattern, (kept, all)) in [(true, patterns), (false, normals)] {
-            let rows = all as f64 / kept.len() as f64;
-            points.extend(kept.into_iter().map(|row| Point { row, pattern, rows, fold: fold(row) }));
+        for (pattern, (kept, all)) in [(true, &patterns), (false, &normals)] {
+            let rows = *all as f64 / kept.len() as f64;
+            points.extend(kept.iter().map(|&row| Point { pattern, rows, fold: fold(row) }));
         }
-        Ok(Self { values: training.inputs.values, embedding: embedding.clone(), points, folds })
+        let all = embedding.vectors(training.inputs.values, &[patterns.0, normals.0].concat());
+        Ok(Self { all, embedding: embedding.clone(), points, folds })
+    }
+
+    /// The same points, seen through some of the columns.
+    pub fn of_columns(&self, columns: &[usize]) -> Self {
+        let places: Vec<usize> = columns.iter().flat_map(|&column| self.embedding.places(column)).collect();
+        let (all, embedding) = (self.all.select(Axis(0), &places), self.embedding.of_columns(columns));
+        Self { all, embedding, points: self.points.clone(), folds: self.folds }
     }
 
     /// The vectors of some of the points, as columns.
     pub fn vectors(&self, wanted: impl Fn(&Point) -> bool) -> Array2<f64> {
-        let rows: Vec<usize> = self.points.iter().filter(|point| wanted(point)).map(|point| point.row).collect();
-        self.embedding.vectors(self.values, &rows)
+        let picked: Vec<usize> = (0..self.points.len()).filter(|&at| wanted(&self.points[at])).collect();
+        Array2::from_shape_fn((self.all.nrows(), picked.len()), |(i, at)| self.all[[i, picked[at]]])
     }
 }
 

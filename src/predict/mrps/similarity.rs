@@ -3,16 +3,13 @@
 //! Wang's φ = L∇ gives the distances of each column's values less its earliest, so it compares shapes whatever their
 //! level. Here it is taken column by column, since a difference between two columns has no meaning.
 
-use std::ops::RangeInclusive;
-
 use ndarray::{Array2, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
+use super::SCALES;
 use super::embedding::Embedding;
 use super::sample::thin;
 
-/// The values of σ, in deviations of a column.
-pub(super) const WIDTHS: RangeInclusive<f64> = 1e-3..=1e3;
 /// The most patterns that are kept, which bounds the cost of a score and the size of a model.
 const MOST_PATTERNS: usize = 256;
 /// A pattern further than this many σ² adds under a millionth, and its exponential is saved.
@@ -20,7 +17,7 @@ const REACH: f64 = 14.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Similarity {
-    /// σ.
+    /// σ, in deviations of a column.
     pub width: f64,
     /// φ(p) of each pattern.
     shapes: Vec<Vec<f64>>,
@@ -36,7 +33,7 @@ impl Similarity {
         let typical = || {
             let rank = shapes.len().isqrt().min(shapes.len() - 1);
             let reaches = shapes.iter().map(|shape| nth(squared_distances(shape, &all), rank));
-            nth(reaches.collect(), shapes.len() / 2).sqrt().clamp(*WIDTHS.start(), *WIDTHS.end())
+            nth(reaches.collect(), shapes.len() / 2).sqrt().clamp(*SCALES.start(), *SCALES.end())
         };
         Self { width: width.unwrap_or_else(typical), shapes }
     }
@@ -44,7 +41,7 @@ impl Similarity {
     pub fn is_valid(&self, embedding: &Embedding) -> bool {
         let length = embedding.size() - embedding.dimensions.len();
         let sized = (1..=MOST_PATTERNS).contains(&self.shapes.len());
-        sized && WIDTHS.contains(&self.width) && self.shapes.iter().all(|shape| shape.len() == length)
+        sized && SCALES.contains(&self.width) && self.shapes.iter().all(|shape| shape.len() == length)
     }
 
     /// From 0 to 1 for each vector.
@@ -64,11 +61,9 @@ impl Similarity {
 
 /// φ of each column of `vectors`.
 fn shapes(embedding: &Embedding, vectors: ArrayView2<'_, f64>) -> Array2<f64> {
-    let (mut pairs, mut earliest) = (Vec::new(), 0);
-    for dimension in &embedding.dimensions {
-        pairs.extend((earliest + 1..earliest + dimension).map(|later| (earliest, later)));
-        earliest += dimension;
-    }
+    let columns = (0..embedding.dimensions.len()).map(|column| embedding.places(column));
+    let pairs: Vec<_> =
+        columns.flat_map(|places| places.clone().skip(1).map(move |later| (places.start, later))).collect();
     Array2::from_shape_fn((pairs.len(), vectors.ncols()), |(i, at)| {
         vectors[[pairs[i].1, at]] - vectors[[pairs[i].0, at]]
     })
