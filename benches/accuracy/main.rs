@@ -4,8 +4,10 @@
 //!
 //! The tables are `corpus`, `quiet` and `explain`, and for streams `delays`, `labels` and `online`.
 //! Those of `docs/wavelet.md` are `precursors`, `haptics_folds` and `haptics`.
+//! Those of `docs/predict.md` are `predict`.
 
 mod corpus;
+mod predict;
 #[path = "../../tests/pipeline/signals.rs"]
 mod signals;
 mod simulated;
@@ -25,9 +27,20 @@ fn main() -> Outcome {
     let named = |word: &str| arguments.iter().any(|argument| argument == word);
     let wanted = |table: &str| {
         named(table)
-            || !["corpus", "quiet", "explain", "delays", "labels", "online", "precursors", "haptics_folds", "haptics"]
-                .into_iter()
-                .any(named)
+            || ![
+                "corpus",
+                "quiet",
+                "explain",
+                "delays",
+                "labels",
+                "online",
+                "precursors",
+                "haptics_folds",
+                "haptics",
+                "predict",
+            ]
+            .into_iter()
+            .any(named)
     };
     let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
     if wanted("corpus") {
@@ -59,6 +72,9 @@ fn main() -> Outcome {
     }
     if wanted("haptics") {
         wavelet::print_haptics(true)?;
+    }
+    if wanted("predict") {
+        predict::print();
     }
     Ok(())
 }

@@ -62,7 +62,8 @@ impl Scored<'_> {
             let limit = if recording.end < self.series.rows() { recording.end } else { usize::MAX };
             let mut free = recording.start;
             for (index, &score) in recording.clone().zip(&self.scores[recording.clone()]) {
-                if index >= free && score > self.alarm_score && timeline.marks[index] != Some(true) {
+                if (free..limit - 1).contains(&index) && score > self.alarm_score && timeline.marks[index] != Some(true)
+                {
                     free = index.saturating_add(self.horizon);
                     let (start, end) = (index + 1, free.saturating_add(1).min(limit));
                     alarms.push(Alarm { index, time: self.time(index), score, start, end, correct: labels[index] });
@@ -126,7 +127,7 @@ mod tests {
         let scored = Scored { series: &series, scores: &scores, alarm_score: 0.5, horizon: 2 };
         let (alarms, events, figures) = scored.judge(&timeline);
         let alarms: Vec<_> = alarms.iter().map(|alarm| (alarm.start..alarm.end, alarm.correct)).collect();
-        assert_eq!(alarms, [(3..5, Some(false)), (5..7, Some(true)), (10..10, None), (14..16, None)]);
+        assert_eq!(alarms, [(3..5, Some(false)), (5..7, Some(true)), (14..16, None)]);
         assert_eq!(Vec::from_iter(events.iter().map(|event| event.predicted)), [None, Some(true), None, Some(false)]);
         assert_eq!([figures.tp, figures.fp, figures.tn, figures.fn_], [2, 2, 1, 1]);
         assert_eq!((figures.sensitivity, figures.false_predictions_per_row), (Some(0.5), Some(1.0 / 3.0)));

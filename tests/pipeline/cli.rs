@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 const CLEAN: &str = "tests/data/input/clean.csv";
 
 /// The exit code, the output and the messages.
-fn regimen(arguments: &[&str], input: &str) -> (i32, String, String) {
+pub fn regimen(arguments: &[&str], input: &str) -> (i32, String, String) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_regimen"));
     command.args(arguments).current_dir(env!("CARGO_MANIFEST_DIR"));
     let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -18,7 +18,7 @@ fn regimen(arguments: &[&str], input: &str) -> (i32, String, String) {
     (output.status.code().unwrap(), out, messages)
 }
 
-fn json_of(arguments: &[&str], input: &str) -> Value {
+pub fn json_of(arguments: &[&str], input: &str) -> Value {
     let (code, out, messages) = regimen(arguments, input);
     assert_eq!((code, messages.as_str()), (0, ""));
     serde_json::from_str(&out).unwrap()

@@ -10,4 +10,5 @@ mod hard_cases;
 mod hmm;
 mod input;
 mod online;
+mod predict;
 mod signals;
