@@ -194,7 +194,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -679,6 +679,474 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/models:
+    get:
+      tags:
+      - models
+      summary: List models
+      operationId: list_models
+      parameters:
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of models, newest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Model'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - models
+      summary: Import a model
+      description: The body is an export, or a file that `regimen train --output` wrote.
+      operationId: import_model
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '201':
+          description: The stored model, which has an id of its own.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/models/{id}:
+    get:
+      tags:
+      - models
+      summary: Get a model
+      operationId: get_model
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Where it came from, and how well it did.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Model'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - models
+      summary: Delete a model
+      description: The job that trained it keeps its report.
+      operationId: delete_model
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted.
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/models/{id}/export:
+    get:
+      tags:
+      - models
+      summary: Export a model
+      operationId: export_model
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The file that `regimen predict --model` opens.
+          content:
+            application/json:
+              schema:
+                type: object
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/models/{id}/predict:
+    post:
+      tags:
+      - models
+      summary: Apply a model to a series
+      description: |-
+        The body is a file or a series in JSON, and is not stored. The body of `POST /v1/jobs` is taken too, which is how
+        to name a stored series; its `spec` may hold `event_rows` or `event_job`.
+      operationId: predict
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: event_rows
+        in: query
+        description: 'The rows at which the true events are. Default: as the model''s target column shows, if it is there.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: event_job
+        in: query
+        description: The id of a job on the same rows, whose change points are the true events.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+          - svg
+          - png
+      - name: panels
+        in: query
+        description: 'With svg or png: up to 16 columns to draw. Default: the target, and then the model''s, up to 6 in all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: columns
+        in: query
+        description: 'The columns to keep, by name. Default: every numeric one.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: The whole prediction.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Prediction'
+            text/csv:
+              schema:
+                type: string
+            image/svg+xml:
+              schema:
+                $ref: '#/components/schemas/File'
+            image/png:
+              schema:
+                $ref: '#/components/schemas/File'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/models/{id}/traces:
+    get:
+      tags:
+      - models
+      summary: Apply a model to a stored series, and thin the outcome for drawing
+      operationId: trace_prediction
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: series_id
+        in: query
+        description: 'The id of an uploaded series. Default: the one that the model learnt from, while its job exists.'
+        required: false
+        schema:
+          type: string
+      - name: event_rows
+        in: query
+        description: 'The rows at which the true events are. Default: as the model''s target column shows, if it is there.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: event_job
+        in: query
+        description: The id of a job on the same rows, whose change points are the true events.
+        required: false
+        schema:
+          type: string
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: start
+        in: query
+        description: 'The first row. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: end
+        in: query
+        description: 'The row after the last. Default: the end of the series.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: points
+        in: query
+        description: 'More rows than this are thinned to about this many points, from 2 to 8,000. Default: 2,000.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: The lines, the marks and the figures.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Outlook'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/segment:
     post:
       tags:
@@ -689,7 +1157,7 @@ paths:
       parameters:
       - name: method
         in: query
-        description: 'The detector. Default: auto.'
+        description: 'The detector, or the predictor to train. Default: auto, a detector.'
         required: false
         schema:
           type: string
@@ -701,7 +1169,7 @@ paths:
           - hmm
       - name: columns
         in: query
-        description: 'The columns to analyse, by name. Default: all.'
+        description: 'The columns to analyse, or to predict from, by name. Default: all.'
         required: false
         schema:
           type: array
@@ -711,7 +1179,7 @@ paths:
         explode: false
       - name: missing
         in: query
-        description: 'What to do about missing values. Default: interpolate.'
+        description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
         required: false
         schema:
           type: string
@@ -801,7 +1269,7 @@ paths:
           type: string
       - name: window
         in: query
-        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. Default: chosen from the data. For method auto or virtual_classifier or gp.'
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. With wavelet_cnn, the rows behind each score. Default: chosen from the data. For method auto or virtual_classifier or gp.'
         required: false
         schema:
           type: integer
@@ -873,7 +1341,7 @@ paths:
           minimum: 0
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.'
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -1587,6 +2055,379 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/train:
+    post:
+      tags:
+      - jobs
+      summary: Train a predictor in one call
+      description: As `/v1/segment`, for a method that predicts. The job that succeeds has a `model_id` and a `report`.
+      operationId: train
+      parameters:
+      - name: method
+        in: query
+        description: 'The detector, or the predictor to train. Default: auto, a detector.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - mrps_gmm
+          - wavelet_cnn
+      - name: columns
+        in: query
+        description: 'The columns to analyse, or to predict from, by name. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: missing
+        in: query
+        description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - interpolate
+          - previous
+          - error
+      - name: transform
+        in: query
+        description: 'Applied to each column first. Default: none.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - none
+          - difference
+          - log_diff
+      - name: window
+        in: query
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. With wavelet_cnn, the rows behind each score. Default: chosen from the data. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: target
+        in: query
+        description: The column in which events show.
+        required: false
+        schema:
+          type: string
+      - name: event
+        in: query
+        description: 'What makes a row an event. Default: rows with `event_rows`; above with `threshold`; else indicator.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - above
+          - below
+          - rise
+          - fall
+          - trough
+          - peak
+          - indicator
+          - rows
+      - name: threshold
+        in: query
+        description: The level that the target passes in an event; for a rise or a fall, the percentage.
+        required: false
+        schema:
+          type: number
+      - name: event_rows
+        in: query
+        description: The rows at which events happen, from 0, such as a segmentation's change points.
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: event_job
+        in: query
+        description: 'In the service only: the id of a job on the same rows, whose change points become `event_rows`.'
+        required: false
+        schema:
+          type: string
+      - name: horizon
+        in: query
+        description: 'An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm; with wavelet_cnn, the best of `horizons`.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: recording
+        in: query
+        description: 'The numeric column that tells apart recordings which follow each other in the series. Default: none.'
+        required: false
+        schema:
+          type: string
+      - name: holdout
+        in: query
+        description: 'The share of the rows, at the end, that is kept from training to test on. Recordings stay whole. Default: 0.3.'
+        required: false
+        schema:
+          type: number
+      - name: alarm_score
+        in: query
+        description: 'The score, from 0 to 1, above which an alarm is raised. Default: chosen from the training rows.'
+        required: false
+        schema:
+          type: number
+      - name: embedding_dimension
+        in: query
+        description: 'How many values of a column make up a pattern: one number, or one for each column. Default: by false nearest neighbours. For method mrps_gmm.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: embedding_delay
+        in: query
+        description: 'The rows between those values: one number, or one for each column. Default: by autocorrelation. For method mrps_gmm.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: pattern_components
+        in: query
+        description: 'The Gaussians in the mixture of the rows before events. Default: by BIC. For method mrps_gmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: normal_components
+        in: query
+        description: 'The Gaussians in the mixture of the other rows. Default: by BIC. For method mrps_gmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: shrinkage
+        in: query
+        description: 'The rows'' worth of the overall covariance that is added to each Gaussian. Default: 1, 0.1 or 0.01, by validation. For method mrps_gmm.'
+        required: false
+        schema:
+          type: number
+      - name: similarity_width
+        in: query
+        description: 'How far apart, in deviations, two shapes are still similar. Default: from the spacing of the patterns. For method mrps_gmm.'
+        required: false
+        schema:
+          type: number
+      - name: horizons
+        in: query
+        description: 'The horizons to compare by virtual classifiers. Default: none with `horizon`; else four that fit between the events. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: integer
+        style: form
+        explode: false
+      - name: label
+        in: query
+        description: 'The column of classes, which makes each row a labelled window and the model a classifier. Default: none. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: string
+      - name: learn_scales
+        in: query
+        description: 'Whether the wavelets'' scales are learnt, rather than held fixed. Default: true. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: boolean
+      - name: filters
+        in: query
+        description: 'The filters in each convolution. Default: 32. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: steps
+        in: query
+        description: 'The batches of 32 windows on which each network is trained. Default: 300. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: seed
+        in: query
+        description: 'Picks the networks'' first weights, and their batches. Default: 0. For method wavelet_cnn.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
+        required: false
+        schema:
+          type: number
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: 'The job has ended: see its `state`.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '202':
+          description: The wait ran out. The job goes on, at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
 components:
   schemas:
     Acknowledgement:
@@ -1605,6 +2446,61 @@ components:
           items:
             $ref: '#/components/schemas/StreamEvent'
           description: The changes that these rows showed. A resend is told of them again.
+    Alarm:
+      type: object
+      description: A prediction that an event will begin in rows `start` to `end`.
+      required:
+      - index
+      - score
+      - start
+      - end
+      properties:
+        index:
+          type: integer
+          description: The row that raised it.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: That row's timestamp, if the series has them.
+        score:
+          type: number
+          format: double
+          description: That row's score.
+        start:
+          type: integer
+          description: The first row that it covers.
+          minimum: 0
+        end:
+          type: integer
+          description: The row after the last, which may lie past the end of the series, but never in another recording.
+          minimum: 0
+        correct:
+          type:
+          - boolean
+          - 'null'
+          description: Whether an event began in those rows; null if the series does not show.
+    Candidate:
+      type: object
+      description: A horizon that was tried.
+      required:
+      - horizon
+      - auc
+      - deviation
+      properties:
+        horizon:
+          type: integer
+          description: Its length in rows.
+          minimum: 0
+        auc:
+          type: number
+          format: double
+          description: The mean AUC over the folds of validation, all within the training rows.
+        deviation:
+          type: number
+          format: double
+          description: The standard deviation of that AUC between folds.
     ChangeKind:
       type: string
       description: What differs between the two sides of a change.
@@ -1670,6 +2566,31 @@ components:
           - $ref: '#/components/schemas/Region'
             description: For images, the part of the frame that changed.
           - type: 'null'
+    ClassErrors:
+      type: object
+      description: The classes that were given to windows, against their labels.
+      required:
+      - rows
+      - wrong
+      - error
+      - chance_error
+      properties:
+        rows:
+          type: integer
+          description: The rows that have a label.
+          minimum: 0
+        wrong:
+          type: integer
+          description: Those that were given another class.
+          minimum: 0
+        error:
+          type: number
+          format: double
+          description: wrong / rows.
+        chance_error:
+          type: number
+          format: double
+          description: The error of giving every row the commonest of their labels.
     Covariance:
       type: string
       description: How the columns may vary together within a hidden state.
@@ -1682,6 +2603,25 @@ components:
       enum:
       - point
       - comma
+    Embedded:
+      type: object
+      description: One column in a delay embedding.
+      required:
+      - column
+      - dimension
+      - delay
+      properties:
+        column:
+          type: string
+          description: The column's name.
+        dimension:
+          type: integer
+          description: How many of its values are used, the latest among them.
+          minimum: 0
+        delay:
+          type: integer
+          description: The rows from one of them to the next.
+          minimum: 0
     EmbeddingPage:
       type: object
       description: The embedding of consecutive rows.
@@ -1715,6 +2655,138 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Evaluation:
+      type: object
+      description: |-
+        Scores and alarms against the true events. A share is absent where there is nothing to take it of.
+
+        A row is judged if it has a score, is not itself in an event, and the series shows what followed it.
+      required:
+      - tp
+      - fp
+      - tn
+      - fn
+      - events
+      - predicted
+      - false_predictions
+      - beats_chance
+      properties:
+        tp:
+          type: integer
+          description: Rows that scored above `alarm_score`, with an event within the horizon.
+          minimum: 0
+        fp:
+          type: integer
+          description: Rows that scored above it, with none.
+          minimum: 0
+        tn:
+          type: integer
+          description: Rows that did not, with none.
+          minimum: 0
+        fn:
+          type: integer
+          description: Rows that did not, with an event within the horizon.
+          minimum: 0
+        accuracy:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: (tp + tn) / (tp + fp + tn + fn).
+        success_rate:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: tp / (tp + fp + fn), which rare events do not flatter.
+        auc:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The chance that a row before an event scores above a row before none.
+        events:
+          type: integer
+          description: The events that had a judged row within the horizon before them.
+          minimum: 0
+        predicted:
+          type: integer
+          description: Those that began under an alarm.
+          minimum: 0
+        sensitivity:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: predicted / events.
+        false_predictions:
+          type: integer
+          description: The alarms under which no event began.
+          minimum: 0
+        false_predictions_per_row:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: false_predictions / (fp + tn).
+        false_predictions_per_hour:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The same rate by the clock, if the rows have dates.
+        chance_sensitivity:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Schelter''s bound: the sensitivity that random alarms at that rate pass at most 1 time in 20.'
+        p_value:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The chance that those random alarms predict as many events, or more.
+        beats_chance:
+          type: boolean
+          description: Whether `sensitivity` is above `chance_sensitivity`.
+    Event:
+      type: object
+      description: A run of rows that the event function marks.
+      required:
+      - index
+      - end
+      properties:
+        index:
+          type: integer
+          description: Its first row.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: That row's timestamp, if the series has them.
+        end:
+          type: integer
+          description: The row after its last.
+          minimum: 0
+        predicted:
+          type:
+          - boolean
+          - 'null'
+          description: Whether it began under an alarm; null if no row before it could have raised one.
+    EventFunction:
+      type: string
+      description: What makes a row an event. Each looks at that row and earlier ones alone.
+      enum:
+      - above
+      - below
+      - rise
+      - fall
+      - trough
+      - peak
+      - indicator
+      - rows
     Failure:
       type: object
       description: Why a job failed.
@@ -1863,7 +2935,7 @@ components:
           minimum: 0
     Job:
       type: object
-      description: One run of the pipeline on one series.
+      description: 'One run on one series: a segmentation, or the training of a model.'
       required:
       - id
       - state
@@ -1906,7 +2978,14 @@ components:
           description: When it succeeded, failed or was cancelled.
         result:
           $ref: '#/components/schemas/Segmentation'
-          description: There once the job has succeeded, except in a list of jobs.
+          description: There once a detector's job has succeeded, except in a list of jobs.
+        model_id:
+          type: string
+          format: uuid
+          description: There once a predictor's job has succeeded, until the model is deleted.
+        report:
+          $ref: '#/components/schemas/Report'
+          description: There once a predictor's job has succeeded, except in a list of jobs.
         error:
           $ref: '#/components/schemas/Failure'
           description: There once the job has failed.
@@ -1957,15 +3036,82 @@ components:
       enum:
       - down
       - wide
+    Learnt:
+      type: object
+      description: What a method learnt, in brief. Each method fills the parts that it has.
+      properties:
+        parameters:
+          type: object
+          description: Fitted values and counts by name.
+          default: {}
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
+        embedding:
+          type: array
+          items:
+            $ref: '#/components/schemas/Embedded'
+          description: Which past values of each column a score is made from.
+          default: []
+        horizons:
+          type: array
+          items:
+            $ref: '#/components/schemas/Candidate'
+          description: The horizons that were compared.
+          default: []
+        scales:
+          type: array
+          items:
+            type: number
+            format: double
+          description: The scale of each wavelet in rows. It answers most to a period about 4.4 times as long.
+          default: []
+    Mark:
+      type: object
+      description: An alarm or an event, or several of a kind that begin too close together to be drawn apart.
+      required:
+      - kind
+      - start
+      - end
+      - count
+      properties:
+        kind:
+          $ref: '#/components/schemas/MarkKind'
+        start:
+          type: integer
+          description: Its first row.
+          minimum: 0
+        end:
+          type: integer
+          description: The row after its last.
+          minimum: 0
+        count:
+          type: integer
+          description: How many it stands for.
+          minimum: 0
+    MarkKind:
+      type: string
+      description: What a mark stands for.
+      enum:
+      - alarm
+      - hit
+      - miss
+      - false_alarm
+      - unjudged
+      - wrong
     Method:
       type: string
-      description: A way of finding changes.
+      description: A way of finding changes, or of predicting events.
       enum:
       - auto
       - gp_evidence
       - virtual_classifier
       - gp
       - hmm
+      - mrps_gmm
+      - wavelet_cnn
     Missing:
       type: string
       description: What is done about missing values. A long run of empty rows is stepped over rather than filled.
@@ -1973,6 +3119,91 @@ components:
       - interpolate
       - previous
       - error
+    Model:
+      type: object
+      description: A predictor that can be applied to any series with its columns.
+      required:
+      - id
+      - created_at
+      - bytes
+      - report
+      properties:
+        id:
+          type: string
+          format: uuid
+        created_at:
+          type: string
+          format: date-time
+          description: When it was trained or imported.
+        job_id:
+          type:
+          - string
+          - 'null'
+          format: uuid
+          description: The job that trained it; null if it was imported, or that job has been deleted.
+        series_id:
+          type:
+          - string
+          - 'null'
+          format: uuid
+          description: The series of that job.
+        bytes:
+          type: integer
+          description: The size of its export.
+          minimum: 0
+        report:
+          $ref: '#/components/schemas/Report'
+    Outlook:
+      type: object
+      description: A prediction, thinned for drawing.
+      required:
+      - traces
+      - marks
+      - alarms
+      - alarm_count
+      - as_trained
+      - warnings
+      properties:
+        traces:
+          $ref: '#/components/schemas/Traces'
+          description: The target, the model's columns and the score, whose `threshold` raises an alarm.
+        marks:
+          type: array
+          items:
+            $ref: '#/components/schemas/Mark'
+          description: Those that reach into the rows shown.
+        alarms:
+          type: array
+          items:
+            $ref: '#/components/schemas/Alarm'
+          description: The latest 100 alarms in the rows shown.
+        alarm_count:
+          type: integer
+          description: The alarms in the whole series.
+          minimum: 0
+        as_trained:
+          type: boolean
+          description: Whether the model learnt from this series.
+        first_held_out:
+          type:
+          - integer
+          - 'null'
+          description: If so, the first row that was held out. The figures are then of the rows from there, and else of all.
+          minimum: 0
+        evaluation:
+          oneOf:
+          - $ref: '#/components/schemas/Evaluation'
+            description: Null if the events are not known.
+          - type: 'null'
+        errors:
+          oneOf:
+          - $ref: '#/components/schemas/ClassErrors'
+            description: Null unless the model classifies windows whose labels are known.
+          - type: 'null'
+        warnings:
+          type: array
+          items:
+            type: string
     Page_FittedModel:
       type: object
       description: Part of a list.
@@ -2030,7 +3261,7 @@ components:
           type: array
           items:
             type: object
-            description: One run of the pipeline on one series.
+            description: 'One run on one series: a segmentation, or the training of a model.'
             required:
             - id
             - state
@@ -2073,10 +3304,64 @@ components:
                 description: When it succeeded, failed or was cancelled.
               result:
                 $ref: '#/components/schemas/Segmentation'
-                description: There once the job has succeeded, except in a list of jobs.
+                description: There once a detector's job has succeeded, except in a list of jobs.
+              model_id:
+                type: string
+                format: uuid
+                description: There once a predictor's job has succeeded, until the model is deleted.
+              report:
+                $ref: '#/components/schemas/Report'
+                description: There once a predictor's job has succeeded, except in a list of jobs.
               error:
                 $ref: '#/components/schemas/Failure'
                 description: There once the job has failed.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_Model:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: A predictor that can be applied to any series with its columns.
+            required:
+            - id
+            - created_at
+            - bytes
+            - report
+            properties:
+              id:
+                type: string
+                format: uuid
+              created_at:
+                type: string
+                format: date-time
+                description: When it was trained or imported.
+              job_id:
+                type:
+                - string
+                - 'null'
+                format: uuid
+                description: The job that trained it; null if it was imported, or that job has been deleted.
+              series_id:
+                type:
+                - string
+                - 'null'
+                format: uuid
+                description: The series of that job.
+              bytes:
+                type: integer
+                description: The size of its export.
+                minimum: 0
+              report:
+                $ref: '#/components/schemas/Report'
         next_page_token:
           type:
           - string
@@ -2310,6 +3595,67 @@ components:
             type: string
           description: A timestamp for each row.
       additionalProperties: false
+    Prediction:
+      type: object
+      description: A model applied to a series. One that was trained with `label` raises no alarms, and its horizon is 0.
+      required:
+      - scores
+      - alarm_score
+      - horizon
+      - alarms
+      - warnings
+      properties:
+        scores:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: |-
+            For each row, from 0 to 1, how likely an event is within the horizon, judged from that row and earlier ones.
+            Null where there is too little history. With `label`, the probability of the row's class.
+        alarm_score:
+          type: number
+          format: double
+          description: A score above this raises an alarm, unless one is running or an event is under way.
+        horizon:
+          type: integer
+          description: The rows that an alarm covers.
+          minimum: 0
+        alarms:
+          type: array
+          items:
+            $ref: '#/components/schemas/Alarm'
+          description: The alarms in time order.
+        events:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/Event'
+          description: The true events, if the series shows them.
+        evaluation:
+          oneOf:
+          - $ref: '#/components/schemas/Evaluation'
+            description: The alarms against those events.
+          - type: 'null'
+        classes:
+          type: array
+          items:
+            type: integer
+            format: int64
+          description: 'With `label`: the class of each row.'
+        errors:
+          oneOf:
+          - $ref: '#/components/schemas/ClassErrors'
+            description: 'With `label`: those classes against the series'' labels, if it has them.'
+          - type: 'null'
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done to the data.
     Problem:
       type: object
       description: An error, in the form of RFC 9457.
@@ -2557,6 +3903,51 @@ components:
           type: integer
           description: Its height.
           minimum: 0
+    Report:
+      type: object
+      description: How a model was trained, and how well it did.
+      required:
+      - learnt
+      - settings
+      - warnings
+      properties:
+        train:
+          oneOf:
+          - $ref: '#/components/schemas/Evaluation'
+            description: On the rows that it learnt from, which flatter it. Absent for a model that does not predict events.
+          - type: 'null'
+        test:
+          oneOf:
+          - $ref: '#/components/schemas/Evaluation'
+            description: On the rows that were held out. Absent if none were.
+          - type: 'null'
+        train_errors:
+          oneOf:
+          - $ref: '#/components/schemas/ClassErrors'
+            description: 'With `label`: on the windows that it learnt from.'
+          - type: 'null'
+        test_errors:
+          oneOf:
+          - $ref: '#/components/schemas/ClassErrors'
+            description: 'With `label`: on the windows that were held out.'
+          - type: 'null'
+        first_held_out:
+          type:
+          - integer
+          - 'null'
+          description: The first row that was held out; all after it were too.
+          minimum: 0
+        learnt:
+          $ref: '#/components/schemas/Learnt'
+          description: What the method learnt.
+        settings:
+          $ref: '#/components/schemas/Spec'
+          description: Every value used, the chosen ones too. As a spec, it gives this model again.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done to the data, or went differently than asked.
     ScorePage:
       type: object
       description: The scores of consecutive rows.
@@ -2718,7 +4109,7 @@ components:
         method:
           oneOf:
           - $ref: '#/components/schemas/Method'
-            description: 'The detector. Default: auto.'
+            description: 'The detector, or the predictor to train. Default: auto, a detector.'
           - type: 'null'
         columns:
           type:
@@ -2726,11 +4117,11 @@ components:
           - 'null'
           items:
             type: string
-          description: 'The columns to analyse, by name. Default: all.'
+          description: 'The columns to analyse, or to predict from, by name. Default: all.'
         missing:
           oneOf:
           - $ref: '#/components/schemas/Missing'
-            description: 'What to do about missing values. Default: interpolate.'
+            description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
           - type: 'null'
         transform:
           oneOf:
@@ -2804,7 +4195,7 @@ components:
           - 'null'
           description: |-
             With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
-            Default: chosen from the data.
+            With wavelet_cnn, the rows behind each score. Default: chosen from the data.
           minimum: 0
         mode:
           oneOf:
@@ -2859,6 +4250,144 @@ components:
           - integer
           - 'null'
           description: 'Streams only: the rows that must follow a row before it is labelled. Default: 50.'
+          minimum: 0
+        target:
+          type:
+          - string
+          - 'null'
+          description: The column in which events show.
+        event:
+          oneOf:
+          - $ref: '#/components/schemas/EventFunction'
+            description: 'What makes a row an event. Default: rows with `event_rows`; above with `threshold`; else indicator.'
+          - type: 'null'
+        threshold:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The level that the target passes in an event; for a rise or a fall, the percentage.
+        event_rows:
+          type:
+          - array
+          - 'null'
+          items:
+            type: integer
+            minimum: 0
+          description: The rows at which events happen, from 0, such as a segmentation's change points.
+        event_job:
+          type:
+          - string
+          - 'null'
+          description: 'In the service only: the id of a job on the same rows, whose change points become `event_rows`.'
+        horizon:
+          type:
+          - integer
+          - 'null'
+          description: |-
+            An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm; with wavelet_cnn,
+            the best of `horizons`.
+          minimum: 0
+        recording:
+          type:
+          - string
+          - 'null'
+          description: 'The numeric column that tells apart recordings which follow each other in the series. Default: none.'
+        holdout:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            The share of the rows, at the end, that is kept from training to test on. Recordings stay whole.
+            Default: 0.3.
+        alarm_score:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The score, from 0 to 1, above which an alarm is raised. Default: chosen from the training rows.'
+        embedding_dimension:
+          type:
+          - array
+          - 'null'
+          items:
+            type: integer
+            minimum: 0
+          description: |-
+            How many values of a column make up a pattern: one number, or one for each column. Default: by false
+            nearest neighbours.
+        embedding_delay:
+          type:
+          - array
+          - 'null'
+          items:
+            type: integer
+            minimum: 0
+          description: 'The rows between those values: one number, or one for each column. Default: by autocorrelation.'
+        pattern_components:
+          type:
+          - integer
+          - 'null'
+          description: 'The Gaussians in the mixture of the rows before events. Default: by BIC.'
+          minimum: 0
+        normal_components:
+          type:
+          - integer
+          - 'null'
+          description: 'The Gaussians in the mixture of the other rows. Default: by BIC.'
+          minimum: 0
+        shrinkage:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: |-
+            The rows' worth of the overall covariance that is added to each Gaussian. Default: 1, 0.1 or 0.01, by
+            validation.
+        similarity_width:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'How far apart, in deviations, two shapes are still similar. Default: from the spacing of the patterns.'
+        horizons:
+          type:
+          - array
+          - 'null'
+          items:
+            type: integer
+            minimum: 0
+          description: |-
+            The horizons to compare by virtual classifiers. Default: none with `horizon`; else four that fit between
+            the events.
+        label:
+          type:
+          - string
+          - 'null'
+          description: 'The column of classes, which makes each row a labelled window and the model a classifier. Default: none.'
+        learn_scales:
+          type:
+          - boolean
+          - 'null'
+          description: 'Whether the wavelets'' scales are learnt, rather than held fixed. Default: true.'
+        filters:
+          type:
+          - integer
+          - 'null'
+          description: 'The filters in each convolution. Default: 32.'
+          minimum: 0
+        steps:
+          type:
+          - integer
+          - 'null'
+          description: 'The batches of 32 windows on which each network is trained. Default: 300.'
+          minimum: 0
+        seed:
+          type:
+          - integer
+          - 'null'
+          description: 'Picks the networks'' first weights, and their batches. Default: 0.'
           minimum: 0
       additionalProperties: false
     Stream:
@@ -3121,11 +4650,13 @@ security:
 - key: []
 tags:
 - name: jobs
-  description: Runs of the pipeline.
+  description: Runs of a detector, or the training of a predictor.
 - name: series
   description: Data that is uploaded once and analysed many times.
 - name: results
-  description: The stored tables of a job that has succeeded; before that, 409.
+  description: The tables of a detector's job that has succeeded; of any other, 409.
+- name: models
+  description: Trained predictors, which stay until they are deleted.
 - name: streams
   description: Live series, whose changes are reported as the rows arrive.
 - name: operations

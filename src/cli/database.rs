@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 
 use crate::Result;
-use crate::store::{Address, Cluster};
+use crate::store::{Address, Cluster, SILENCE, Store};
 
 #[derive(Args)]
 pub(super) struct Database {
@@ -26,5 +26,16 @@ impl Database {
         let cluster = private(&self.data_dir.map_or_else(Cluster::default_folder, Ok)?)?;
         tracing::info!("running a private PostgreSQL cluster at {}", cluster.url());
         Ok((cluster.address(), Some(cluster)))
+    }
+
+    /// Runs a short command on the database, whether or not a server is using it.
+    pub fn visit(self, work: impl AsyncFnOnce(&Store) -> Result<()>) -> Result<()> {
+        let (address, _cluster) = self.locate(Cluster::join)?;
+        super::serve::runtime()?.block_on(async {
+            let store = Store::open(address, 2, SILENCE).await?;
+            let outcome = work(&store).await;
+            store.close().await;
+            outcome
+        })
     }
 }

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::database::Database;
 use super::{print, print_json};
 use crate::Result;
-use crate::store::{Cluster, Key, Owner, SILENCE, Store};
+use crate::store::{Key, Owner, Store};
 
 #[derive(Args)]
 pub(super) struct Keys {
@@ -46,13 +46,8 @@ struct Created {
 
 impl Keys {
     pub fn run(self) -> Result<()> {
-        let (address, _cluster) = self.database.locate(Cluster::join)?;
-        super::serve::runtime()?.block_on(async {
-            let store = Store::open(address, 2, SILENCE).await?;
-            let outcome = self.action.run(&store, self.json).await;
-            store.close().await;
-            outcome
-        })
+        let Self { action, database, json } = self;
+        database.visit(async |store| action.run(store, json).await)
     }
 }
 

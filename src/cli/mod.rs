@@ -11,6 +11,9 @@ mod inspect;
 mod keys;
 #[cfg(feature = "server")]
 mod log;
+#[cfg(feature = "server")]
+mod models;
+mod plot;
 mod predict;
 mod progress;
 mod segment;
@@ -55,6 +58,9 @@ enum Command {
     /// Creates, lists and revokes API keys.
     #[cfg(feature = "server")]
     Keys(keys::Keys),
+    /// Lists, exports, imports and deletes the models that a server keeps.
+    #[cfg(feature = "server")]
+    Models(models::Models),
     /// Prints the OpenAPI document of the REST API.
     #[cfg(feature = "server")]
     Openapi,
@@ -74,6 +80,8 @@ pub fn main() -> ExitCode {
         #[cfg(feature = "server")]
         Command::Keys(command) => command.run(),
         #[cfg(feature = "server")]
+        Command::Models(command) => command.run(),
+        #[cfg(feature = "server")]
         Command::Openapi => serve::print_openapi(),
     };
     let Err(error) = outcome else { return ExitCode::SUCCESS };
@@ -82,9 +90,14 @@ pub fn main() -> ExitCode {
     ExitCode::from(if error.reason() == Reason::InvalidSetting { 2 } else { 1 })
 }
 
-/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
 fn print(text: &str) -> Result<()> {
-    match std::io::stdout().lock().write_all(text.as_bytes()) {
+    print_bytes(text.as_bytes())
+}
+
+/// Writes to standard output. A reader that has seen enough, such as `head`, is no failure.
+fn print_bytes(bytes: &[u8]) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(bytes).and_then(|()| out.flush()) {
         Err(error) if error.kind() != ErrorKind::BrokenPipe => {
             Err(Error::new(Reason::Internal, format!("cannot write the output: {error}")))
         }

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 
 use super::events::EventsFile;
 use super::input::{Input, load};
+use super::plot::PlotFile;
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
 use crate::ingest::Limits;
 use crate::predict::{Model, Prediction};
+use crate::report::plot::forecast::Forecast;
 use crate::report::prediction;
 use crate::spec::Settings;
 use crate::{Error, Result, Series, Spec};
@@ -26,6 +28,9 @@ pub(super) struct Predict {
     /// The rows of the true events, from 0, to judge the alarms by. Default: those that the model's target shows.
     #[arg(long, value_name = "N,N")]
     event_rows: Option<String>,
+    /// Also draw the alarms against the events, to a file whose name ends in .svg or .png.
+    #[arg(long, value_name = "FILE", value_parser = PlotFile::named)]
+    plot: Option<PlotFile>,
     #[command(flatten)]
     events: EventsFile,
     #[command(flatten)]
@@ -39,13 +44,16 @@ impl Predict {
         let mut given = Spec::default();
         self.event_rows.iter().try_for_each(|rows| given.set("event_rows", rows))?;
         let events = self.events.read()?;
-        let ingested = self.input.read(&self.input.options()?.for_model(&model))?;
+        let ingested = self.input.read(&self.input.options()?.for_model(model.report()))?;
         events.iter().try_for_each(|events| events.check_fits(&ingested.series))?;
         let rows = events.map(|events| events.rows).or(given.event_rows);
         let mut result =
             with_progress_bar(|control| model.predict_against(&ingested.series, rows.as_deref(), control))?;
         result.warnings.splice(0..0, ingested.reading.warnings);
-        self.show(&result, &ingested.series)
+        let shown = self.show(&result, &ingested.series);
+        let (series, report) = (ingested.series, model.report().clone());
+        let draw = |format| Forecast { series, report, prediction: result, as_trained: false }.draw(None, format);
+        shown.and(self.plot.as_ref().map_or(Ok(()), |file| file.write(draw)))
     }
 
     fn show(&self, result: &Prediction, series: &Series) -> Result<()> {

@@ -4,11 +4,11 @@ use std::path::PathBuf;
 
 use super::flags::Flags;
 use super::input::{Input, saved_spec};
+use super::plot::PlotFile;
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
-use crate::report::plot::{self, PlotFormat};
-use crate::report::terminal;
-use crate::{Analysis, Error, Result, Segmentation, Series, Spec, pipeline};
+use crate::report::{plot, terminal};
+use crate::{Result, Segmentation, Spec, pipeline};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Segment {
@@ -40,7 +40,8 @@ impl Segment {
         let mut analysis = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?;
         analysis.result.warnings.splice(0..0, ingested.reading.warnings);
         // Neither output is lost because the other could not be written.
-        let drawn = self.plot.as_ref().map_or(Ok(()), |plot| plot.write(&ingested.series, &analysis));
+        let draw = |format| plot::draw(&ingested.series, &analysis, None, format);
+        let drawn = self.plot.as_ref().map_or(Ok(()), |file| file.write(draw));
         self.show(&analysis.result).and(drawn)
     }
 
@@ -50,24 +51,5 @@ impl Segment {
         }
         warn(&result.warnings);
         print(&terminal::segmentation(result))
-    }
-}
-
-#[derive(Debug, Clone)]
-struct PlotFile(PathBuf, PlotFormat);
-
-impl PlotFile {
-    fn named(name: &str) -> Result<Self, &'static str> {
-        match name.to_ascii_lowercase().rsplit_once('.') {
-            Some((_, "svg")) => Ok(Self(name.into(), PlotFormat::Svg)),
-            Some((_, "png")) => Ok(Self(name.into(), PlotFormat::Png)),
-            _ => Err("the name must end in .svg or .png"),
-        }
-    }
-
-    fn write(&self, series: &Series, analysis: &Analysis) -> Result<()> {
-        let Self(path, format) = self;
-        std::fs::write(path, plot::draw(series, analysis, None, *format)?)
-            .map_err(|error| Error::setting("plot", format_args!("cannot be written to `{}`: {error}", path.display())))
     }
 }

@@ -83,6 +83,7 @@ impl Serve {
         let (listener, bound) = bind(&listen)?;
         let access = Access::new(access, bound);
         let (address, _cluster) = database.locate(Cluster::start)?;
+        let threads = process.terms.threads();
         run(address, workers, process, async |store, stopping| {
             if access.needs_key && store.keys().await?.iter().all(|key| key.revoked_at.is_some()) {
                 tracing::warn!("requests need an API key and there is none: run `regimen keys create OWNER`");
@@ -93,7 +94,8 @@ impl Serve {
                 tokio::spawn(store.clone().expire(retention));
             }
             super::print(&format!("listening on http://{bound}\n"))?;
-            api::serve(adopt(listener)?, Backend::start(store, limits, load, stopping.clone()), access, stopping).await
+            let backend = Backend::start(store, limits, load, threads, stopping.clone());
+            api::serve(adopt(listener)?, backend, access, stopping).await
         })
     }
 }

@@ -6,9 +6,11 @@ use std::{fs, io};
 use super::events::EventsFile;
 use super::flags::{Flags, TRAINING};
 use super::input::{Input, saved_spec};
+use super::plot::PlotFile;
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
 use crate::predict::{self, Report};
+use crate::report::plot::forecast::Forecast;
 use crate::report::prediction;
 use crate::{Error, Result, Spec};
 
@@ -23,6 +25,9 @@ pub(super) struct Train {
     /// A JSON object of settings, such as an earlier report's `settings`. Flags override it.
     #[arg(long = "spec", value_name = "FILE")]
     spec_file: Option<PathBuf>,
+    /// Also draw the alarms against the events, to a file whose name ends in .svg or .png.
+    #[arg(long, value_name = "FILE", value_parser = PlotFile::named)]
+    plot: Option<PlotFile>,
     #[command(flatten)]
     events: EventsFile,
     #[command(flatten, next_help_heading = "Settings")]
@@ -44,12 +49,18 @@ impl Train {
         events.map_or(Ok(()), |events| events.check_fits(&ingested.series))?;
         let mut model = with_progress_bar(|control| predict::train(&ingested.series, &spec, control))?;
         model.warn_first(ingested.reading.warnings);
-        // Neither output is lost because the other could not be written.
+        // No output is lost because another could not be written.
         let saved = self.output.as_deref().map_or(Ok(()), |path| {
             let unwritten = |error| format!("cannot be written to `{}`: {error}", path.display());
             replace(path, &model.to_bytes()).map_err(|error| Error::setting("output", unwritten(error)))
         });
-        show(model.report(), self.json).and(saved)
+        let shown = show(model.report(), self.json);
+        let draw = |format| {
+            let (series, rows) = (ingested.series, spec.event_rows.as_deref());
+            let prediction = with_progress_bar(|control| model.predict_against(&series, rows, control))?;
+            Forecast { series, report: model.report().clone(), prediction, as_trained: true }.draw(None, format)
+        };
+        shown.and(saved).and(self.plot.as_ref().map_or(Ok(()), |file| file.write(draw)))
     }
 }
 

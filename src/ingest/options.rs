@@ -65,8 +65,8 @@ impl ReadOptions {
     }
 
     /// As [`Self::for_spec`], for a series that need not have the model's target or its recording column.
-    pub(crate) fn for_model(self, model: &crate::predict::Model) -> Self {
-        Self { columns: self.columns.clone(), ..self.for_spec(&model.report().settings) }
+    pub(crate) fn for_model(self, report: &crate::predict::Report) -> Self {
+        Self { columns: self.columns.clone(), ..self.for_spec(&report.settings) }
     }
 }
 

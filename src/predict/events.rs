@@ -23,6 +23,12 @@ pub(super) struct Rule {
 
 impl Rule {
     pub fn new(spec: &Spec) -> Result<Self> {
+        if spec.event_job.is_some() {
+            return Err(Error::setting(
+                "event_job",
+                "names a job of the service; here, give `--events` or `event_rows`",
+            ));
+        }
         let implied = spec.event_rows.as_ref().map(|_| Rows).or(spec.threshold.map(|_| Above));
         let Some(event) = spec.event.or(implied).or(spec.target.as_ref().map(|_| Indicator)) else {
             let ways = "set `target` and `threshold`, a `target` of 0s and 1s, or `event_rows`";

@@ -12,7 +12,7 @@ const ALARMS_SHOWN: usize = 20;
 
 type Figure = (&'static str, fn(&Evaluation) -> Option<String>);
 
-const FIGURES: [Figure; 8] = [
+pub(super) const FIGURES: [Figure; 8] = [
     ("events predicted", |it| Some(format!("{} of {}", it.predicted, it.events))),
     ("sensitivity", |it| it.sensitivity.map(percent)),
     ("chance reaches", |it| it.chance_sensitivity.map(percent)),
@@ -85,7 +85,7 @@ pub fn rows(prediction: &Prediction, times: Option<&Times>) -> String {
     table.text
 }
 
-fn verdict(evaluation: &Evaluation) -> String {
+pub(super) fn verdict(evaluation: &Evaluation) -> String {
     let comparison = if evaluation.beats_chance { "better" } else { "no better" };
     match evaluation.p_value {
         Some(p) if p < 0.001 => format!("{comparison} than chance (p < 0.001)."),
@@ -136,6 +136,6 @@ fn rate(evaluation: &Evaluation) -> Option<String> {
     Some(format!(" ({rate:.2} {unit})"))
 }
 
-fn percent(share: f64) -> String {
+pub(super) fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
 }

@@ -100,7 +100,7 @@ pub(super) fn settings(group: &impl Serialize) -> String {
 }
 
 /// Aligns rows under their headings, leaving out the columns that are empty throughout.
-pub(super) fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
+pub(crate) fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [String; N]>) -> String {
     let mut lines = vec![headings.map(String::from)];
     lines.extend(rows.map(|row| row.map(|cell| printable(&cell))));
     let used = (0..N).filter(|&column| lines[1..].iter().any(|line| !line[column].is_empty()));

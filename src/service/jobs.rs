@@ -7,13 +7,14 @@ use uuid::Uuid;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, Upload, parse_id, stopping};
-use crate::spec::settings;
-use crate::store::{Job, JobSeries, JobState, Subscription};
-use crate::{Error, Reason, Result, Spec, pipeline};
+use super::{Page, Paging, Service, Source, Truth, parse_id, stopping};
+use crate::spec::{Method, settings};
+use crate::store::{Job, JobSeries, JobState, RequestKey, Subscription};
+use crate::worker::Task;
+use crate::{Error, Reason, Result, Spec};
 
-/// How long the one-call path waits unless it is told.
-pub(crate) const SEGMENT_WAIT: Wait = Wait(Duration::from_secs(30));
+/// How long a one-call path waits unless it is told.
+pub(crate) const ONE_CALL_WAIT: Wait = Wait(Duration::from_secs(30));
 
 /// A longer wait counts as this, since few proxies would keep the connection.
 const LONGEST_WAIT: Duration = Duration::from_secs(600);
@@ -42,20 +43,16 @@ pub(crate) struct NewJob {
     pub key: Option<String>,
 }
 
-/// Where a job's series comes from.
-#[derive(Debug)]
-pub(crate) enum Source {
-    Stored(String),
-    Upload(Box<Upload>),
-}
-
-impl Source {
-    pub fn choose(series_id: Option<String>, series: Option<Upload>) -> Result<Self> {
-        match (series_id, series) {
-            (Some(id), None) => Ok(Self::Stored(id)),
-            (None, Some(upload)) => Ok(Self::Upload(Box::new(upload))),
-            _ => Err(Error::request("a job needs exactly one of `series_id` and `series`")),
-        }
+impl NewJob {
+    /// Fails unless this is the task that a one-call path is for.
+    pub fn only(self, task: Task) -> Result<Self> {
+        let predictors: Vec<_> = Method::predictors().map(Method::as_str).collect();
+        let problem = match task {
+            _ if task == Task::of(&self.spec) => return Ok(self),
+            Task::Segment => "is a predictor, which `/v1/train` (`Train` on gRPC) takes".to_owned(),
+            Task::Train => format!("must be {} to train", predictors.join(" or ")),
+        };
+        Err(Error::setting("method", problem))
     }
 }
 
@@ -71,35 +68,56 @@ settings! {
 
 impl Service {
     /// Queues a job and waits for it. Nothing is stored unless the spec can run on the series.
-    pub async fn submit(&self, NewJob { source, spec, key }: NewJob, wait: Wait) -> Result<Job> {
-        pipeline::check_spec(&spec)?;
-        let (store, limits, terms) = (self.store(), *self.limits(), spec.clone());
-        let room = self.backend.load.max_queued.get();
-        let id = match source {
-            Source::Stored(id) => {
-                let id = parse_id("series", &id)?;
-                let key = request_key(key, &(&spec, id), &[])?;
-                self.turn.take().await?;
-                let series = store.load_series(&self.owner, id).await?.series;
-                self.in_turn(move || pipeline::check(&series, &terms)).await?;
-                store.create_job(&self.owner, JobSeries::Stored(id), &spec, key.as_ref(), room).await?
-            }
-            Source::Upload(mut upload) => {
-                upload.options = upload.options.for_spec(&spec);
-                let (key, ingested) = self
-                    .in_turn(move || {
-                        let key = request_key(key, &(&terms, &upload.options), &upload.files)?;
-                        let ingested = upload.read(&limits)?;
-                        pipeline::check(&ingested.series, &terms)?;
-                        Ok((key, ingested))
-                    })
-                    .await?;
-                store.create_job(&self.owner, JobSeries::New(&ingested), &spec, key.as_ref(), room).await?
-            }
-        };
+    pub async fn submit(&self, job: NewJob, wait: Wait) -> Result<Job> {
+        let id = self.accept(job).await?;
         self.turn.end();
         tracing::info!(job_id = %id, "accepted");
         self.wait_for(id, wait).await
+    }
+
+    /// The job keeps `event_rows` in place of `event_job`, so that it does not depend on the other job's life.
+    async fn accept(&self, NewJob { source, spec: asked, key }: NewJob) -> Result<Uuid> {
+        asked.check_placement()?;
+        let truth = Truth { event_rows: asked.event_rows.clone(), event_job: asked.event_job.clone() };
+        let events = match self.known_events(truth).await {
+            Ok(events) => events,
+            Err(error) => {
+                // A retry may come after the job that gave its events was deleted.
+                let (_, Some(key)) = self.keyed(source, asked, key).await? else { return Err(error) };
+                return self.store().earlier_job(&self.owner, &key).await?.ok_or(error);
+            }
+        };
+        let (task, spec) =
+            (Task::of(&asked), Spec { event_rows: events.rows.clone(), event_job: None, ..asked.clone() });
+        task.check_spec(&spec)?;
+        let (source, key) = self.keyed(source, asked, key).await?;
+        let (ingested, stored) = self.obtain(source).await?;
+        let (ingested, spec) = self
+            .in_turn(move || {
+                events.check(&ingested.series).and_then(|()| task.check(&ingested.series, &spec))?;
+                Ok((ingested, spec))
+            })
+            .await?;
+        let series = stored.map_or(JobSeries::New(&ingested), JobSeries::Stored);
+        self.store().create_job(&self.owner, series, &spec, key.as_ref(), self.backend.load.max_queued.get()).await
+    }
+
+    /// The source as this spec reads it, and the key with a digest of both.
+    async fn keyed(&self, source: Source, spec: Spec, key: Option<String>) -> Result<(Source, Option<RequestKey>)> {
+        match source {
+            Source::Stored(id) => {
+                let key = request_key(key, &(&spec, parse_id("series", &id)?), &[])?;
+                Ok((Source::Stored(id), key))
+            }
+            Source::Upload(mut upload) => {
+                upload.options = upload.options.for_spec(&spec);
+                self.in_turn(move || {
+                    let key = request_key(key, &(&spec, &upload.options), &upload.files)?;
+                    Ok((Source::Upload(upload), key))
+                })
+                .await
+            }
+        }
     }
 
     /// The job once it has ended, or as it is when the wait runs out.

@@ -5,6 +5,7 @@ use std::num::NonZero;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
+use bytes::Bytes;
 use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 use uuid::Uuid;
 
@@ -74,6 +75,20 @@ impl Turn {
             _ => Err(Error::new(Reason::Overloaded, "the server is busy with other uploads; try again shortly")),
         };
         self.held.get_or_try_init(wait).await.map(drop)
+    }
+
+    /// A reply that may be as large as a series. The turn lasts until it has been sent.
+    pub fn keep(&self, reply: Vec<u8>) -> Bytes {
+        struct Kept {
+            reply: Vec<u8>,
+            _turn: Turn,
+        }
+        impl AsRef<[u8]> for Kept {
+            fn as_ref(&self) -> &[u8] {
+                &self.reply
+            }
+        }
+        Bytes::from_owner(Kept { reply, _turn: self.clone() })
     }
 
     /// Ends the turn before the request does.

@@ -1,8 +1,10 @@
 //! The use cases, written once. REST and gRPC convert a request, call one of these, and convert the answer.
 
+mod events;
 mod idempotency;
 mod jobs;
 mod load;
+mod models;
 mod paging;
 mod plots;
 mod points;
@@ -17,15 +19,17 @@ use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
-pub(crate) use self::jobs::{JobFilter, NewJob, SEGMENT_WAIT, Source, Wait};
+pub(crate) use self::events::Truth;
+pub(crate) use self::jobs::{JobFilter, NewJob, ONE_CALL_WAIT, Wait};
 use self::load::Rates;
 pub(crate) use self::load::{Load, Turn};
 pub(crate) use self::paging::{Page, Paging};
 pub(crate) use self::points::{APPEND_BYTES, Points};
-pub(crate) use self::series::Upload;
+pub(crate) use self::series::{Source, Upload};
 pub(crate) use self::streams::Acknowledgement;
 use crate::ingest::Limits;
 use crate::store::{Changes, Owner, Store, not_found};
+use crate::worker::Threads;
 use crate::{Error, Reason, Result};
 
 /// What the requests to one process share.
@@ -38,16 +42,18 @@ pub(crate) struct Backend {
     rates: Rates,
     /// The turns at holding a series in memory.
     turns: Arc<Semaphore>,
+    /// Where predictions run.
+    threads: Threads,
     /// Ends every wait, so that the server can stop.
     stopping: CancellationToken,
 }
 
 impl Backend {
     /// Also starts listening for changes, until the store is closed.
-    pub fn start(store: Store, limits: Limits, load: Load, stopping: CancellationToken) -> Self {
+    pub fn start(store: Store, limits: Limits, load: Load, threads: Threads, stopping: CancellationToken) -> Self {
         let changes = Changes::start(&store);
         let turns = Arc::new(Semaphore::new(load.max_uploads.get().into()));
-        Self { store, changes, limits, load, rates: Rates::default(), turns, stopping }
+        Self { store, changes, limits, load, rates: Rates::default(), turns, threads, stopping }
     }
 
     pub fn store(&self) -> &Store {

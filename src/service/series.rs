@@ -1,11 +1,13 @@
 //! Uploading, listing and deleting series.
 
+use uuid::Uuid;
+
 use super::idempotency::request_key;
 use super::paging::ITEMS;
 use super::{Page, Paging, Service, parse_id};
-use crate::Result;
 use crate::ingest::{self, Ingested, Limits, Part, ReadOptions};
 use crate::store::StoredSeries;
+use crate::{Error, Result};
 
 /// A series as it arrived.
 #[derive(Debug, Default)]
@@ -15,7 +17,7 @@ pub(crate) struct Upload {
 }
 
 impl Upload {
-    pub(super) fn read(self, limits: &Limits) -> Result<Ingested> {
+    fn read(self, limits: &Limits) -> Result<Ingested> {
         match &self.files[..] {
             [only] => ingest::read(&only.bytes, &self.options, limits),
             files => ingest::read_parts(files, &self.options, limits),
@@ -23,7 +25,43 @@ impl Upload {
     }
 }
 
+/// Where the series of a job or a prediction comes from.
+#[derive(Debug)]
+pub(crate) enum Source {
+    Stored(String),
+    Upload(Box<Upload>),
+}
+
+impl Source {
+    pub fn choose(series_id: Option<String>, series: Option<Upload>) -> Result<Self> {
+        match (series_id, series) {
+            (Some(id), None) => Ok(Self::Stored(id)),
+            (None, Some(upload)) => Ok(Self::Upload(Box::new(upload))),
+            _ => Err(Self::needed()),
+        }
+    }
+
+    pub fn needed() -> Error {
+        Error::request("the request needs exactly one of `series_id` and `series`")
+    }
+}
+
 impl Service {
+    /// Loads or reads a series in this request's turn. A stored one comes with its id.
+    pub(super) async fn obtain(&self, source: Source) -> Result<(Ingested, Option<Uuid>)> {
+        match source {
+            Source::Stored(id) => {
+                let id = parse_id("series", &id)?;
+                self.turn.take().await?;
+                Ok((self.store().load_series(&self.owner, id).await?, Some(id)))
+            }
+            Source::Upload(upload) => {
+                let limits = *self.limits();
+                Ok((self.in_turn(move || upload.read(&limits)).await?, None))
+            }
+        }
+    }
+
     pub async fn create_series(&self, upload: Upload, key: Option<String>) -> Result<StoredSeries> {
         let limits = *self.limits();
         let (key, ingested) = self

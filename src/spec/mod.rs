@@ -72,6 +72,8 @@ settings! {
         threshold: f64 [MrpsGmm, WaveletCnn],
         /// The rows at which events happen, from 0, such as a segmentation's change points.
         event_rows: Vec<usize> [MrpsGmm, WaveletCnn],
+        /// In the service only: the id of a job on the same rows, whose change points become `event_rows`.
+        event_job: String [MrpsGmm, WaveletCnn],
         /// An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm; with wavelet_cnn,
         /// the best of `horizons`.
         horizon: usize [MrpsGmm, WaveletCnn],

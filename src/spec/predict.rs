@@ -56,6 +56,12 @@ impl Setting {
 }
 
 impl Spec {
+    /// Whether its method is a predictor.
+    #[cfg(feature = "server")]
+    pub(crate) fn trains(&self) -> bool {
+        self.method.is_some_and(Method::predicts)
+    }
+
     /// Fails if the method is a predictor.
     pub(crate) fn check_detects(&self) -> Result<()> {
         let Some(method) = self.method.filter(|method| method.predicts()) else { return Ok(()) };

@@ -7,7 +7,7 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 use uuid::Uuid;
 
-use super::{Failure, Owner, Store, document, queue, results};
+use super::{Failure, ModelFile, Owner, Store, document, models, queue, results};
 use crate::ingest::Ingested;
 use crate::{Analysis, Error, Result, Spec};
 
@@ -25,6 +25,13 @@ pub(crate) struct Attempt {
     pub lost_before: i32,
     /// Whether the last one did.
     pub rescued: bool,
+}
+
+/// What a job that succeeds leaves behind.
+#[derive(Debug)]
+pub(crate) enum Product {
+    Analysis(Box<Analysis>),
+    Model(ModelFile),
 }
 
 /// A statement that ends with the fence, whose parameters are `$1` and `$2`.
@@ -89,13 +96,19 @@ impl Attempt {
         Ok(self.query(statement).bind(progress).fetch_optional(&self.store.pool).await?.is_some())
     }
 
-    /// Stores the whole analysis and ends the job, or does neither.
-    pub async fn succeed(&self, analysis: &Analysis) -> Result<bool> {
+    /// Stores the whole product and ends the job, or does neither.
+    pub async fn succeed(&self, product: &Product) -> Result<bool> {
         let mut transaction = self.store.pool.begin().await?;
-        let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'succeeded', progress = 1, ended_at = now()"));
-        let current = end.execute(&mut *transaction).await?.rows_affected() == 1;
-        if current {
-            results::insert(&mut transaction, self.job_id, analysis).await?;
+        let report = if let Product::Model(file) = product { Some(&file.report) } else { None };
+        let end =
+            fenced!("UPDATE regimen.jobs SET state = 'succeeded', progress = 1, report = $3::json, ended_at = now()");
+        let current = self.query(end).bind(report).execute(&mut *transaction).await?.rows_affected() == 1;
+        match product {
+            _ if !current => {}
+            Product::Analysis(analysis) => results::insert(&mut transaction, self.job_id, analysis).await?,
+            Product::Model(file) => {
+                models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), file, None).await?;
+            }
         }
         transaction.commit().await?;
         Ok(current)

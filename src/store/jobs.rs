@@ -1,7 +1,7 @@
 //! Jobs as their owners see them. What workers do to them is in [`super::attempts`].
 
-use sqlx::Row;
 use sqlx::postgres::PgRow;
+use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
 use super::document::{self, FORMAT};
@@ -19,10 +19,12 @@ pub(crate) enum JobSeries<'a> {
 }
 
 macro_rules! select_jobs {
-    ($condition:literal) => {
+    ($report:literal, $condition:literal) => {
         sqlx::query(concat!(
-            "SELECT id, format, state, progress, series_id, spec::text, error::text, created_at, started_at, ended_at
-             FROM regimen.jobs WHERE ",
+            "SELECT id, format, state, progress, series_id, spec::text, error::text, created_at, started_at, ended_at,
+                    (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, ",
+            $report,
+            "::text AS report FROM regimen.jobs WHERE ",
             $condition
         ))
     };
@@ -40,12 +42,20 @@ fn job(row: &PgRow) -> Result<Job> {
         started_at: row.try_get("started_at")?,
         ended_at: row.try_get("ended_at")?,
         result: None,
+        model_id: row.try_get("model_id")?,
+        report: row.try_get::<Option<&str>, _>("report")?.map(document::decode).transpose()?,
         error: row.try_get::<Option<&str>, _>("error")?.map(document::decode).transpose()?,
     })
 }
 
 pub(super) fn state(word: &str) -> Result<JobState> {
     JobState::from_word(word).ok_or_else(|| document::unreadable(format_args!("`{word}` is not a state")))
+}
+
+/// The id and fingerprint of the job that has this key.
+async fn keyed(database: impl PgExecutor<'_>, owner: &Owner, key: &RequestKey) -> Result<Option<(Uuid, Vec<u8>)>> {
+    let query = sqlx::query_as("SELECT id, fingerprint FROM regimen.jobs WHERE owner = $1 AND request_key = $2");
+    Ok(query.bind(owner.as_str()).bind(&key.key).fetch_optional(database).await?)
 }
 
 impl Store {
@@ -78,9 +88,7 @@ impl Store {
         .execute(&mut *transaction)
         .await?;
         if let (0, Some(key)) = (inserted.rows_affected(), key) {
-            let query =
-                sqlx::query_as("SELECT id, fingerprint FROM regimen.jobs WHERE owner = $1 AND request_key = $2");
-            return key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *transaction).await?);
+            return key.replay(keyed(&mut *transaction, owner, key).await?);
         }
         if let JobSeries::New(ingested) = source {
             series::insert(&mut transaction, series_id, owner, ingested, None).await?;
@@ -91,12 +99,17 @@ impl Store {
         Ok(id)
     }
 
-    /// A job, with its result if it has one.
+    /// The job that an earlier request with this key made, if there is one.
+    pub async fn earlier_job(&self, owner: &Owner, key: &RequestKey) -> Result<Option<Uuid>> {
+        keyed(&self.pool, owner, key).await?.map(|earlier| key.replay(Some(earlier))).transpose()
+    }
+
+    /// A job, with its result or report if it has one.
     pub async fn job(&self, owner: &Owner, id: Uuid) -> Result<Job> {
         let mut connection = self.pool.acquire().await?;
-        let query = select_jobs!("owner = $1 AND id = $2").bind(owner.as_str()).bind(id);
+        let query = select_jobs!("report", "owner = $1 AND id = $2").bind(owner.as_str()).bind(id);
         let mut job = job(&query.fetch_optional(&mut *connection).await?.ok_or_else(|| not_found("job", id))?)?;
-        if job.state == JobState::Succeeded {
+        if job.state == JobState::Succeeded && !job.spec.trains() {
             job.result = Some(results::segmentation(&mut connection, id).await?);
         }
         Ok(job)
@@ -112,6 +125,7 @@ impl Store {
         limit: usize,
     ) -> Result<Vec<Job>> {
         let query = select_jobs!(
+            "NULL",
             "owner = $1 AND id < $2 AND ($3::text IS NULL OR state = $3) AND ($4::uuid IS NULL OR series_id = $4)
              ORDER BY id DESC LIMIT $5"
         );

@@ -9,6 +9,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::ingest::Reading;
+use crate::predict::Report;
 use crate::spec::choice;
 use crate::{Error, Reason, Result, Segmentation, Spec};
 
@@ -73,7 +74,7 @@ pub(crate) struct StoredSeries {
     pub reading: Reading,
 }
 
-/// One run of the pipeline on one series.
+/// One run on one series: a segmentation, or the training of a model.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 pub(crate) struct Job {
     pub id: Uuid,
@@ -90,10 +91,18 @@ pub(crate) struct Job {
     pub started_at: Option<DateTime<Utc>>,
     /// When it succeeded, failed or was cancelled.
     pub ended_at: Option<DateTime<Utc>>,
-    /// There once the job has succeeded, except in a list of jobs.
+    /// There once a detector's job has succeeded, except in a list of jobs.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub result: Option<Segmentation>,
+    /// There once a predictor's job has succeeded, until the model is deleted.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub model_id: Option<Uuid>,
+    /// There once a predictor's job has succeeded, except in a list of jobs.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub report: Option<Report>,
     /// There once the job has failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]

@@ -11,7 +11,7 @@ use super::records::not_found;
 use super::{JobState, Owner, Store, document, jobs};
 use crate::segmentation::{ChangePoint, FittedModel, Scores, Segment};
 use crate::series::Times;
-use crate::{Analysis, Error, Reason, Result, Segmentation};
+use crate::{Analysis, Error, Reason, Result, Segmentation, Spec};
 
 /// The most numbers in one [`Block`], short of a single row: 800 kB, well within a gRPC message.
 const BLOCK_NUMBERS: usize = 100_000;
@@ -66,6 +66,12 @@ impl Block {
 }
 
 impl Store {
+    pub async fn segmentation(&self, owner: &Owner, job: Uuid) -> Result<Segmentation> {
+        let mut snapshot = self.snapshot().await?;
+        require_result(&mut snapshot, owner, job).await?;
+        segmentation(&mut snapshot, job).await
+    }
+
     /// At most `limit` items of one of a job's lists, from position `first`.
     pub async fn items<T: Item>(&self, owner: &Owner, job: Uuid, first: usize, limit: usize) -> Result<Vec<T>> {
         let bodies = self.bodies(T::SELECT, owner, job, first, limit).await?;
@@ -108,16 +114,21 @@ impl Store {
     }
 }
 
-/// Fails unless the job is this owner's and has succeeded. Gives the id of its series.
+/// Fails unless the job is this owner's and has segmented its series. Gives the id of that series.
 async fn require_result(connection: &mut PgConnection, owner: &Owner, job: Uuid) -> Result<Uuid> {
-    let query = sqlx::query_as("SELECT format, state, series_id FROM regimen.jobs WHERE owner = $1 AND id = $2");
+    let query =
+        sqlx::query_as("SELECT format, state, series_id, spec::text FROM regimen.jobs WHERE owner = $1 AND id = $2");
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
-    let (format, state, series): (i16, String, Uuid) = row.ok_or_else(|| not_found("job", job))?;
+    let (format, state, series, spec): (i16, String, Uuid, String) = row.ok_or_else(|| not_found("job", job))?;
     document::check_format(format)?;
-    match jobs::state(&state)? {
-        JobState::Succeeded => Ok(series),
-        state => Err(Error::new(Reason::Conflict, format!("job `{job}` has no result: its state is {state}"))),
-    }
+    let problem = match jobs::state(&state)? {
+        _ if document::decode::<Spec>(&spec)?.trains() => {
+            "trains a model, so it has no segmentation; see its `report`, or predict with its `model_id`".to_owned()
+        }
+        JobState::Succeeded => return Ok(series),
+        state => format!("has no result: its state is {state}"),
+    };
+    Err(Error::new(Reason::Conflict, format!("job `{job}` {problem}")))
 }
 
 pub(super) async fn segmentation(connection: &mut PgConnection, job: Uuid) -> Result<Segmentation> {

@@ -1,5 +1,5 @@
 //! Deletes what has outlived the retention period: jobs and streams that ended before it, then older series
-//! that no job uses.
+//! that no job uses. Models are never swept.
 
 use std::time::Duration;
 

@@ -4,11 +4,10 @@ use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
-use super::{DRAIN, RETRY_PAUSE, Worker};
-use crate::ingest::Ingested;
+use super::{DRAIN, RETRY_PAUSE, Task, Worker};
 use crate::metrics::METRICS;
-use crate::store::Attempt;
-use crate::{Analysis, Control, Error, Reason, Result, pipeline};
+use crate::store::{Attempt, Product};
+use crate::{Control, Error, Reason, Result};
 
 /// How often progress is stored. It is also the longest that a cancelled job keeps its threads unawares.
 const REPORT_EVERY: Duration = Duration::from_millis(200);
@@ -43,27 +42,20 @@ impl Worker {
         Ok(())
     }
 
-    async fn analyse(&self, attempt: &Attempt, control: &Control) -> Result<Analysis> {
+    async fn analyse(&self, attempt: &Attempt, control: &Control) -> Result<Product> {
         if attempt.lost_before >= MAX_LOST_ATTEMPTS {
             let message = format!("{MAX_LOST_ATTEMPTS} workers died while running this job; it may need more memory");
             return Err(Error::new(Reason::Internal, message));
         }
         let (spec, (rows, columns)) = (attempt.spec()?, patiently(|| attempt.shape()).await?);
-        let reserved = self.budget.reserve(pipeline::memory_estimate(rows, columns, &spec)).await?;
-        let Ingested { series, reading } = patiently(|| attempt.series()).await?;
-        let (began, method, deadline) = (Instant::now(), spec.method.unwrap_or_default(), self.terms.job_deadline);
+        let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
+        let reserved = self.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
+        let (ingested, began) = (patiently(|| attempt.series()).await?, Instant::now());
         // The reservation goes with the fit, which may take a moment to notice that it was given up.
-        let fit = self.threads.run(control, move |control| Ok((pipeline::run(&series, &spec, control)?, reserved)));
-        let (mut analysis, _) = tokio::time::timeout(deadline, fit).await.map_err(|_| {
-            let deadline = humantime::format_duration(deadline);
-            Error::new(
-                Reason::DeadlineExceeded,
-                format!("the job ran for over {deadline}; `--job-deadline` raises that"),
-            )
-        })??;
+        let fit = self.threads.run(control, move |control| Ok((task.run(ingested, &spec, control)?, reserved)));
+        let (product, _) = fit.await?;
         METRICS.fits.with_label_values(&[method.as_str()]).observe(began.elapsed().as_secs_f64());
-        analysis.result.warnings.splice(..0, reading.warnings);
-        Ok(analysis)
+        Ok(product)
     }
 
     async fn drained(&self) {
@@ -73,9 +65,9 @@ impl Worker {
 }
 
 /// Ends the job and says how, unless the attempt no longer has it. An error is final: the same input would repeat it.
-async fn conclude(attempt: &Attempt, analysed: Result<Analysis>) -> Result<Option<&'static str>> {
+async fn conclude(attempt: &Attempt, analysed: Result<Product>) -> Result<Option<&'static str>> {
     let stored = match analysed {
-        Ok(analysis) => patiently(|| attempt.succeed(&analysis)).await,
+        Ok(product) => patiently(|| attempt.succeed(&product)).await,
         Err(error) => Err(error),
     };
     let error = match stored {

@@ -1,7 +1,8 @@
-//! The workers: they take jobs from the queue, run the pipeline, and store what comes of it.
+//! The workers: they take jobs from the queue, segment or train, and store what comes of it.
 
 mod attempt;
 mod memory;
+mod task;
 mod threads;
 
 use std::num::NonZero;
@@ -12,7 +13,8 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use self::memory::Budget;
-use self::threads::Threads;
+pub(crate) use self::task::Task;
+pub(crate) use self::threads::Threads;
 use crate::store::{Delivery, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason};
 
@@ -29,7 +31,7 @@ const RETRY_PAUSE: Duration = Duration::from_millis(500);
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Jobs")]
 pub(crate) struct Terms {
-    /// How long a fit may run before its job fails.
+    /// How long a fit may run before its job fails, and a prediction before its request does.
     #[arg(long, env = "REGIMEN_JOB_DEADLINE", value_name = "TIME", default_value = "1h")]
     #[arg(value_parser = crate::cli::duration)]
     job_deadline: Duration,
@@ -46,6 +48,12 @@ pub(crate) struct Terms {
     nice: u8,
 }
 
+impl Terms {
+    pub fn threads(&self) -> Threads {
+        Threads::new(self.nice, self.job_deadline)
+    }
+}
+
 /// What the jobs of one process share.
 #[derive(Debug, Clone)]
 struct Worker {
@@ -59,7 +67,7 @@ struct Worker {
 
 /// Runs up to `slots` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
 pub(crate) async fn run(store: Store, slots: usize, terms: Terms, stopping: CancellationToken) {
-    let (threads, budget) = (Threads::new(terms.nice), Budget::new(terms.memory_budget));
+    let (threads, budget) = (terms.threads(), Budget::new(terms.memory_budget));
     tracing::info!(workers = slots, memory_budget_mib = budget.mebibytes, "taking jobs");
     let worker = Worker { delivery: Delivery::start(&store), store, terms, threads, budget, stopping };
     futures::future::join_all((0..slots).map(|_| worker.keep_slot())).await;

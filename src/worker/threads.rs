@@ -4,24 +4,27 @@ use std::num::NonZero;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::time::Duration;
 
 use tokio::sync::oneshot;
 
 use crate::{Control, Error, Reason, Result};
 
 /// Shares the cores among the fits that are running.
-#[derive(Debug, Clone, Default)]
-pub(super) struct Threads {
+#[derive(Debug, Clone)]
+pub(crate) struct Threads {
     running: Arc<AtomicUsize>,
     nice: u8,
+    deadline: Duration,
 }
 
 impl Threads {
-    pub fn new(nice: u8) -> Self {
-        Self { running: Arc::default(), nice }
+    pub(super) fn new(nice: u8, deadline: Duration) -> Self {
+        Self { running: Arc::default(), nice, deadline }
     }
 
-    /// Runs `fit` on its share of the cores. A panic becomes an error, and dropping the future cancels the fit.
+    /// Runs `fit` on its share of the cores. A panic becomes an error. The deadline cancels the fit, and so does
+    /// dropping the future.
     pub async fn run<T: Send + 'static>(
         &self,
         control: &Control,
@@ -42,8 +45,13 @@ impl Threads {
             let outcome = catch_unwind(AssertUnwindSafe(|| fit(&control)));
             let _ = sender.send(outcome.ok());
         });
-        let panicked = || Error::new(Reason::Internal, "the analysis hit a fault in Regimen; the worker's log has it");
-        receiver.await.ok().flatten().ok_or_else(panicked)?
+        let Ok(outcome) = tokio::time::timeout(self.deadline, receiver).await else {
+            let deadline = humantime::format_duration(self.deadline);
+            let message = format!("the analysis ran for over {deadline}; `--job-deadline` raises that");
+            return Err(Error::new(Reason::DeadlineExceeded, message));
+        };
+        let panicked = || Error::new(Reason::Internal, "the analysis hit a fault in Regimen; the log has it");
+        outcome.ok().flatten().ok_or_else(panicked)?
     }
 }
 
@@ -76,7 +84,7 @@ mod tests {
 
     #[tokio::test]
     async fn a_panic_fails_only_its_own_fit() {
-        let (threads, controls) = (Threads::default(), [Control::default(), Control::default()]);
+        let (threads, controls) = (Threads::new(0, Duration::MAX), [Control::default(), Control::default()]);
         let (broken, sound) = tokio::join!(
             threads.run(&controls[0], |_| -> Result<()> { rayon::join(|| (), || panic!("on purpose")).1 }),
             threads.run(&controls[1], |control| control.check().map(|()| 7)),
@@ -87,7 +95,7 @@ mod tests {
 
     #[tokio::test]
     async fn an_abandoned_fit_is_told_to_stop() {
-        let (threads, control) = (Threads::default(), Control::default());
+        let (threads, control) = (Threads::new(0, Duration::MAX), Control::default());
         let ((start, started), (stop, stopped)) = (oneshot::channel(), oneshot::channel());
         let fit = threads.run(&control, |control| {
             start.send(()).unwrap();

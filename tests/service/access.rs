@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 use std::fs::{self, File};
 
+use prost::Message;
 use reqwest::Method;
 use serde_json::{Value, json};
 use tempfile::TempDir;
@@ -11,6 +12,18 @@ use tonic_health::pb::health_client::HealthClient;
 use tonic_types::StatusExt;
 
 use crate::harness::{BINARY, Expect, QUICK, Server, command, job_path, pb, serve, step_csv};
+use crate::models::{BOILER, SURGES};
+
+const PROTO: &str = include_str!("../../proto/regimen/v1/regimen.proto");
+
+/// As much of any request as it takes to name something.
+#[derive(Clone, Message)]
+struct Naming {
+    #[prost(bytes, tag = 1)]
+    first: Vec<u8>,
+    #[prost(message, tag = 3)]
+    spec: Option<pb::Spec>,
+}
 
 /// The method and path of every operation.
 async fn routes(server: &Server) -> Vec<(Method, String)> {
@@ -21,19 +34,19 @@ async fn routes(server: &Server) -> Vec<(Method, String)> {
 }
 
 fn rpcs() -> impl Iterator<Item = &'static str> {
-    let proto = include_str!("../../proto/regimen/v1/regimen.proto");
-    proto.lines().filter_map(|line| line.trim().strip_prefix("rpc ")?.split('(').next())
+    PROTO.lines().filter_map(|line| line.trim().strip_prefix("rpc ")?.split('(').next())
 }
 
 fn path_of(rpc: &str) -> String {
-    format!("/regimen.v1.{}/{rpc}", if rpc.contains("Stream") { "Streams" } else { "Regimen" })
+    let before = PROTO.split_once(&format!("rpc {rpc}(")).unwrap().0;
+    format!("/regimen.v1.{}/{rpc}", before.rsplit("\nservice ").next().unwrap().split(' ').next().unwrap())
 }
 
 /// Calls any method with one message, and gives its first reply.
 async fn call<M, R>(server: &Server, rpc: &str, key: Option<&str>, message: M) -> Result<Option<R>, Status>
 where
-    M: prost::Message + 'static,
-    R: prost::Message + Default + 'static,
+    M: Message + 'static,
+    R: Message + Default + 'static,
 {
     let (mut client, mut request) = (tonic::client::Grpc::new(server.channel().await), tonic::Request::new(message));
     if let Some(key) = key {
@@ -45,7 +58,7 @@ where
 }
 
 /// The status in the headers of a gRPC-Web call, where a refusal has it.
-async fn web_refusal(server: &Server, rpc: &str, key: Option<&str>, message: impl prost::Message) -> Option<Code> {
+async fn web_refusal(server: &Server, rpc: &str, key: Option<&str>, message: impl Message) -> Option<Code> {
     let frame = [&[0][..], &(message.encoded_len() as u32).to_be_bytes(), &message.encode_to_vec()].concat();
     let request = server.post(&path_of(rpc)).header("content-type", "application/grpc-web+proto");
     let reply =
@@ -98,7 +111,9 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
     let text = |id: &Value| id.as_str().unwrap().to_owned();
     // One of Ann's in each collection.
     let stream = server.post("/v1/streams").bearer_auth(&ann).json_with(201).await;
+    let train = |key: &str| server.post(&format!("/v1/train?wait=170&{SURGES}")).bearer_auth(key).body(BOILER);
     let ids = HashMap::from([
+        ("models", text(&train(&ann).json_with(200).await["model_id"])),
         ("jobs", text(&job["id"])),
         ("series", text(&job["series_id"])),
         ("streams", text(&stream["id"])),
@@ -122,22 +137,38 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         for path in ["/v1/jobs", "/v1/segment"] {
             send(Method::POST, path).json(&json!({"series_id": ids["series"]})).problem(404, "NOT_FOUND").await;
         }
-        for rpc in rpcs().filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream"].contains(rpc)) {
+        let training = json!({"series_id": ids["series"], "spec": {"method": "mrps_gmm", "event_rows": [9, 19]}});
+        send(Method::POST, "/v1/train").json(&training).problem(404, "NOT_FOUND").await;
+        let events = format!("/v1/train?method=mrps_gmm&event_job={}", ids["jobs"]);
+        send(Method::POST, &events).body(step_csv(120)).problem(404, "NOT_FOUND").await;
+        for rpc in rpcs().filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream", "ImportModel"].contains(rpc)) {
             if rpc.starts_with("List") {
                 let page: Option<pb::ListJobsResponse> = call(&server, rpc, key, ()).await.unwrap();
                 assert_eq!(page.unwrap().items, [], "{rpc}");
                 continue;
             }
-            // Each of the others names what it works on in its first field.
-            let on_series = rpc.ends_with("Series") || ["Segment", "CreateJob"].contains(&rpc);
-            let other = if rpc.ends_with("Stream") { "streams" } else { "jobs" };
-            let named = pb::JobRequest { id: id_in(if on_series { "series" } else { other }).clone() };
+            let id = id_in(match rpc {
+                _ if rpc.ends_with("Series") || ["Segment", "Train", "CreateJob"].contains(&rpc) => "series",
+                _ if path_of(rpc).contains(".Streams/") => "streams",
+                _ if path_of(rpc).contains(".Models/") => "models",
+                _ => "jobs",
+            });
+            // Each of the others names what it works on in its first field, or in the first of that.
+            let inner = pb::JobRequest { id: id.clone() }.encode_to_vec();
+            let spec = pb::Spec { method: Some("mrps_gmm".into()), event_rows: vec![9, 19], ..Default::default() };
+            let first = if rpc.ends_with("Prediction") { inner } else { id.clone().into_bytes() };
+            let named = Naming { first, spec: (rpc == "Train").then_some(spec) };
             let status = call::<_, ()>(&server, rpc, key, named.clone()).await.unwrap_err();
-            assert!(status.code() == Code::NotFound && status.message().contains(&named.id), "{rpc}: {status}");
+            assert!(status.code() == Code::NotFound && status.message().contains(id), "{rpc}: {status}");
             // A feed has sent its headers before it reads an id.
             let in_headers = (rpc != "FeedStream").then_some(Code::NotFound);
             assert_eq!(web_refusal(&server, rpc, key, named).await, in_headers, "{rpc}");
         }
+    }
+    // Nor does a model of Bob's own reach Ann's series or events.
+    let own = format!("/v1/models/{}", text(&train(&bob).json_with(200).await["model_id"]));
+    for foreign in [format!("series_id={}", ids["series"]), format!("event_job={}", ids["jobs"])] {
+        server.get(&format!("{own}/traces?{foreign}")).bearer_auth(&bob).problem(404, "NOT_FOUND").await;
     }
     assert_ne!(submit(&bob).await["id"], job["id"]);
     assert_eq!(server.get(&job_path(&job)).bearer_auth(server.key("ann")).json_with(200).await, job);

@@ -8,9 +8,10 @@ use super::{pb, replies, settings};
 use crate::Result;
 use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::Viewport;
-use crate::service::{JobFilter, NewJob, Paging, SEGMENT_WAIT, Service, Source, Wait, fault};
+use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Paging, Service, Source, Wait, fault};
 use crate::spec::{Settings, convert};
 use crate::store::{Block, Item, RowTable};
+use crate::worker::Task;
 
 pub(super) type Reply<T> = Result<Response<T>, Status>;
 pub(super) type Replies<T> = BoxStream<'static, Result<T, Status>>;
@@ -20,14 +21,11 @@ pub(super) struct Handlers;
 #[tonic::async_trait]
 impl pb::regimen_server::Regimen for Handlers {
     async fn segment(&self, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
-        use pb::segment_request::Source::{Series, SeriesId};
-        let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
-        let source = match source {
-            Some(SeriesId(id)) => (Some(id), None),
-            Some(Series(data)) => (None, Some(data)),
-            None => (None, None),
-        };
-        submit(&caller, source, spec, request_id, SEGMENT_WAIT.unless(wait)?).await
+        one_call(Task::Segment, request).await
+    }
+
+    async fn train(&self, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
+        one_call(Task::Train, request).await
     }
 
     async fn create_series(&self, request: Request<pb::CreateSeriesRequest>) -> Reply<pb::Series> {
@@ -66,12 +64,12 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn create_job(&self, request: Request<pb::CreateJobRequest>) -> Reply<pb::Job> {
         use pb::create_job_request::Source::{Series, SeriesId};
         let (caller, pb::CreateJobRequest { source, spec, request_id }) = open(request)?;
-        let source = match source {
-            Some(SeriesId(id)) => (Some(id), None),
-            Some(Series(data)) => (None, Some(data)),
-            None => (None, None),
+        let source = match source.ok_or_else(Source::needed)? {
+            SeriesId(id) => Source::Stored(id),
+            Series(data) => upload(&caller, data).await?,
         };
-        submit(&caller, source, spec, request_id, Wait::default()).await
+        let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) };
+        Ok(replies::job(caller.submit(job, Wait::default()).await?)?.into())
     }
 
     async fn get_job(&self, request: Request<pb::GetJobRequest>) -> Reply<pb::Job> {
@@ -107,16 +105,14 @@ impl pb::regimen_server::Regimen for Handlers {
 
     async fn get_plot(&self, request: Request<pb::GetPlotRequest>) -> Reply<pb::Plot> {
         let (caller, pb::GetPlotRequest { id, format, columns }) = open(request)?;
-        let format = convert("format", &format.into())?.unwrap_or(PlotFormat::Svg);
-        let image = caller.plot(&id, (!columns.is_empty()).then_some(columns), format).await?;
+        let format = plot_format(format)?;
+        let image = caller.plot(&id, listed(columns), format).await?;
         Ok(pb::Plot { media_type: format.media_type().into(), image }.into())
     }
 
     async fn get_traces(&self, request: Request<pb::GetTracesRequest>) -> Reply<pb::Traces> {
         let (caller, pb::GetTracesRequest { id, columns, start, end, points }) = open(request)?;
-        let [start, end, points] = [start, end, points].map(|count| count.map(|count| count as usize));
-        let viewport = Viewport { columns: (!columns.is_empty()).then_some(columns), start, end, points };
-        Ok(replies::traces(caller.traces(&id, viewport).await?).into())
+        Ok(replies::traces(caller.traces(&id, viewport(columns, [start, end, points])).await?).into())
     }
 
     type ReadChangePointsStream = Replies<pb::ChangePoint>;
@@ -164,19 +160,32 @@ pub(super) fn paging(limit: Option<u64>, page_token: String) -> Paging {
     Paging { limit: limit.map(|limit| limit as usize), page_token: given(page_token) }
 }
 
-async fn submit(
-    caller: &Service,
-    (series_id, series): (Option<String>, Option<pb::SeriesData>),
-    spec: Option<pb::Spec>,
-    request_id: String,
-    wait: Wait,
-) -> Reply<pb::Job> {
-    let upload = match series {
-        Some(data) => Some(Pieces::whole(data, caller.limits()).await?),
-        None => None,
+/// A list that is empty was not given.
+pub(super) fn listed<T>(items: Vec<T>) -> Option<Vec<T>> {
+    (!items.is_empty()).then_some(items)
+}
+
+pub(super) fn plot_format(word: Option<String>) -> Result<PlotFormat> {
+    Ok(convert("format", &word.into())?.unwrap_or(PlotFormat::Svg))
+}
+
+pub(super) fn viewport(columns: Vec<String>, counts: [Option<u64>; 3]) -> Viewport {
+    let [start, end, points] = counts.map(|count| count.map(|count| count as usize));
+    Viewport { columns: listed(columns), start, end, points }
+}
+
+pub(super) async fn upload(caller: &Service, data: pb::SeriesData) -> Result<Source> {
+    Ok(Source::Upload(Box::new(Pieces::whole(data, caller.limits()).await?)))
+}
+
+async fn one_call(task: Task, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
+    let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
+    let source = match source.ok_or_else(Source::needed)? {
+        pb::segment_request::Source::SeriesId(id) => Source::Stored(id),
+        pb::segment_request::Source::Series(data) => upload(&caller, data).await?,
     };
-    let (source, spec) = (Source::choose(series_id, upload)?, settings::from_message(spec)?);
-    Ok(replies::job(caller.submit(NewJob { source, spec, key: given(request_id) }, wait).await?)?.into())
+    let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) }.only(task)?;
+    Ok(replies::job(caller.submit(job, ONE_CALL_WAIT.unless(wait)?).await?)?.into())
 }
 
 async fn items<T: Item, M: 'static>(request: Request<pb::JobRequest>, convert: fn(T) -> M) -> Reply<Replies<M>> {

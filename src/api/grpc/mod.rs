@@ -2,6 +2,8 @@
 
 mod errors;
 mod handlers;
+mod models;
+mod predictions;
 mod replies;
 mod settings;
 mod streams;
@@ -17,6 +19,7 @@ use tonic_health::server::HealthReporter;
 use tonic_reflection::server::Builder;
 use tower_http::catch_panic::CatchPanicLayer;
 
+use self::pb::models_server::{self, ModelsServer};
 use self::pb::regimen_server::{RegimenServer, SERVICE_NAME};
 use self::pb::streams_server::{self, StreamsServer};
 pub(super) use self::streams::FEED_PATH;
@@ -53,6 +56,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
     let largest = backend.limits().max_bytes.saturating_add(ENVELOPE_BYTES);
     let routes = Routes::new(RegimenServer::new(handlers::Handlers).max_decoding_message_size(largest))
         .add_service(StreamsServer::new(streams::Handlers).max_decoding_message_size(APPEND_BYTES))
+        .add_service(ModelsServer::new(models::Handlers).max_decoding_message_size(largest))
         .add_service(health)
         .add_service(reflection().build_v1().map_err(broken)?)
         // Python's client, among others, knows only this version.
@@ -66,7 +70,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
 
 async fn report_health(backend: &Backend, reporter: &HealthReporter) {
     let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
-    for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME] {
+    for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME, models_server::SERVICE_NAME] {
         reporter.set_service_status(name, status).await;
     }
 }

@@ -3,8 +3,8 @@
 use chrono::{DateTime, Utc};
 use prost::Message;
 
-use super::pb;
 use super::settings::to_message;
+use super::{pb, predictions};
 use crate::ingest::Reading;
 use crate::report::plot::traces::{Trace, Traces};
 use crate::segmentation::{ChangePoint, FittedModel, Interval, Region, Segment, Shift, Summary};
@@ -78,7 +78,8 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
 }
 
 pub(super) fn job(job: Job) -> Result<pb::Job> {
-    let Job { id, state, progress, series_id, spec, created_at, started_at, ended_at, result, error } = job;
+    let Job { id, state, progress, series_id, spec, created_at, started_at, ended_at, result, model_id, report, error } =
+        job;
     let mut result = result.map(segmentation).transpose()?;
     let result_truncated = result.as_mut().is_some_and(truncate);
     Ok(pb::Job {
@@ -92,6 +93,8 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         ended_at: ended_at.map(timestamp),
         result,
         result_truncated,
+        model_id: model_id.map(|id| id.to_string()),
+        report: report.map(predictions::report).transpose()?,
         error: error.map(|Failure { reason, message }| pb::Failure { reason: reason.to_string(), message }),
     })
 }

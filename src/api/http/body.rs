@@ -14,8 +14,9 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::Problem;
+use super::query::Query;
 use crate::ingest::{Limits, Part, ReadOptions};
-use crate::service::{Backend, Source, Upload};
+use crate::service::{Backend, Source, Upload, blocking};
 use crate::spec::Settings;
 use crate::{Error, Result, Spec};
 
@@ -43,6 +44,21 @@ impl FromRequest<Backend> for Body {
         let bytes = Bytes::from_request(request, &()).await;
         let bytes = bytes.map_err(|error| refusal(error.status(), error.body_text(), limits))?;
         Ok(Self { files: vec![Part { name: String::new(), bytes: bytes.into() }], fields: Vec::new() })
+    }
+}
+
+impl Body {
+    /// Takes a file, or the body of a job, with two groups of settings. The first may also be that body's `spec`.
+    pub async fn with_series<S: Settings, T: Settings>(self, mut query: Query) -> Result<(Source, S, T)> {
+        let (request, body) = blocking(move || Ok((JobRequest::detect(&self)?, self))).await?;
+        query.extend(body.fields);
+        let spec = query.take_into(request.as_ref().map_or(Ok(S::default()), JobRequest::spec)?)?;
+        let (others, options) = (query.take()?, query.take_last()?);
+        let source = match request {
+            Some(request) => request.into_source(options)?,
+            None => Source::Upload(Box::new(Upload { files: body.files, options })),
+        };
+        Ok((source, spec, others))
     }
 }
 
@@ -90,13 +106,15 @@ impl JobRequest {
                 serde_json::from_slice(&only.bytes)
                     .map_err(|error| Error::request(format!("the body is invalid: {error}")))
             }
-            _ => Err(Error::request("the body must be a JSON object; a file goes to /v1/series or /v1/segment")),
+            _ => Err(Error::request(
+                "the body must be a JSON object; a file goes to /v1/series, /v1/segment or /v1/train",
+            )),
         }
     }
 
     /// The request, if the body is one and not a file of data. An object with a `spec` is never taken for data, since
     /// its settings would be passed over in silence.
-    pub fn detect(body: &Body) -> Result<Option<Self>> {
+    fn detect(body: &Body) -> Result<Option<Self>> {
         let has_spec = |file: &Part| {
             serde_json::from_slice::<HashMap<String, IgnoredAny>>(&file.bytes)
                 .is_ok_and(|keys| keys.contains_key("spec"))
@@ -108,8 +126,8 @@ impl JobRequest {
         }
     }
 
-    pub fn spec(&self) -> Result<Spec> {
-        self.spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)
+    pub fn spec<S: Settings>(&self) -> Result<S> {
+        self.spec.as_ref().map_or(Ok(S::default()), S::from_json)
     }
 
     pub fn into_source(self, options: ReadOptions) -> Result<Source> {

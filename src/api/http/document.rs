@@ -16,9 +16,10 @@ use super::problem::{MEDIA_TYPE, Problem};
         description = "Finds where a time series changes behaviour. Rows count from 0 in the caller's series.",
     ),
     tags(
-        (name = "jobs", description = "Runs of the pipeline."),
+        (name = "jobs", description = "Runs of a detector, or the training of a predictor."),
         (name = "series", description = "Data that is uploaded once and analysed many times."),
-        (name = "results", description = "The stored tables of a job that has succeeded; before that, 409."),
+        (name = "results", description = "The tables of a detector's job that has succeeded; of any other, 409."),
+        (name = "models", description = "Trained predictors, which stay until they are deleted."),
         (name = "streams", description = "Live series, whose changes are reported as the rows arrive."),
         (name = "operations", description = "Probes and metrics."),
     ),

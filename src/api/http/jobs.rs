@@ -1,4 +1,4 @@
-//! `/v1/segment` and `/v1/jobs`.
+//! `/v1/segment`, `/v1/train` and `/v1/jobs`.
 
 use axum::Json;
 use axum::extract::Path;
@@ -9,18 +9,18 @@ use axum::response::{IntoResponse, Response};
 use futures::StreamExt;
 
 use super::body::{Body, File, Form, InlineSeries, JobRequest};
-use super::query::{IdempotencyKey, Params, Query};
+use super::query::{DetectorParams, IdempotencyKey, Params, PredictorParams, Query};
 use super::{Caller, Problem, Reply};
-use crate::Spec;
 use crate::ingest::ReadOptions;
-use crate::service::{JobFilter, NewJob, Page, Paging, SEGMENT_WAIT, Source, Upload, Wait, blocking};
+use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Page, Paging, Wait, blocking};
 use crate::spec::settings;
 use crate::store::Job;
+use crate::worker::Task;
 
 settings! {
     /// How long a request may wait.
     pub struct Waiting {
-        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, else 0.
+        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.
         wait: f64,
     }
 }
@@ -30,7 +30,7 @@ settings! {
 /// Stores the body as a series, queues a job and waits for it. The body of `POST /v1/jobs` is taken too.
 #[utoipa::path(
     post, path = "/v1/segment", tag = "jobs",
-    params(Params<Spec>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(DetectorParams, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -39,17 +39,31 @@ settings! {
         (status = 202, description = "The wait ran out. The job goes on, at `Location`.", body = Job),
     ),
 )]
-pub(super) async fn segment(caller: Caller, mut query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
-    let (request, body) = blocking(move || Ok((JobRequest::detect(&body)?, body))).await?;
-    query.extend(body.fields);
-    let spec = query.take_into(request.as_ref().map_or(Ok(Spec::default()), JobRequest::spec)?)?;
-    let wait = SEGMENT_WAIT.unless(query.take::<Waiting>()?.wait)?;
-    let options = query.take_last()?;
-    let source = match request {
-        Some(request) => request.into_source(options)?,
-        None => Source::Upload(Box::new(Upload { files: body.files, options })),
-    };
-    let job = caller.submit(NewJob { source, spec, key: key.0 }, wait).await?;
+pub(super) async fn segment(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+    one_call(Task::Segment, caller, query, key, body).await
+}
+
+/// Train a predictor in one call
+///
+/// As `/v1/segment`, for a method that predicts. The job that succeeds has a `model_id` and a `report`.
+#[utoipa::path(
+    post, path = "/v1/train", tag = "jobs",
+    params(PredictorParams, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    request_body(content(
+        (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
+    )),
+    responses(
+        (status = 200, description = "The job has ended: see its `state`.", body = Job),
+        (status = 202, description = "The wait ran out. The job goes on, at `Location`.", body = Job),
+    ),
+)]
+pub(super) async fn train(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+    one_call(Task::Train, caller, query, key, body).await
+}
+
+async fn one_call(task: Task, caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+    let (source, spec, Waiting { wait }) = body.with_series(query).await?;
+    let job = caller.submit(NewJob { source, spec, key: key.0 }.only(task)?, ONE_CALL_WAIT.unless(wait)?).await?;
     Ok(located(if job.state.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED }, &job))
 }
 

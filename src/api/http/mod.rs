@@ -3,6 +3,7 @@
 mod body;
 mod document;
 mod jobs;
+mod models;
 mod operations;
 mod page;
 mod plots;
@@ -39,6 +40,7 @@ impl FromRef<Backend> for Store {
 fn routes() -> OpenApiRouter<Backend> {
     OpenApiRouter::with_openapi(document::base())
         .routes(routes!(jobs::segment))
+        .routes(routes!(jobs::train))
         .routes(routes!(series::create_series, series::list_series))
         .routes(routes!(series::get_series, series::delete_series))
         .routes(routes!(jobs::create_job, jobs::list_jobs))
@@ -52,6 +54,11 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(tables::read_parameters))
         .routes(routes!(tables::read_scores))
         .routes(routes!(tables::read_embedding))
+        .routes(routes!(models::import_model, models::list_models))
+        .routes(routes!(models::get_model, models::delete_model))
+        .routes(routes!(models::export_model))
+        .routes(routes!(models::predict))
+        .routes(routes!(models::trace_prediction))
         .routes(routes!(streams::create_stream, streams::list_streams))
         .routes(routes!(streams::get_stream, streams::delete_stream))
         .routes(routes!(streams::append))

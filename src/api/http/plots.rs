@@ -12,6 +12,9 @@ use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::{Traces, Viewport};
 use crate::spec::settings;
 
+/// An SVG that is opened by itself may load and run nothing.
+pub(super) const POLICY: &str = "default-src 'none'";
+
 settings! {
     /// What a plot shows.
     pub struct Panels {
@@ -41,7 +44,7 @@ pub(super) async fn plot_png(caller: Caller, Path(id): Path<String>, query: Quer
 async fn plot(caller: Caller, id: &str, query: Query, format: PlotFormat) -> Reply<Response> {
     let Panels { columns } = query.take_last()?;
     let image = caller.plot(id, columns, format).await?;
-    Ok(([(CONTENT_TYPE, format.media_type()), (CONTENT_SECURITY_POLICY, "default-src 'none'")], image).into_response())
+    Ok(([(CONTENT_TYPE, format.media_type()), (CONTENT_SECURITY_POLICY, POLICY)], image).into_response())
 }
 
 /// Read the series and its scores, thinned for drawing

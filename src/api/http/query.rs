@@ -9,8 +9,8 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn, ParameterStyle};
 use utoipa::openapi::{ArrayBuilder, ObjectBuilder, Required, Type};
 
-use crate::spec::{Kind, Setting, Settings, unknown};
-use crate::{Error, Result};
+use crate::spec::{Kind, Method, Setting, Settings, unknown};
+use crate::{Error, Result, Spec};
 
 /// A query string from which groups of settings are taken in turn. The first group to know a name gets it.
 pub(super) struct Query {
@@ -66,20 +66,38 @@ pub(super) struct Params<S>(PhantomData<S>);
 
 impl<S: Settings> IntoParams for Params<S> {
     fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
-        S::ALL.iter().map(parameter).collect()
+        S::ALL.iter().map(|setting| parameter(setting, &[])).collect()
     }
 }
 
-fn parameter(setting: &Setting) -> Parameter {
+/// Documents the part of a spec that predictors take, or that detectors do.
+pub(super) struct SpecParams<const PREDICTS: bool>;
+pub(super) type DetectorParams = SpecParams<false>;
+pub(super) type PredictorParams = SpecParams<true>;
+
+impl<const PREDICTS: bool> IntoParams for SpecParams<PREDICTS> {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        let methods: Vec<_> = Method::ALL.iter().copied().filter(|method| method.predicts() == PREDICTS).collect();
+        let taken = Spec::ALL.iter().filter(|setting| methods.iter().any(|&method| setting.applies_to(method)));
+        taken.map(|setting| parameter(setting, &methods)).collect()
+    }
+}
+
+/// `methods` are those that the route takes.
+fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
     let of_type = |schema_type| ObjectBuilder::new().schema_type(schema_type);
-    let owners: Vec<_> = setting.methods.iter().map(|method| method.as_str()).collect();
-    let scope = if owners.is_empty() { String::new() } else { format!(" For method {}.", owners.join(" or ")) };
+    let owners: Vec<_> = methods.iter().filter(|&&it| setting.applies_to(it)).map(|it| it.as_str()).collect();
+    let scope =
+        if owners.len() == methods.len() { String::new() } else { format!(" For method {}.", owners.join(" or ")) };
     let parameter = optional(setting.name, ParameterIn::Query, &format!("{}{scope}", setting.help));
     match setting.kind {
         Kind::Boolean => parameter.schema(Some(of_type(Type::Boolean))),
         Kind::Count => parameter.schema(Some(of_type(Type::Integer).minimum(Some(0)))),
         Kind::Number => parameter.schema(Some(of_type(Type::Number))),
         Kind::Text => parameter.schema(Some(of_type(Type::String))),
+        Kind::Choice(_) if setting.name == "method" => {
+            parameter.schema(Some(of_type(Type::String).enum_values(Some(owners))))
+        }
         Kind::Choice(words) => parameter.schema(Some(of_type(Type::String).enum_values(Some(words.iter().copied())))),
         Kind::List | Kind::Counts => parameter
             .schema(Some(ArrayBuilder::new().items(of_type(if setting.kind == Kind::List {

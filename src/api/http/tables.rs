@@ -3,6 +3,7 @@
 use axum::Json;
 use axum::body::Body;
 use axum::extract::{FromRequestParts, Path};
+use axum::http::HeaderMap;
 use axum::http::header::{ACCEPT, CONTENT_TYPE, VARY};
 use axum::http::request::Parts;
 use axum::response::{IntoResponse, Response};
@@ -18,6 +19,8 @@ use crate::service::{Page, Paging};
 use crate::spec::{Settings, choice, settings};
 use crate::store::{Block, Item, RowTable};
 use crate::{Error, Result};
+
+pub(super) const CSV: &str = "text/csv; charset=utf-8";
 
 settings! {
     /// How to show a table.
@@ -49,13 +52,17 @@ impl<S: Sync> FromRequestParts<S> for View {
     async fn from_request_parts(parts: &mut Parts, state: &S) -> Reply<Self> {
         let Ok(mut query) = Query::from_request_parts(parts, state).await;
         let (Presentation { format }, paging) = (query.take()?, query.take_last::<Paging>()?);
-        let accepts_csv = parts.headers.get(ACCEPT).is_some_and(|value| value.as_bytes().starts_with(b"text/csv"));
-        match (format.map_or(accepts_csv, |format| format == TableFormat::Csv), paging.given().first()) {
+        match (format.map_or(accepts_csv(&parts.headers), |format| format == TableFormat::Csv), paging.given().first())
+        {
             (false, _) => Ok(Self::Page(paging)),
             (true, None) => Ok(Self::Csv),
             (true, Some(setting)) => Err(Error::setting(setting.name, "is for JSON; CSV is the whole table").into()),
         }
     }
+}
+
+pub(super) fn accepts_csv(headers: &HeaderMap) -> bool {
+    headers.get(ACCEPT).is_some_and(|value| value.as_bytes().starts_with(b"text/csv"))
 }
 
 /// The scores of consecutive rows.
@@ -176,5 +183,5 @@ fn json_reply(page: impl Serialize) -> Response {
 
 /// An error after the first page breaks the connection, so a partial table cannot pass for a whole one.
 fn csv_reply(pages: BoxStream<'static, Result<String>>) -> Response {
-    ([(CONTENT_TYPE, "text/csv; charset=utf-8"), (VARY, "accept")], Body::from_stream(pages)).into_response()
+    ([(CONTENT_TYPE, CSV), (VARY, "accept")], Body::from_stream(pages)).into_response()
 }

@@ -1,11 +1,15 @@
-//! A result as a picture: the series with its regimes, the score against its threshold, and the embedding.
+//! A result as a picture: the series with its regimes, the score against its threshold, and the embedding. A
+//! prediction has its alarms and the true events in place of regimes.
 //!
 //! A figure is laid out once, as plain shapes, and SVG and PNG are two ways of writing those.
 
+mod alarms;
 mod choose;
 mod embedding;
 mod figure;
 mod font;
+pub(crate) mod forecast;
+mod panels;
 mod png;
 mod scale;
 mod scene;
@@ -34,13 +38,16 @@ impl PlotFormat {
             Self::Png => "image/png",
         }
     }
+
+    fn write(self, scene: &scene::Scene) -> Result<Vec<u8>> {
+        match self {
+            Self::Svg => Ok(svg::write(scene).into_bytes()),
+            Self::Png => png::write(scene),
+        }
+    }
 }
 
 /// Draws an analysis of `series`. Without `columns`, a wide series shows those that moved.
 pub fn draw(series: &Series, analysis: &Analysis, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
-    let scene = figure::lay_out(series, analysis, columns)?;
-    match format {
-        PlotFormat::Svg => Ok(svg::write(&scene).into_bytes()),
-        PlotFormat::Png => png::write(&scene),
-    }
+    format.write(&figure::lay_out(series, analysis, columns)?)
 }

@@ -113,6 +113,9 @@ impl Scene {
 
     /// Text that is cut short if it is wider than `room`.
     pub fn text_within(&mut self, room: f32, text: &str, at: Point, anchor: Anchor, lettering: Lettering) {
+        if text.is_empty() {
+            return;
+        }
         // XML has no way to write these two.
         let text = printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}");
         self.shapes.push(Shape::Text(font::shorten(text, lettering.size, room), at, anchor, lettering));
