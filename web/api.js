@@ -1,5 +1,7 @@
 // The public API. Addresses are relative to the page, so it also works under a proxy's prefix.
 
+import { attempt, button } from "./dom.js";
+
 const KEY = "regimen.key";
 const RECONNECT_MS = 2000;
 
@@ -20,7 +22,7 @@ export const key = () => sessionStorage.getItem(KEY) ?? "";
 export const setKey = (text) => sessionStorage.setItem(KEY, text.trim());
 
 /** @type {(path: string, options?: Options) => Promise<Response>} */
-export async function request(path, { json, ...options } = {}) {
+async function request(path, { json, ...options } = {}) {
   const headers = key() ? { authorization: `Bearer ${key()}` } : {};
   const body = json === undefined ? options.body : JSON.stringify(json);
   const reply = await fetch(path, { method: body ? "POST" : "GET", ...options, body, headers }).catch((error) => {
@@ -37,7 +39,23 @@ export async function request(path, { json, ...options } = {}) {
 }
 
 /** @type {(path: string, options?: Options) => Promise<any>} */
-export const call = async (path, options) => (await request(path, options)).json();
+export async function call(path, options) {
+  const reply = await request(path, options);
+  return reply.status === 204 ? null : reply.json();
+}
+
+/**
+ * A button that saves a reply as a file. A plain link could not send a key.
+ * @type {(error: HTMLElement, label: string, name: string, path: string, options?: Options) => HTMLElement}
+ */
+export function download(error, label, name, path, options) {
+  const save = async () => {
+    const href = URL.createObjectURL(await (await request(path, options)).blob());
+    Object.assign(document.createElement("a"), { href, download: name }).click();
+    addEventListener("hashchange", () => URL.revokeObjectURL(href), { once: true });
+  };
+  return button(label, () => attempt(error, save), { name });
+}
 
 /** @type {(milliseconds: number) => Promise<void>} */
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
@@ -78,13 +96,13 @@ async function* events(reply) {
 
 /**
  * The server's own account of its settings, so that the page offers exactly those that it takes.
- * @type {() => Promise<{spec: import("./dom.js").Parameter[], reading: import("./dom.js").Parameter[]}>}
+ * @type {() => Promise<Record<"segment" | "train" | "reading", import("./dom.js").Parameter[]>>}
  */
 export async function parameters() {
   const { paths, components } = await (await fetch("openapi.json")).json();
   const of = (path) => paths[path].post.parameters.filter((parameter) => parameter.in === "query");
-  const spec = of("/v1/segment").filter(({ name }) => name in components.schemas.Spec.properties);
-  return { spec, reading: of("/v1/series") };
+  const spec = (path) => of(path).filter(({ name }) => name in components.schemas.Spec.properties);
+  return { segment: spec("/v1/segment"), train: spec("/v1/train"), reading: of("/v1/series") };
 }
 
 /**
@@ -96,6 +114,6 @@ export const originOf = (series) => JSON.parse(sessionStorage.getItem(series) ??
 /** @type {(series: string, origin: Origin) => void} */
 export const rememberOrigin = (series, origin) => sessionStorage.setItem(series, JSON.stringify(origin));
 
-/** @type {(series: string, settings?: URLSearchParams) => Promise<any>} */
-export const startJob = (series, settings = new URLSearchParams()) =>
-  call(`v1/segment?${new URLSearchParams([...settings, ["wait", "0"]])}`, { json: { series_id: series } });
+/** @type {(series: string, settings?: URLSearchParams, task?: "segment" | "train") => Promise<any>} */
+export const startJob = (series, settings = new URLSearchParams(), task = "segment") =>
+  call(`v1/${task}?${new URLSearchParams([...settings, ["wait", "0"]])}`, { json: { series_id: series } });

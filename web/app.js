@@ -1,9 +1,11 @@
-// The page's start: taking a file, the key, the list of earlier jobs, and the view that the address names.
+// The page's start: taking a file, the key, the lists of models and earlier jobs, and the view that the address names.
 
 import { call, key, originOf, parameters, rememberOrigin, setKey, startJob } from "./api.js";
 import { attempt, button, byId, count, element, errorLine, field, fill, filledIn, note, words } from "./dom.js";
-import { EXAMPLES } from "./examples.js";
+import { BOILER, EXAMPLES } from "./examples.js";
 import { showJob } from "./job.js";
+import { showModel } from "./model.js";
+import { subject, summary } from "./report.js";
 import { showStream, startReplay } from "./stream.js";
 
 const LISTED = 8;
@@ -13,33 +15,56 @@ let viewing = new AbortController();
 /** Sends the last files again, as after a change of reading options. */
 let resend = null;
 
-/** @type {(files: File[], isOnDisk: boolean) => Promise<void>} */
-async function analyse(files, isOnDisk) {
+/**
+ * What is done with a series once it has been read. It gives the address that shows the outcome.
+ * @typedef {{next: (series: string) => Promise<string>, reading?: Record<string, string>}} Use
+ */
+
+/** @type {(settings?: Record<string, string>, task?: "segment" | "train") => Use} */
+const asJob = (settings, task) => ({
+  next: async (series) => `job=${(await startJob(series, new URLSearchParams(settings), task)).id}`,
+});
+
+/** @type {(files: File[], model?: string) => Promise<void>} */
+function take(files, model = addressed("model")) {
+  if (!model) return analyse(files, true, asJob());
+  return attempt(byId("source-error"), async () => {
+    const { settings } = (await call(`v1/models/${model}`)).report;
+    // Recordings follow each other, and are not to be set side by side.
+    const reading = settings.recording === undefined ? {} : { stacked_by: "none" };
+    await analyse(files, true, { next: async (series) => `model=${model}&series=${series}`, reading });
+  });
+}
+
+/** @type {(files: File[], isOnDisk: boolean, use: Use) => Promise<void>} */
+async function analyse(files, isOnDisk, use) {
   if (files.length === 0) return;
   // Options that are out of sight must not carry over to another file.
   if (!byId("reading").parentElement.open) byId("reading").reset();
-  await send(files, isOnDisk);
+  await send(files, isOnDisk, use);
 }
 
-/** @type {(files: File[], isOnDisk: boolean) => Promise<void>} */
-async function send(files, isOnDisk) {
-  resend = () => send(files, isOnDisk);
+/** @type {(files: File[], isOnDisk: boolean, use: Use) => Promise<void>} */
+async function send(files, isOnDisk, use) {
+  resend = () => send(files, isOnDisk, use);
   byId("reread").disabled = false;
   const name = files.length > 1 ? count(files.length, "file") : files[0].name;
   fill(byId("source-status"), `Reading ${name}…`);
   await attempt(
     byId("source-error"),
     async () => {
-      const [body, options] = [new FormData(), filledIn(byId("reading"))];
+      const options = new URLSearchParams({ ...use.reading, ...Object.fromEntries(filledIn(byId("reading"))) });
+      const body = new FormData();
       files.forEach((file) => body.append("file", file));
       const { id } = await call(`v1/series?${options}`, { body });
       rememberOrigin(id, { name, file: isOnDisk && files.length === 1 ? name : undefined, options: String(options) });
-      location.hash = `job=${(await startJob(id)).id}`;
+      location.hash = await use.next(id);
     },
     name,
   );
   fill(byId("source-status"));
   offerRemedy(byId("source-error"));
+  if (byId("source-error").textContent) byId("source-error").scrollIntoView({ block: "nearest" });
 }
 
 /**
@@ -56,42 +81,60 @@ function offerRemedy(line) {
   if (input) line.append(" ", button(`Read with ${name}=${value}`, accept));
 }
 
+/** @type {(name: string) => string | undefined} */
+const addressed = (name) => new URLSearchParams(location.hash.slice(1)).get(name)?.replace(/[^\w-]/g, "");
+
 async function route() {
   viewing.abort();
   viewing = new AbortController();
-  const [{ signal }, address] = [viewing, new URLSearchParams(location.hash.slice(1))];
-  const [job, against, stream] = ["job", "against", "stream"].map((name) => address.get(name)?.replace(/[^\w-]/g, ""));
+  const { signal } = viewing;
+  const [job, against, stream, model, series] = ["job", "against", "stream", "model", "series"].map(addressed);
   const [view, error] = [element("div", { className: "stack" }), errorLine()];
-  fill(byId("view"), (job || stream) && [error, view]);
+  fill(byId("view"), (job || stream || model) && [error, view]);
+  fill(byId("prompt"), model ? "Drop a file here to apply the model to it" : "Drop a file here, or choose one");
   listEarlier();
+  listModels();
   await attempt(error, async () => {
-    if (job) await showJob(view, { id: job, against, parameters: (await described).spec, signal });
+    if (job) await showJob(view, { id: job, against, parameters: await described, signal });
     else if (stream) await showStream(view, { id: stream, signal });
+    else if (model) await showModel(view, { id: model, series, signal });
   });
 }
 
-/** @type {(token?: string) => Promise<void>} */
-function listEarlier(token) {
-  const link = (href, text, state, { spec, created_at }) =>
-    element(
-      "li",
-      {},
-      element("a", { href }, text),
-      note(`${state} · ${words(spec)} · ${new Date(created_at).toLocaleString()}`),
-    );
-  const jobLink = (job) =>
-    link(`#job=${job.id}`, originOf(job.series_id).name ?? `Job ${job.id.slice(-8)}`, job.state, job);
-  const streamLink = (stream) =>
-    link(`#stream=${stream.id}`, `Stream ${stream.id.slice(-8)}`, stream.closed_at ? "closed" : "live", stream);
-  return attempt(byId("history-error"), async () => {
+/** @type {(href: string, text: string, notes: string[], created: string) => HTMLElement} */
+const link = (href, text, notes, created) =>
+  element("li", {}, element("a", { href }, text), note([...notes, new Date(created).toLocaleString()].join(" · ")));
+
+/**
+ * Shows a page of a collection in the list of that name, after the pages before it.
+ * @type {(name: string, linkOf: (item: any) => HTMLElement, token?: string) => Promise<void>}
+ */
+function list(name, linkOf, token) {
+  return attempt(byId(`${name}-error`), async () => {
     const query = new URLSearchParams({ limit: LISTED, ...(token && { page_token: token }) });
-    const { items, next_page_token: next } = await call(`v1/jobs?${query}`);
-    const earlier = [...(token ? byId("jobs").children : []), ...items.map(jobLink)];
-    fill(byId("jobs"), earlier.length > 0 ? earlier : element("li", {}, note("None yet.")));
-    Object.assign(byId("older"), { hidden: !next, onclick: () => listEarlier(next) });
-    fill(byId("streams"), (await call(`v1/streams?limit=${LISTED}`)).items.map(streamLink));
+    const { items, next_page_token: next } = await call(`v1/${name}?${query}`);
+    const links = [...(token ? byId(name).children : []), ...items.map(linkOf)];
+    fill(byId(name), links.length > 0 ? links : element("li", {}, note("None yet.")));
+    Object.assign(byId(`older-${name}`), { hidden: !next, onclick: () => list(name, linkOf, next) });
   });
 }
+
+async function listEarlier() {
+  const jobLink = ({ id, series_id, state, spec, created_at }) =>
+    link(`#job=${id}`, originOf(series_id).name ?? `Job ${id.slice(-8)}`, [state, words(spec)], created_at);
+  const streamLink = ({ id, closed_at, spec, created_at }) =>
+    link(`#stream=${id}`, `Stream ${id.slice(-8)}`, [closed_at ? "closed" : "live", words(spec)], created_at);
+  const streams = async () => fill(byId("streams"), (await call(`v1/streams?limit=${LISTED}`)).items.map(streamLink));
+  await list("jobs", jobLink);
+  if (!byId("jobs-error").textContent) await attempt(byId("jobs-error"), streams);
+}
+
+const listModels = () =>
+  list("models", ({ id, report, created_at }) => {
+    const test = report.test ?? report.test_errors;
+    const notes = [report.settings.method, test ? summary(test) : "untested"];
+    return link(`#model=${id}`, subject(report), notes, created_at);
+  });
 
 /** @type {(target: EventTarget, type: string, handle: (event: any) => unknown) => void} */
 function takeOver(target, type, handle) {
@@ -105,12 +148,19 @@ takeOver(window, "dragover", () => document.body.classList.add("dragging"));
 takeOver(window, "dragleave", () => document.body.classList.remove("dragging"));
 takeOver(window, "drop", ({ dataTransfer }) => {
   document.body.classList.remove("dragging");
-  analyse([...dataTransfer.files], true);
+  take([...dataTransfer.files]);
 });
 takeOver(byId("file"), "change", ({ target }) => {
-  analyse([...target.files], true);
+  take([...target.files]);
   // Choosing the same file again must count as a change.
   target.value = "";
+});
+takeOver(byId("import"), "click", () => byId("import-file").click());
+takeOver(byId("import-file"), "change", ({ target }) => {
+  const [body] = target.files;
+  target.value = "";
+  const store = async () => (location.hash = `model=${(await call("v1/models", { body })).id}`);
+  if (body) attempt(byId("models-error"), store, body.name);
 });
 takeOver(byId("reading"), "submit", () => resend?.());
 takeOver(byId("key-form"), "submit", () => {
@@ -123,12 +173,18 @@ addEventListener("unauthenticated", ({ detail }) => {
   byId("key-panel").open = true;
   fill(byId("key-error"), detail);
 });
-addEventListener("ended", () => listEarlier());
+addEventListener("ended", () => Promise.all([listEarlier(), listModels()]));
+addEventListener("apply", ({ detail }) => take(detail.files, detail.model));
 addEventListener("hashchange", route);
 
 const example = (label, start) => button(label, () => attempt(byId("source-error"), start, label));
 byId("examples").append(
-  ...Object.entries(EXAMPLES).map(([label, file]) => example(label, async () => analyse([await file()], false))),
+  ...Object.entries(EXAMPLES).map(([label, file]) =>
+    example(label, async () => analyse([await file()], false, asJob())),
+  ),
+  example("Foresee a simulated boiler's surges", async () =>
+    analyse([await BOILER.file()], false, asJob(BOILER.spec, "train")),
+  ),
   example("The pump as a live stream", async () => (location.hash = `stream=${await startReplay()}`)),
 );
 byId("key").value = key();

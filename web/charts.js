@@ -3,9 +3,10 @@
 import { element, figure, fill } from "./dom.js";
 
 /** Okabe and Ito's colours, as in the server's plots. */
-const REGIMES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
-const [INK, MUTED, FAINT, RULE] = ["#1c2430", "#5b6573", "#8c939d", "#1c243014"];
-const FONT = "12px system-ui, sans-serif";
+export const REGIMES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
+export const [INK, MUTED] = ["#1c2430", "#5b6573"];
+const [FAINT, RULE] = ["#8c939d", "#1c243014"];
+export const FONT = "12px system-ui, sans-serif";
 const AXIS_WIDTH = 60;
 const AXIS_HEIGHT = 44;
 /** A click within this many pixels of a change picks it. */
@@ -23,6 +24,15 @@ const REACH = 14;
  * @property {{name: string, values: (number | null)[]}[]} columns
  * @property {(number | null)[]} [scores]
  * @property {number | null} [threshold]
+ */
+
+/**
+ * @typedef {object} Layer What a prediction adds to the lines.
+ * @property {{name: string, height: number}[]} strips Panels with no line, above the columns.
+ * @property {(column: string) => number | null} levelOf A column's threshold.
+ * @property {{name: string, range: number[]}} score
+ * @property {number | null} split A row to rule off.
+ * @property {(plot: any, panel: any, x: (row: number) => number) => void} paint Draws behind a panel's line.
  */
 
 /**
@@ -47,6 +57,7 @@ export class Charts {
   #marked = null;
   #traces;
   #runs;
+  #layer;
   #handlers;
 
   /**
@@ -68,17 +79,20 @@ export class Charts {
   /**
    * @param {Traces} traces
    * @param {Run[]} runs The first colours the panels.
+   * @param {Layer} [layer]
    */
-  show(traces, runs) {
+  show(traces, runs, layer) {
     // Holding the height keeps the page from scrolling while the panels are replaced.
     this.element.style.minHeight = `${this.element.offsetHeight}px`;
     this.#clear();
-    [this.#traces, this.#runs] = [traces, runs];
+    [this.#traces, this.#runs, this.#layer] = [traces, runs, layer];
     const height = Math.max(90, 260 / traces.columns.length);
+    const score = { name: "Score", isScore: true, values: traces.scores, threshold: traces.threshold, height: 100 };
     const panels = [
       ...runs.map((run) => ({ name: run.name, run, height: 34 })),
-      ...traces.columns.map((column) => ({ ...column, height })),
-      ...(traces.scores ? [{ name: "Score", values: traces.scores, threshold: traces.threshold, height: 100 }] : []),
+      ...(layer?.strips ?? []),
+      ...traces.columns.map((column) => ({ ...column, threshold: layer?.levelOf(column.name), height })),
+      ...(traces.scores ? [{ ...score, ...layer?.score }] : []),
     ];
     panels.forEach((panel) => this.#add(panel, panel === panels.at(-1)));
     this.element.style.minHeight = "";
@@ -95,33 +109,32 @@ export class Charts {
     fill(this.element);
   }
 
-  #add({ name, values, run, threshold, height }, isLast) {
+  #add(panel, isLast) {
+    const { name, values, isScore, range, threshold = null, height } = panel;
     const { positions, rows, times, unit, thinned } = this.#traces;
-    const isScore = threshold !== undefined;
+    const isLogarithmic = isScore && !range;
     const readout = element("output");
-    const title = threshold ? `${name}, against its threshold of ${figure(threshold, 3)}` : name;
+    const title = threshold === null ? name : `${name}, against its threshold of ${figure(threshold, isScore ? 3 : 6)}`;
     const holder = element("figure", {}, element("figcaption", {}, element("span", { title }, title), readout));
     this.element.append(holder);
     const hover = ({ cursor: { idx } }) => {
       const when = () => (times ? `${times[idx]} · row ${rows[idx]}` : `row ${rows[idx]}`);
       const isOver = idx !== null && idx !== undefined;
-      readout.textContent = isOver ? `${thinned ? "near " : ""}${run ? when() : figure(values[idx], 6)}` : "";
+      readout.textContent = isOver ? `${thinned ? "near " : ""}${values ? figure(values[idx], 6) : when()}` : "";
     };
     const axis = { stroke: MUTED, font: FONT, grid: { stroke: RULE, width: 1 }, ticks: { show: false } };
     const rowLabel = (row) =>
       Number.isInteger(row) ? (times?.[Math.round(interpolate(rows, [...rows.keys()], row))] ?? row) : "";
     const labels = { rows: (_, ticks) => ticks.map(rowLabel), number: (_, ticks) => ticks.map(String) }[unit];
     const scoreScale = { distr: 4, asinh: 1, range: (_, __, most) => [0, 1.5 * Math.max(most ?? 1, threshold ?? 1)] };
-    const valueScale = {
-      range: (_, low, high) => (low < high ? [low - (high - low) / 16, high + (high - low) / 16] : [low - 1, high + 1]),
-    };
+    const valueScale = { range: (_, low, high) => around(range ?? [low, high, threshold]) };
     const options = {
       width: this.element.clientWidth,
       height: height + (isLast ? AXIS_HEIGHT : 0),
-      padding: [6, 12, isLast ? 0 : 6, run ? AXIS_WIDTH : 0],
+      padding: [6, 12, isLast ? 0 : 6, values ? 0 : AXIS_WIDTH],
       legend: { show: false },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
-      scales: { x: { time: unit === "seconds" }, y: isScore ? scoreScale : valueScale },
+      scales: { x: { time: unit === "seconds" }, y: isLogarithmic ? scoreScale : valueScale },
       axes: [
         {
           ...axis,
@@ -133,26 +146,26 @@ export class Charts {
         },
         {
           ...axis,
-          show: !run,
+          show: Boolean(values),
           size: AXIS_WIDTH,
           gap: 4,
           space: 19,
           values: (_, ticks) => ticks.map(tickLabel),
-          ...(isScore && { splits: decades, filter: (_, ticks) => ticks }),
+          ...(isLogarithmic && { splits: decades, filter: (_, ticks) => ticks }),
         },
       ],
       series: [
         {},
         {
-          stroke: isScore ? FAINT : INK,
+          stroke: isLogarithmic ? FAINT : INK,
           width: rows.length > 500 ? 0.8 : 1.3,
           points: { show: false, filter: (_, __, ___, gaps) => lonePoints(values, gaps) },
         },
       ],
       cursor: { y: false, sync: { key: "time" }, drag: { x: Boolean(this.#handlers.zoom), setScale: false, dist: 6 } },
       hooks: {
-        drawClear: [(plot) => this.#shade(plot, run)],
-        draw: [(plot) => this.#overlay(plot, run, threshold)],
+        drawClear: [(plot) => this.#shade(plot, panel)],
+        draw: [(plot) => this.#overlay(plot, panel)],
         setCursor: [hover],
       },
     };
@@ -172,7 +185,7 @@ export class Charts {
       }
       const away = ({ start }) =>
         this.#inView(start) ? Math.abs(plot.valToPos(interpolate(rows, positions, start), "x") - to) : Infinity;
-      const distances = this.#runs[0].segments.slice(1).map(away);
+      const distances = this.#segments().slice(1).map(away);
       const least = distances.reduce((a, b) => Math.min(a, b), REACH);
       if (distances.includes(least)) this.#handlers.pick?.(distances.indexOf(least));
     };
@@ -184,6 +197,11 @@ export class Charts {
     for (const type of ["pointerup", "pointercancel"]) addEventListener(type, end, { signal: pressed.signal });
   }
 
+  /** Those of a strip's own run, or else of the first. */
+  #segments(run = this.#runs[0]) {
+    return run?.segments ?? [];
+  }
+
   #inView(row) {
     return row > this.#traces.rows[0] && row <= this.#traces.rows.at(-1);
   }
@@ -192,15 +210,15 @@ export class Charts {
     return Math.round(plot.valToPos(interpolate(this.#traces.rows, this.#traces.positions, row), "x", true));
   }
 
-  #shade(plot, run) {
-    const { ctx, bbox } = plot;
+  #shade(plot, panel) {
+    const [{ ctx, bbox }, { run }] = [plot, panel];
     ctx.save();
     Object.assign(ctx, {
       font: `${13 * uPlot.pxRatio}px system-ui, sans-serif`,
       textAlign: "center",
       textBaseline: "middle",
     });
-    for (const { start, end, regime } of (run ?? this.#runs[0]).segments) {
+    for (const { start, end, regime } of this.#segments(run)) {
       const [left, right] = [this.#x(plot, start), this.#x(plot, end)];
       ctx.fillStyle = REGIMES[regime % REGIMES.length] + (run ? "80" : "26");
       ctx.fillRect(left, bbox.top, right - left, bbox.height);
@@ -209,10 +227,11 @@ export class Charts {
       if (run && right - left > ctx.measureText(regime).width + 2)
         ctx.fillText(regime, (left + right) / 2, bbox.top + bbox.height / 2);
     }
+    this.#layer?.paint(plot, panel, (row) => this.#x(plot, row));
     ctx.restore();
   }
 
-  #overlay(plot, run, threshold) {
+  #overlay(plot, { run, threshold = null }) {
     const { ctx, bbox } = plot;
     const line = (from, to, width, dashes, strokeStyle = INK) => {
       Object.assign(ctx, { strokeStyle, lineWidth: width * uPlot.pxRatio });
@@ -223,7 +242,7 @@ export class Charts {
       ctx.stroke();
     };
     ctx.save();
-    for (const { start } of (run ?? this.#runs[0]).segments.filter(({ start }) => this.#inView(start))) {
+    for (const { start } of this.#segments(run).filter(({ start }) => this.#inView(start))) {
       const [x, isMarked] = [this.#x(plot, start), start === this.#marked];
       line(
         [x, bbox.top],
@@ -233,12 +252,26 @@ export class Charts {
         isMarked ? REGIMES[5] : INK,
       );
     }
-    if (threshold) {
+    if (this.#inView(this.#layer?.split)) {
+      const x = this.#x(plot, this.#layer.split);
+      line([x, bbox.top], [x, bbox.top + bbox.height], 1.5, [5, 3]);
+    }
+    if (threshold !== null) {
       const y = plot.valToPos(threshold, "y", true);
       line([bbox.left, y], [bbox.left + bbox.width, y], 1.5, []);
     }
     ctx.restore();
   }
+}
+
+/**
+ * A range that holds these values, with a margin.
+ * @type {(values: (number | null)[]) => number[]}
+ */
+function around(values) {
+  const known = values.filter(Number.isFinite);
+  const [low, high] = known.length > 0 ? [Math.min(...known), Math.max(...known)] : [0, 0];
+  return low < high ? [low - (high - low) / 16, high + (high - low) / 16] : [low - 1, high + 1];
 }
 
 /** @type {(value: number) => string} */

@@ -3,7 +3,7 @@
 const NAMES_SHOWN = 8;
 
 /** @typedef {Node | string | number | null | undefined | false} Child */
-/** @typedef {{name: string, description: string, schema: {type: string, enum?: string[]}}} Parameter */
+/** @typedef {{name: string, description: string, schema: {type?: string, enum?: string[]}}} Parameter */
 
 /** @type {(tag: string, properties?: object, ...children: (Child | Child[])[]) => HTMLElement} */
 export function element(tag, properties = {}, ...children) {

@@ -28,9 +28,18 @@ export function pumpRows() {
   return rows;
 }
 
+/** @type {(name: string) => () => Promise<File>} */
+const served = (name) => async () => new File([await (await fetch(`examples/${name}`)).blob()], name);
+
+/** A series whose events have a warning sign, and how to learn it. */
+export const BOILER = {
+  file: served("boiler.csv"),
+  spec: { method: "mrps_gmm", target: "pressure", threshold: "8", horizon: "4" },
+};
+
 /** @type {Record<string, () => Promise<File>>} */
 export const EXAMPLES = {
-  "The Nile, 1871–1970": async () => new File([await (await fetch("examples/nile.csv")).blob()], "nile.csv"),
+  "The Nile, 1871–1970": served("nile.csv"),
   "A simulated pump": async () => {
     const lines = pumpRows().map((row, hour) => [
       new Date(Date.UTC(2024, 0, 1, hour)).toISOString().slice(0, 16),

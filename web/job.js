@@ -1,6 +1,6 @@
-// One job: how its file was read, its settings, its progress, and then its result.
+// One job: how its file was read, its settings, its progress, and then its result or its model.
 
-import { call, follow, originOf, startJob } from "./api.js";
+import { call, follow, originOf } from "./api.js";
 import {
   attempt,
   button,
@@ -9,33 +9,39 @@ import {
   element,
   errorLine,
   facts,
-  field,
   fill,
-  filledIn,
   names,
   note,
   row,
   warnings,
   words,
 } from "./dom.js";
+import { segmentationForm, trainingForm } from "./forms.js";
+import { showModel } from "./model.js";
+import { reportCards } from "./report.js";
 import { showResult } from "./result.js";
-
-/** The middle of the range of `sensitivity`, which is its default. */
-const USUAL_SENSITIVITY = 0.5;
 
 /** @typedef {import("./dom.js").Parameter} Parameter */
 
 /**
  * @param {HTMLElement} view
- * @param {{id: string, against: string | null, parameters: Parameter[], signal: AbortSignal}} address
+ * @param {{id: string, against: string | null, parameters: Record<string, Parameter[]>, signal: AbortSignal}} address
  */
 export async function showJob(view, { id, against, parameters, signal }) {
   let job = await call(`v1/jobs/${id}`, { signal });
   const series = await call(`v1/series/${job.series_id}`, { signal });
   const outcome = element("div", { className: "stack" });
+  const trains = parameters.train.find(({ name }) => name === "method").schema.enum.includes(job.spec.method);
   // A run is compared with the last one that had a result.
-  const settings = settingsForm(job, parameters, () => (job.result ? id : against));
-  fill(view, card(reading(series), settings), outcome);
+  const segment = segmentationForm(trains ? {} : job.spec, series, parameters.segment, () =>
+    job.result ? id : against,
+  );
+  const train = trainingForm(trains ? job.spec : {}, series, parameters.train, trains ? undefined : id);
+  const folded = (text, form) => element("details", { id: "other" }, element("summary", {}, text), form);
+  const forms = trains
+    ? [train, folded("Find changes in this series", segment)]
+    : [segment, folded("Predict events in this series", train)];
+  fill(view, card(reading(series), forms), outcome);
 
   // On a small screen, the outcome would begin below the fold.
   if (outcome.getBoundingClientRect().top > innerHeight * 0.75) {
@@ -45,6 +51,9 @@ export async function showJob(view, { id, against, parameters, signal }) {
   if (!job.ended_at) job = await progress(outcome, job, signal);
   if (job.state === "cancelled") return fill(outcome, card(element("p", { id: "state" }, "The job was cancelled.")));
   if (job.state === "failed") return fill(outcome, card(errorLine(`The job failed: ${job.error.message}`)));
+  if (job.model_id) return showModel(outcome, { id: job.model_id, signal });
+  if (job.report)
+    return fill(outcome, card(element("p", { id: "state" }, "Its model was deleted.")), reportCards(job.report));
   const earlier = against && (await call(`v1/jobs/${against}`, { signal }).catch(() => null));
   const comparable = earlier?.result && earlier.series_id === job.series_id;
   return showResult(outcome, { job, series, earlier: comparable ? earlier : null, signal });
@@ -66,61 +75,6 @@ function reading(series) {
   });
   const title = element("h2", { id: "name" }, originOf(id).name ?? "Series");
   return [row(title, Object.keys(options).length > 0 && note(words(options))), read, ...warnings(series.warnings)];
-}
-
-/** @type {(job: any, parameters: Parameter[], baseline: () => string | null) => HTMLElement} */
-function settingsForm({ spec, series_id }, parameters, baseline) {
-  const named = (wanted) => parameters.find(({ name }) => name === wanted);
-  const methods = named("method").schema.enum;
-  const method = element(
-    "select",
-    { id: "method", name: "method" },
-    methods.map((word) => element("option", {}, word)),
-  );
-  method.value = spec.method ?? methods[0];
-  const slider = element("input", { name: "sensitivity", type: "range", min: 0, max: 1, step: "any" });
-  slider.value = spec.sensitivity ?? USUAL_SENSITIVITY;
-  const level = element("output");
-  const labels = new Map(parameters.map((parameter) => [parameter, field(parameter, spec[parameter.name])]));
-  labels.delete(named("method"));
-  const fields = element("div", { className: "fields" }, [...labels.values()]);
-  labels.get(named("sensitivity")).remove();
-  const sensitivity = element(
-    "label",
-    { className: "row", title: named("sensitivity").description },
-    "Sensitivity",
-    slider,
-    level,
-  );
-  labels.set(named("sensitivity"), sensitivity);
-
-  const update = () => {
-    slider.value = level.textContent = slider.valueAsNumber.toFixed(2);
-    for (const [{ description }, label] of labels) {
-      const owners = /For method (.*)\.$/.exec(description)?.[1].split(" or ") ?? methods;
-      label.hidden = label.querySelector("[name]").disabled = !owners.includes(method.value);
-    }
-  };
-  const error = errorLine();
-  const onsubmit = (event) => {
-    event.preventDefault();
-    attempt(error, async () => {
-      const [{ id }, against] = [await startJob(series_id, filledIn(event.target)), baseline()];
-      location.hash = new URLSearchParams({ job: id, ...(against && { against }) });
-    });
-  };
-  update();
-  slider.step = 0.01;
-  const run = element("button", { id: "run", className: "primary" }, "Run and compare");
-  const more = element("details", {}, element("summary", {}, "More settings"), fields);
-  const main = row(element("label", { className: "row" }, "Method", method), sensitivity, run);
-  return element(
-    "form",
-    { id: "settings", className: "stack", oninput: update, onchange: update, onsubmit },
-    main,
-    more,
-    error,
-  );
 }
 
 /**

@@ -1,9 +1,7 @@
 // A job's result: the charts, the changes with what moved at each, and ways to take it away.
 
-import { call, key, originOf, request } from "./api.js";
-import { Charts } from "./charts.js";
+import { download, key, originOf } from "./api.js";
 import {
-  attempt,
   button,
   card,
   count,
@@ -20,14 +18,12 @@ import {
   warnings,
   words,
 } from "./dom.js";
+import { explorer } from "./explorer.js";
 
-/** The fewest rows that a zoom shows. */
-const CLOSEST = 8;
 /** Two runs agree on a change if they place it within this share of the series. */
 const AGREEMENT = 0.01;
 /** More lines than this would stall the page. The downloads have them all. */
 const CHANGES_LISTED = 1000;
-const COLUMNS_OFFERED = 500;
 
 /**
  * @param {HTMLElement} outcome
@@ -37,39 +33,20 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
   const { change_points: changes, segments, settings } = job.result;
   const runs = [{ name: earlier ? `This run: ${words(job.spec)}` : "Regime", segments }];
   if (earlier) runs.push({ name: `Earlier: ${words(earlier.spec)}`, segments: earlier.result.segments });
-  const [error, range, detail] = [errorLine(), element("span", { id: "range", className: "note" }), card()];
+  const detail = card();
   detail.id = "detail";
-  let [view, latest] = [{ start: 0, end: series.rows }, null];
 
-  const draw = (changed) =>
-    attempt(error, async () => {
-      const asked = (latest = view = { ...view, ...changed });
-      const traces = await call(`v1/jobs/${job.id}/traces?${new URLSearchParams(asked)}`, { signal });
-      if (asked !== latest) return;
-      charts.show(traces, runs);
-      const part =
-        !series.frame &&
-        traces.columns.length < series.columns.length &&
-        `${traces.columns.length} of ${count(series.columns.length, "column")}`;
-      fill(range, [`Rows ${count(asked.start)} to ${count(asked.end - 1)}`, part].filter(Boolean).join(" · "));
-    });
-  const zoom = (from, to) => {
-    const length = Math.min(Math.max(Math.round(to - from), CLOSEST), series.rows);
-    const start = Math.min(Math.max(Math.round((from + to - length) / 2), 0), series.rows - length);
-    return draw({ start, end: start + length });
-  };
-  const scale = (factor) => {
-    const [middle, half] = [(view.start + view.end) / 2, (factor * (view.end - view.start)) / 2];
-    return zoom(middle - half, middle + half);
-  };
   const pick = (number) => {
     const [change, before, after] = [changes[number], segments[number], segments[number + 1]];
     pickers.forEach((picker, at) => (picker.ariaPressed = at === number));
     charts.mark(change.index);
     const closer = async () => {
       const reach = Math.min(change.index - before.start, after.end - change.index);
-      if (change.columns.length > 0 && !series.frame) view = { ...view, columns: spell(change.columns) };
-      await zoom(change.index - reach, change.index + reach);
+      await zoom(
+        change.index - reach,
+        change.index + reach,
+        change.columns.length > 0 && !series.frame && change.columns,
+      );
       charts.element.scrollIntoView({ block: "nearest" });
     };
     fill(detail, whatMoved(change, before, after, settings.transform), row(button("Zoom to it", closer)));
@@ -78,12 +55,13 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
     pick(number);
     detail.scrollIntoView({ block: "nearest", behavior: "smooth" });
   };
-  const charts = new Charts(signal, { zoom, pick: pickOnChart });
-  const reset = () => {
-    view = {};
-    return zoom(0, series.rows);
+  const show = (traces) => {
+    charts.show(traces, runs);
+    return traces;
   };
-  charts.element.ondblclick = reset;
+  const path = (query) => `v1/jobs/${job.id}/traces?${query}`;
+  const parts = { series, path, show, usual: "What moved", pick: pickOnChart, signal };
+  const { charts, error, range, tools, draw, zoom } = explorer(parts);
 
   const pickers = changes.slice(0, CHANGES_LISTED).map((change) => element("button", {}, when(change)));
   const lines = pickers.map((picker, number) => {
@@ -97,17 +75,6 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
   const regimes = new Set(segments.map((segment) => segment.regime)).size;
   const headline =
     changes.length > 0 ? `${count(changes.length, "change")}, ${count(regimes, "regime")}` : "No change found";
-  const tools = row(
-    series.columns.length > 1 &&
-      !series.frame &&
-      columnChooser(series.columns, (name) => {
-        delete view.columns;
-        return draw(name === null ? {} : { columns: spell([name]) });
-      }),
-    button("+", () => scale(0.5), { id: "zoom-in", ariaLabel: "Zoom in" }),
-    button("−", () => scale(2), { ariaLabel: "Zoom out" }),
-    button("Reset", reset),
-  );
   fill(
     outcome,
     card(
@@ -131,15 +98,6 @@ export const when = ({ time, index }) => time ?? `row ${count(index)}`;
 /** @type {(change: any) => string} */
 const moved = ({ region, columns }) =>
   region ? `${region.width} × ${region.height} pixels at x ${region.x}, y ${region.y}` : names(columns);
-
-/** @type {(columns: string[], choose: (name: string | null) => unknown) => HTMLElement} */
-function columnChooser(columns, choose) {
-  const options = ["What moved", ...columns.slice(0, COLUMNS_OFFERED)].map((name) =>
-    element("option", {}, name),
-  );
-  const onchange = ({ target }) => choose(columns[target.selectedIndex - 1] ?? null);
-  return element("select", { id: "shown", ariaLabel: "Columns to draw", onchange }, options);
-}
 
 /** @type {(change: any, before: any, after: any, transform?: string) => HTMLElement[]} */
 function whatMoved(change, before, after, transform = "none") {
@@ -191,17 +149,7 @@ function comparison(job, earlier, rows) {
 /** @type {(job: any) => HTMLElement} */
 function takeAway(job) {
   const [error, command] = [errorLine(), element("pre", { id: "curl" }, curl(job))];
-  const download = (label, name, path) =>
-    button(
-      label,
-      () =>
-        attempt(error, async () => {
-          const href = URL.createObjectURL(await (await request(`v1/jobs/${job.id}${path}`)).blob());
-          element("a", { href, download: name }).click();
-          addEventListener("hashchange", () => URL.revokeObjectURL(href), { once: true });
-        }),
-      { name },
-    );
+  const save = (label, name, path) => download(error, label, name, `v1/jobs/${job.id}${path}`);
   const copy = button("Copy curl command", async () => {
     getSelection().selectAllChildren(command);
     // Only a secure origin has a clipboard.
@@ -212,11 +160,11 @@ function takeAway(job) {
     fill(copy, copied ? "Copied" : "Selected: copy it with the keyboard");
   });
   const downloads = [
-    download("Segments CSV", "segments.csv", "/segments?format=csv"),
-    download("Scores CSV", "scores.csv", "/scores?format=csv"),
-    download("JSON", "job.json", ""),
-    download("SVG", "plot.svg", "/plot.svg"),
-    download("PNG", "plot.png", "/plot.png"),
+    save("Segments CSV", "segments.csv", "/segments?format=csv"),
+    save("Scores CSV", "scores.csv", "/scores?format=csv"),
+    save("JSON", "job.json", ""),
+    save("SVG", "plot.svg", "/plot.svg"),
+    save("PNG", "plot.png", "/plot.png"),
   ];
   return card(row(element("h2", {}, "Download"), downloads), error, command, row(copy));
 }

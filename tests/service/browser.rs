@@ -116,6 +116,11 @@ impl Browser {
         }
     }
 
+    /// Where downloads go.
+    pub fn folder(&self) -> &std::path::Path {
+        self.folder.path()
+    }
+
     /// Waits for a download. It gets its name only when it is whole, but an empty file may hold its place.
     pub async fn downloaded(&self, name: &str) -> String {
         let read = || std::fs::read_to_string(self.folder.path().join(name)).unwrap_or_default();

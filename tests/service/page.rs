@@ -5,6 +5,8 @@ use serde_json::{Value, json};
 
 use crate::browser::Browser;
 use crate::harness::{ENDLESS, Expect, Server, day, endless_series, eventually, step, step_csv};
+use crate::models::BOILER;
+use crate::predictions::{CLASSES, windows};
 
 /// The colours a quarter and three quarters of the way along the strip of regimes.
 const STRIP_COLOURS: &str = "const canvas = document.querySelector('.charts canvas');
@@ -98,5 +100,75 @@ async fn a_key_opens_jobs_and_streams_here_and_from_an_allowed_origin() {
     points.bearer_auth(&key).json_with(200).await;
     browser.sees("#changes", "row 200").await;
     browser.sees("#state", "400 rows").await;
+    assert_eq!(browser.faults().await, [Value::Null; 0]);
+}
+
+/// Whether the lanes of marks have the green of a hit, the vermilion of a miss and the orange of a false alarm.
+const MARK_COLOURS: &str = "const canvas = document.querySelector('.charts canvas');
+    if (!canvas) return null;
+    const pixels = new Uint32Array(canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+    return [0xff739e00, 0xff005ed5, 0xff009fe6].map((colour) => pixels.includes(colour));";
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_predictor_is_trained_applied_exported_deleted_and_imported() {
+    let (server, browser) = (Server::start(&[]), Browser::start().await);
+    let file = BOILER.replace("pressure", "<img src=x>");
+    browser.open(&server.url).await;
+    browser.drop_file("boiler.csv", &file).await;
+    browser.sees("#headline", "change").await;
+    let offered =
+        "return [...document.querySelectorAll(`${arguments[0]} :is([name], option)`)].map((it) => it.name ?? it.value)";
+    for (form, own, foreign) in [
+        ("#settings", ["hmm", "reduce"], ["mrps_gmm", "target"]),
+        ("#training", ["mrps_gmm", "target"], ["hmm", "reduce"]),
+    ] {
+        let offered = browser.run(offered, json!([form])).await;
+        let offers = |word: &str| offered.as_array().unwrap().contains(&json!(word));
+        assert_eq!((own.map(offers), foreign.map(offers)), ([true; 2], [false; 2]), "{form}");
+    }
+
+    browser.click("#other > summary").await;
+    browser.click("#training [name=target] option:nth-child(2)").await;
+    browser.click("#train").await;
+    browser.sees("#training .error", "an indicator is 0 or 1").await;
+    browser.type_in("#training [name=threshold]", "8").await;
+    browser.type_in("#training [name=horizon]", "4\n").await;
+    browser.sees("#verdict", "Better than chance").await;
+    let model = &server.get("/v1/models").json_with(200).await["items"][0];
+    let test = &model["report"]["test"];
+    browser.sees("#headline", &format!("Held out: {} of {} events predicted", test["predicted"], test["events"])).await;
+    browser.sees("#report", "Chance reaches").await;
+    for place in ["#model", "#models", "figcaption", "#report"] {
+        browser.sees(place, "<img src=x>").await;
+    }
+    assert_eq!(browser.run("return document.querySelectorAll('main img').length", json!([])).await, 0);
+    eventually(async || browser.run(MARK_COLOURS, json!([])).await == json!([true, true, true])).await;
+    browser.click("#zoom-in").await;
+    browser.sees("#range", "Rows 300 to 899").await;
+    browser.click("[name='prediction.csv']").await;
+    assert_eq!(browser.downloaded("prediction.csv").await.lines().count(), 1201);
+    browser.click("[name='model.json']").await;
+    let export = server.get(&format!("/v1/models/{}/export", model["id"].as_str().unwrap())).text_with(200).await;
+    assert!(browser.downloaded("model.json").await == export);
+
+    browser.click("#models a").await;
+    browser.sees("#prompt", "apply the model").await;
+    browser.drop_file("other.csv", &step_csv(100)).await;
+    browser.sees("#view .error", "the model needs column").await;
+    browser.drop_file("later.csv", &Vec::from_iter(file.lines().take(301)).join("\n")).await;
+    browser.sees("#verdict", "of all of later.csv").await;
+
+    browser.click("#delete").await;
+    browser.click("#confirm").await;
+    browser.sees("#models", "None yet").await;
+    browser.open(&format!("{}/#job={}", server.url, model["job_id"].as_str().unwrap())).await;
+    browser.sees("#state", "Its model was deleted").await;
+    browser.type_in("#import-file", browser.folder().join("model.json").to_str().unwrap()).await;
+    browser.sees("#model", "<img src=x> above 8").await;
+
+    let classifier = server.train(CLASSES, windows()).await;
+    browser.open(&format!("{}/#job={}", server.url, classifier["id"].as_str().unwrap())).await;
+    browser.sees("#headline", &format!("{} of 12 windows wrong", classifier["report"]["test_errors"]["wrong"])).await;
+    browser.sees("#report", "Scales, in rows").await;
     assert_eq!(browser.faults().await, [Value::Null; 0]);
 }
