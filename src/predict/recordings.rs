@@ -13,7 +13,10 @@ use crate::{Error, Result, Series};
 pub(super) fn find(series: &Series, column: Option<&str>) -> Result<Vec<Range<usize>>> {
     let Some(name) = column else { return Ok(spans(&[], 0..series.rows())) };
     let values = series.values();
-    let ids = values.column(position(series, "recording", name)?);
+    let hint = "it must hold numbers, and if it was taken for a row number or the time, set `columns`";
+    let at =
+        position(series, "recording", name).map_err(|error| Error::new(error.reason(), format!("{error}; {hint}")))?;
+    let ids = values.column(at);
     let (mut seen, mut starts) = (HashSet::new(), Vec::new());
     for (row, &id) in ids.iter().enumerate().filter(|&(row, &id)| row == 0 || id != ids[row - 1]) {
         if id.is_nan() {

@@ -63,6 +63,14 @@ impl Embedding {
         Self { dimensions, delays }
     }
 
+    /// With the largest dimensions cut down, for one that was chosen.
+    pub fn trimmed(mut self) -> Self {
+        while self.size() > MOST_CHOSEN_VALUES.max(self.dimensions.len()) {
+            self.dimensions.iter_mut().max().into_iter().for_each(|largest| *largest -= 1);
+        }
+        self
+    }
+
     /// How far back a vector reaches.
     pub fn history(&self) -> usize {
         self.dimensions.iter().zip(&self.delays).map(|(dimension, delay)| (dimension - 1) * delay).max().unwrap_or(0)
@@ -123,7 +131,13 @@ impl Config {
         Ok(())
     }
 
-    /// Also returns the columns that are correlated with themselves at every delay that was tried.
+    /// What is left of the embedding from [`choose`](Self::choose) for some of its columns.
+    pub fn settle(&self, embedding: &Embedding, columns: &[usize]) -> Embedding {
+        let embedding = embedding.of_columns(columns);
+        if self.dimensions.is_none() { embedding.trimmed() } else { embedding }
+    }
+
+    /// Each column's own embedding, and the columns that are correlated with themselves at every delay that was tried.
     pub fn choose(&self, training: &Training<'_>, control: &Control) -> Result<(Embedding, Vec<usize>)> {
         let (runs, width) = (training.inputs.runs(), training.columns.len());
         let history = typical_length(&runs) / RUN_PER_HISTORY;
@@ -138,9 +152,6 @@ impl Config {
             dimensions
                 .push(of_column(&self.dimensions, at).unwrap_or_else(|| unfolding(column, &runs, delay, largest)));
             delays.push(delay);
-        }
-        while self.dimensions.is_none() && dimensions.iter().sum::<usize>() > MOST_CHOSEN_VALUES.max(width) {
-            dimensions.iter_mut().max().into_iter().for_each(|largest| *largest -= 1);
         }
         Ok((Embedding { dimensions, delays }, slow))
     }

@@ -117,7 +117,8 @@ impl Trainer for Config {
         let names: Vec<String> = kept.iter().map(|&at| training.columns[at].clone()).collect();
         let inputs = Inputs { values: values.view(), ..training.inputs };
         let narrowed = Training { inputs, columns: &names, timeline: training.timeline.clone() };
-        let mut fit = self.fit_embedded(&narrowed, &embedding.of_columns(&kept), &control.stage(0.6..1.0))?;
+        let mut fit =
+            self.fit_embedded(&narrowed, &self.embedding.settle(&embedding, &kept), &control.stage(0.6..1.0))?;
 
         if let Some(first) = training.columns.iter().find(|name| !names.contains(name)) {
             let idle = count(training.columns.len() - kept.len(), "column");

@@ -65,10 +65,14 @@ impl Sample {
         Ok(Self { all, embedding: embedding.clone(), points, folds })
     }
 
-    /// The same points, seen through some of the columns.
+    /// The same points, seen through some of the columns of a chosen embedding.
     pub fn of_columns(&self, columns: &[usize]) -> Self {
-        let places: Vec<usize> = columns.iter().flat_map(|&column| self.embedding.places(column)).collect();
-        let (all, embedding) = (self.all.select(Axis(0), &places), self.embedding.of_columns(columns));
+        let embedding = self.embedding.of_columns(columns).trimmed();
+        let latest = |(&column, &dimension): (&usize, &usize)| {
+            let end = self.embedding.places(column).end;
+            end - dimension..end
+        };
+        let all = self.all.select(Axis(0), &Vec::from_iter(columns.iter().zip(&embedding.dimensions).flat_map(latest)));
         Self { all, embedding, points: self.points.clone(), folds: self.folds }
     }
 

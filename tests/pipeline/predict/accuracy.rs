@@ -39,10 +39,12 @@ fn two_clouds_of_patterns_get_two_gaussians_and_beat_one() {
 #[test]
 fn columns_of_noise_are_left_out() {
     let mut source = Source::new(0);
-    let columns = [source.noise(1000), henon(0).values().column(0).to_vec(), source.noise(1000), source.noise(1000)];
+    let mut columns: Vec<_> = (0..25).map(|_| source.noise(1000)).collect();
+    columns[1] = henon(0).values().column(0).to_vec();
     let model = train(&series(&columns), "target=x1 threshold=1.1").unwrap();
     assert_eq!(model.report().settings.columns, Some(vec!["x1".to_owned()]));
-    assert!(model.report().warnings[0].starts_with("left out 3 columns that did not help"));
+    assert_eq!(model.report().settings.embedding_dimension, Some(vec![2]));
+    assert!(model.report().warnings[0].starts_with("left out 24 columns that did not help"));
     assert!(model.report().test.as_ref().unwrap().success_rate > Some(0.815));
 }
 
