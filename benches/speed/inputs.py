@@ -1,0 +1,59 @@
+"""The generated inputs. Each function writes one file, from a fixed seed."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+SHIFTS = 10
+
+
+def save(path: Path, values: np.ndarray) -> None:
+    pd.DataFrame(values).add_prefix("x").to_csv(path, index=False, float_format="%.6f")
+
+
+def shifts(path: Path, rows: int, columns: int) -> list[int]:
+    """Unit noise whose level moves by 3 to 5, up or down, in every column at ten uneven rows. Returns those rows."""
+    rng = np.random.default_rng(1)
+    changes = ((np.arange(1, SHIFTS + 1) + rng.uniform(-0.3, 0.3, SHIFTS)) * rows / (SHIFTS + 1)).astype(int)
+    values = rng.standard_normal((rows, columns))
+    ways = rng.choice([-1, 1], columns)
+    for number, change in enumerate(changes):
+        values[change:] += (-1) ** number * ways * rng.uniform(3, 5, columns)
+    save(path, values)
+    return changes.tolist()
+
+
+def two_states(path: Path, rows: int) -> list[int]:
+    """Three columns of unit noise about one of two means, which last 1,000 rows on average. Returns the switches."""
+    rng = np.random.default_rng(2)
+    switches = rng.random(rows) < 0.001
+    save(path, rng.standard_normal((rows, 3)) + np.outer(np.cumsum(switches) % 2, [2.0, -1.5, 1.0]))
+    return np.flatnonzero(switches).tolist()
+
+
+def activities(path: Path, suite: Path, rows: int) -> None:
+    """The suite's recordings, end to end."""
+    pd.concat(pd.read_csv(file) for file in sorted(suite.glob("*.csv")))[:rows].to_csv(path, index=False)
+
+
+def frames(path: Path, count: int, height: int, width: int) -> None:
+    """A soft disc that wanders over a noisy ground, in 8-bit grey."""
+    rng = np.random.default_rng(3)
+    y, x = np.mgrid[:height, :width]
+    turns = np.linspace(0, 2 * np.pi, count, endpoint=False)
+    centres = zip(height * (0.5 + 0.3 * np.sin(3 * turns)), width * (0.5 + 0.4 * np.cos(turns)), strict=True)
+    discs = np.array([np.exp(-(((y - a) ** 2 + (x - b) ** 2) / (height / 4) ** 2)) for a, b in centres])
+    np.save(path, (30 + 190 * discs + rng.normal(0, 3, discs.shape)).clip(0, 255).astype(np.uint8))
+
+
+def plain_table(path: Path) -> None:
+    """100 MB of numbers with six decimals."""
+    save(path, np.random.default_rng(4).standard_normal((1_053_000, 10)))
+
+
+def dated_table(path: Path) -> None:
+    """100 MB as pandas writes it unasked: timestamps, and numbers with all their digits."""
+    values = np.random.default_rng(5).standard_normal((565_000, 8))
+    times = pd.date_range("2020-01-01", periods=len(values), freq="min", name="time")
+    pd.DataFrame(values, times).add_prefix("x").to_csv(path)

@@ -1,0 +1,143 @@
+"""The peers, each given an array that is already in memory. Their imports are local, so that each pays for its own."""
+
+import resource
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numpy as np
+import pandas as pd
+from measure import Cost, best_of
+
+# Das's settings, which are also Regimen's.
+NEIGHBOURS, COMPONENTS, LAGS, ALPHA, VOTES, VOTE_SPAN = 16, 3, 4, 0.05, 2, 3
+# Regimen's least window, and the rows that it predicts together.
+LEAST_WINDOW, BATCH = 8, 32
+WARM_UP_ROWS = 600
+
+T = TypeVar("T")
+Scorer = Callable[[np.ndarray], np.ndarray]
+
+
+def load(path: Path) -> np.ndarray:
+    if path.suffix == ".npy":
+        stack = np.load(path)
+        return stack.reshape(len(stack), -1).astype(float)
+    return pd.read_csv(path).select_dtypes("number").interpolate(limit_direction="both").to_numpy(float)
+
+
+def standardised(values: np.ndarray) -> np.ndarray:
+    deviations = values.std(axis=0)
+    return (values - values.mean(axis=0)) / np.where(deviations > 0, deviations, 1)
+
+
+def lle(values: np.ndarray, threads: int) -> np.ndarray:
+    from sklearn.manifold import LocallyLinearEmbedding
+
+    model = LocallyLinearEmbedding(n_neighbors=NEIGHBOURS, n_components=COMPONENTS, random_state=0, n_jobs=threads)
+    return model.fit_transform(standardised(values))
+
+
+def das(values: np.ndarray, threads: int, window: int, log_diff: bool = False) -> list[int]:
+    """Das's pipeline on his own stack, with a jumping window. It fits from one start, where Regimen tries two."""
+    import GPy
+    from scipy.stats import chi2
+
+    if log_diff:
+        values = 100 * np.diff(np.log(values), axis=0)
+    embedding = standardised(lle(values, threads) if values.shape[1] > COMPONENTS else values)
+    # Row r of these is a component's values from r to r + LAGS: the inputs, and then the target.
+    chains = [np.lib.stride_tricks.sliding_window_view(component, LAGS + 1) for component in embedding.T]
+    threshold, start = chi2.isf(ALPHA, len(chains)), 0
+    changes: list[int] = []
+
+    def fit(window: np.ndarray) -> Scorer:
+        kernel = GPy.kern.RBF(LAGS) * GPy.kern.StdPeriodic(LAGS)
+        model = GPy.models.GPRegression(window[:, :-1], window[:, -1:], kernel)
+        model.optimize("tnc")
+
+        def distances(examples: np.ndarray) -> np.ndarray:
+            mean, variance = model.predict(examples[:, :-1])
+            return ((examples[:, -1:] - mean) ** 2 / variance).ravel()
+
+        return distances
+
+    def next_change(models: list[Scorer], first: int) -> int | None:
+        outliers: list[int] = []
+        for row in range(first, len(embedding), BATCH):
+            batches = (chain[row - LAGS : row - LAGS + BATCH] for chain in chains)
+            scores = np.sum([model(batch) for model, batch in zip(models, batches, strict=True)], axis=0)
+            for outlier in row + np.flatnonzero(scores > threshold):
+                outliers = [earlier for earlier in outliers if outlier - earlier < VOTE_SPAN] + [int(outlier)]
+                if len(outliers) >= VOTES:
+                    return outliers[0]
+        return None
+
+    while True:
+        change = next_change([fit(chain[start : start + window - LAGS]) for chain in chains], start + window)
+        if change is None or len(embedding) - change < LEAST_WINDOW:
+            return changes
+        changes.append(change + log_diff)
+        start = change
+
+
+def clasp(values: np.ndarray, threads: int) -> list[int]:
+    from claspy.segmentation import BinaryClaSPSegmentation
+
+    values = standardised(values)
+    return (
+        BinaryClaSPSegmentation(n_jobs=threads).fit_predict(values[:, 0] if values.shape[1] == 1 else values).tolist()
+    )
+
+
+def gaussian_hmm(values: np.ndarray, threads: int) -> list[int]:
+    from hmmlearn.hmm import GaussianHMM
+
+    model = GaussianHMM(2, covariance_type="full", n_iter=100, implementation="scaling", random_state=0)
+    return (np.flatnonzero(np.diff(model.fit(values).predict(values))) + 1).tolist()
+
+
+def kernel_cpd(values: np.ndarray, threads: int) -> list[int]:
+    """The linear kernel under a penalty, which is its fastest form."""
+    from ruptures import KernelCPD
+
+    return [int(end) for end in KernelCPD("linear").fit(values).predict(pen=3 * np.log(len(values)))[:-1]]
+
+
+def timed(work: Callable[[], T]) -> tuple[Cost, T]:
+    def once() -> tuple[Cost, T]:
+        cpu, wall = time.process_time(), time.perf_counter()
+        answer = work()
+        cpu, wall = time.process_time() - cpu, time.perf_counter() - wall
+        return Cost.of(cpu, wall, resource.getrusage(resource.RUSAGE_SELF)), answer
+
+    return best_of(once)
+
+
+def run(peer: str, threads: int, cases: list[tuple[Path, dict[str, Any]]]) -> tuple[Cost, list[Any]]:
+    """Times a function of this module over files, each with its own settings, once it has compiled what it needs."""
+    warnings.simplefilter("ignore")
+    solve, loaded = globals()[peer], [(load(path), settings) for path, settings in cases]
+    solve(loaded[0][0][:WARM_UP_ROWS], threads, **loaded[0][1])
+    if peer == "clasp":
+        # It compiles more once it has found a change.
+        solve(min((values for values, _ in loaded), key=len), threads)
+        solve(loaded[0][0], threads)
+    cost, answers = timed(lambda: [solve(values, threads, **settings) for values, settings in loaded])
+    return cost, [np.asarray(answer).tolist() for answer in answers]
+
+
+def read_csv(path: Path, dates: list[str]) -> tuple[Cost, int]:
+    pd.read_csv(path, parse_dates=dates, nrows=WARM_UP_ROWS)
+    return timed(lambda: len(pd.read_csv(path, parse_dates=dates)))
+
+
+def trustworthiness(path: Path, embeddings: list[list[list[float]]]) -> list[float]:
+    """How far the neighbours in each embedding are neighbours in the data too, on about 1,000 rows: 0.5 by chance."""
+    from sklearn.manifold import trustworthiness
+
+    values = standardised(load(path))
+    sample = slice(None, None, max(len(values) // 1000, 1))
+    return [trustworthiness(values[sample], np.array(rows)[sample], n_neighbors=NEIGHBOURS) for rows in embeddings]
