@@ -151,7 +151,7 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
         time_column: used.time_column.clone().filter(|_| series.times().is_some()),
         first_time: series.time(0).map(String::from),
         last_time: series.time(series.rows().saturating_sub(1)).map(String::from),
-        missing: series.values().iter().filter(|value| value.is_nan()).count(),
+        missing: series.values().fold(0, |missing, value| missing + usize::from(value.is_nan())),
         frame: series.frame(),
         options: used,
         warnings,

@@ -38,7 +38,8 @@ impl Series {
             return Err(Error::input("the series has no numeric column"));
         }
         let values = if values.is_standard_layout() { values } else { values.as_standard_layout().into_owned() };
-        if let Some(at) = values.iter().position(|value| value.is_infinite()) {
+        let has_infinite = values.fold(false, |any, value| any | value.is_infinite());
+        if has_infinite && let Some(at) = values.iter().position(|value| value.is_infinite()) {
             let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }

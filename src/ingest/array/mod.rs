@@ -41,7 +41,9 @@ fn to_series(mut array: ArrayD<f64>, frames_run: Layout, context: &mut Context) 
         return Err(Error::input(format!("the array has no rows; its shape is {:?}", array.shape())));
     }
     let gaps = Gaps::new(options.missing_values.as_deref());
-    array.mapv_inplace(|value| gaps.mask(value));
+    if gaps.has_numbers() {
+        array.mapv_inplace(|value| gaps.mask(value));
+    }
     context.used.missing_values = options.missing_values.clone();
     let layout = options.layout.unwrap_or(match array.shape() {
         [1, _] => Layout::Wide,
@@ -54,7 +56,7 @@ fn to_series(mut array: ArrayD<f64>, frames_run: Layout, context: &mut Context) 
         array = array.permuted_axes(std::iter::once(last).chain(0..last).collect::<Vec<_>>());
     }
     if array.ndim() > 2 {
-        return images::read_array(array.view(), context);
+        return images::read_array(array, context);
     }
     let (rows, columns) = (array.shape()[0], array.len() / array.shape()[0]);
     context.limits.check_shape(rows, columns)?;

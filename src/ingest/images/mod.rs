@@ -7,7 +7,7 @@ mod filters;
 
 use std::cmp::Ordering;
 
-use ndarray::{Array2, ArrayViewD, Axis, Ix2};
+use ndarray::{Array2, ArrayD, Axis, Ix2};
 
 use super::context::{Context, quote, tidy};
 use super::shield::shield;
@@ -84,17 +84,29 @@ pub(super) fn read(files: &[(&str, &[u8])], context: &mut Context) -> Result<Ser
 }
 
 /// Reads an array of frames by height by width, and perhaps by colour.
-pub(super) fn read_array(array: ArrayViewD<f64>, context: &mut Context) -> Result<Series> {
+pub(super) fn read_array(array: ArrayD<f64>, context: &mut Context) -> Result<Series> {
     let (&[frames, height, width] | &[frames, height, width, 1..=4]) = array.shape() else {
         return Err(Error::input(format!("an array of shape {:?} is neither a table nor frames", array.shape())));
     };
+    let (shape, ReadOptions { bilateral, background, equalise, blur, resize, .. }) =
+        (FrameShape { width, height }, context.options);
+    let is_untouched =
+        [bilateral, background, blur].iter().all(|step| step.is_none()) && equalise.is_none() && resize.is_none();
+    if is_untouched
+        && array.ndim() == 3
+        && array.is_standard_layout()
+        && context.limits.check_shape(frames, width * height).is_ok()
+    {
+        context.used.resize = Some("none".into());
+        return into_series(array.into_raw_vec_and_offset().0, frames, shape);
+    }
     let source = |sink: Sink| {
         array.outer_iter().try_for_each(|frame| {
             let grey = if frame.ndim() == 2 { frame.to_owned() } else { frame.map_axis(Axis(2), decode::luma) };
             sink(grey.into_dimensionality::<Ix2>().map_err(|error| Error::input(error.to_string()))?)
         })
     };
-    stack(frames, FrameShape { width, height }, &source, context)
+    stack(frames, shape, &source, context)
 }
 
 fn spell(shape: FrameShape) -> String {
@@ -152,12 +164,18 @@ fn stack(
         if let Some(deviation) = blurring {
             frame = filters::blur(&frame, deviation);
         }
-        values.extend(&if shape == original { frame } else { filters::resize(&frame, shape) });
+        let frame = if shape == original { frame } else { filters::resize(&frame, shape) };
+        values.extend_from_slice(frame.as_standard_layout().as_slice().unwrap_or_default());
         Ok(())
     })?;
 
     let resize = Some(if shape == original { "none".into() } else { spell(shape) });
     context.used = ReadOptions { bilateral, background, equalise, blur, resize, ..std::mem::take(&mut context.used) };
+    into_series(values, frames, shape)
+}
+
+fn into_series(values: Vec<f64>, frames: usize, shape: FrameShape) -> Result<Series> {
+    let pixels = shape.width * shape.height;
     let values = Array2::from_shape_vec((frames, pixels), values)
         .map_err(|_| Error::input("the frames do not match their headers"))?;
     let names = (0..pixels).map(|pixel| format!("x{}y{}", pixel % shape.width, pixel / shape.width));

@@ -2,6 +2,7 @@
 
 use super::grid::{Cell, Grid, Origin};
 use super::number::{Gaps, Look};
+use super::plain;
 use crate::ingest::context::Context;
 use crate::ingest::{Decimal, Limits};
 use crate::{Error, Result};
@@ -14,7 +15,7 @@ const SEPARATORS: [u8; 5] = *b"\t;|, ";
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 4 << 20;
 
-pub(super) fn read(text: &str, context: &mut Context) -> Result<Grid> {
+pub(super) fn read<'t>(text: &'t str, context: &mut Context) -> Result<Grid<'t>> {
     // Excel's own way to name the separator.
     let declared = text.lines().next().and_then(|line| match line.trim_matches('"').strip_prefix("sep=")?.as_bytes() {
         &[separator] => Some(separator),
@@ -60,8 +61,7 @@ fn detect(text: &str, context: &Context) -> Result<u8> {
         if !sample.contains(char::from(separator)) || separator == b',' && bare_commas_are_decimal {
             continue;
         }
-        let mut grid = Grid::new(Origin::Lines, context.limits);
-        fill(&mut grid, sample, separator, 0)?;
+        let grid = cut(sample, separator, 0, context.limits)?;
         let figures: Vec<_> = (0..grid.rows()).filter(|&row| grid.row(row).any(has_digit)).collect();
         let is_cut = |&&row: &&usize| {
             grid.len(row) > 1
@@ -76,13 +76,12 @@ fn detect(text: &str, context: &Context) -> Result<u8> {
     Ok(if bare_commas_are_decimal { b';' } else { b',' })
 }
 
-fn split(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Result<Grid> {
+fn split<'t>(text: &'t str, separator: u8, lines_before: usize, limits: &Limits) -> Result<Grid<'t>> {
     // The parser holds a whole record before the grid sees any of it.
     if separator != b' ' && Grid::check_size(limits, 0, text.len()).is_err() {
         Grid::check_size(limits, 0, text.bytes().filter(|&byte| byte == separator).count())?;
     }
-    let mut grid = Grid::new(Origin::Lines, limits);
-    fill(&mut grid, text, separator, lines_before)?;
+    let grid = cut(text, separator, lines_before, limits)?;
     // A quote that is never closed takes the rest of the file into one cell.
     if let Some(last) = grid.rows().checked_sub(1)
         && grid.row(last).last().is_some_and(|cell| cell.text().contains('\n'))
@@ -93,7 +92,13 @@ fn split(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Res
     Ok(grid)
 }
 
-fn fill(grid: &mut Grid, text: &str, separator: u8, lines_before: usize) -> Result<()> {
+fn cut<'t>(text: &'t str, separator: u8, lines_before: usize, limits: &Limits) -> Result<Grid<'t>> {
+    plain::split(text, separator, lines_before, limits)?
+        .map_or_else(|| parse(text, separator, lines_before, limits), Ok)
+}
+
+fn parse(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Result<Grid<'static>> {
+    let mut grid = Grid::new(Origin::Lines, limits);
     let aligned = separator == b' ';
     let text = if aligned && text.contains('\t') { &text.replace('\t', " ") } else { text };
     let mut reader =
@@ -102,7 +107,7 @@ fn fill(grid: &mut Grid, text: &str, separator: u8, lines_before: usize) -> Resu
     loop {
         let (start, line) = (reader.position().byte() as usize, reader.position().line() as usize);
         if !reader.read_record(&mut record).map_err(|error| Error::input(error.to_string()))? {
-            return Ok(());
+            return Ok(grid);
         }
         // The parser counts from where the last record stopped, which is before any empty lines.
         let rest = &text.as_bytes()[start..];
@@ -112,8 +117,51 @@ fn fill(grid: &mut Grid, text: &str, separator: u8, lines_before: usize) -> Resu
             let words = record.iter().filter(|word| !word.is_empty()).skip_while(|&word| word == "#");
             words.for_each(|word| grid.push(Cell::Text(word)));
         } else {
-            grid.push_record(&record);
+            record.iter().for_each(|field| grid.push(Cell::Text(field)));
         }
         grid.end_row(line)?;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use rand::seq::IndexedRandom;
+    use rand::{Rng, SeedableRng};
+
+    use super::*;
+
+    #[test]
+    fn plain_text_is_cut_as_the_full_parser_cuts_it() {
+        let parts = [
+            "1.5",
+            "é",
+            ",",
+            ",",
+            ",",
+            " ",
+            "\t",
+            "\n",
+            "\n",
+            "\r\n",
+            ",\" a\",",
+            "\n\"\"\n",
+            "-1234567.25",
+            "\"",
+            "\r",
+        ];
+        let (mut random, limits, mut plain_ones) = (rand_chacha::ChaCha8Rng::seed_from_u64(0), Limits::default(), 0);
+        for trial in 0..3000 {
+            let (length, kinds) = if trial == 0 { (300_000, 13) } else { (random.random_range(0..60), 13 + trial % 3) };
+            let text: String = (0..length).map(|_| *parts[..kinds].choose(&mut random).unwrap()).collect();
+            let separator = b",\t"[trial % 2];
+            let Some(found) = plain::split(&text, separator, 2, &limits).unwrap() else { continue };
+            let expected = parse(&text, separator, 2, &limits).unwrap();
+            assert_eq!(found.rows(), expected.rows(), "{text:?}");
+            for row in 0..found.rows() {
+                assert!(found.line(row) == expected.line(row) && found.row(row).eq(expected.row(row)), "{text:?}");
+            }
+            plain_ones += 1;
+        }
+        assert!(plain_ones > 500, "{plain_ones}");
     }
 }

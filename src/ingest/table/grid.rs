@@ -1,6 +1,7 @@
 //! Cells as a file holds them, before anything is known of what they mean. Every table format becomes a [`Grid`].
 //!
-//! All text shares one buffer, so a cell costs its characters and four bytes.
+//! All text shares one buffer, with a byte after each cell. Plain delimited text is already such a buffer, and is
+//! borrowed, so that a cell costs four bytes.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -60,11 +61,11 @@ pub(super) enum Origin {
 }
 
 #[derive(Debug)]
-pub(super) struct Grid {
+pub(super) struct Grid<'t> {
     pub(super) origin: Origin,
     limits: Limits,
-    text: String,
-    /// Where each cell's text starts, and then where the last one's ends.
+    text: Cow<'t, str>,
+    /// Where each cell's text starts, and then where another's would.
     bounds: Vec<u32>,
     /// By cell, NaN for text; no longer than is needed to hold the last number.
     numbers: Vec<f64>,
@@ -74,18 +75,28 @@ pub(super) struct Grid {
     lines: Vec<u32>,
 }
 
-impl Grid {
+impl<'t> Grid<'t> {
     pub(super) fn new(origin: Origin, limits: &Limits) -> Self {
         let (bounds, row_starts) = (vec![0], vec![0]);
         Self {
             origin,
             limits: *limits,
-            text: String::new(),
+            text: String::new().into(),
             bounds,
             numbers: Vec::new(),
             row_starts,
             lines: Vec::new(),
         }
+    }
+
+    /// A grid whose cells are to be parts of `text`, in which quotes only enclose whole cells.
+    pub(super) fn over(text: &'t str, limits: &Limits) -> Self {
+        Self { text: text.into(), ..Self::new(Origin::Lines, limits) }
+    }
+
+    /// Adds a cell for each place in the borrowed text at which the next one starts.
+    pub(super) fn push_bounds(&mut self, bounds: &[u32]) {
+        self.bounds.extend_from_slice(bounds);
     }
 
     /// Fails if a grid of this size cannot hold a series within the limits, whichever way time runs through it.
@@ -101,26 +112,18 @@ impl Grid {
     }
 
     pub(super) fn push(&mut self, cell: Cell) {
+        let own = self.text.to_mut();
         match cell {
-            Cell::Text(text) => self.text.push_str(text),
+            Cell::Text(text) => own.push_str(text),
             // A row of nothing but NaN is not a blank row.
-            Cell::Number(number) if number.is_nan() => self.text.push_str("NaN"),
+            Cell::Number(number) if number.is_nan() => own.push_str("NaN"),
             Cell::Number(number) => {
                 self.numbers.resize(self.bounds.len() - 1, f64::NAN);
                 self.numbers.push(number);
             }
         }
-        self.bounds.push(self.text.len() as u32);
-    }
-
-    /// Adds a record's fields with one copy.
-    pub(super) fn push_record(&mut self, record: &csv::StringRecord) {
-        let mut end = self.text.len();
-        self.text.push_str(record.as_slice());
-        self.bounds.extend(record.as_byte_record().iter().map(|field| {
-            end += field.len();
-            end as u32
-        }));
+        own.push(',');
+        self.bounds.push(own.len() as u32);
     }
 
     /// Adds blanks, so that the next cell falls in this column.
@@ -146,8 +149,9 @@ impl Grid {
         Ok(())
     }
 
+    /// The bytes in the cells that were pushed.
     pub(super) fn text_len(&self) -> usize {
-        self.text.len()
+        self.text.len() + 1 - self.bounds.len()
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -167,20 +171,36 @@ impl Grid {
     /// A cell without the blanks around it. Outside the grid all is blank.
     #[inline]
     pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        if column >= self.len(row) {
-            return Cell::BLANK;
+        self.cells(row)(column)
+    }
+
+    /// The same for any column of one row.
+    #[inline(always)]
+    pub(super) fn cells<'a>(&'a self, row: usize) -> impl Fn(usize) -> Cell<'a> {
+        let first = self.row_starts.get(row).map_or(0, |&first| first as usize);
+        let (text, bounds) = (&*self.text, &self.bounds[first..=first + self.len(row)]);
+        move |column| {
+            let Some(&[start, next]) = bounds.get(column..).and_then(<[u32]>::first_chunk) else { return Cell::BLANK };
+            if let Some(&number) = self.numbers.get(first + column).filter(|number| !number.is_nan()) {
+                return Cell::Number(number);
+            }
+            let text = &text[start as usize..next as usize - 1];
+            // A quote is below `#`, as blanks are.
+            let bare = |edge: Option<&u8>| edge.is_none_or(|edge| (b'#'..=b'~').contains(edge));
+            Cell::Text(if bare(text.as_bytes().first()) && bare(text.as_bytes().last()) {
+                text
+            } else {
+                self.bare(text)
+            })
         }
-        let at = self.row_starts[row] as usize + column;
-        if let Some(&number) = self.numbers.get(at).filter(|number| !number.is_nan()) {
-            return Cell::Number(number);
-        }
-        let text = &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize];
-        let bare = |edge: Option<&u8>| edge.is_none_or(u8::is_ascii_graphic);
-        Cell::Text(if bare(text.as_bytes().first()) && bare(text.as_bytes().last()) { text } else { text.trim() })
+    }
+
+    fn bare<'a>(&self, text: &'a str) -> &'a str {
+        if matches!(self.text, Cow::Borrowed(_)) { text.trim().trim_matches('"').trim() } else { text.trim() }
     }
 
     pub(super) fn row(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
-        (0..self.len(row)).map(move |column| self.cell(row, column))
+        (0..self.len(row)).map(self.cells(row))
     }
 
     /// The length of a row without its trailing blanks.

@@ -11,7 +11,7 @@ use crate::{Error, Result};
 /// A row past the grid's end, which is blank.
 const BLANK_ROW: usize = usize::MAX;
 
-pub(super) fn locate<'a>(grid: &'a Grid, gaps: &'a Gaps, context: &mut Context) -> Result<Table<'a>> {
+pub(super) fn locate<'a>(grid: &'a Grid<'a>, gaps: &'a Gaps, context: &mut Context) -> Result<Table<'a>> {
     if let Origin::Records(names) = &grid.origin {
         return Table::new(grid, gaps, names.clone(), (0..grid.rows()).collect(), context.limits);
     }
@@ -26,7 +26,9 @@ pub(super) fn locate<'a>(grid: &'a Grid, gaps: &'a Gaps, context: &mut Context) 
     let first = header.unwrap_or(start);
     context.used.skip_rows = Some(grid.line(first).saturating_sub(1));
     context.used.header = Some(header.is_some());
-    let repeats_header = |row| header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
+    let lead = header.map(|header| grid.cell(header, 0));
+    let repeats_header =
+        |row| Some(grid.cell(row, 0)) == lead && header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
     let (asides, rows): (Vec<_>, Vec<_>) =
         (start..end).partition(|&row| pattern.is_comment(row) || repeats_header(row));
     report(grid, (top..start).filter(|&row| Some(row) != header), "above the data", context);

@@ -8,7 +8,9 @@ mod locate;
 mod number;
 pub(super) mod parquet;
 mod pattern;
+mod plain;
 mod roles;
+mod short;
 mod stacked;
 mod text;
 mod values;
@@ -39,16 +41,14 @@ struct Columns {
 
 /// Reads delimited text, JSON or JSON Lines.
 pub(super) fn read_text(bytes: &[u8], context: &mut Context) -> Result<(Format, Series)> {
-    let (format, grid, time_column) = {
-        let decoded = text::decode(bytes, context)?;
-        let text = text::unwrap(&decoded);
-        if json::is_json(&text) {
-            json::read(&text, context)?
-        } else if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
-            return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
-        } else {
-            (Format::Csv, delimited::read(&text, context)?, None)
-        }
+    let decoded = text::decode(bytes, context)?;
+    let text = text::unwrap(&decoded);
+    let (format, grid, time_column) = if json::is_json(&text) {
+        json::read(&text, context)?
+    } else if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
+        return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
+    } else {
+        (Format::Csv, delimited::read(&text, context)?, None)
     };
     Ok((format, read_grid(&grid, time_column, context)?))
 }

@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use super::grid::Cell;
+use super::short::short_decimal;
 use crate::ingest::{Decimal, time};
 
 /// Compared without regard to case. Spreadsheets' error values are gaps too.
@@ -85,14 +86,20 @@ impl Gaps {
         text.is_empty() || MISSING.iter().any(|usual| usual.eq_ignore_ascii_case(text)) || self.texts.contains(text)
     }
 
+    pub(in crate::ingest) fn has_numbers(&self) -> bool {
+        !self.numbers.is_empty()
+    }
+
     /// NaN in place of a number that stands for a gap.
+    #[inline]
     pub(in crate::ingest) fn mask(&self, number: f64) -> f64 {
-        if self.numbers.contains(&number) { f64::NAN } else { number }
+        if self.has_numbers() && self.numbers.contains(&number) { f64::NAN } else { number }
     }
 
     pub(super) fn look(&self, cell: Cell) -> Look {
         match cell {
             Cell::Number(_) => Look::Number,
+            Cell::Text(text) if self.texts.is_empty() && short_decimal(text, Decimal::Point).is_some() => Look::Number,
             Cell::Text(text) if self.has_text(text) => Look::Missing,
             Cell::Text(text) if Numeral::parse(text).is_some() => Look::Number,
             Cell::Text(text) if time::is_time(text) => Look::Time,
@@ -117,30 +124,6 @@ impl Gaps {
             _ => Numeral::parse(text)?.value(decimal),
         }
     }
-}
-
-/// Most cells are a few digits around a mark. Up to 15 digits and their power of ten are exact as floats, so one
-/// division rounds correctly, and is quicker than the general parser.
-#[inline]
-pub(super) fn short_decimal(text: &str, decimal: Decimal) -> Option<f64> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    let (sign, body) = match text.as_bytes() {
-        [b'-', body @ ..] => (-1.0, body),
-        body => (1.0, body),
-    };
-    if body.len() >= POWERS.len() || !body.first()?.is_ascii_digit() {
-        return None;
-    }
-    let mark = if decimal == Decimal::Point { b'.' } else { b',' };
-    let (mut digits, mut places) = (0_i64, None);
-    for (at, &byte) in body.iter().enumerate() {
-        match byte {
-            b'0'..=b'9' => digits = digits * 10 + i64::from(byte - b'0'),
-            _ if byte == mark && places.is_none() => places = Some(body.len() - 1 - at),
-            _ => return None,
-        }
-    }
-    Some(sign * digits as f64 / POWERS[places.unwrap_or(0)])
 }
 
 /// What the way that a number is written says about the decimal mark.
@@ -297,20 +280,6 @@ mod tests {
     }
 
     #[test]
-    fn short_decimals_round_as_the_standard_parser_does() {
-        use rand::{Rng, SeedableRng};
-        let mut rng = rand_chacha::ChaCha8Rng::seed_from_u64(0);
-        for _ in 0..20_000 {
-            let text = format!("{:.*}", rng.random_range(0..10), rng.random_range(-1e4..1e4));
-            assert_eq!(
-                short_decimal(&text, Decimal::Point).map(f64::to_bits),
-                text.parse().ok().map(f64::to_bits),
-                "{text}"
-            );
-        }
-    }
-
-    #[test]
     fn near_numbers_are_not_numbers() {
         for text in [
             "1,2,3",
@@ -327,6 +296,10 @@ mod tests {
             "<5",
             "2020-01",
             "1,234 567",
+            "1.23456:8",
+            "1.2345/78",
+            "1.2x345678901",
+            "1.23456é",
         ] {
             assert_eq!(both_ways(text), [None, None], "{text}");
         }

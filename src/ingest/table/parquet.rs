@@ -26,7 +26,7 @@ pub(in crate::ingest) fn read(bytes: &[u8], context: &mut Context) -> Result<Ser
     super::read_grid(&grid, None, context)
 }
 
-fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid> {
+fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
     let file = SerializedFileReader::new(bytes::Bytes::copy_from_slice(bytes)).map_err(damaged(KIND))?;
     let schema = file.metadata().file_metadata().schema_descr();
     let (flat, lists): (Vec<_>, Vec<_>) =

@@ -22,7 +22,7 @@ const SUMMARIES: [&str; 10] =
 
 /// What the rows of data look like.
 pub(super) struct Pattern<'a> {
-    grid: &'a Grid,
+    grid: &'a Grid<'a>,
     gaps: &'a Gaps,
     looks: Vec<Look>,
     /// The columns of numbers or of times.
@@ -39,7 +39,7 @@ struct Fit {
 }
 
 impl<'a> Pattern<'a> {
-    pub(super) fn of(grid: &'a Grid, gaps: &'a Gaps, top: usize, context: &Context) -> Result<Self> {
+    pub(super) fn of(grid: &'a Grid<'a>, gaps: &'a Gaps, top: usize, context: &Context) -> Result<Self> {
         let has_figure = |&row: &usize| grid.row(row).any(|cell| matches!(gaps.look(cell), Look::Number | Look::Time));
         let widest = (top..grid.rows()).map(|row| grid.len(row)).max().unwrap_or(0);
         let mut sample: Vec<_> = spread(grid.rows() - top, widest).map(|row| top + row).filter(has_figure).collect();

@@ -3,7 +3,8 @@
 use std::fmt::Write;
 
 use super::grid::{Cell, Origin};
-use super::number::{Look, Numeral, short_decimal};
+use super::number::{Look, Numeral};
+use super::short::short_decimal;
 use super::view::{Table, spread};
 use crate::Result;
 use crate::ingest::context::{Context, quote};
@@ -35,6 +36,9 @@ const PARTS: [(&[&str], &str); 6] = [
 
 /// The share of steps that must go one way in a column called `time`; stacked series start again now and then.
 const MOSTLY: f64 = 0.8;
+
+/// The rows that are looked at before a whole column is.
+const FIRST_LOOK: usize = 100;
 
 pub(super) struct Roles {
     /// The columns that together give a row's time; none if the table has no times.
@@ -120,14 +124,14 @@ fn words(name: &str) -> Vec<String> {
 }
 
 /// A column's numbers, without regard to its gaps.
-fn numbers(table: &Table, column: usize) -> Vec<f64> {
+fn numbers(table: &Table, column: usize) -> impl Iterator<Item = f64> {
     let number = |cell| match cell {
         Cell::Number(number) => Some(number),
         Cell::Text(text) => short_decimal(text, Decimal::Point)
             .or_else(|| text.parse().ok())
             .or_else(|| Some(Numeral::parse(text)?.number)),
     };
-    table.column(column).filter_map(number).filter(|number| number.is_finite()).collect()
+    table.column(column).filter_map(number).filter(|number| number.is_finite())
 }
 
 /// Of the steps that move, the share that go the commoner way.
@@ -143,7 +147,7 @@ fn is_index(table: &Table, column: usize) -> bool {
     if !leads || !table.named.contains(&true) || table.columns_of(Look::Number).nth(1).is_none() {
         return false;
     }
-    let numbers = numbers(table, column);
+    let numbers: Vec<_> = numbers(table, column).collect();
     let is_row_number = |number: &f64| number.fract() == 0.0 && (0.0..1e7).contains(number);
     numbers.iter().all(is_row_number) && !time::are_years(&numbers)
 }
@@ -158,7 +162,7 @@ fn is_named_clock(table: &Table, column: usize) -> bool {
     if !is_whole_name && !names_time(&table.names[column]) {
         return false;
     }
-    let numbers = numbers(table, column);
+    let numbers: Vec<_> = numbers(table, column).collect();
     if is_whole_name {
         return one_way_share(&numbers) >= MOSTLY
             && (numbers.len() < 4 || is_steady(&numbers) || one_way_share(&numbers) == 1.0);
@@ -186,7 +190,12 @@ fn is_axis(table: &Table) -> bool {
     if table.looks[0] != Look::Number || is_array {
         return false;
     }
-    let numbers = numbers(table, 0);
+    // Every kind of axis runs one way, and data mostly shows within a few rows that it does not.
+    let head: Vec<_> = numbers(table, 0).take(FIRST_LOOK).collect();
+    if !head.is_sorted() && !head.iter().rev().is_sorted() {
+        return false;
+    }
+    let numbers: Vec<_> = numbers(table, 0).collect();
     let [first, second, _, ..] = numbers[..] else { return false };
     let step = second - first;
     let is_even = step > 0.0 && numbers.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= step * 1e-3);

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use memchr::{memchr, memchr_iter, memchr2};
 
 use crate::ingest::context::{Context, quote};
 use crate::{Error, Result};
@@ -24,7 +25,8 @@ pub(super) fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'
     };
     let name = encoding.name().to_lowercase();
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
-    if text.contains('\0') {
+    let rest = &text.as_bytes()[memchr2(0, b'\r', text.as_bytes()).unwrap_or(text.len())..];
+    if memchr(0, rest).is_some() {
         return Err(Error::input(
             "the input is neither text nor a supported file: CSV, JSON, xlsx, xls, Parquet, npy, mat, TIFF, GIF, PNG, \
              JPEG, gzip or zip",
@@ -35,7 +37,7 @@ pub(super) fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'
         return Err(Error::input(format!("line {line} is not valid {name}; set `encoding` to the file's own")));
     }
     context.used.encoding = Some(name);
-    let lone_return = text.match_indices('\r').any(|(at, _)| !text[at + 1..].starts_with(['\n', '\r']));
+    let lone_return = memchr_iter(b'\r', rest).any(|at| !matches!(rest.get(at + 1), Some(b'\n' | b'\r')));
     Ok(if lone_return { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text })
 }
 
@@ -47,8 +49,11 @@ fn guess(bytes: &[u8], context: &mut Context) -> &'static Encoding {
     if let Some((_, wide)) = [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|&(side, _)| mostly_zero(side)) {
         return wide;
     }
-    let Err(invalid) = std::str::from_utf8(bytes) else { return UTF_8 };
-    let evidence = &bytes[invalid.valid_up_to().saturating_sub(EVIDENCE / 2)..];
+    let valid = Encoding::utf8_valid_up_to(bytes);
+    if valid == bytes.len() {
+        return UTF_8;
+    }
+    let evidence = &bytes[valid.saturating_sub(EVIDENCE / 2)..];
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(&evidence[..evidence.len().min(EVIDENCE)], evidence.len() <= EVIDENCE);
     let guessed = detector.guess(None, Utf8Detection::Deny);

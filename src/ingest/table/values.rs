@@ -20,8 +20,9 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
     let chunk_rows = CHUNK_CELLS.div_ceil(columns.len());
     let fault = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().find_map_first(|(chunk, values)| {
         for (row, values) in (chunk * chunk_rows..).zip(values.chunks_exact_mut(columns.len())) {
+            let cell = table.grid.cells(table.rows[row]);
             for ((value, &column), &mark) in values.iter_mut().zip(columns).zip(&marks) {
-                match table.gaps.value(table.cell(row, column), mark) {
+                match table.gaps.value(cell(column), mark) {
                     Some(number) if !number.is_infinite() => *value = number,
                     _ => return Some(refusal(table, row, column, mark)),
                 }

@@ -17,7 +17,7 @@ const SAMPLE_ROWS: (usize, usize) = (20, 400);
 const LONGEST_NAME: usize = 250;
 
 pub(super) struct Table<'a> {
-    pub(super) grid: &'a Grid,
+    pub(super) grid: &'a Grid<'a>,
     pub(super) gaps: &'a Gaps,
     /// Distinct, and none of them blank.
     pub(super) names: Vec<String>,
@@ -30,7 +30,7 @@ pub(super) struct Table<'a> {
 
 impl<'a> Table<'a> {
     pub(super) fn new(
-        grid: &'a Grid,
+        grid: &'a Grid<'a>,
         gaps: &'a Gaps,
         names: Vec<String>,
         rows: Vec<usize>,

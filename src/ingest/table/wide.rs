@@ -39,7 +39,7 @@ pub(super) fn refuse_if_wide(table: &Table) -> Result<()> {
 }
 
 /// The same cells with time running down, and whether the first column then holds the times.
-pub(super) fn transpose(table: &Table, context: &mut Context) -> Result<(Grid, bool)> {
+pub(super) fn transpose(table: &Table, context: &mut Context) -> Result<(Grid<'static>, bool)> {
     let dated = dated_columns(table);
     let has_times = dated.is_some();
     let steps =

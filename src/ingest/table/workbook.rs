@@ -99,7 +99,7 @@ fn holds_table(grid: &Grid, context: &Context) -> bool {
 
 /// A grid that is filled from scattered cells, which come in reading order.
 struct Sheet {
-    grid: Grid,
+    grid: Grid<'static>,
     row: Option<usize>,
 }
 

@@ -20,7 +20,7 @@ use raw::{Entry, entries, invalid, is_column, is_list, is_object, list, push, qu
 const MAX_DEPTH: usize = 4;
 
 /// A grid, and its column of times if the document says which that is.
-type Found = (Grid, Option<usize>);
+type Found = (Grid<'static>, Option<usize>);
 
 /// `[time],[flow]` starts a CSV file.
 pub(super) fn is_json(text: &str) -> bool {
@@ -32,7 +32,7 @@ pub(super) fn is_json(text: &str) -> bool {
     text.starts_with('{') || text.strip_prefix('[').is_some_and(opens_value)
 }
 
-pub(super) fn read(text: &str, context: &mut Context) -> Result<(Format, Grid, Option<usize>)> {
+pub(super) fn read(text: &str, context: &mut Context) -> Result<(Format, Grid<'static>, Option<usize>)> {
     // Lists are held whole before the grid sees them.
     Grid::check_size(context.limits, 0, text.bytes().filter(|&byte| byte == b',').count())?;
     let text = quote_non_finite(text);
@@ -152,7 +152,7 @@ fn from_values(key: &str, values: &RawValue, entries: &[Entry], context: &mut Co
 }
 
 /// A list of numbers, of rows or of records. A `null` among rows or records is a row of missing values.
-fn from_list(items: &[&RawValue], limits: &Limits) -> Result<Grid> {
+fn from_list(items: &[&RawValue], limits: &Limits) -> Result<Grid<'static>> {
     let mut grid = Grid::new(Origin::Records(Vec::new()), limits);
     let names = match items.iter().find(|item| item.get() != "null") {
         Some(first) if is_object(first) => push_records(&mut grid, items.iter().map(|&item| (None, item)))?,
@@ -228,7 +228,7 @@ fn flatten<'a>(value: &'a RawValue, prefix: &str, depth: usize, fields: &mut Vec
 }
 
 /// `{"date": [...], "flow": [...]}`.
-fn from_columns(columns: &[&Entry], limits: &Limits) -> Result<Grid> {
+fn from_columns(columns: &[&Entry], limits: &Limits) -> Result<Grid<'static>> {
     let lists = columns.iter().map(|(_, values)| list(values)).collect::<Result<Vec<_>>>()?;
     if let Some(odd) = lists.iter().position(|values| values.len() != lists[0].len()) {
         let [first, odd] =
