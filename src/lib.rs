@@ -39,6 +39,7 @@ pub mod segmentation;
 pub mod series;
 #[cfg(feature = "server")]
 mod service;
+mod simd;
 pub mod spec;
 #[cfg(feature = "server")]
 mod store;

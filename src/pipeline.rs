@@ -2,24 +2,33 @@
 
 mod memory;
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array1, Array2, Axis};
 
 pub use self::memory::memory_estimate;
 use crate::describe::Describer;
 use crate::detect::{self, Detector, Input};
-use crate::preprocess::{self, Selection};
+use crate::preprocess::{self, Prepared, Selection};
 use crate::segmentation::Scores;
-use crate::spec::{Method, Settings};
+use crate::spec::{Method, Reduction, Settings};
 use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, reduce};
 
 /// Segments a series. It blocks, and spreads its work over the current rayon pool; the result does not depend on the
 /// pool's size.
 pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+    // Entering the pool once saves handing each parallel step over to it.
+    rayon::scope(|_| analyse(series, spec, control))
+}
+
+/// The components that [`run`] would find changes in, one row for each of the caller's.
+pub(crate) fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<f64>, Vec<String>)> {
+    let (prepared, embedding) = rayon::scope(|_| Stages::new(spec)?.reduce(series, spec, control))?;
+    let values = in_callers_rows(embedding.values, &prepared.rows, series.rows());
+    Ok((values, [prepared.warnings, embedding.warnings].concat()))
+}
+
+fn analyse(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
-    let prepared = stages.preprocess.prepare(series, stages.select(series)?);
-    let columns = stages.preprocess.output(&prepared);
-    let reduction = spec.clone().or(stages.detector.reduction(columns, &control.stage(0.0..0.0))?);
-    let embedding = reduce::Config::new(&reduction)?.embed(columns, &control.stage(0.0..0.3))?;
+    let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
     let input =
         Input { columns: prepared.standardised.view(), gaps: &prepared.gaps, embedding: embedding.values.view() };
     let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
@@ -30,15 +39,15 @@ pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> 
     let method = Spec { method: Some(spec.method.unwrap_or_default()), ..Spec::default() };
     let settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(found.settings);
     let warnings = [prepared.warnings.clone(), embedding.warnings, found.warnings].concat();
-    let scores = ndarray::aview1(&found.scores.values).insert_axis(ndarray::Axis(1));
+    let scores = Array1::from(found.scores.values).insert_axis(Axis(1));
     Ok(Analysis {
         result: Segmentation { change_points, segments, settings, warnings },
         parameters: found.parameters,
         scores: Scores {
-            values: in_callers_rows(scores, &prepared.rows, series.rows()).into_iter().collect(),
+            values: in_callers_rows(scores, &prepared.rows, series.rows()).into_raw_vec_and_offset().0,
             threshold: found.scores.threshold,
         },
-        embedding: in_callers_rows(embedding.values.view(), &prepared.rows, series.rows()),
+        embedding: in_callers_rows(embedding.values, &prepared.rows, series.rows()),
     })
 }
 
@@ -75,6 +84,21 @@ impl Stages {
         Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
     }
 
+    fn reduce<'a>(
+        &self,
+        series: &'a Series,
+        spec: &Spec,
+        control: &Control,
+    ) -> Result<(Prepared<'a>, reduce::Embedding)> {
+        let prepared = self.preprocess.prepare(series, self.select(series)?);
+        let columns = self.preprocess.output(&prepared);
+        let is_given = spec.reduce.is_some_and(|reduction| reduction == Reduction::None || spec.components.is_some());
+        let chosen =
+            if is_given { Spec::default() } else { self.detector.reduction(columns, &control.stage(0.0..0.0))? };
+        let embedding = reduce::Config::new(&spec.clone().or(chosen))?.embed(columns, control)?;
+        Ok((prepared, embedding))
+    }
+
     fn select(&self, series: &Series) -> Result<Selection> {
         let selection = self.preprocess.select(series)?;
         let (usable, needed) = (self.preprocess.usable_rows(&selection), self.detector.min_rows());
@@ -89,7 +113,10 @@ impl Stages {
 }
 
 /// Puts each prepared row at the caller's index for it, and NaN in the rows between.
-fn in_callers_rows(values: ArrayView2<f64>, rows: &[usize], total: usize) -> Array2<f64> {
+fn in_callers_rows(values: Array2<f64>, rows: &[usize], total: usize) -> Array2<f64> {
+    if rows.len() == total && values.is_standard_layout() {
+        return values;
+    }
     let mut all = Array2::from_elem((total, values.ncols()), f64::NAN);
     rows.iter().zip(values.outer_iter()).for_each(|(&row, values)| all.row_mut(row).assign(&values));
     all

@@ -2,11 +2,13 @@
 
 #[cfg(feature = "server")]
 mod database;
+mod embed;
 mod events;
 mod flags;
 mod follow;
 mod input;
 mod inspect;
+mod kernels;
 #[cfg(feature = "server")]
 mod keys;
 #[cfg(feature = "server")]
@@ -43,12 +45,17 @@ struct Cli {
 enum Command {
     /// Finds the changes in a file. Needs no database.
     Segment(Box<segment::Segment>),
+    /// Prints, as CSV, the components that `segment` would look at with the same settings.
+    Embed(Box<embed::Embed>),
     /// Learns to predict events in a file, and tests that on its last rows. Needs no database.
     Train(Box<train::Train>),
     /// Applies a saved model to a file.
     Predict(Box<predict::Predict>),
     /// Shows how a file is read, or what a saved model is.
     Inspect(Box<inspect::Inspect>),
+    /// Times the hottest loops against the processor's peak.
+    #[command(hide = true)]
+    Kernels,
     /// Serves the REST and gRPC API, and runs its jobs.
     #[cfg(feature = "server")]
     Serve(Box<serve::Serve>),
@@ -70,9 +77,11 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Segment(command) => command.run(),
+        Command::Embed(command) => command.run(),
         Command::Train(command) => command.run(),
         Command::Predict(command) => command.run(),
         Command::Inspect(command) => command.run(),
+        Command::Kernels => kernels::run(),
         #[cfg(feature = "server")]
         Command::Serve(command) => command.run(),
         #[cfg(feature = "server")]

@@ -5,10 +5,11 @@ mod profile;
 mod regime;
 mod region;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
 
 use ndarray::s;
+use rayon::prelude::*;
 
 use self::contrast::Contrast;
 use self::profile::Profile;
@@ -28,6 +29,15 @@ const LEAST_EVIDENCE: f64 = 2.0;
 
 /// A wider series has statistics only for the columns that some change names.
 const MOST_SUMMARISED_COLUMNS: usize = 128;
+
+/// About this many columns of segments are measured together, which bounds the memory that a wide series takes.
+const MEASURED_TOGETHER: usize = 1 << 16;
+
+/// Some columns over one segment.
+struct Portrait {
+    profiles: Vec<Profile>,
+    summaries: Vec<Summary>,
+}
 
 /// Describes stretches of prepared rows in the caller's terms.
 pub(crate) struct Describer<'a> {
@@ -52,30 +62,39 @@ impl<'a> Describer<'a> {
         let width = self.prepared.columns.len();
         let all: Vec<usize> = (0..width).collect();
 
-        let mut summarised = BTreeSet::from_iter(0..if width <= MOST_SUMMARISED_COLUMNS { width } else { 0 });
+        let is_narrow = width <= MOST_SUMMARISED_COLUMNS;
+        let mut summarised = BTreeSet::from_iter(0..if is_narrow { width } else { 0 });
+        let mut later = spans.chunks(MEASURED_TOGETHER.div_ceil(width)).flat_map(|spans| self.portraits(spans, &all));
+        let mut portraits = Vec::from_iter(later.next());
         let mut change_points = Vec::with_capacity(cuts.len());
-        let mut before = self.profiles(&spans[0], &all);
-        for (done, (cut, sides)) in cuts.iter().zip(spans.windows(2)).enumerate() {
-            control.report(done, cuts.len())?;
-            let after = self.profiles(&sides[1], &all);
-            let region = self.region(&before, &after);
-            let (kind, moved) = what_moved(&before, &after, |column| self.lies_in(region, column));
+        for (cut, after) in cuts.iter().zip(later) {
+            control.report(change_points.len(), cuts.len())?;
+            let before = &portraits[portraits.len() - 1];
+            let region = self.region(&before.profiles, &after.profiles);
+            let (kind, moved) = what_moved(&before.profiles, &after.profiles, |column| self.lies_in(region, column));
             let shift = |&column: &usize| Shift {
                 column: self.name(column),
-                before: self.summary(&sides[0], column),
-                after: self.summary(&sides[1], column),
+                before: before.summaries[column],
+                after: after.summaries[column],
             };
             let change = self.change_point(cut, kind, moved.iter().map(shift).collect());
             change_points.push(ChangePoint { region, ..change });
             let room = MOST_SUMMARISED_COLUMNS.saturating_sub(summarised.len());
             summarised.extend(moved.into_iter().take(room));
-            before = after;
+            if !is_narrow {
+                portraits.clear();
+            }
+            portraits.push(after);
         }
 
         let summarised = Vec::from_iter(summarised);
-        let profiles = || spans.iter().map(|span| self.profiles(span, &summarised)).collect::<Vec<_>>();
-        let regimes = regimes.unwrap_or_else(|| regime::label(&profiles()));
-        let segments = spans.iter().zip(regimes).map(|(span, regime)| self.segment(span, regime, &summarised));
+        let portraits = if is_narrow { portraits } else { self.portraits(&spans, &summarised) };
+        let (profiles, summaries): (Vec<_>, Vec<_>) =
+            portraits.into_iter().map(|it| (it.profiles, it.summaries)).unzip();
+        let regimes = regimes.unwrap_or_else(|| regime::label(&profiles));
+        let segments = spans.iter().zip(regimes).zip(summaries).map(|((span, regime), summaries)| {
+            self.segment(span, regime, summarised.iter().map(|&column| self.name(column)).zip(summaries).collect())
+        });
         Ok((change_points, segments.collect()))
     }
 
@@ -116,10 +135,8 @@ impl<'a> Describer<'a> {
         region::locate(self.series.frame()?, moves)
     }
 
-    fn segment(&self, span: &Range<usize>, regime: usize, columns: &[usize]) -> Segment {
+    fn segment(&self, span: &Range<usize>, regime: usize, statistics: BTreeMap<String, Summary>) -> Segment {
         let (start, end) = (self.boundary(span.start), self.boundary(span.end));
-        let entry = |&column: &usize| (self.name(column), self.summary(span, column));
-        let statistics = columns.iter().map(entry).collect();
         Segment { start, end, regime, first_time: self.time(start), last_time: self.time(end - 1), statistics }
     }
 
@@ -128,16 +145,25 @@ impl<'a> Describer<'a> {
         if row == 0 { 0 } else { self.prepared.rows.get(row).copied().unwrap_or(self.series.rows()) }
     }
 
-    fn profiles(&self, span: &Range<usize>, columns: &[usize]) -> Vec<Profile> {
-        let values = self.prepared.standardised.slice(s![span.clone(), ..]);
-        columns.iter().map(|&column| Profile::robust(values.column(column))).collect()
+    fn portraits(&self, spans: &[Range<usize>], columns: &[usize]) -> Vec<Portrait> {
+        let portrait = |span: &Range<usize>| {
+            let measure = |&column: &usize| {
+                let values = self.prepared.standardised.slice(s![span.clone(), column]).to_vec();
+                let profile = Profile::new(&values);
+                (profile.robust(&values), self.summary(span, column, &profile))
+            };
+            let (profiles, summaries) = columns.par_iter().map(measure).unzip();
+            Portrait { profiles, summaries }
+        };
+        spans.par_iter().map(portrait).collect()
     }
 
-    fn summary(&self, span: &Range<usize>, column: usize) -> Summary {
-        let profile = Profile::new(self.prepared.standardised.slice(s![span.clone(), column]));
+    fn summary(&self, span: &Range<usize>, column: usize, profile: &Profile) -> Summary {
         let scale = self.prepared.scales[column];
         let values = self.prepared.values.slice(s![span.clone(), column]);
-        let (min, max) = values.fold((f64::MAX, f64::MIN), |(min, max), &value| (min.min(value), max.max(value)));
+        let (min, max) = values.fold((f64::MAX, f64::MIN), |(min, max), &value| {
+            (if value < min { value } else { min }, if value > max { value } else { max })
+        });
         Summary {
             mean: (scale.mean + scale.deviation * profile.mean).clamp(min, max),
             deviation: if min < max { scale.deviation * profile.variance().sqrt() } else { 0.0 },

@@ -1,9 +1,8 @@
 //! One standardised column over one segment, as a line plus autoregressive noise.
 
-use ndarray::{Array1, ArrayView1};
-
 use crate::linalg::time_spread;
 use crate::preprocess::without_outliers;
+use crate::simd::{Lanes, Simd, dot_with, starts, vectorised};
 
 /// The autocorrelations kept. Four can tell two superposed cycles from one.
 pub(super) const LAGS: usize = 4;
@@ -28,34 +27,38 @@ pub(super) struct Profile {
 }
 
 impl Profile {
-    pub fn new(values: ArrayView1<f64>) -> Self {
-        let rows = values.len() as f64;
-        let middle = (rows - 1.0) / 2.0;
-        let mean = values.sum() / rows;
-        let moment: f64 = values.iter().enumerate().map(|(row, value)| (row as f64 - middle) * (value - mean)).sum();
-        let slope = if rows > 1.0 { moment / time_spread(rows) } else { 0.0 };
-
-        let (mut squares, mut fourths) = (0.0, 0.0);
-        let (mut recent, mut products) = ([0.0; LAGS], [0.0; LAGS]);
-        for (row, value) in values.iter().enumerate() {
-            let residual = value - mean - slope * (row as f64 - middle);
-            squares += residual * residual;
-            fourths += residual.powi(4);
-            products.iter_mut().zip(recent).for_each(|(sum, past)| *sum += residual * past);
-            recent = std::array::from_fn(|lag| if lag == 0 { residual } else { recent[lag - 1] });
-        }
-        let noise = squares / rows + VARIANCE_FLOOR;
-        let correlations = Correlations(products.map(|sum| sum / (rows * noise)));
-        Self { rows, mean, slope, noise, kurtosis: fourths / rows / (noise * noise), correlations }
+    pub fn new(values: &[f64]) -> Self {
+        vectorised!(simd => Self::measure(simd, values))
     }
 
-    /// The same, but an outlier is not allowed to pass for a new spread.
-    pub fn robust(values: ArrayView1<f64>) -> Self {
-        let profile = Self::new(values);
-        if profile.kurtosis < OUTLIER_KURTOSIS {
-            return profile;
+    #[inline(always)]
+    fn measure<S: Simd>(simd: S, values: &[f64]) -> Self {
+        let (length, rows) = (values.len(), values.len() as f64);
+        let (middle, mean) = ((rows - 1.0) / 2.0, ndarray::aview1(values).sum() / rows);
+        let [mut moment, mut fourths] = [Lanes::splat(simd, 0.0); 2];
+        for row in starts(simd, 0..length) {
+            let centred = (Lanes::load(simd, &values[row..]) - mean).head(length - row);
+            moment = Lanes::ramp(simd, row as f64 - middle).mul_add(centred, moment);
         }
-        Self::new(Array1::from_iter(without_outliers(&values.to_vec())).view())
+        let slope = if rows > 1.0 { moment.sum() / time_spread(rows) } else { 0.0 };
+
+        let mut residuals = vec![0.0; length];
+        for row in starts(simd, 0..length) {
+            let residual = Lanes::load(simd, &values[row..]) - mean - Lanes::ramp(simd, row as f64 - middle) * slope;
+            fourths += residual.head(length - row).squared().squared();
+            residual.store(&mut residuals[row..]);
+        }
+        let noise = dot_with(simd, &residuals, &residuals) / rows + VARIANCE_FLOOR;
+        let mut correlations = Correlations([0.0; LAGS]);
+        for (lag, correlation) in (1..length).zip(&mut correlations.0) {
+            *correlation = dot_with(simd, &residuals[lag..], &residuals[..length - lag]) / (rows * noise);
+        }
+        Self { rows, mean, slope, noise, kurtosis: fourths.sum() / rows / (noise * noise), correlations }
+    }
+
+    /// This profile of `values`, or one in which an outlier does not pass for a new spread.
+    pub fn robust(self, values: &[f64]) -> Self {
+        if self.kurtosis < OUTLIER_KURTOSIS { self } else { Self::new(&without_outliers(values)) }
     }
 
     /// Σ (t − t̄)² over the segment.
@@ -107,7 +110,7 @@ mod tests {
 
     #[test]
     fn a_line_is_recovered_exactly() {
-        let profile = Profile::new(ndarray::array![1.0, 3.0, 5.0, 7.0].view());
+        let profile = Profile::new(&[1.0, 3.0, 5.0, 7.0]);
         assert_eq!((profile.mean, profile.slope, profile.variance()), (4.0, 2.0, 5.0));
     }
 

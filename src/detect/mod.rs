@@ -11,6 +11,7 @@ use std::ops::Range;
 
 use ndarray::ArrayView2;
 
+pub(crate) use self::classifier::neighbour_workload;
 use crate::segmentation::{FittedModel, Interval, Scores};
 use crate::{Control, Result, Spec};
 

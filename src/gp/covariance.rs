@@ -1,171 +1,186 @@
-//! A kernel's values and derivatives over a flat list of pairs of points.
+//! A kernel's values and derivatives between two sets of points, several pairs at a time.
 //!
-//! What does not depend on the hyperparameters is worked out once, in [`Pairs`]. Every later loop runs straight down
-//! such a list, which the compiler vectorises for the instruction set that pulp finds at run time.
+//! A product of factors takes one exponential, of the sum of their exponents.
 
-use std::f64::consts::PI;
+use std::f64::consts::TAU;
 
-use ndarray::ArrayView2;
+use ndarray::ArrayView1;
 
-use super::elementary::{exp, sin_cos_pi};
-use super::kernel::{Factor, Kernel};
+use super::kernel::{Factor, Kernel, MAX_FACTORS};
+use super::points::{Pairs, Points};
+use crate::simd::{Lanes, MOST_LANES, Simd, starts, vectorised};
 
-/// What kernels need to know of each pair (x, x′).
+/// A smaller power of e is as good as zero, and its products would be subnormal, which is very slow.
+const LEAST_EXPONENT: f64 = -100.0;
+
+/// A kernel at given hyperparameters.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Pairs {
-    /// xᵢ − x′ᵢ for every pair, one coordinate after another.
-    differences: Vec<f64>,
-    /// ‖x − x′‖².
-    squares: Vec<f64>,
-    /// x·x′.
-    dots: Vec<f64>,
+pub(super) struct Tuned {
+    /// Each product's factors, and then its variance.
+    steps: Vec<Step>,
+    pub noise: f64,
+    /// How many hyperparameters it has, without the noise.
+    pub parameters: usize,
 }
 
-impl Pairs {
-    pub fn len(&self) -> usize {
-        self.squares.len()
-    }
+#[derive(Debug, Clone, Copy)]
+enum Step {
+    /// `scale` is the offset of a linear factor and else 1/ℓ², and `frequency` is one over the period.
+    Multiply { factor: Factor, parameter: usize, scale: f64, frequency: f64 },
+    /// The product's hyperparameters run from `first`, its variance, to `end`.
+    Add { variance: f64, first: usize, end: usize },
+}
 
-    /// Pairs each row j of `left` in turn with the points `partners(j)` of `right`, which has a row per coordinate.
-    pub fn fill(
-        &mut self,
-        left: ArrayView2<'_, f64>,
-        right: ArrayView2<'_, f64>,
-        partners: impl Fn(usize) -> std::ops::Range<usize>,
-    ) {
-        let count = (0..left.nrows()).map(|j| partners(j).len()).sum();
-        self.differences.resize(count * left.ncols(), 0.0);
-        for sums in [&mut self.squares, &mut self.dots] {
-            sums.clear();
-            sums.resize(count, 0.0);
+impl Tuned {
+    /// `theta` holds logarithms.
+    pub fn set(&mut self, kernel: &Kernel, theta: &[f64]) {
+        self.steps.clear();
+        let mut next = 0;
+        for factors in &kernel.terms {
+            let first = next;
+            next += 1;
+            for &factor in factors {
+                let scale = (theta[next] * if factor == Factor::Linear { 1.0 } else { -2.0 }).exp();
+                let frequency = if factor == Factor::Periodic { (-theta[next + 1]).exp() } else { 0.0 };
+                self.steps.push(Step::Multiply { factor, parameter: next, scale, frequency });
+                next += factor.roles().len();
+            }
+            self.steps.push(Step::Add { variance: theta[first].exp(), first, end: next });
         }
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                for (i, differences) in self.differences.chunks_exact_mut(count.max(1)).enumerate() {
-                    let coordinate = right.row(i).to_slice().expect("coordinates are contiguous");
-                    let mut at = 0;
-                    for (j, &x) in left.column(i).iter().enumerate() {
-                        let others = &coordinate[partners(j)];
-                        let sums = self.squares[at..].iter_mut().zip(&mut self.dots[at..]);
-                        for ((&other, difference), (square, dot)) in others.iter().zip(&mut differences[at..]).zip(sums)
-                        {
-                            *difference = x - other;
-                            *square += *difference * *difference;
-                            *dot += x * other;
-                        }
-                        at += others.len();
-                    }
-                }
-            },
-        );
+        (self.noise, self.parameters) = (theta[next].exp(), next);
+    }
+
+    /// k(x, x), in which every factor but the linear is 1.
+    pub fn variance_at(&self, point: ArrayView1<'_, f64>) -> f64 {
+        let (mut total, mut product) = (0.0, 1.0);
+        for step in &self.steps {
+            match *step {
+                Step::Multiply { factor: Factor::Linear, scale, .. } => product *= scale + point.dot(&point),
+                Step::Multiply { .. } => {}
+                Step::Add { variance, .. } => (total, product) = (total + variance * product, 1.0),
+            }
+        }
+        total
+    }
+
+    /// One over the period of each periodic factor.
+    pub fn frequencies(&self) -> impl Iterator<Item = f64> {
+        self.steps.iter().filter_map(|step| match *step {
+            Step::Multiply { factor: Factor::Periodic, frequency, .. } => Some(frequency),
+            _ => None,
+        })
     }
 }
 
-/// A kernel evaluated on some [`Pairs`]. Its buffers are reused from one evaluation to the next.
+/// A kernel between points: for each on the left, a run of `stride` for those on the right.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Covariance {
-    /// k for each pair.
     pub values: Vec<f64>,
-    /// ∂k/∂ln θ for each pair, one hyperparameter after another, without the noise.
+    /// ∂k/∂ln θ, laid out likewise, one hyperparameter after another.
     pub slopes: Vec<f64>,
-    term: Vec<f64>,
 }
 
 impl Covariance {
-    /// Evaluates the kernel at the logarithms `theta`. `slopes` has meaning afterwards only if `SLOPES` is set.
-    pub fn evaluate<const SLOPES: bool>(&mut self, kernel: &Kernel, theta: &[f64], pairs: &Pairs) {
-        let count = pairs.len();
-        self.values.clear();
-        self.values.resize(count, 0.0);
-        self.term.resize(count, 0.0);
-        self.slopes.resize(count * (theta.len() - 1), 0.0);
-        pulp::Arch::new().dispatch(
-            #[inline(always)]
-            || {
-                let mut next = 0;
-                for factors in &kernel.terms {
-                    let first = next;
-                    self.term.fill(theta[first].exp());
-                    self.slopes[first * count..][..count].fill(1.0);
-                    next += 1;
-                    for &factor in factors {
-                        let slopes = &mut self.slopes[next * count..];
-                        multiply::<SLOPES>(factor, &theta[next..], pairs, &mut self.term, slopes);
-                        next += factor.roles().len();
-                    }
-                    for (value, term) in self.values.iter_mut().zip(&self.term) {
-                        *value += term;
-                    }
-                    // The factors left derivatives of ln k, and ∂k = k ∂ln k.
-                    for parameter in (first..next).filter(|_| SLOPES) {
-                        for (slope, term) in self.slopes[parameter * count..].iter_mut().zip(&self.term) {
-                            *slope *= term;
+    /// The values alone, between two sets of tuned points.
+    pub fn between(&mut self, kernel: &Tuned, left: &Points, right: &Points) {
+        vectorised!(simd => self.fill::<_, false>(simd, kernel, left, right));
+    }
+
+    /// The values and the slopes within one set. Each point's run is written only from its [`tile`] on.
+    pub fn within(&mut self, kernel: &Tuned, points: &Points) {
+        self.slopes.resize(kernel.parameters * points.count * points.stride, 0.0);
+        vectorised!(simd => self.fill::<_, true>(simd, kernel, points, points));
+    }
+
+    #[inline(always)]
+    fn fill<S: Simd, const TRAINING: bool>(&mut self, simd: S, kernel: &Tuned, left: &Points, right: &Points) {
+        let (size, zero) = (left.count * right.stride, Lanes::splat(simd, 0.0));
+        self.values.resize(size, 0.0);
+        // The derivatives of ln k, since ∂k = k ∂ln k. A factor brings at most a variance and two of its own.
+        let mut log_slopes = [zero; 3 * MAX_FACTORS];
+        for j in 0..left.count {
+            for i in starts(simd, if TRAINING { tile(j) } else { 0 }..right.count) {
+                let (pairs, at) = (Pairs { simd, left, right, j, i }, j * right.stride + i);
+                let (squares, mut waves) = (pairs.squares(), 0);
+                let (mut total, mut product, mut exponent) = (zero, zero + 1.0, zero);
+                for step in &kernel.steps {
+                    match *step {
+                        Step::Multiply { factor: Factor::Periodic, parameter, scale, frequency } => {
+                            let (versines, turning) = pairs.waves::<TRAINING>(waves);
+                            waves += 1;
+                            exponent -= versines * scale;
+                            log_slopes[parameter] = versines * (2.0 * scale);
+                            log_slopes[parameter + 1] = turning * (TAU * scale * frequency);
+                        }
+                        Step::Multiply { factor: Factor::Linear, parameter, scale, .. } => {
+                            // An exact zero would lose the derivative, which is found by dividing by the value.
+                            let value = pairs.dots() + scale;
+                            let value = value.abs().greater(0.0).select(value, scale * f64::EPSILON);
+                            product *= value;
+                            if TRAINING {
+                                log_slopes[parameter] = zero.filled(scale) / value;
+                            }
+                        }
+                        Step::Multiply { factor, parameter, scale, .. } => {
+                            let (polynomial, decay, log_slope) = radial(factor, squares * scale);
+                            (product, exponent) = (product * polynomial, exponent - decay);
+                            if TRAINING {
+                                log_slopes[parameter] = log_slope;
+                            }
+                        }
+                        Step::Add { variance, first, end } => {
+                            let term = product * variance * exponent.max(LEAST_EXPONENT).exp();
+                            (total, product, exponent) = (total + term, zero + 1.0, zero);
+                            if TRAINING {
+                                term.store(&mut self.slopes[first * size + at..]);
+                                for (parameter, &log_slope) in (first + 1..end).zip(&log_slopes[first + 1..]) {
+                                    (term * log_slope).store(&mut self.slopes[parameter * size + at..]);
+                                }
+                            }
                         }
                     }
                 }
-            },
-        );
+                total.store(&mut self.values[at..]);
+            }
+        }
     }
 }
 
-/// Multiplies `term` by a factor, and writes the derivatives of the factor's logarithm to the head of `slopes`.
+/// The first point of the set of lanes that holds point `j`.
+pub(super) fn tile(j: usize) -> usize {
+    j / MOST_LANES * MOST_LANES
+}
+
+/// A factor of the squared distance over ℓ², as p and d in p e⁻ᵈ, and the derivative of its logarithm.
 #[inline(always)]
-fn multiply<const SLOPES: bool>(factor: Factor, theta: &[f64], pairs: &Pairs, term: &mut [f64], slopes: &mut [f64]) {
-    /// One loop for each factor, so that none has a branch inside.
-    macro_rules! each {
-        ($input:pat in $inputs:expr => $value_and_slope:expr) => {
-            for ((term, slope), &$input) in term.iter_mut().zip(slopes).zip($inputs) {
-                let (value, log_slope) = $value_and_slope;
-                *term *= value;
-                if SLOPES {
-                    *slope = log_slope;
-                }
-            }
-        };
-    }
-    let scale = theta[0].exp();
-    let precision = scale.powi(-2);
+fn radial<S: Simd>(factor: Factor, square: Lanes<S>) -> (Lanes<S>, Lanes<S>, Lanes<S>) {
     match factor {
-        Factor::SquaredExponential => {
-            each!(square in &pairs.squares => (exp(-0.5 * precision * square), precision * square));
+        Factor::Matern12 => (square.filled(1.0), square.sqrt(), square.sqrt()),
+        Factor::Matern32 => {
+            let r = (square * 3.0).sqrt();
+            (r + 1.0, r, r * r / (r + 1.0))
         }
-        Factor::Matern12 => each!(square in &pairs.squares => {
-            let r = (precision * square).sqrt();
-            (exp(-r), r)
-        }),
-        Factor::Matern32 => each!(square in &pairs.squares => {
-            let r = (3.0 * precision * square).sqrt();
-            ((1.0 + r) * exp(-r), r * r / (1.0 + r))
-        }),
-        Factor::Matern52 => each!(square in &pairs.squares => {
-            let r = (5.0 * precision * square).sqrt();
-            let polynomial = 1.0 + r + r * r / 3.0;
-            (polynomial * exp(-r), r * r * (1.0 + r) / (3.0 * polynomial))
-        }),
-        Factor::Linear => each!(dot in &pairs.dots => {
-            // An exact zero would lose the derivative, which is found by dividing by the value.
-            let value = if scale + dot == 0.0 { scale * f64::EPSILON } else { scale + dot };
-            (value, scale / value)
-        }),
-        Factor::Periodic => {
-            let (by_length, by_period) = slopes[..2 * term.len()].split_at_mut(term.len());
-            let frequency = (-theta[1]).exp();
-            by_length.fill(0.0);
-            by_period.fill(0.0);
-            for differences in pairs.differences.chunks_exact(term.len().max(1)) {
-                for ((by_length, by_period), difference) in by_length.iter_mut().zip(&mut *by_period).zip(differences) {
-                    let turns = difference * frequency;
-                    let (sin, cos) = sin_cos_pi(turns);
-                    *by_length += 4.0 * precision * sin * sin;
-                    if SLOPES {
-                        *by_period += 4.0 * PI * precision * turns * sin * cos;
-                    }
-                }
-            }
-            for (term, by_length) in term.iter_mut().zip(by_length) {
-                *term *= exp(-0.5 * *by_length);
-            }
+        Factor::Matern52 => {
+            let r = (square * 5.0).sqrt();
+            let polynomial = r.squared().mul_add(1.0 / 3.0, r + 1.0);
+            (polynomial, r, r * r * (r + 1.0) / (polynomial * 3.0))
         }
+        _ => (square.filled(1.0), square * 0.5, square),
+    }
+}
+
+/// Das's kernel on the largest window that is chosen, for benchmarks. It returns its count of operations.
+pub(crate) fn covariance_workload() -> impl FnMut() -> usize {
+    const EXAMPLES: usize = 96;
+    const LAGS: usize = 4;
+    // For a pair: in each lag, 3 for the distance and 10 for the waves; 35 for the exponential; 15 for the rest.
+    const OPERATIONS: usize = 13 * LAGS + 35 + 15;
+    let (mut kernel, mut points, mut covariance) = (Tuned::default(), Points::default(), Covariance::default());
+    kernel.set(&Kernel::locally_periodic(), &[0.0; 5]);
+    points.load(crate::linalg::arbitrary_rows(EXAMPLES, LAGS).view());
+    points.tune(kernel.frequencies());
+    move || {
+        std::hint::black_box(&mut covariance).within(&kernel, &points);
+        OPERATIONS * EXAMPLES * (EXAMPLES + 1) / 2
     }
 }

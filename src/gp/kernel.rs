@@ -10,7 +10,7 @@ use crate::spec::nearest;
 use crate::{Error, Result};
 
 /// The most factors in a kernel once multiplied out. A window has too few rows to fit more.
-const MAX_FACTORS: usize = 16;
+pub(super) const MAX_FACTORS: usize = 16;
 /// The longest expression read, which also bounds the parser's recursion.
 const MAX_LENGTH: usize = 256;
 

@@ -11,107 +11,108 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array2, ArrayView1, ArrayView2};
+use ndarray::{Array2, ArrayView2, s};
 
-use super::covariance::{Covariance, Pairs};
+use super::covariance::{Covariance, Tuned, tile};
 use super::kernel::Kernel;
+use super::points::Points;
 use crate::Result;
 use crate::linalg::{Cholesky, product_into};
+use crate::simd::{Lanes, MOST_LANES, Simd, dot, starts, vectorised};
 
-/// One training set, with room to evaluate any hyperparameters on it without allocating.
+/// One training set, with room to evaluate any hyperparameters on it.
 pub(super) struct Likelihood<'a> {
     pub kernel: &'a Kernel,
-    /// The inputs, a row per coordinate.
-    pub coordinates: Array2<f64>,
-    pub factor: Cholesky,
-    alpha: Vec<f64>,
+    pub inputs: ArrayView2<'a, f64>,
     pub targets: &'a [f64],
-    /// The lower triangle, by columns.
-    pairs: Pairs,
+    pub factor: Cholesky,
+    points: Points,
+    tuned: Tuned,
     covariance: Covariance,
-    noise: f64,
+    /// These three are padded with zeros, as the points are: α, the upper triangle of K⁻¹, and a row of Kᵢα for each i.
+    alpha: Vec<f64>,
     inverse: Array2<f64>,
-    scratch: Array2<f64>,
-    /// Kᵢα, a row for each i.
     pulls: Array2<f64>,
 }
 
 impl<'a> Likelihood<'a> {
-    pub fn new(kernel: &'a Kernel, inputs: ArrayView2<'_, f64>, targets: &'a [f64]) -> Self {
-        let n = targets.len();
-        let coordinates = inputs.t().as_standard_layout().into_owned();
-        let mut pairs = Pairs::default();
-        pairs.fill(inputs, coordinates.view(), |j| j..n);
+    pub fn new(kernel: &'a Kernel, inputs: ArrayView2<'a, f64>, targets: &'a [f64]) -> Self {
+        let mut points = Points::default();
+        points.load(inputs);
         Self {
             kernel,
-            coordinates,
-            factor: Cholesky::with_order(n),
-            alpha: vec![0.0; n],
+            inputs,
             targets,
-            pairs,
+            factor: Cholesky::with_order(points.count),
+            tuned: Tuned::default(),
             covariance: Covariance::default(),
-            noise: 0.0,
-            inverse: Array2::zeros((n, n)),
-            scratch: Array2::zeros((n, n)),
-            pulls: Array2::zeros((kernel.roles().count(), n)),
+            alpha: vec![0.0; points.stride],
+            inverse: Array2::zeros((points.count, points.stride)),
+            pulls: Array2::zeros((kernel.roles().count(), points.stride)),
+            points,
         }
     }
 
     /// ln p(y) at the logarithms `theta`.
     pub fn evaluate(&mut self, theta: &[f64]) -> Result<f64> {
-        self.covariance.evaluate::<true>(self.kernel, theta, &self.pairs);
-        self.noise = theta[theta.len() - 1].exp();
-        let mut rest = &self.covariance.values[..];
-        self.factor.factor(|_, column| {
-            column.copy_from_slice(&rest[..column.len()]);
-            column[0] += self.noise;
-            rest = &rest[column.len()..];
+        let Points { count, stride, .. } = self.points;
+        self.tuned.set(self.kernel, theta);
+        self.points.tune(self.tuned.frequencies());
+        self.covariance.within(&self.tuned, &self.points);
+        self.factor.factor(|j, column| {
+            column.copy_from_slice(&self.covariance.values[j * stride..][j..count]);
+            column[0] += self.tuned.noise;
         })?;
-        self.alpha.copy_from_slice(self.targets);
-        self.factor.solve(&mut self.alpha);
-        let misfit = dot(&self.alpha, self.targets);
-        Ok(-0.5 * (misfit + self.factor.log_determinant() + self.targets.len() as f64 * TAU.ln()))
+        let alpha = &mut self.alpha[..count];
+        alpha.copy_from_slice(self.targets);
+        self.factor.solve(alpha);
+        Ok(-0.5 * (dot(alpha, self.targets) + self.factor.log_determinant() + count as f64 * TAU.ln()))
     }
 
     /// Writes the gradient and the information where the likelihood was last evaluated.
     pub fn differentiate(&mut self, gradient: &mut [f64], information: &mut Array2<f64>) {
-        let n = self.alpha.len();
-        self.factor.invert_into(&mut self.inverse, &mut self.scratch);
+        let (Points { count, stride, .. }, noise) = (&self.points, self.tuned.noise);
+        self.factor.invert_lower_into(self.inverse.slice_mut(s![.., ..*count]).reversed_axes());
         let inverse = self.inverse.as_slice().expect("an owned array is contiguous");
-        let mut slopes = self.covariance.slopes.chunks_exact(self.pairs.len());
+        let mut slopes = self.covariance.slopes.chunks_exact(count * stride);
         let pulls = self.pulls.as_slice_mut().expect("an owned array is contiguous");
-        for (gradient, pull) in gradient.iter_mut().zip(pulls.chunks_exact_mut(n)) {
+        for (gradient, pull) in gradient.iter_mut().zip(pulls.chunks_exact_mut(*stride)) {
             let trace = match slopes.next() {
-                Some(slope) => pull_and_trace(slope, &self.alpha, inverse, pull),
+                Some(slope) => vectorised!(simd => pull_and_trace(simd, slope, &self.alpha, inverse, pull)),
                 None => {
-                    pull.iter_mut().zip(&self.alpha).for_each(|(pull, alpha)| *pull = self.noise * alpha);
-                    self.noise * self.inverse.diag().sum()
+                    pull.iter_mut().zip(&self.alpha).for_each(|(pull, alpha)| *pull = noise * alpha);
+                    noise * self.inverse.diag().sum()
                 }
             };
             *gradient = 0.5 * (dot(pull, &self.alpha) - trace);
         }
-        self.factor.whiten(self.pulls.view_mut().reversed_axes());
-        product_into(information.view_mut(), self.pulls.view(), self.pulls.t());
+        let mut pulls = self.pulls.slice_mut(s![.., ..*count]);
+        self.factor.whiten(pulls.view_mut().reversed_axes());
+        product_into(information.view_mut(), pulls.view(), pulls.t());
         *information *= 0.5;
     }
 }
 
-/// Writes Kᵢα to `pull` and returns tr(K⁻¹Kᵢ), given the lower triangle of Kᵢ.
-fn pull_and_trace(mut triangle: &[f64], alpha: &[f64], inverse: &[f64], pull: &mut [f64]) -> f64 {
-    let n = alpha.len();
-    let mut trace = 0.0;
+/// Writes Kᵢα to `pull` and returns tr(K⁻¹Kᵢ), given each row of Kᵢ from its [`tile`] on.
+#[inline(always)]
+fn pull_and_trace<S: Simd>(simd: S, slopes: &[f64], alpha: &[f64], inverse: &[f64], pull: &mut [f64]) -> f64 {
+    let (stride, zero) = (alpha.len(), Lanes::splat(simd, 0.0));
+    let (mut triangle, mut diagonal) = (zero, 0.0);
     pull.fill(0.0);
-    for j in 0..n {
-        let (column, rest) = triangle.split_at(n - j);
-        let inverse = &inverse[j * n + j..(j + 1) * n];
-        trace += 2.0 * dot(column, inverse) - column[0] * inverse[0];
-        pull[j] += dot(column, &alpha[j..]);
-        pull[j + 1..].iter_mut().zip(&column[1..]).for_each(|(pull, slope)| *pull += slope * alpha[j]);
-        triangle = rest;
+    for (j, (slopes, inverse)) in slopes.chunks_exact(stride).zip(inverse.chunks_exact(stride)).enumerate() {
+        let (mut own, mut trace) = (zero, zero);
+        for i in starts(simd, tile(j)..stride) {
+            let slope = Lanes::load(simd, &slopes[i..]);
+            own = slope.mul_add(Lanes::load(simd, &alpha[i..]), own);
+            trace = slope.mul_add(Lanes::load(simd, &inverse[i..]), trace);
+            // Within its own tile a row is whole; further on, it stands for the column too.
+            if i >= tile(j) + MOST_LANES {
+                (slope * alpha[j]).add_to(&mut pull[i..]);
+            }
+        }
+        pull[j] += own.sum();
+        triangle += trace;
+        diagonal += slopes[j] * inverse[j];
     }
-    trace
-}
-
-pub(super) fn dot(a: &[f64], b: &[f64]) -> f64 {
-    ArrayView1::from(a).dot(&ArrayView1::from(b))
+    2.0 * triangle.sum() - diagonal
 }

@@ -4,15 +4,16 @@
 //! ln σ². Their priors suit inputs and targets of about unit scale, so callers scale first.
 
 mod covariance;
-mod elementary;
 mod kernel;
 mod likelihood;
 mod optimise;
+mod points;
 mod posterior;
 mod search;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use covariance::covariance_workload;
 pub(crate) use kernel::Kernel;
 pub(crate) use posterior::{Gp, Workspace};
 pub(crate) use search::search;

@@ -10,10 +10,12 @@ use argmin::solver::linesearch::BacktrackingLineSearch;
 use argmin::solver::linesearch::condition::ArmijoCondition;
 use argmin::solver::newton::NewtonCG;
 use argmin_math::ArgminDot;
-use ndarray::{Array2, ArrayView1};
+use ndarray::{Array2, ArrayView1, ArrayView2};
+use rayon::prelude::*;
 
-use super::kernel::Role;
-use super::likelihood::{Likelihood, dot};
+use super::kernel::{Kernel, Role};
+use super::likelihood::Likelihood;
+use crate::simd::dot;
 use crate::{Control, Error, Reason, Result};
 
 /// A step that gains fewer nats than this ends the search: no test could tell the two models apart.
@@ -26,6 +28,8 @@ const SUFFICIENT_GAIN: f64 = 0.05;
 const BACKTRACK: f64 = 0.4;
 /// The noise variances to start from: one explains the targets as noise, the other as signal.
 const STARTING_NOISE: [f64; 2] = [1.0, 0.02];
+/// On fewer examples a descent is over before another thread could wake for it.
+const PARALLEL_EXAMPLES: usize = 32;
 
 /// The deviation of each ln θ under its prior: a factor of e either way is ordinary.
 const PRIOR_SPREAD: f64 = 1.0;
@@ -43,20 +47,28 @@ fn prior_median(role: Role) -> f64 {
 }
 
 /// The logarithms of the best hyperparameters found. A start at which K cannot be factored is skipped.
-pub(super) fn most_probable(likelihood: &mut Likelihood<'_>, control: &Control) -> Result<Vec<f64>> {
-    let priors: Vec<f64> = likelihood.kernel.roles().map(|role| prior_median(role).ln()).collect();
-    let mut search =
-        Search { likelihood, control, priors: &priors, at: Vec::new(), cost: 0.0, evaluations: 0, best: None };
-    for noise in STARTING_NOISE {
+pub(super) fn most_probable(
+    kernel: &Kernel,
+    inputs: ArrayView2<'_, f64>,
+    targets: &[f64],
+    control: &Control,
+) -> Result<Vec<f64>> {
+    let priors: Vec<f64> = kernel.roles().map(|role| prior_median(role).ln()).collect();
+    let from = |noise: &f64| {
+        let likelihood = &mut Likelihood::new(kernel, inputs.view(), targets);
+        let mut search =
+            Search { likelihood, control, priors: &priors, at: Vec::new(), cost: 0.0, evaluations: 0, best: None };
         let mut start = priors.clone();
         start[priors.len() - 1] = noise.ln();
-        search.evaluations = 0;
         // However a descent ends, the search has kept the best point on its way.
         let _ = descend(Objective(RefCell::new(&mut search)), start);
-    }
+        search.best
+    };
+    let together = if targets.len() < PARALLEL_EXAMPLES { STARTING_NOISE.len() } else { 1 };
+    let ends: Vec<_> = STARTING_NOISE.par_iter().with_min_len(together).map(from).collect();
     control.check()?;
-    let failure = || Error::new(Reason::Numerical, "no Gaussian process fits these rows");
-    search.best.map(|(_, theta)| theta).ok_or_else(failure)
+    let best = ends.into_iter().flatten().min_by(|a, b| a.0.total_cmp(&b.0));
+    best.map(|(_, theta)| theta).ok_or_else(|| Error::new(Reason::Numerical, "no Gaussian process fits these rows"))
 }
 
 fn descend(objective: Objective<'_, '_, '_>, start: Vec<f64>) -> Result<(), Stop> {

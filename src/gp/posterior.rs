@@ -3,13 +3,15 @@
 
 use std::collections::BTreeMap;
 
-use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
+use ndarray::{Array2, ArrayView2, Axis, s};
 
-use super::covariance::{Covariance, Pairs};
+use super::covariance::{Covariance, Tuned};
 use super::kernel::Kernel;
-use super::likelihood::{Likelihood, dot};
+use super::likelihood::Likelihood;
 use super::optimise::most_probable;
+use super::points::Points;
 use crate::linalg::Cholesky;
+use crate::simd::{Lanes, dot, starts, vectorised};
 use crate::{Control, Result};
 
 /// A Gaussian process conditioned on a training set.
@@ -36,23 +38,24 @@ pub(crate) struct Prediction {
 /// Buffers that one thread reuses from batch to batch.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Workspace {
-    pairs: Pairs,
+    kernel: Tuned,
+    examples: Points,
+    queries: Points,
     covariance: Covariance,
-    own: Vec<f64>,
     predictions: Vec<Prediction>,
 }
 
 impl Gp {
     /// Fits the hyperparameters to at least one example.
     pub fn fit(kernel: &Kernel, inputs: ArrayView2<'_, f64>, targets: &[f64], control: &Control) -> Result<Self> {
-        let mut likelihood = Likelihood::new(kernel, inputs, targets);
-        let theta = most_probable(&mut likelihood, control)?;
-        Self::condition(likelihood, theta)
+        let theta = most_probable(kernel, inputs, targets, control)?;
+        Self::condition(Likelihood::new(kernel, inputs.view(), targets), theta)
     }
 
     pub(super) fn condition(mut likelihood: Likelihood<'_>, theta: Vec<f64>) -> Result<Self> {
         let log_likelihood = likelihood.evaluate(&theta)?;
-        let Likelihood { kernel, coordinates, factor, targets, .. } = likelihood;
+        let Likelihood { kernel, inputs, factor, targets, .. } = likelihood;
+        let coordinates = inputs.t().as_standard_layout().into_owned();
         let mut whitened = targets.to_vec();
         factor.whiten(ndarray::aview_mut1(&mut whitened).insert_axis(Axis(1)));
         Ok(Self { kernel: kernel.clone(), theta, coordinates, factor, whitened, log_likelihood })
@@ -62,7 +65,7 @@ impl Gp {
     pub fn absorb(&mut self, input: ArrayView2<'_, f64>, target: f64, workspace: &mut Workspace) {
         let n = self.examples();
         let Prediction { mean, variance } = self.predict(input, workspace)[0];
-        self.factor.extend(&workspace.covariance.values, variance.sqrt());
+        self.factor.extend(&workspace.covariance.values[..n], variance.sqrt());
         self.whitened.push((target - mean) / variance.sqrt());
         if n == self.coordinates.ncols() {
             let mut larger = Array2::zeros((input.ncols(), 2 * n));
@@ -93,26 +96,37 @@ impl Gp {
 
     /// Predicts the target of each row, with one triangular solve for them all. A few dozen rows stay in cache.
     pub fn predict<'w>(&self, inputs: ArrayView2<'_, f64>, workspace: &'w mut Workspace) -> &'w [Prediction] {
-        let Workspace { pairs, covariance, own, predictions } = workspace;
-        let (n, batch) = (self.examples(), inputs.nrows());
-        let noise = self.theta[self.theta.len() - 1].exp();
+        let Workspace { kernel, examples, queries, covariance, predictions } = workspace;
+        kernel.set(&self.kernel, &self.theta);
+        examples.load(self.coordinates.slice(s![.., ..self.examples()]).t());
+        queries.load(inputs);
+        examples.tune(kernel.frequencies());
+        queries.tune(kernel.frequencies());
 
-        own.clear();
-        own.extend(inputs.t());
-        let transposed = ArrayView2::from_shape((inputs.ncols(), batch), own).expect("the shape is the inputs'");
-        pairs.fill(inputs, transposed, |j| j..j + 1);
-        covariance.evaluate::<false>(&self.kernel, &self.theta, pairs);
         predictions.clear();
-        predictions.extend(covariance.values.iter().map(|&variance| Prediction { mean: 0.0, variance }));
-
-        pairs.fill(inputs, self.coordinates.view(), |_| 0..n);
-        covariance.evaluate::<false>(&self.kernel, &self.theta, pairs);
-        let cross = ArrayViewMut2::from_shape((batch, n), &mut covariance.values).expect("there is a value per pair");
-        self.factor.whiten(cross.reversed_axes());
-        for (prediction, whitened) in predictions.iter_mut().zip(covariance.values.chunks_exact(n)) {
-            prediction.mean = dot(whitened, &self.whitened);
-            prediction.variance = (prediction.variance - dot(whitened, whitened)).max(0.0) + noise;
+        let mut predict = |mean: f64, explained: f64| {
+            let variance = kernel.variance_at(inputs.row(predictions.len()));
+            predictions.push(Prediction { mean, variance: (variance - explained).max(0.0) + kernel.noise });
+        };
+        // The lanes hold rows where there are several, and else examples.
+        if queries.count == 1 {
+            covariance.between(kernel, queries, examples);
+            let whitened = &mut covariance.values[..examples.count];
+            self.factor.whiten(ndarray::aview_mut1(whitened).insert_axis(Axis(1)));
+            predict(dot(whitened, &self.whitened), dot(whitened, whitened));
+            return predictions;
         }
+        covariance.between(kernel, examples, queries);
+        self.factor.whiten_rows(&mut covariance.values, queries.stride);
+        vectorised!(simd => for at in starts(simd, 0..queries.count) {
+            let (mut means, mut explained) = (Lanes::splat(simd, 0.0), Lanes::splat(simd, 0.0));
+            for (row, &target) in covariance.values.chunks_exact(queries.stride).zip(&self.whitened) {
+                let whitened = Lanes::load(simd, &row[at..]);
+                (means, explained) = (whitened.mul_add(target, means), whitened.mul_add(whitened, explained));
+            }
+            let found = means.as_slice().iter().zip(explained.as_slice()).take(queries.count - at);
+            found.for_each(|(&mean, &explained)| predict(mean, explained));
+        });
         predictions
     }
 }

@@ -3,6 +3,7 @@
 //! Kernels are compared by the Bayesian information criterion, ln p(y) − ½ (hyperparameters) ln n.
 
 use ndarray::{ArrayView2, Axis};
+use rayon::prelude::*;
 
 use super::kernel::{Factor, Kernel};
 use super::posterior::Gp;
@@ -29,7 +30,7 @@ pub(crate) fn search(inputs: ArrayView2<'_, f64>, targets: &[f64], control: &Con
     for step in 0..=MAX_STEPS {
         control.check()?;
         let before = merit(&best);
-        for rival in rivals.iter().filter_map(|kernel| fit(kernel).ok()) {
+        for rival in rivals.par_iter().filter_map(|kernel| fit(kernel).ok()).collect::<Vec<_>>() {
             if merit(&rival) > merit(&best) {
                 best = rival;
             }

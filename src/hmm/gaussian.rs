@@ -4,18 +4,22 @@
 
 use std::f64::consts::TAU;
 
-use ndarray::{Array2, ArrayView2, Axis, aview1};
+use ndarray::{ArrayView2, Axis, s};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use crate::Result;
 use crate::linalg::Cholesky;
+use crate::simd::{Lanes, Simd, dot_with, starts, vectorised};
 
 /// The least variance of a state, as a share of its column's. Without it a constant regime is infinitely likely.
 const VARIANCE_FLOOR: f64 = 1e-6;
 /// Each variance is raised by this share of itself, so that rounding cannot make redundant columns indefinite.
 const RIDGE: f64 = 1e-9;
-/// The rows worked on together, few enough for buffers on the stack.
-const CHUNK: usize = 256;
+/// The rows worked on together, few enough to stay in the first-level cache.
+pub(super) const CHUNK: usize = 256;
+/// The rows in one piece of parallel work.
+pub(super) const TASK: usize = 16 * CHUNK;
 /// A state with less weight than this in some rows has nothing to learn from them.
 pub(super) const NEGLIGIBLE: f64 = 1e-9;
 
@@ -56,27 +60,51 @@ impl Family {
 
     /// The moments of rows that each have a weight, or else count once.
     pub fn moments(&self, data: ArrayView2<'_, f64>, weights: Option<&[f64]>) -> Moments {
+        let task = |first: usize| {
+            let rows = first..data.ncols().min(first + TASK);
+            let weights = weights.map(|all| &all[rows.clone()]);
+            vectorised!(simd => self.sum_up(simd, data.slice(s![.., rows]), weights))
+        };
+        if data.ncols() <= TASK {
+            return task(0);
+        }
+        let parts: Vec<_> = (0..data.ncols()).into_par_iter().step_by(TASK).map(task).collect();
+        let mut total = self.no_moments();
+        parts.iter().for_each(|part| self.pool(&mut total, part));
+        total
+    }
+
+    #[inline(always)]
+    fn sum_up<S: Simd>(&self, simd: S, data: ArrayView2<'_, f64>, weights: Option<&[f64]>) -> Moments {
+        static ONES: [f64; CHUNK] = [1.0; CHUNK];
         let (mut total, mut part) = (self.no_moments(), self.no_moments());
-        let (mut weighted, mut centred, ones) = ([0.0; CHUNK], [0.0; CHUNK], [1.0; CHUNK]);
         for (index, chunk) in data.axis_chunks_iter(Axis(1), CHUNK).enumerate() {
             let (d, rows) = chunk.dim();
-            let weights = &weights.map_or(&ones[..], |all| &all[index * CHUNK..])[..rows];
-            part.weight = aview1(weights).sum();
+            let weights = &weights.map_or(&ONES[..], |all| &all[index * CHUNK..])[..rows];
+            part.weight = dot_with(simd, weights, &ONES[..rows]);
             if part.weight < NEGLIGIBLE {
                 continue;
             }
             for i in 0..d {
-                let mean = aview1(weights).dot(&chunk.row(i)) / part.weight;
-                part.mean[i] = mean;
-                weighted.iter_mut().zip(column(chunk, i)).zip(weights).for_each(|((out, x), w)| *out = w * (x - mean));
-                for j in if self.full { 0 } else { i }..=i {
-                    centred.iter_mut().zip(column(chunk, j)).for_each(|(out, x)| *out = x - part.mean[j]);
-                    let product = aview1(&weighted[..rows]).dot(&aview1(&centred[..rows]));
-                    let places = if self.full { [i * d + j, j * d + i] } else { [i, i] };
-                    places.into_iter().for_each(|place| part.scatter[place] = product);
+                let left = column(chunk, i);
+                part.mean[i] = dot_with(simd, weights, left) / part.weight;
+                for j in if self.full { 0 } else { i }..i + 1 {
+                    let (right, mut sum) = (column(chunk, j), Lanes::splat(simd, 0.0));
+                    for at in starts(simd, 0..rows) {
+                        let weighted =
+                            (Lanes::load(simd, &left[at..]) - part.mean[i]) * Lanes::load(simd, &weights[at..]);
+                        sum = weighted.mul_add(Lanes::load(simd, &right[at..]) - part.mean[j], sum);
+                    }
+                    for place in if self.full { [i * d + j, j * d + i] } else { [i, i] } {
+                        part.scatter[place] = sum.sum();
+                    }
                 }
             }
-            self.pool(&mut total, &part);
+            if total.weight == 0.0 {
+                std::mem::swap(&mut total, &mut part);
+            } else {
+                self.pool(&mut total, &part);
+            }
         }
         total
     }
@@ -101,10 +129,9 @@ impl Family {
         };
         let covariance: Vec<f64> = moments.scatter.iter().zip(self.entries()).map(floored).collect();
         let (precision, log_determinant) = if self.full {
-            let (mut factor, mut inverse) = (Cholesky::with_order(d), Array2::zeros((d, d)));
+            let mut factor = Cholesky::with_order(d);
             factor.factor(|j, lower| lower.copy_from_slice(&covariance[j * d + j..(j + 1) * d]))?;
-            factor.invert_into(&mut inverse, &mut Array2::zeros((d, d)));
-            (inverse.into_iter().collect(), factor.log_determinant())
+            (factor.inverse().into_iter().collect(), factor.log_determinant())
         } else {
             (covariance.iter().map(|v| v.recip()).collect(), covariance.iter().map(|v| v.ln()).sum())
         };
@@ -127,23 +154,38 @@ impl Family {
     /// The log-likelihood of the rows that `moments` sum up.
     pub(super) fn log_likelihood(&self, gaussian: &Gaussian, moments: &Moments) -> f64 {
         let gap = |i: usize| moments.mean[i] - gaussian.moments.mean[i];
-        let terms = gaussian.precision.iter().zip(&moments.scatter).zip(self.entries());
-        let distance: f64 = terms.map(|((p, scatter), (i, j))| p * (scatter + moments.weight * gap(i) * gap(j))).sum();
+        let width = if self.full { self.floors.len() } else { 1 };
+        let mut distance = 0.0;
+        for (i, (precision, scatter)) in gaussian.precision.chunks(width).zip(moments.scatter.chunks(width)).enumerate()
+        {
+            let (pull, terms) =
+                (moments.weight * gap(i), precision.iter().zip(scatter).zip(if self.full { 0.. } else { i.. }));
+            distance += terms.map(|((precision, scatter), j)| precision * (scatter + pull * gap(j))).sum::<f64>();
+        }
         moments.weight * gaussian.peak - 0.5 * distance
     }
 
     /// Writes the log-density of each row.
     pub fn log_densities(&self, gaussian: &Gaussian, data: ArrayView2<'_, f64>, densities: &mut [f64]) {
-        let mean = &gaussian.moments.mean;
-        densities.fill(gaussian.peak);
-        for (chunk, densities) in data.axis_chunks_iter(Axis(1), CHUNK).zip(densities.chunks_mut(CHUNK)) {
-            for (&precision, (i, j)) in gaussian.precision.iter().zip(self.entries()).filter(|(_, (i, j))| j <= i) {
-                let (weight, a, b) = (if i == j { 0.5 * precision } else { precision }, mean[i], mean[j]);
-                for ((density, x), y) in densities.iter_mut().zip(column(chunk, i)).zip(column(chunk, j)) {
-                    *density -= weight * (x - a) * (y - b);
+        let (mean, precision) = (&gaussian.moments.mean, &gaussian.precision);
+        let columns: Vec<_> = (0..mean.len()).map(|i| column(data, i)).collect();
+        vectorised!(simd => {
+            let mut centred = vec![Lanes::splat(simd, 0.0); mean.len()];
+            for at in starts(simd, 0..densities.len().min(data.ncols())) {
+                // Half of the quadratic form: the diagonal's half, and all that is below it.
+                let mut half = Lanes::splat(simd, 0.0);
+                for (i, (column, &mean)) in columns.iter().zip(mean).enumerate() {
+                    let (own, before) = (Lanes::load(simd, &column[at..]) - mean, if self.full { i } else { 0 });
+                    let row = &precision[if self.full { i * columns.len() } else { i }..][..=before];
+                    let mut pull = own * (0.5 * row[before]);
+                    for (earlier, &weight) in centred.iter().zip(&row[..before]) {
+                        pull = earlier.mul_add(weight, pull);
+                    }
+                    (centred[i], half) = (own, own.mul_add(pull, half));
                 }
+                (-half + gaussian.peak).store(&mut densities[at..]);
             }
-        }
+        });
     }
 }
 
@@ -174,6 +216,7 @@ impl Gaussian {
     }
 }
 
+#[inline]
 fn column(data: ArrayView2<'_, f64>, index: usize) -> &[f64] {
     data.index_axis_move(Axis(0), index).to_slice().expect("each column of the data is contiguous")
 }

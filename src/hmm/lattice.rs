@@ -1,32 +1,38 @@
 //! Inference over rows and states: the scaled forward–backward pass, and Viterbi's path.
 //!
-//! α̂ₜ(k) ∝ Σⱼ α̂ₜ₋₁(j) Aⱼₖ bₜ(k) and β̂ₜ(j) ∝ Σₖ Aⱼₖ bₜ₊₁(k) β̂ₜ₊₁(k), where bₜ is each state's density over the
-//! row's greatest. Then ξₜ(j, k) ∝ α̂ₜ₋₁(j) Aⱼₖ bₜ(k) β̂ₜ(k), and γₜ ∝ α̂ₜ β̂ₜ.
+//! With bₜ each state's density over the row's greatest, αₜ(k) ∝ bₜ(k) Σⱼ αₜ₋₁(j) Aⱼₖ looks back and
+//! ηₜ(j) ∝ bₜ(j) Σₖ Aⱼₖ ηₜ₊₁(k) looks ahead. Then ξₜ(j, k) ∝ αₜ₋₁(j) Aⱼₖ ηₜ(k), and γₜ(k) = Σⱼ ξₜ(j, k). The two
+//! recursions run side by side, and all else is shared out by rows.
 
-use ndarray::ArrayView2;
+use std::ops::Range;
 
+use ndarray::{ArrayView2, s};
+use rayon::prelude::*;
+
+use super::chain::{Relay, likeliest_path, side_by_side, transposed};
+use super::gaussian::{CHUNK, TASK};
 use super::model::Model;
+use crate::simd::{Lanes, Simd, dot_with, starts, vectorised};
 use crate::{Control, Result};
 
-pub(crate) const MAX_STATES: usize = 32;
 /// The dearest switch, in nats, whose probability leaves room for products in an `f64`. Past it, the pass divides
 /// every log-probability by one temperature, which keeps the order of all paths and only softens their boundaries.
 const DEAREST_SWITCH: f64 = 200.0;
 /// No state is less likely than the best by more than this many nats in one row. It is more than a switch there and
 /// back, so it changes no path, and it keeps clear of subnormal numbers, which are slow.
 const DEEPEST: f64 = 2.1 * DEAREST_SWITCH;
-/// Rows between looks at the control.
-const CHECK_EVERY: usize = 1 << 16;
 
 /// The working of one pass. Its buffers are reused by the next.
 #[derive(Debug, Default)]
 pub(super) struct Lattice {
-    /// A run of rows for each state: log-densities, which `smooth` replaces by γ.
+    /// A run of rows for each state: log-densities, which `smooth` replaces by b and then by γ.
     by_state: Vec<f64>,
-    /// α̂ and b, a run of states for each row.
+    /// α and η, likewise.
     forward: Vec<f64>,
-    emitted: Vec<f64>,
+    ahead: Vec<f64>,
     rows: usize,
+    /// How much of each table is in use.
+    used: usize,
 }
 
 /// What a forward–backward pass found, beside γ.
@@ -42,22 +48,35 @@ impl Lattice {
         &self.by_state[state * self.rows..][..self.rows]
     }
 
-    /// α̂ at one row, after `smooth`.
-    pub fn filtered(&self, row: usize) -> &[f64] {
-        let count = self.forward.len() / self.rows;
-        &self.forward[row * count..][..count]
+    /// The distribution of one row's state given the rows up to it, after `smooth`.
+    pub fn filtered(&self, row: usize) -> Vec<f64> {
+        let values = self.forward[row..self.used].iter().step_by(self.rows);
+        let total: f64 = values.clone().sum();
+        values.map(|value| value / total).collect()
     }
 
     pub fn load(&mut self, model: &Model, data: ArrayView2<'_, f64>) {
-        self.rows = data.ncols();
-        self.by_state.resize(model.states.len() * self.rows, 0.0);
-        for (state, densities) in model.states.iter().zip(self.by_state.chunks_exact_mut(self.rows)) {
-            model.family.log_densities(state, data, densities);
-        }
+        self.load_and(model, data, |_| ());
     }
 
-    /// The forward–backward pass. `before` is α̂ of the row before these, if there is one. Only moves into the first
-    /// `counted` rows are summed.
+    /// Writes the log-densities, and lets `finish` at each stretch of them while it is still in cache.
+    fn load_and<T: Send>(
+        &mut self,
+        model: &Model,
+        data: ArrayView2<'_, f64>,
+        finish: impl Fn(&mut [&mut [f64]]) -> T + Sync,
+    ) -> Vec<T> {
+        (self.rows, self.used) = (data.ncols(), model.states.len() * data.ncols());
+        share_out(make_room(&mut self.by_state, self.used), self.rows, |rows, runs| {
+            for (state, densities) in model.states.iter().zip(&mut *runs) {
+                model.family.log_densities(state, data.slice(s![.., rows.clone()]), densities);
+            }
+            finish(runs)
+        })
+    }
+
+    /// The forward–backward pass. `before` is the filtered distribution of the row before these, if there is one. Only
+    /// moves into the first `counted` rows are summed.
     pub fn smooth(
         &mut self,
         model: &Model,
@@ -66,149 +85,139 @@ impl Lattice {
         counted: usize,
         control: &Control,
     ) -> Result<Expectation> {
-        self.load(model, data);
-        let logs = model.log_transitions();
+        let (count, logs) = (model.states.len(), model.log_transitions());
         let temperature = logs.iter().fold(1.0, |hottest: f64, log| hottest.max(-log / DEAREST_SWITCH));
         let transitions: Vec<f64> = logs.iter().map(|log| (log / temperature).exp()).collect();
-        let pass = Pass { transitions: &transitions, temperature, before, counted, control };
-        // A constant count lets the compiler unroll the loops over states.
-        match model.states.len() {
-            1 => self.sweep(1, &pass),
-            2 => self.sweep(2, &pass),
-            3 => self.sweep(3, &pass),
-            4 => self.sweep(4, &pass),
-            count => self.sweep(count, &pass),
-        }
-    }
+        let peaks = self.load_and(model, data, |runs| vectorised!(simd => emit(simd, runs, temperature)));
 
-    #[inline(always)]
-    fn sweep(&mut self, count: usize, pass: &Pass<'_>) -> Result<Expectation> {
-        let log_likelihood = self.go_forward(count, pass)?;
-        Ok(Expectation { log_likelihood, moves: self.go_back(count, pass)? })
-    }
+        let Self { by_state, forward, ahead, rows, used } = self;
+        let [by_state, forward, ahead] = [by_state, forward, ahead].map(|table| make_room(table, *used));
+        let moving = |from: usize, to: usize| transitions[from * count + to];
+        let arriving = |to| before.map_or(1.0 / count as f64, |at| (0..count).map(|j| at[j] * moving(j, to)).sum());
+        let first: Vec<f64> = (0..count).map(arriving).collect();
+        let reversed = transposed(&transitions, count);
+        let onward = Relay { matrix: &transitions, first: &first, emitted: by_state, backwards: false };
+        let backward = Relay { matrix: &reversed, first: &vec![1.0; count], emitted: by_state, backwards: true };
+        let (log_scale, ended) = side_by_side(*rows, || onward.run(forward, control), || backward.run(ahead, control));
+        let log_likelihood = peaks.iter().sum::<f64>() + temperature * ended.and(log_scale)?;
 
-    #[inline(always)]
-    fn go_forward(&mut self, count: usize, pass: &Pass<'_>) -> Result<f64> {
-        let Self { by_state, forward, emitted, rows } = self;
-        forward.resize(by_state.len(), 0.0);
-        emitted.resize(by_state.len(), 0.0);
-        let mut prior = [1.0 / count as f64; MAX_STATES];
-        let prior = &mut prior[..count];
-        pass.before.inspect(|before| pass.advance(before, prior));
-        // The normalisers are multiplied up until they near underflow, which saves a logarithm a row.
-        let (mut peaks, mut logs, mut product, coolness) = (0.0, 0.0, 1.0, pass.temperature.recip());
-        for (row, (alpha, emitted)) in forward.chunks_exact_mut(count).zip(emitted.chunks_exact_mut(count)).enumerate()
-        {
-            if row % CHECK_EVERY == 0 {
-                pass.control.check()?;
-            }
-            (0..count).for_each(|k| emitted[k] = by_state[k * *rows + row]);
-            let peak = emitted.iter().fold(f64::MIN, |peak, &log| if log > peak { log } else { peak });
-            for k in 0..count {
-                emitted[k] = if emitted[k] < peak { ((emitted[k] - peak) * coolness).max(-DEEPEST).exp() } else { 1.0 };
-                alpha[k] = prior[k] * emitted[k];
-            }
-            (peaks, product) = (peaks + peak, product * normalise(alpha));
-            if product < 1e-100 {
-                (logs, product) = (logs + product.ln(), 1.0);
-            }
-            pass.advance(alpha, prior);
-        }
-        Ok(peaks + pass.temperature * (logs + product.ln()))
-    }
-
-    #[inline(always)]
-    fn go_back(&mut self, count: usize, pass: &Pass<'_>) -> Result<Vec<f64>> {
-        let Self { by_state, forward, emitted, rows } = self;
+        // The first row has no α before it in the table.
         let mut moves = vec![0.0; count * count];
-        let mut buffers = [[1.0; MAX_STATES]; 3];
-        let [beta, ahead, gamma] = buffers.each_mut().map(|buffer| &mut buffer[..count]);
-        for row in (0..*rows).rev() {
-            if row % CHECK_EVERY == 0 {
-                pass.control.check()?;
-            }
-            let (alpha, emitted) = (&forward[row * count..][..count], &emitted[row * count..][..count]);
-            (0..count).for_each(|k| (gamma[k], ahead[k]) = (alpha[k] * beta[k], emitted[k] * beta[k]));
-            normalise(gamma);
-            (0..count).for_each(|k| by_state[k * *rows + row] = gamma[k]);
-            let earlier = if row > 0 { Some(&forward[(row - 1) * count..][..count]) } else { pass.before };
-            let Some(earlier) = earlier else { break };
-            normalise(ahead);
-            (0..count).for_each(|j| beta[j] = dot(&pass.transitions[j * count..][..count], ahead));
-            if row < pass.counted {
-                let scale = dot(earlier, beta).recip();
-                for (moves, earlier) in moves.chunks_exact_mut(count).zip(earlier) {
-                    let weight = earlier * scale;
-                    moves.iter_mut().zip(&*ahead).for_each(|(sum, ahead)| *sum += weight * ahead);
-                }
-            }
+        let joint = |k: usize| first[k] * ahead[k * *rows];
+        let total: f64 = (0..count).map(joint).sum();
+        for (j, before) in before.filter(|_| counted > 0).into_iter().flatten().enumerate() {
+            (0..count).for_each(|k| moves[j * count + k] = before * ahead[k * *rows] / total);
         }
-        moves.iter_mut().zip(pass.transitions).for_each(|(sum, transition)| *sum *= transition);
-        Ok(moves)
+        let pass = Pass { arrivals: &reversed, forward, ahead, rows: *rows, counted };
+        for part in share_out(by_state, *rows, |rows, runs| vectorised!(simd => pass.combine(simd, rows, runs))) {
+            moves.iter_mut().zip(part).for_each(|(sum, more)| *sum += more);
+        }
+        (0..count).for_each(|k| by_state[k * *rows] = joint(k) / total);
+        moves.iter_mut().zip(&transitions).for_each(|(sum, transition)| *sum *= transition);
+        Ok(Expectation { log_likelihood, moves })
     }
 
-    /// The most probable state of each row, by Viterbi's algorithm.
+    /// The most probable state of each row.
     pub fn decode(&mut self, model: &Model, data: ArrayView2<'_, f64>) -> Vec<u8> {
         self.load(model, data);
-        let (count, logs) = (model.states.len(), model.log_transitions());
-        let mut sources = vec![0; self.by_state.len()];
-        let (mut scores, mut next) = (vec![0.0; count], vec![0.0; count]);
-        for (row, sources) in sources.chunks_exact_mut(count).enumerate() {
-            for to in 0..count {
-                let (from, score) = if row == 0 { (to, 0.0) } else { best_source(&scores, &logs, to) };
-                (sources[to], next[to]) = (from as u8, score + self.by_state[to * self.rows + row]);
-            }
-            std::mem::swap(&mut scores, &mut next);
-        }
-        let mut state = greatest(scores).0 as u8;
-        let mut labels = vec![0; self.rows];
-        for (label, sources) in labels.iter_mut().zip(sources.chunks_exact(count)).rev() {
-            (*label, state) = (state, sources[usize::from(state)]);
-        }
-        labels
+        likeliest_path(model.states.len(), &model.log_transitions(), &self.by_state[..self.used])
     }
 }
 
+/// Fresh memory is first touched by the threads that fill it, where growing a buffer would have one thread clear it.
+fn make_room(table: &mut Vec<f64>, length: usize) -> &mut [f64] {
+    if table.len() < length {
+        *table = Vec::new();
+        *table = vec![0.0; length];
+    }
+    &mut table[..length]
+}
+
+/// Gives `work` each stretch of rows, with every state's run over it.
+fn share_out<T: Send>(
+    table: &mut [f64],
+    rows: usize,
+    work: impl Fn(Range<usize>, &mut [&mut [f64]]) -> T + Sync,
+) -> Vec<T> {
+    let mut stretches: Vec<Vec<&mut [f64]>> = (0..rows.div_ceil(TASK)).map(|_| Vec::new()).collect();
+    for run in table.chunks_exact_mut(rows) {
+        stretches.iter_mut().zip(run.chunks_mut(TASK)).for_each(|(runs, part)| runs.push(part));
+    }
+    stretches
+        .par_iter_mut()
+        .enumerate()
+        .map(|(task, runs)| work(task * TASK..task * TASK + runs[0].len(), runs))
+        .collect()
+}
+
+/// Turns log-densities into b, and returns the sum of each row's greatest.
+#[inline(always)]
+fn emit<S: Simd>(simd: S, runs: &mut [&mut [f64]], temperature: f64) -> f64 {
+    let mut peaks = Lanes::splat(simd, 0.0);
+    for at in starts(simd, 0..runs[0].len()) {
+        let mut peak = peaks.filled(f64::MIN);
+        for run in &*runs {
+            peak = Lanes::load(simd, &run[at..]).max(peak);
+        }
+        for run in &mut *runs {
+            let shortfall = (Lanes::load(simd, &run[at..]) - peak) * temperature.recip();
+            shortfall.max(-DEEPEST).exp().store(&mut run[at..]);
+        }
+        peaks += peak;
+    }
+    peaks.sum()
+}
+
+/// The two recursions, done.
 struct Pass<'a> {
-    transitions: &'a [f64],
-    temperature: f64,
-    before: Option<&'a [f64]>,
+    /// Aᵀ.
+    arrivals: &'a [f64],
+    forward: &'a [f64],
+    ahead: &'a [f64],
+    rows: usize,
     counted: usize,
-    control: &'a Control,
 }
 
 impl Pass<'_> {
-    /// The distribution of the next row's state.
+    /// Writes γ for these rows, apart from the series' first, and returns their Σ ξ / A.
     #[inline(always)]
-    fn advance(&self, alpha: &[f64], next: &mut [f64]) {
-        next.fill(0.0);
-        for (j, alpha) in alpha.iter().enumerate() {
-            let transitions = &self.transitions[j * next.len()..][..next.len()];
-            next.iter_mut().zip(transitions).for_each(|(next, transition)| *next += alpha * transition);
+    fn combine<S: Simd>(&self, simd: S, rows: Range<usize>, posteriors: &mut [&mut [f64]]) -> Vec<f64> {
+        let count = posteriors.len();
+        let (mut moves, mut scales, mut weights) = (vec![0.0; count * count], [0.0; CHUNK], [0.0; CHUNK]);
+        let mut alphas = vec![Lanes::splat(simd, 0.0); count];
+        for start in (rows.start.max(1)..rows.end).step_by(CHUNK) {
+            let (length, offset) = (CHUNK.min(rows.end - start), start - rows.start);
+            let earlier = Vec::from_iter(self.forward.chunks(self.rows).map(|run| &run[start - 1..][..length]));
+            let ahead = Vec::from_iter(self.ahead.chunks(self.rows).map(|run| &run[start..][..length]));
+            for at in starts(simd, 0..length) {
+                let mut total = Lanes::splat(simd, 0.0);
+                for (alpha, earlier) in alphas.iter_mut().zip(&earlier) {
+                    *alpha = Lanes::load(simd, &earlier[at..]);
+                }
+                for ((posterior, ahead), arrivals) in posteriors.iter_mut().zip(&ahead).zip(self.arrivals.chunks(count))
+                {
+                    let mut arriving = total.filled(0.0);
+                    for (alpha, &transition) in alphas.iter().zip(arrivals) {
+                        arriving = alpha.mul_add(transition, arriving);
+                    }
+                    let joint = arriving * Lanes::load(simd, &ahead[at..]);
+                    joint.store(&mut posterior[offset + at..]);
+                    total += joint;
+                }
+                total.recip().store(&mut scales[at..]);
+            }
+            let counted = self.counted.saturating_sub(start).min(length);
+            for (j, posterior) in posteriors.iter_mut().enumerate() {
+                for at in starts(simd, 0..length) {
+                    let (scale, posterior) = (Lanes::load(simd, &scales[at..]), &mut posterior[offset + at..]);
+                    (Lanes::load(simd, posterior) * scale).store(posterior);
+                    (Lanes::load(simd, &earlier[j][at..]) * scale).store(&mut weights[at..]);
+                }
+                for k in 0..count {
+                    moves[j * count + k] += dot_with(simd, &weights[..counted], &ahead[k][..counted]);
+                }
+            }
         }
+        moves
     }
-}
-
-/// The state from which `to` is best reached, and the score on arrival.
-pub(super) fn best_source(scores: &[f64], log_transitions: &[f64], to: usize) -> (usize, f64) {
-    greatest(scores.iter().enumerate().map(|(from, score)| score + log_transitions[from * scores.len() + to]))
-}
-
-/// The first of the greatest values, with its position.
-pub(super) fn greatest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
-    values.into_iter().enumerate().fold((0, f64::NEG_INFINITY), |best, next| if next.1 > best.1 { next } else { best })
-}
-
-/// Scales values to a sum of 1, and returns their sum.
-#[inline(always)]
-fn normalise(values: &mut [f64]) -> f64 {
-    let total: f64 = values.iter().sum();
-    let scale = total.recip();
-    values.iter_mut().for_each(|value| *value *= scale);
-    total
-}
-
-#[inline(always)]
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
 }

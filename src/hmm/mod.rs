@@ -3,6 +3,7 @@
 //! It is an ordinary HMM whose prior has seen each state follow itself (T − 1)^ζ − 1 times in T rows, so that a switch
 //! costs about ζ ln T nats. Data is held by columns here: a d × T array with contiguous rows, of about unit scale.
 
+mod chain;
 mod dependence;
 mod gaussian;
 mod lattice;

@@ -7,8 +7,9 @@
 use ndarray::{ArrayView2, s};
 use serde::{Deserialize, Serialize};
 
+use super::chain::{MAX_STATES, best_source, greatest};
 use super::gaussian::Gaussian;
-use super::lattice::{Lattice, MAX_STATES, best_source, greatest};
+use super::lattice::Lattice;
 use super::model::Model;
 use crate::{Control, Result};
 
@@ -172,7 +173,7 @@ impl Tracker {
             }
         }
         moves.iter_mut().flatten().zip(expected.moves).for_each(|(sum, more)| *sum += more);
-        self.filtered = lattice.filtered(ready - 1).to_vec();
+        self.filtered = lattice.filtered(ready - 1);
         self.learnt += ready;
         self.model.rows = self.learnt;
         Ok(())

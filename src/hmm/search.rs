@@ -5,10 +5,10 @@
 
 use ndarray::{Array2, ArrayView2};
 
+pub(crate) use super::chain::MAX_STATES;
 use super::dependence::Dependence;
 use super::gaussian::{Family, NEGLIGIBLE};
 use super::lattice::Lattice;
-pub(crate) use super::lattice::MAX_STATES;
 use super::model::Model;
 use super::seed::Blocks;
 use crate::reduce::spread;
@@ -55,12 +55,12 @@ pub(crate) fn fit(
     control: &Control,
 ) -> Result<Fit> {
     let mut search = Search::new(data, family, control.clone());
-    let mut best = search.choose()?;
+    let mut best = search.choose(states.unwrap_or(MAX_STATES))?;
     let mut states = states;
     if let Some(inertia) = inertia.filter(|&inertia| inertia != best.model.inertia) {
         best = search.refine(Model { inertia, ..best.model })?;
         if states.is_none() {
-            states = Some(search.prune_and_grow(best.clone())?.model.states.len());
+            states = Some(search.prune_and_grow(best.clone(), MAX_STATES)?.model.states.len());
         }
     }
     while let Some(wanted) = states.filter(|&wanted| wanted != best.model.states.len()) {
@@ -104,7 +104,8 @@ impl<'a> Search<'a> {
         0.5 * (self.family.parameters() + 1) as f64 * (self.data.ncols() as f64).ln() * self.inflation
     }
 
-    fn choose(&mut self) -> Result<Candidate> {
+    /// A long series is not tried whole with more than `most` states.
+    fn choose(&mut self, most: usize) -> Result<Candidate> {
         let (family, rows) = (self.family.clone(), self.data.ncols());
         if rows <= EXPLORED_ROWS {
             return self.explore();
@@ -116,7 +117,7 @@ impl<'a> Search<'a> {
         let explored = scout.explore()?.model;
         self.inflation = scout.inflation;
         let best = self.refine(Model { rows, ..explored })?;
-        self.prune_and_grow(best)
+        self.prune_and_grow(best, most)
     }
 
     fn explore(&mut self) -> Result<Candidate> {
@@ -136,12 +137,12 @@ impl<'a> Search<'a> {
             }
             self.inflation = dependence.mean;
             best = self.refine(Model { inertia, ..model })?;
-            best = self.prune_and_grow(best)?;
+            best = self.prune_and_grow(best, MAX_STATES)?;
         }
         Ok(best)
     }
 
-    fn prune_and_grow(&mut self, mut best: Candidate) -> Result<Candidate> {
+    fn prune_and_grow(&mut self, mut best: Candidate, most: usize) -> Result<Candidate> {
         while best.model.states.len() > 1 {
             let brief = brief(&best.model);
             let (kept, gone, loss) = cheapest_merge(&best.model, |pair| brief.is_none_or(|it| pair.contains(&it)))?;
@@ -150,7 +151,7 @@ impl<'a> Search<'a> {
             }
             best = self.merged(best.model, kept, gone)?;
         }
-        self.grow(best, MAX_STATES, SHORTEST_STAY)
+        self.grow(best, most, SHORTEST_STAY)
     }
 
     fn grow(&mut self, mut best: Candidate, most: usize, shortest_stay: f64) -> Result<Candidate> {

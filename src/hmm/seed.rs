@@ -3,10 +3,11 @@
 //! Stretches of several lengths each propose their own Gaussian. The winner gains most over the present model when it
 //! may take over any runs of blocks, paying for each switch. Blocks are held as moments, so this never reads a row.
 
-use ndarray::{ArrayView2, Axis};
+use ndarray::{ArrayView2, s};
+use rayon::prelude::*;
 
+use super::chain::greatest;
 use super::gaussian::{Family, Gaussian, Moments};
-use super::lattice::greatest;
 use super::model::Model;
 use crate::Result;
 use crate::reduce::spread;
@@ -26,8 +27,8 @@ pub(super) struct Blocks {
 impl Blocks {
     pub fn new(family: &Family, data: ArrayView2<'_, f64>) -> Self {
         let rows_each = BLOCK.min(data.ncols().div_ceil(4));
-        let blocks = data.axis_chunks_iter(Axis(1), rows_each);
-        Self { moments: blocks.map(|block| family.moments(block, None)).collect(), rows_each }
+        let block = |first: usize| family.moments(data.slice(s![.., first..data.ncols().min(first + rows_each)]), None);
+        Self { moments: (0..data.ncols()).into_par_iter().step_by(rows_each).map(block).collect(), rows_each }
     }
 
     /// `densities` holds the log-density of each row in the state that `labels` gives it.
@@ -45,7 +46,8 @@ impl Blocks {
                 proposals.push(propose(&model.family, self.moments[at * length..].iter().take(length), parent)?);
             }
         }
-        let winner = greatest(proposals.iter().map(|proposal| self.gain(model, proposal, &explained))).0;
+        let gains: Vec<f64> = proposals.par_iter().map(|proposal| self.gain(model, proposal, &explained)).collect();
+        let winner = greatest(gains).0;
         Ok(proposals.swap_remove(winner))
     }
 

@@ -1,5 +1,6 @@
 //! ndarray's views as faer's, without a copy, and the matrix product that both back ends take from faer.
 
+use faer::linalg::matmul::triangular::{self, BlockStructure};
 use faer::{Accum, MatMut, MatRef, Par};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
@@ -8,9 +9,10 @@ pub(crate) fn product_into(result: ArrayViewMut2<'_, f64>, a: ArrayView2<'_, f64
     faer::linalg::matmul::matmul(borrow_mut(result), Accum::Replace, borrow(a), borrow(b), 1.0, Par::Seq);
 }
 
-/// The same in single precision, which is twice as fast and enough to rank distances.
-pub(crate) fn single_product_into(result: ArrayViewMut2<'_, f32>, a: ArrayView2<'_, f32>, b: ArrayView2<'_, f32>) {
-    faer::linalg::matmul::matmul(borrow_mut(result), Accum::Replace, borrow(a), borrow(b), 1.0, Par::Seq);
+/// Overwrites the lower triangle of `result` with that of A Aᵀ, in single precision.
+pub(crate) fn lower_single_products_into(result: ArrayViewMut2<'_, f32>, a: ArrayView2<'_, f32>) {
+    let (a, whole, lower) = (borrow(a), BlockStructure::Rectangular, BlockStructure::TriangularLower);
+    triangular::matmul(borrow_mut(result), lower, Accum::Replace, a, whole, a.transpose(), whole, 1.0, Par::Seq);
 }
 
 #[allow(unsafe_code)]

@@ -2,6 +2,7 @@
 
 use faer::dyn_stack::{MemBuffer, MemStack, StackReq};
 use faer::linalg::cholesky::llt::factor::{cholesky_in_place, cholesky_in_place_scratch};
+use faer::linalg::cholesky::llt::inverse::{inverse, inverse_scratch};
 use faer::linalg::triangular_solve::{solve_lower_triangular_in_place, solve_upper_triangular_in_place};
 use faer::{Par, Side};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut2};
@@ -22,6 +23,12 @@ pub(super) fn solve_lower(lower: ArrayView2<'_, f64>, b: ArrayViewMut2<'_, f64>)
 
 pub(super) fn solve_lower_transposed(lower: ArrayView2<'_, f64>, b: ArrayViewMut2<'_, f64>) {
     solve_upper_triangular_in_place(borrow(lower).transpose(), borrow_mut(b), Par::Seq);
+}
+
+/// Writes the lower triangle of (L Lᵀ)⁻¹.
+pub(super) fn invert(lower: ArrayView2<'_, f64>, result: ArrayViewMut2<'_, f64>) {
+    let need = inverse_scratch::<f64>(lower.nrows(), Par::Seq);
+    with_scratch(need, |stack| inverse(borrow_mut(result), borrow(lower), Par::Seq, stack));
 }
 
 pub(super) fn symmetric_eigen(matrix: ArrayView2<'_, f64>) -> Option<(Array1<f64>, Array2<f64>)> {

@@ -21,6 +21,14 @@ pub(super) fn solve_lower_transposed(lower: ArrayView2<'_, f64>, b: ArrayViewMut
     solve(lower.t(), UPLO::Upper, b);
 }
 
+/// Writes the lower triangle of (L Lᵀ)⁻¹.
+pub(super) fn invert(lower: ArrayView2<'_, f64>, mut result: ArrayViewMut2<'_, f64>) {
+    let mut inverse = Array2::eye(lower.nrows());
+    solve_lower(lower, inverse.view_mut());
+    solve_lower_transposed(lower, inverse.view_mut());
+    result.indexed_iter_mut().filter(|((i, j), _)| i >= j).for_each(|(index, entry)| *entry = inverse[index]);
+}
+
 pub(super) fn symmetric_eigen(matrix: ArrayView2<'_, f64>) -> Option<(Array1<f64>, Array2<f64>)> {
     let (values, vectors) = by_columns(matrix).eigh_into(UPLO::Lower).ok()?;
     Some((values, vectors))

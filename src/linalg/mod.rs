@@ -1,6 +1,6 @@
 //! Every factorisation and matrix product, on ndarray's arrays.
 //!
-//! Nothing here is generic, so the back end is compiled once, and nothing here starts a thread: callers parallelise
+//! Nothing that calls the back end is generic, so it is compiled once, and nothing here starts a thread: callers parallelise
 //! one level up, where the pieces of work are large enough to pay for it.
 
 mod bridge;
@@ -9,15 +9,19 @@ mod bridge;
 mod dense;
 mod sparse;
 pub(crate) mod stored;
+mod substitution;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use bridge::{product_into, single_product_into};
+use std::ops::{Div, Mul, Sub};
+
+pub(crate) use bridge::{lower_single_products_into, product_into};
 use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 pub(crate) use sparse::{SparseRow, least_singular_vectors};
 
+use crate::simd::vectorised;
 use crate::{Error, Reason, Result};
 
 /// The factor L of A = L Lᵀ. Its storage is reused from one matrix to the next.
@@ -84,12 +88,23 @@ impl Cholesky {
         dense::solve_lower(self.lower(), b);
     }
 
-    /// Writes A⁻¹ to `inverse`, using `scratch`, of the same shape.
-    pub fn invert_into(&self, inverse: &mut Array2<f64>, scratch: &mut Array2<f64>) {
-        scratch.fill(0.0);
-        scratch.diag_mut().fill(1.0);
-        self.whiten(scratch.view_mut());
-        product_into(inverse.view_mut(), scratch.t(), scratch.view());
+    /// The same for a B in rows of this `width`, a multiple of the lanes. On the small factors that predictions use,
+    /// plain substitution is several times quicker than the back ends' blocked kind.
+    pub fn whiten_rows(&self, b: &mut [f64], width: usize) {
+        let columns = self.storage.as_slice_memory_order().expect("an owned array is contiguous");
+        vectorised!(simd => substitution::forward(simd, columns, self.storage.nrows(), b, width));
+    }
+
+    /// Writes the lower triangle of A⁻¹, and leaves the rest of `inverse` as it is.
+    pub fn invert_lower_into(&self, inverse: ArrayViewMut2<'_, f64>) {
+        dense::invert(self.lower(), inverse);
+    }
+
+    /// A⁻¹.
+    pub fn inverse(&self) -> Array2<f64> {
+        let mut lower = Array2::zeros((self.order, self.order));
+        self.invert_lower_into(lower.view_mut());
+        Array2::from_shape_fn(lower.dim(), |(i, j)| lower[(i.max(j), i.min(j))])
     }
 }
 
@@ -138,7 +153,8 @@ pub(crate) fn centre_rows(rows: &mut Array2<f64>) {
 }
 
 /// Σ (t − t̄)² over this many rows.
-pub(crate) fn time_spread(rows: f64) -> f64 {
+#[inline(always)]
+pub(crate) fn time_spread<T: Copy + Mul<Output = T> + Sub<f64, Output = T> + Div<f64, Output = T>>(rows: T) -> T {
     rows * (rows * rows - 1.0) / 12.0
 }
 

@@ -20,9 +20,12 @@ fn cholesky_solves_inverts_and_agrees_with_the_eigenvalues() {
     for order in [1, 2, 17, 70] {
         let matrix = positive_definite(order);
         let factor = factored(matrix.view()).unwrap();
-        let (mut inverse, mut scratch) = (matrix.clone(), matrix.clone());
-        factor.invert_into(&mut inverse, &mut scratch);
-        assert!(largest(inverse.dot(&matrix) - Array2::<f64>::eye(order)) < 1e-10);
+        assert!(largest(factor.inverse().dot(&matrix) - Array2::<f64>::eye(order)) < 1e-10);
+
+        let (mut by_rows, mut expected) = (arbitrary_rows(order, 72), arbitrary_rows(order, 72));
+        factor.whiten_rows(by_rows.as_slice_mut().unwrap(), 72);
+        factor.whiten(expected.view_mut());
+        assert!(largest(by_rows - expected) < 1e-12);
 
         let mut ones = matrix.sum_axis(Axis(1)).to_vec();
         factor.solve(&mut ones);

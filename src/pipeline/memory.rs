@@ -21,7 +21,7 @@ const COMPONENT: f64 = 24.0;
 const CHOSEN_COMPONENTS: usize = 8;
 /// About the most rows that a GP is fitted on, unless the caller gives `gp` a window.
 const CHOSEN_WINDOW: usize = 100;
-/// A GP fit keeps a number for each lag and pair of rows, and about this many more for the kernel and its factor.
+/// A GP fit keeps about this many numbers for each pair of rows: the kernel, its derivatives, its factor and inverse.
 const NUMBERS_PER_PAIR: f64 = 28.0;
 /// A fitted GP keeps its factor, which may grow to twice the window each way.
 const KEPT_PER_PAIR: f64 = 8.0;
@@ -40,10 +40,9 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
         _ => spec.components.unwrap_or(CHOSEN_COMPONENTS).min(columns),
     };
     let window = spec.window.filter(|_| spec.method == Some(Method::Gp)).unwrap_or(CHOSEN_WINDOW);
-    let fits = std::thread::available_parallelism().map_or(1, usize::from).min(components);
-    let [rows, columns, components, window, lags, fits] =
-        [rows, columns, components, window, spec.lags.unwrap_or(0), fits].map(|count| count as f64);
-    let per_pair = fits * (lags + NUMBERS_PER_PAIR) + components * KEPT_PER_PAIR;
+    let fits = std::thread::available_parallelism().map_or(1, usize::from).min(2 * components);
+    let [rows, columns, components, window, fits] = [rows, columns, components, window, fits].map(|count| count as f64);
+    let per_pair = fits * NUMBERS_PER_PAIR + components * KEPT_PER_PAIR;
     let gps = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
     let models = if is_hmm { rows * (HMM_ROW + HMM_VALUE * components) } else { gps };
     (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64

@@ -16,6 +16,7 @@ pub(crate) use outliers::without_outliers;
 pub(crate) use scale::{Scale, standardise};
 
 use crate::error::count;
+use crate::simd::columns::{self, Extent};
 use crate::spec::{Missing, Transform, nearest};
 use crate::{Error, Result, Series, Spec};
 
@@ -52,6 +53,8 @@ pub(crate) struct Prepared<'a> {
 pub(crate) struct Selection {
     pub columns: Vec<usize>,
     rows: Vec<usize>,
+    /// Of each of `columns`.
+    extents: Vec<Extent>,
     warnings: Vec<String>,
 }
 
@@ -82,11 +85,26 @@ impl Config {
     /// Picks the rows and columns, and checks every value in them.
     pub fn select(&self, series: &Series) -> Result<Selection> {
         let columns = self.named_columns(series)?;
-        self.check_values(series, &columns, 0)?;
+        // The extremes tell whether there is anything to look for, and mostly there is not.
+        let all = columns::extents(series.values());
+        let is_suspect = |&column: &usize| {
+            let Extent { low, high, missing } = all[column];
+            [low, high]
+                .into_iter()
+                .chain((missing > 0).then_some(f64::NAN))
+                .any(|value| self.objection(value).is_some())
+        };
+        if columns.iter().any(is_suspect) {
+            self.check_values(series, &columns, 0)?;
+        }
         let mut warnings = Vec::new();
         let columns = missing::columns_with_values(series, columns, &mut warnings)?;
-        let rows = missing::rows_to_keep(series.values(), &columns, &mut warnings);
-        Ok(Selection { columns, rows, warnings })
+        let extents: Vec<_> = columns.iter().map(|&column| all[column]).collect();
+        let rows = match extents.iter().all(|extent| extent.missing > 0) {
+            true => missing::rows_to_keep(series.values(), &columns, &mut warnings),
+            false => (0..series.rows()).collect(),
+        };
+        Ok(Selection { columns, rows, extents, warnings })
     }
 
     /// The rows that will be left of a selection.
@@ -95,14 +113,14 @@ impl Config {
     }
 
     pub fn prepare<'a>(&self, series: &'a Series, selection: Selection) -> Prepared<'a> {
-        let Selection { columns, mut rows, mut warnings } = selection;
+        let Selection { columns, mut rows, mut extents, mut warnings } = selection;
         let mut values = CowArray::from(series.values());
         if !columns.iter().copied().eq(0..values.ncols()) || rows.len() < values.nrows() {
             let picked = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[[rows[i], columns[j]]]);
             values = picked.into();
         }
         let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
-        let wild = outliers::wild_values(values.view());
+        let wild = outliers::wild_values(values.view(), &extents);
         if let Some(&(at, _)) = wild.first() {
             let (row, column) = locate(at[0], at[1]);
             warnings.push(format!(
@@ -112,17 +130,23 @@ impl Config {
                 values[at],
             ));
         }
-        wild.into_iter().for_each(|(at, stand_in)| values[at] = stand_in);
+        if !wild.is_empty() {
+            wild.into_iter().for_each(|(at, stand_in)| values[at] = stand_in);
+            extents = columns::extents(values.view());
+        }
         let mut gaps = Vec::new();
-        if values.iter().any(|value| value.is_nan()) {
+        if extents.iter().any(|extent| extent.missing > 0) && values.iter().any(|value| value.is_nan()) {
             let kept = values.slice(ndarray::s![transform::rows_lost(self.transform).., ..]);
             gaps = kept.columns().into_iter().map(missing::long_gaps).collect();
             warnings.push(missing::fill(values.view_mut(), self.missing, locate));
         }
-        let resolutions = transform::resolutions(self.transform, values.view());
+        let resolutions = Vec::from_iter(extents.iter().map(|&extent| transform::coarsest(self.transform, extent)));
         let values = transform::apply(self.transform, values);
         rows.drain(..transform::rows_lost(self.transform));
-        let (standardised, scales) = standardise(values.view(), &resolutions);
+        let (standardised, scales) = match self.transform {
+            Transform::None => scale::standardise_within(values.view(), &extents, &resolutions),
+            _ => standardise(values.view(), &resolutions),
+        };
         Prepared { columns, rows, values, standardised, scales, gaps, warnings }
     }
 

@@ -1,6 +1,10 @@
 //! Lone outliers: runs of one or two rows that stand far from their neighbours. An outlier is not a regime.
 
 use ndarray::{ArrayView1, ArrayView2};
+use rayon::prelude::*;
+
+use crate::simd::columns::Extent;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// A value is pulled in to this many local deviations from the median of its five rows.
 const OUTLIER_DEVIATIONS: f64 = 4.0;
@@ -18,21 +22,28 @@ const LONGEST_RUN: usize = 2;
 /// The row and column of each wild value, with a neighbour's value to stand in for it.
 ///
 /// A sentinel such as 9.97e36 would set its column's scale, and leave everything else in it below the rounding error.
-pub(super) fn wild_values(values: ArrayView2<'_, f64>) -> Vec<([usize; 2], f64)> {
-    let wild_in = |(column, values)| wild_rows(values).into_iter().map(move |(row, value)| ([row, column], value));
-    values.columns().into_iter().enumerate().flat_map(wild_in).collect()
+pub(super) fn wild_values(values: ArrayView2<'_, f64>, extents: &[Extent]) -> Vec<([usize; 2], f64)> {
+    let wild_in = |(column, &extent)| {
+        wild_rows(values.column(column), extent).into_iter().map(move |(row, value)| ([row, column], value))
+    };
+    extents.par_iter().enumerate().flat_map_iter(wild_in).collect()
 }
 
-fn wild_rows(values: ArrayView1<'_, f64>) -> Vec<(usize, f64)> {
+fn wild_rows(values: ArrayView1<'_, f64>, extent: Extent) -> Vec<(usize, f64)> {
     let mut sample = values.slice(ndarray::s![..;values.len().div_ceil(SAMPLED_ROWS).max(1)]).to_vec();
     sample.retain(|value| !value.is_nan());
     if sample.len() < 4 * LONGEST_RUN {
         return Vec::new();
     }
-    sample.sort_by(f64::total_cmp);
-    let (low, high) = (sample[LONGEST_RUN], sample[sample.len() - 1 - LONGEST_RUN]);
-    let is_beyond = |ranges: f64, row: usize| (low - values[row]).max(values[row] - high) > ranges * (high - low);
-    let wild: Vec<usize> = (0..values.len()).filter(|&row| low < high && is_beyond(WILD_RANGES, row)).collect();
+    let top = sample.len() - 1 - LONGEST_RUN;
+    let mut ranked = |rank: usize| *sample.select_nth_unstable_by(rank, f64::total_cmp).1;
+    let (low, high) = (ranked(LONGEST_RUN), ranked(top));
+    let is_far = |ranges: f64, value: f64| (low - value).max(value - high) > ranges * (high - low);
+    if low >= high || !is_far(WILD_RANGES, extent.low) && !is_far(WILD_RANGES, extent.high) {
+        return Vec::new();
+    }
+    let is_beyond = |ranges: f64, row: usize| is_far(ranges, values[row]);
+    let wild: Vec<usize> = (0..values.len()).filter(|&row| is_beyond(WILD_RANGES, row)).collect();
     let mut stand_ins = Vec::new();
     for run in wild.chunk_by(|a, b| a + 1 == *b).filter(|run| run.len() <= LONGEST_RUN) {
         let beside = [run[0].wrapping_sub(1), run[0] + run.len()].into_iter().filter(|&row| row < values.len());
@@ -47,31 +58,39 @@ fn wild_rows(values: ArrayView1<'_, f64>) -> Vec<(usize, f64)> {
 
 /// The values with their outliers pulled in. A running median keeps steps and ramps as they are,
 /// so only runs of one or two rows are touched.
-pub(crate) fn without_outliers(values: &[f64]) -> impl Iterator<Item = f64> {
-    let rows = values.len();
-    let medians = running_medians(values);
+pub(crate) fn without_outliers(values: &[f64]) -> Vec<f64> {
     // The steps within two rows are left out of the deviation, so that an outlier does not vouch for itself.
-    let steps: Vec<f64> = values.windows(2).map(|pair| (pair[1] - pair[0]).powi(2)).collect();
-    (0..rows).map(move |row| {
-        let residual = values[row] - medians[row];
-        if residual == 0.0 {
-            return values[row];
+    const NEAR: usize = 2;
+    const SIDE: usize = LOCAL_ROWS - NEAR;
+    let (rows, mut tamed) = (values.len(), vectorised!(running_medians(values)));
+    let mut steps = vec![0.0; rows + 2 * LOCAL_ROWS];
+    steps[LOCAL_ROWS..].iter_mut().zip(values.array_windows()).for_each(|(step, [a, b])| *step = (b - a).powi(2));
+    vectorised!(simd => for row in starts(simd, 0..rows) {
+        let [mut before, mut after] = [Lanes::splat(simd, 0.0); 2];
+        for offset in row..row + SIDE {
+            before += Lanes::load(simd, &steps[offset..]);
+            after += Lanes::load(simd, &steps[offset + LOCAL_ROWS + NEAR..]);
         }
-        let before = &steps[row.saturating_sub(LOCAL_ROWS)..row.saturating_sub(2)];
-        let after = &steps[(row + 2).min(steps.len())..(row + LOCAL_ROWS).min(steps.len())];
-        let energy = ndarray::aview1(before).sum() + ndarray::aview1(after).sum();
-        let limit = OUTLIER_DEVIATIONS * (energy / (2 * (before.len() + after.len())).max(1) as f64).sqrt();
-        medians[row] + residual.clamp(-limit, limit)
-    })
+        let time = Lanes::ramp(simd, row as f64);
+        let (earlier, later) = (time - NEAR as f64, -time + (rows as f64 - 1.0 - NEAR as f64));
+        let counted = earlier.max(0.0).min(SIDE as f64) + later.max(0.0).min(SIDE as f64);
+        let limit = ((before + after) / (counted * 2.0).max(1.0)).sqrt() * OUTLIER_DEVIATIONS;
+        let residual = Lanes::load(simd, &values[row..]) - Lanes::load(simd, &tamed[row..]);
+        residual.max(-limit).min(limit).add_to(&mut tamed[row..]);
+    });
+    tamed
 }
 
 /// Medians of five, and of three next to the ends. The ends follow Tukey's rule, which leaves a line straight.
+#[inline(always)]
 fn running_medians(values: &[f64]) -> Vec<f64> {
     let of_three = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
     let of_five = |&[a, b, c, d, e]: &[f64; 5]| of_three(a.min(b).max(c.min(d)), a.max(b).min(c.max(d)), e);
     let mut medians = values.to_vec();
     let Some(last) = values.len().checked_sub(1).filter(|&last| last >= 4) else { return medians };
-    medians[2..].iter_mut().zip(values.array_windows()).for_each(|(median, window)| *median = of_five(window));
+    for (median, window) in medians[2..].iter_mut().zip(values.array_windows()) {
+        *median = of_five(window);
+    }
     for [end, next, inner] in [[0, 1, 2], [last, last - 1, last - 2]] {
         medians[next] = of_three(values[end], values[next], values[inner]);
         medians[end] = of_three(values[end], medians[next], 3.0 * medians[next] - 2.0 * medians[inner]);
@@ -86,12 +105,12 @@ mod tests {
     #[test]
     fn outliers_go_and_steps_and_lines_stay() {
         let clean: Vec<f64> = (0..100).map(|row| f64::from(row) + if row < 60 { 0.0 } else { 500.0 }).collect();
-        assert_eq!(without_outliers(&clean).collect::<Vec<_>>(), clean);
+        assert_eq!(without_outliers(&clean), clean);
         let mut spiked = clean.clone();
         for row in [10, 11, 99] {
             spiked[row] = 1e4;
         }
-        let error = without_outliers(&spiked).zip(&clean).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
+        let error = without_outliers(&spiked).iter().zip(&clean).map(|(a, b)| (a - b).abs()).fold(0.0, f64::max);
         assert!(error < 6.0, "{error}");
     }
 }

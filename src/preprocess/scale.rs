@@ -2,14 +2,24 @@
 
 use ndarray::{Array2, ArrayView2};
 
+use crate::simd::columns::{self, Extent};
+
 /// The values standardised, and the scale of each column. `resolutions` holds, for each, the deviation below which it
 /// counts as constant.
 pub(crate) fn standardise(values: ArrayView2<f64>, resolutions: &[f64]) -> (Array2<f64>, Vec<Scale>) {
-    let scales = Scale::of_columns(values, resolutions);
-    let mut standardised = values.to_owned();
-    for mut row in standardised.rows_mut() {
-        row.iter_mut().zip(&scales).for_each(|(value, scale)| *value = scale.apply(*value));
-    }
+    standardise_within(values, &columns::extents(values), resolutions)
+}
+
+/// The same, for values whose extents are known.
+pub(super) fn standardise_within(
+    values: ArrayView2<f64>,
+    extents: &[Extent],
+    resolutions: &[f64],
+) -> (Array2<f64>, Vec<Scale>) {
+    let scales = Scale::of_columns(values, extents, resolutions);
+    let (means, deviations): (Vec<_>, Vec<_>) = scales.iter().map(|scale| (scale.mean, scale.deviation)).unzip();
+    let standardised =
+        columns::map(values, [&means, &deviations], |value, [mean, deviation]| Scale { mean, deviation }.apply(value));
     (standardised, scales)
 }
 
@@ -21,24 +31,17 @@ pub(crate) struct Scale {
 }
 
 impl Scale {
-    fn of_columns(values: ArrayView2<f64>, resolutions: &[f64]) -> Vec<Self> {
+    fn of_columns(values: ArrayView2<f64>, extents: &[Extent], resolutions: &[f64]) -> Vec<Self> {
         let rows = values.nrows() as f64;
-        let fold = |step: &dyn Fn(f64, usize, f64) -> f64| {
-            let mut totals = vec![0.0; values.ncols()];
-            for row in values.outer_iter() {
-                for (column, (total, &value)) in totals.iter_mut().zip(row).enumerate() {
-                    *total = step(*total, column, value);
-                }
-            }
-            totals
-        };
         // Counting from the first row keeps a large offset out of the sums, and dividing by the range keeps the
         // squares of tiny units from underflowing.
-        let origin = values.row(0);
-        let offsets = fold(&|sum, column, value| sum + (value - origin[column]));
+        let origin = values.row(0).to_vec();
+        let offsets = columns::sums(values, [&origin], |value, [origin]| value - origin);
         let means: Vec<f64> = offsets.iter().zip(origin).map(|(sum, origin)| origin + sum / rows).collect();
-        let ranges = fold(&|range, column, value| range.max((value - means[column]).abs()).max(f64::MIN_POSITIVE));
-        let squares = fold(&|sum, column, value| sum + ((value - means[column]) / ranges[column]).powi(2));
+        let range =
+            |(Extent { low, high, .. }, mean): (_, &f64)| f64::max(high - mean, mean - low).max(f64::MIN_POSITIVE);
+        let ranges: Vec<f64> = extents.iter().copied().zip(&means).map(range).collect();
+        let squares = columns::sums(values, [&means, &ranges], |value, [mean, range]| ((value - mean) / range).powi(2));
         let scale = |column: usize| {
             let deviation = ranges[column] * (squares[column] / rows).sqrt();
             Self { mean: means[column], deviation: if deviation > resolutions[column] { deviation } else { 0.0 } }
@@ -46,6 +49,7 @@ impl Scale {
         (0..values.ncols()).map(scale).collect()
     }
 
+    #[inline]
     pub fn apply(self, value: f64) -> f64 {
         if self.deviation > 0.0 { (value - self.mean) / self.deviation } else { 0.0 }
     }

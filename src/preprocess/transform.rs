@@ -1,8 +1,9 @@
 //! Differences and log differences. Das's "log of the first difference" is read as 100 (ln xₜ − ln xₜ₋₁), since a
 //! difference can be negative.
 
-use ndarray::{ArrayView2, Axis, CowArray, Ix2, s};
+use ndarray::{ArrayView2, CowArray, Ix2, s};
 
+use crate::simd::columns::{self, Extent};
 use crate::spec::Transform;
 
 /// Makes a log difference read as a percentage.
@@ -44,5 +45,10 @@ pub(super) fn resolution(transform: Transform, value: f64) -> f64 {
 
 /// The coarsest [`resolution`] in each column.
 pub(crate) fn resolutions(transform: Transform, values: ArrayView2<f64>) -> Vec<f64> {
-    values.fold_axis(Axis(0), 0.0, |coarsest: &f64, &value| coarsest.max(resolution(transform, value))).to_vec()
+    columns::extents(values).into_iter().map(|extent| coarsest(transform, extent)).collect()
+}
+
+/// The coarsest [`resolution`] within an extent.
+pub(super) fn coarsest(transform: Transform, Extent { low, high, .. }: Extent) -> f64 {
+    if low <= high { resolution(transform, low).max(resolution(transform, high)) } else { 0.0 }
 }

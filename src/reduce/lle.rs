@@ -9,7 +9,8 @@ use std::fmt::{self, Display};
 use ndarray::{Array2, ArrayView2, Axis};
 use rayon::prelude::*;
 
-use super::landmarks::{BATCH, Landmarks, Locator};
+use super::landmarks::Landmarks;
+use super::locator::{BATCH, Locator};
 use super::orient;
 use crate::linalg::{SparseRow, least_singular_vectors};
 use crate::{Control, Result};
@@ -19,7 +20,7 @@ const COLLAPSE: f64 = 100.0;
 /// An embedding is useless once this share of its neighbourhoods have collapsed.
 const MAX_COLLAPSED_SHARE: f64 = 0.1;
 /// The rows placed in one parallel task.
-const TASK_ROWS: usize = 64 * BATCH;
+const TASK_ROWS: usize = 16 * BATCH;
 
 /// Why LLE has no useful answer.
 #[derive(Debug, PartialEq)]
@@ -56,7 +57,7 @@ pub(super) fn embed(
     let vectors = least_singular_vectors(&residuals, components, control)?;
     let mut places = vectors.t().as_standard_layout().into_owned() * (landmarks.len() as f64).sqrt();
     orient(&mut places);
-    if collapsed(&residuals, neighbours, landmarks.points.view(), places.view()) {
+    if collapsed(&residuals, neighbours, &landmarks, places.view()) {
         return Ok(Err(Obstacle::Collapsed));
     }
     if landmarks.len() == data.nrows() {
@@ -109,15 +110,12 @@ fn bridges(graph: &[SparseRow]) -> Vec<Vec<usize>> {
     links
 }
 
-fn collapsed(graph: &[SparseRow], neighbours: usize, points: ArrayView2<'_, f64>, places: ArrayView2<'_, f64>) -> bool {
+fn collapsed(graph: &[SparseRow], neighbours: usize, landmarks: &Landmarks, places: ArrayView2<'_, f64>) -> bool {
     // The squared distance from each row to its farthest neighbour, as a share of the total variance.
-    let reaches = |rows: ArrayView2<'_, f64>| -> Vec<f64> {
-        let total: f64 = rows.iter().map(|value| value * value).sum();
-        let gap = |i, j| rows.row(i).iter().zip(rows.row(j)).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-        graph.iter().enumerate().map(|(i, row)| gap(i, row[neighbours - 1].0) / total).collect()
-    };
-    let pairs = reaches(points).into_iter().zip(reaches(places));
-    let count = pairs.filter(|(before, after)| after * COLLAPSE.powi(2) < *before).count();
+    let (before, total) = (landmarks.separations(), places.pow2().sum());
+    let after = |i, j| places.row(i).iter().zip(places.row(j)).map(|(a, b)| (a - b).powi(2)).sum::<f64>() / total;
+    let reaches = graph.iter().enumerate().map(|(i, row)| (i, row[neighbours - 1].0));
+    let count = reaches.filter(|&(i, j)| after(i, j) * COLLAPSE.powi(2) < before(i, j)).count();
     count as f64 > MAX_COLLAPSED_SHARE * graph.len() as f64
 }
 

@@ -1,8 +1,10 @@
 //! Dimensionality reduction: many columns in, a few components out, row for row.
 
 mod choose;
+mod gram;
 mod landmarks;
 mod lle;
+mod locator;
 mod pca;
 mod projection;
 #[cfg(test)]
@@ -61,7 +63,7 @@ impl Config {
 
     /// Embeds finite data. Where LLE has no useful answer, PCA gives one, with a warning.
     pub fn embed(&self, data: ArrayView2<'_, f64>, control: &Control) -> Result<Embedding> {
-        if data.fold(0.0, |largest, value| value.abs().max(largest)) > MAX_MAGNITUDE {
+        if data.fold(false, |any, value| any | (value.abs() > MAX_MAGNITUDE)) {
             return Err(Error::setting(
                 "standardise",
                 format_args!("must be true for values beyond {MAX_MAGNITUDE:e}"),

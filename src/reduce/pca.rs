@@ -4,9 +4,11 @@
 //! Martinsson and Tropp, 2011), which forms no square matrix. Neither copies the data.
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
 
 use super::orient;
-use crate::linalg::{arbitrary_rows, centre_rows, orthonormalise_rows, product, symmetric_eigen};
+use crate::linalg::{arbitrary_rows, centre_rows, orthonormalise_rows, product, product_into, symmetric_eigen};
+use crate::simd::columns;
 use crate::{Control, Result};
 
 /// Up to this width the covariance matrix costs less than iterating.
@@ -25,14 +27,17 @@ const NEGLIGIBLE: f64 = 1e-13;
 /// The first `count` components, a column each, the largest first. `count` is at most the number of columns.
 pub(crate) fn principal_components(data: ArrayView2<'_, f64>, count: usize, control: &Control) -> Result<Array2<f64>> {
     let mut components = Array2::zeros((data.nrows(), count));
-    let Some(mean) = data.mean_axis(Axis(0)).filter(|_| count > 0) else { return Ok(components) };
+    if components.is_empty() {
+        return Ok(components);
+    }
+    let mean = Array1::from(columns::sums(data, [], |value, []| value)) / data.nrows() as f64;
     let directions =
         if data.ncols() <= NARROW { by_covariance(data, &mean, control)? } else { by_iteration(data, count, control)? };
     let directions = directions.slice(s![.., ..;-1]).slice(s![.., ..count]).to_owned();
     let block = BLOCK_VALUES.div_ceil(data.ncols());
-    for (rows, mut out) in data.axis_chunks_iter(Axis(0), block).zip(components.axis_chunks_iter_mut(Axis(0), block)) {
-        out.assign(&product((&rows - &mean).view(), directions.view()));
-    }
+    let blocks: Vec<_> =
+        data.axis_chunks_iter(Axis(0), block).zip(components.axis_chunks_iter_mut(Axis(0), block)).collect();
+    blocks.into_par_iter().for_each(|(rows, out)| product_into(out, centred(rows, &mean).view(), directions.view()));
     let first = components.column(0).dot(&components.column(0));
     for mut column in components.columns_mut().into_iter().filter(|column| column.dot(column) < NEGLIGIBLE * first) {
         column.fill(0.0);
@@ -41,13 +46,17 @@ pub(crate) fn principal_components(data: ArrayView2<'_, f64>, count: usize, cont
     Ok(components)
 }
 
+fn centred(rows: ArrayView2<'_, f64>, mean: &Array1<f64>) -> Array2<f64> {
+    columns::map(rows, [&mean.to_vec()], |value, [mean]| value - mean)
+}
+
 /// Directions as columns, in rising order of variance.
 fn by_covariance(data: ArrayView2<'_, f64>, mean: &Array1<f64>, control: &Control) -> Result<Array2<f64>> {
     let mut scatter = Array2::zeros((data.ncols(), data.ncols()));
     let block = BLOCK_VALUES.div_ceil(data.ncols());
     for (i, rows) in data.axis_chunks_iter(Axis(0), block).enumerate() {
         control.report(i * block, data.nrows())?;
-        let centred = &rows - mean;
+        let centred = centred(rows, mean);
         scatter += &product(centred.t(), centred.view());
     }
     Ok(symmetric_eigen(scatter.view())?.1)

@@ -6,7 +6,8 @@ use ndarray::{Array1, Array2, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
 use super::Config;
-use super::landmarks::{Landmarks, Locator};
+use super::landmarks::Landmarks;
+use super::locator::Locator;
 use crate::linalg::{product, stored};
 use crate::spec::Reduction;
 use crate::{Control, Result};
@@ -29,7 +30,7 @@ pub(crate) enum Projection {
         neighbours: usize,
         /// They follow from the points.
         #[serde(skip)]
-        landmarks: Option<Box<Landmarks>>,
+        landmarks: Option<Box<Landmarks<'static>>>,
     },
 }
 
@@ -68,7 +69,7 @@ impl Projection {
             Self::None => row.row(0).to_owned(),
             Self::Linear { centre, directions, .. } => (&row.row(0) - &ndarray::aview1(centre)).dot(directions),
             Self::Local { points, places, neighbours, landmarks } => {
-                let landmarks = landmarks.get_or_insert_with(|| Landmarks::choose(points.view()).into());
+                let landmarks = landmarks.get_or_insert_with(|| Landmarks::choose(points.view()).into_owned().into());
                 let (mut locator, mut place) = (Locator::new(landmarks, *neighbours), Array1::zeros(places.ncols()));
                 locator.load(row);
                 locator

@@ -4,6 +4,7 @@
 //! nor scale. The neighbours are found once for a span (`neighbours`), and then every split is scored by counting
 //! (`tally`). Subsequences of four widths vote, since nobody knows beforehand on what scale the shape will change.
 
+mod nearest;
 mod neighbours;
 mod tally;
 
@@ -12,9 +13,11 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
 use rand::{Rng, SeedableRng};
 
+pub(crate) use self::nearest::neighbour_workload;
 use self::tally::Tally;
 use super::search::{Split, Witness, credible_interval, peak};
 use crate::segmentation::Interval;
+use crate::simd::dot;
 use crate::{Control, Result};
 
 /// The widths of the subsequences, in samples. A sample is one row, or the mean of several if the series is slow.
@@ -115,9 +118,10 @@ fn has_shape(samples: ArrayView1<'_, f32>) -> bool {
     let (early, late) = samples.split_at(Axis(0), samples.len() / 2);
     [early, late].into_iter().any(|half| {
         let half = half.mapv(f64::from);
-        let half = &half - half.mean().unwrap_or_default();
-        let chance = WHITE_DEVIATIONS * half.dot(&half) / (half.len() as f64).sqrt();
-        (1..WIDTHS[0]).any(|lag| half.slice(s![lag..]).dot(&half.slice(s![..half.len() - lag])).abs() > chance)
+        let mean = half.mean().unwrap_or_default();
+        let half: Vec<f64> = half.iter().map(|value| value - mean).collect();
+        let chance = WHITE_DEVIATIONS * dot(&half, &half) / (half.len() as f64).sqrt();
+        (1..WIDTHS[0]).any(|lag| dot(&half[lag..], &half[..half.len() - lag]).abs() > chance)
     })
 }
 

@@ -1,12 +1,15 @@
 //! One column made ready for scanning: lone outliers pulled in, and sums over any rows on demand.
 
-use std::ops::{Add, Range, Sub};
+use std::ops::{Add, Range};
 
 use crate::linalg::time_spread;
 use crate::preprocess::without_outliers;
+use crate::simd::{Lanes, Scalar, Simd, starts, vectorised};
 
 /// The past values that a row is regressed on. Four describe two superposed cycles, and are Das's order too.
 pub(super) const LAGS: usize = 4;
+/// Fewer rows are summed one by one.
+const FEW_ROWS: usize = 6;
 
 pub(super) struct Column {
     /// [`LAGS`] zeros and then the values, so that every row has a past.
@@ -16,8 +19,7 @@ pub(super) struct Column {
 
 impl Column {
     pub fn new(values: &[f64]) -> Self {
-        let mut padded = vec![0.0; LAGS];
-        padded.extend(without_outliers(values));
+        let padded = [&[0.0; LAGS][..], &without_outliers(values)].concat();
         let mut column = Self { padded, variation: 0.0 };
         let (rows, Sums { total, moment, products }) = (values.len() as f64, column.sums(0..values.len(), 0));
         let tilt = moment - total * (rows - 1.0) / 2.0;
@@ -34,25 +36,29 @@ impl Column {
         &self.padded[LAGS..]
     }
 
-    /// The value `lag` rows before `row`.
-    pub fn past(&self, row: usize, lag: usize) -> f64 {
-        self.padded[row + LAGS - lag]
+    /// The values of `rows`, after the [`LAGS`] before them.
+    pub fn with_past(&self, rows: Range<usize>) -> &[f64] {
+        &self.padded[rows.start..rows.end + LAGS]
     }
 
     /// The sums over `rows`, with time counted from `origin`.
+    #[inline]
     pub fn sums(&self, rows: Range<usize>, origin: usize) -> Sums {
-        let mut sums = Sums::default();
-        let mut time = rows.start as f64 - origin as f64;
-        for window in self.padded[rows.start..rows.end + LAGS].array_windows::<{ LAGS + 1 }>() {
-            let value = window[LAGS];
-            sums.total += value;
-            sums.moment += time * value;
-            for lag in 0..=LAGS {
-                sums.products[lag] += value * window[LAGS - lag];
-            }
-            time += 1.0;
+        let (values, time) = (self.with_past(rows.clone()), rows.start as f64 - origin as f64);
+        if rows.len() < FEW_ROWS {
+            Sums::of(Scalar, values, time)
+        } else {
+            vectorised!(simd => Sums::of(simd, values, time))
         }
-        sums
+    }
+
+    /// The boundary before `row`, up to which the sums are `sums`.
+    pub fn mark(&self, row: usize, origin: usize, Sums { total, moment, products }: Sums) -> Mark<f64> {
+        let mut fields = [0.0; FIELDS];
+        fields[..PRODUCTS].copy_from_slice(&[(row - origin) as f64, total, moment]);
+        fields[PRODUCTS..PAST].copy_from_slice(&products);
+        fields[PAST..].copy_from_slice(self.with_past(row..row));
+        Mark(fields)
     }
 }
 
@@ -65,12 +71,24 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    fn plus(self, sign: f64, other: Self) -> Self {
-        Self {
-            total: self.total + sign * other.total,
-            moment: self.moment + sign * other.moment,
-            products: std::array::from_fn(|lag| self.products[lag] + sign * other.products[lag]),
+    /// Of values that come after their past, the first of them at `time`.
+    #[inline(always)]
+    fn of<S: Simd>(simd: S, values: &[f64], time: f64) -> Self {
+        let zero = Lanes::splat(simd, 0.0);
+        let (mut total, mut moment, mut products, mut time) = (zero, zero, [zero; LAGS + 1], Lanes::ramp(simd, time));
+        for at in starts(simd, LAGS..values.len()) {
+            let value = Lanes::load(simd, &values[at..]);
+            (total, moment) = (total + value, time.mul_add(value, moment));
+            for (lag, product) in products.iter_mut().enumerate() {
+                *product = Lanes::load(simd, &values[at - lag..]).mul_add(value, *product);
+            }
+            time += Lanes::<S>::COUNT as f64;
         }
+        let mut sums = Self { total: total.sum(), moment: moment.sum(), ..Self::default() };
+        for (sum, product) in sums.products.iter_mut().zip(products) {
+            *sum = product.sum();
+        }
+        sums
     }
 }
 
@@ -78,14 +96,56 @@ impl Add for Sums {
     type Output = Self;
 
     fn add(self, other: Self) -> Self {
-        self.plus(1.0, other)
+        let products = std::array::from_fn(|lag| self.products[lag] + other.products[lag]);
+        Self { total: self.total + other.total, moment: self.moment + other.moment, products }
     }
 }
 
-impl Sub for Sums {
-    type Output = Self;
+/// Where a mark's fields start, after its time, total and moment.
+const PRODUCTS: usize = 3;
+const PAST: usize = PRODUCTS + LAGS + 1;
+pub(super) const FIELDS: usize = PAST + LAGS;
 
-    fn sub(self, other: Self) -> Self {
-        self.plus(-1.0, other)
+/// A boundary between rows: its time, the running [`Sums`] there, and the values just before it. Two marks tell all
+/// about the rows between them.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Mark<T>(pub [T; FIELDS]);
+
+impl<T: Copy> Mark<T> {
+    #[inline(always)]
+    pub fn time(&self) -> T {
+        self.0[0]
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> T {
+        self.0[1]
+    }
+
+    #[inline(always)]
+    pub fn moment(&self) -> T {
+        self.0[2]
+    }
+
+    #[inline(always)]
+    pub fn product(&self, lag: usize) -> T {
+        self.0[PRODUCTS + lag]
+    }
+
+    /// The value `lag` rows back, from 1.
+    #[inline(always)]
+    pub fn past(&self, lag: usize) -> T {
+        self.0[FIELDS - lag]
+    }
+}
+
+impl Mark<f64> {
+    #[inline(always)]
+    pub fn splat<S: Simd>(&self, simd: S) -> Mark<Lanes<S>> {
+        let mut fields = [Lanes::splat(simd, 0.0); FIELDS];
+        for (field, &value) in fields.iter_mut().zip(&self.0) {
+            *field = Lanes::splat(simd, value);
+        }
+        Mark(fields)
     }
 }

@@ -9,6 +9,7 @@ use std::ops::Range;
 use super::noise::VARIANCE_FLOOR;
 use super::panel::Panel;
 use crate::detect::search::{Split, credible_interval, peak};
+use crate::simd::{Lanes, starts, vectorised};
 
 /// The longest period looked for.
 const LONGEST_PERIOD: usize = 4096;
@@ -25,14 +26,16 @@ const PREDICTING_CYCLES: usize = 3;
 
 pub(super) fn period(panel: &Panel) -> Option<usize> {
     let longest = (panel.rows() / FEWEST_CYCLES).min(LONGEST_PERIOD);
-    let starts = panel.rows() - longest;
+    let room = panel.rows() - longest;
     let mut differences = vec![0.0; longest];
     for column in panel.columns() {
-        for sample in 0..starts.min(SAMPLES) {
+        for sample in 0..room.min(SAMPLES) {
             // Steps of the golden ratio spread evenly and fall in with no period.
-            let spread = (sample as f64 * std::f64::consts::GOLDEN_RATIO).fract() * starts as f64;
-            let values = &column.values()[if starts > SAMPLES { spread as usize } else { sample }..];
-            differences.iter_mut().zip(&values[1..]).for_each(|(sum, later)| *sum += (later - values[0]).powi(2));
+            let spread = (sample as f64 * std::f64::consts::GOLDEN_RATIO).fract() * room as f64;
+            let values = &column.values()[if room > SAMPLES { spread as usize } else { sample }..];
+            vectorised!(simd => for lag in starts(simd, 0..longest) {
+                (Lanes::load(simd, &values[1 + lag..]) - values[0]).squared().add_to(&mut differences[lag..]);
+            });
         }
     }
     let mut total = 0.0;

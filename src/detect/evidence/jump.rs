@@ -8,6 +8,7 @@ use super::noise::VARIANCE_FLOOR;
 use super::{Evidence, Grid};
 use crate::detect::search::Split;
 use crate::segmentation::Interval;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// Among fewer steps, one may dwarf the rest by chance.
 const LEAST_ROWS: usize = 64;
@@ -21,15 +22,8 @@ pub(super) fn split(evidence: &Evidence, grid: &Grid) -> Option<Split> {
         return None;
     }
     let jump = |position: usize| {
-        let (mut index, mut largest, mut next) = (span.start, 0.0, 0.0);
-        for (row, pair) in (span.start + 1..).zip(panel.columns()[position].values()[span.clone()].windows(2)) {
-            let step = (pair[1] - pair[0]).powi(2);
-            if step > largest {
-                (index, largest, next) = (row, step, largest);
-            } else if step > next {
-                next = step;
-            }
-        }
+        let (row, largest, next) = two_largest_steps(&panel.columns()[position].values()[span.clone()]);
+        let index = span.start + row;
         let counts = grid.allowed_rows(evidence.min_segment).contains(&index) && panel.saw(position, span, index);
         counts.then_some((index, largest / (next + VARIANCE_FLOOR)))
     };
@@ -37,4 +31,24 @@ pub(super) fn split(evidence: &Evidence, grid: &Grid) -> Option<Split> {
     let evidence = NATS_PER_SQUARED_RATIO * ratio / evidence.texture - panel.breadth().ln();
     let interval = Interval { low: index, high: index };
     Some(Split { index, interval, promise: evidence, evidence, abruptness: evidence })
+}
+
+/// The row after the largest squared step, that step, and the next largest.
+fn two_largest_steps(values: &[f64]) -> (usize, f64, f64) {
+    let mut best = (0, 0.0, 0.0_f64);
+    vectorised!(simd => {
+        let [mut rows, mut largest, mut next] = [Lanes::splat(simd, 0.0); 3];
+        for row in starts(simd, 1..values.len()) {
+            let step = Lanes::load(simd, &values[row..]) - Lanes::load(simd, &values[row - 1..]);
+            let step = step.squared().head(values.len() - row);
+            rows = step.greater(largest).select(Lanes::ramp(simd, row as f64), rows);
+            (largest, next) = (largest.max(step), next.max(largest.min(step)));
+        }
+        for ((&row, &largest), &next) in rows.as_slice().iter().zip(largest.as_slice()).zip(next.as_slice()) {
+            let (row, next) = (row as usize, best.2.max(next).max(largest.min(best.1)));
+            let is_better = largest > best.1 || largest == best.1 && row < best.0;
+            best = if is_better { (row, largest, next) } else { (best.0, best.1, next) };
+        }
+    });
+    best
 }

@@ -1,58 +1,67 @@
 //! Least squares in time, from running sums: what two lines explain, and what one smooth curve does.
 
-use super::column::Sums;
+use super::column::Mark;
 use crate::linalg::time_spread;
+use crate::simd::{Lanes, Simd, starts, vectorised};
 
 /// The degree of the smooth curve: enough to follow a whole wave.
 const SMOOTH_DEGREE: usize = 5;
 
 /// The rows of a column from the start of the span to some row, summed.
 #[derive(Debug, Clone, Copy, Default)]
-pub(super) struct Part {
-    pub rows: f64,
-    total: f64,
-    moment: f64,
+pub(super) struct Part<T> {
+    pub rows: T,
+    pub total: T,
+    pub moment: T,
 }
 
-impl Part {
-    pub fn new(rows: usize, sums: Sums) -> Self {
-        Self { rows: rows as f64, total: sums.total, moment: sums.moment }
+impl<T: Copy> Part<T> {
+    #[inline(always)]
+    pub fn up_to(mark: &Mark<T>) -> Self {
+        Self { rows: mark.time(), total: mark.total(), moment: mark.moment() }
     }
+}
 
-    pub fn of(values: &[f64]) -> Self {
-        let mut part = Self::default();
-        values.iter().for_each(|&value| part.push(value));
-        part
-    }
-
+impl Part<f64> {
+    #[inline(always)]
     pub fn push(&mut self, value: f64) {
         *self = Self { rows: self.rows + 1.0, total: self.total + value, moment: self.moment + self.rows * value };
     }
 
+    #[inline(always)]
+    pub fn splat<S: Simd>(self, simd: S) -> Part<Lanes<S>> {
+        let rows = Lanes::splat(simd, self.rows);
+        Part { rows, total: rows.filled(self.total), moment: rows.filled(self.moment) }
+    }
+}
+
+impl<S: Simd> Part<Lanes<S>> {
     /// The squares that a slope explains, for rows whose times begin at `start`.
-    pub fn slope_fit(self, start: f64) -> f64 {
-        let centred = self.moment - (start + (self.rows - 1.0) / 2.0) * self.total;
-        centred * centred / time_spread(self.rows).max(0.5)
+    #[inline(always)]
+    pub fn slope_fit(self, start: Lanes<S>) -> Lanes<S> {
+        let centred = self.moment - (self.rows - 1.0).mul_add(0.5, start) * self.total;
+        centred.squared() / time_spread(self.rows).max(0.5)
     }
 }
 
 /// The squares that a cut explains beyond one mean: by the step, and by a slope on either side.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Explained {
-    pub step: f64,
-    pub slopes: [f64; 2],
+pub(super) struct Explained<S: Simd> {
+    pub step: Lanes<S>,
+    pub slopes: [Lanes<S>; 2],
 }
 
-impl Explained {
-    pub fn new(before: Part, all: Part) -> Self {
-        let after =
-            Part { rows: all.rows - before.rows, total: all.total - before.total, moment: all.moment - before.moment };
-        let excess = before.total - all.total * before.rows / all.rows;
-        let step = excess * excess * all.rows / (before.rows * after.rows);
-        Self { step, slopes: [before.slope_fit(0.0), after.slope_fit(before.rows)] }
+impl<S: Simd> Explained<S> {
+    #[inline(always)]
+    pub fn new(before: Part<Lanes<S>>, all: Part<f64>) -> Self {
+        let Part { rows, total, moment } = before;
+        let after = Part { rows: -rows + all.rows, total: -total + all.total, moment: -moment + all.moment };
+        let step = (total - rows * (all.total / all.rows)).squared() * all.rows / (rows * after.rows);
+        Self { step, slopes: [before.slope_fit(rows.filled(0.0)), after.slope_fit(rows)] }
     }
 
-    pub fn total(self) -> f64 {
+    #[inline(always)]
+    pub fn total(self) -> Lanes<S> {
         self.step + self.slopes[0] + self.slopes[1]
     }
 }
@@ -60,21 +69,29 @@ impl Explained {
 /// The squares explained by each degree of a polynomial, through the discrete Chebyshev recurrence.
 pub(super) fn smooth_fits(values: &[f64]) -> [f64; SMOOTH_DEGREE] {
     let rows = values.len() as f64;
-    let couplings: [f64; SMOOTH_DEGREE] = std::array::from_fn(|degree| {
+    let couplings: [f64; SMOOTH_DEGREE + 1] = std::array::from_fn(|degree| {
         let square = (degree * degree) as f64;
         square * (1.0 - square / (rows * rows)) / (4.0 * (4.0 * square - 1.0))
     });
-    let (mut overlaps, mut norms) = ([0.0; SMOOTH_DEGREE], [0.0; SMOOTH_DEGREE]);
-    for (row, value) in values.iter().enumerate() {
-        let time = (row as f64 - (rows - 1.0) / 2.0) / rows;
-        let (mut previous, mut current) = (0.0, 1.0);
-        for degree in 0..SMOOTH_DEGREE {
-            (previous, current) = (current, time * current - couplings[degree] * previous);
-            overlaps[degree] += current * value;
-            norms[degree] += current * current;
+    let mut fits = [0.0; SMOOTH_DEGREE];
+    vectorised!(simd => {
+        let mut overlaps = [Lanes::splat(simd, 0.0); SMOOTH_DEGREE];
+        for row in starts(simd, 0..values.len()) {
+            let time = Lanes::ramp(simd, row as f64 - (rows - 1.0) / 2.0) * rows.recip();
+            let (mut previous, mut current) = (time.filled(0.0), Lanes::load(simd, &values[row..]));
+            for (overlap, coupling) in overlaps.iter_mut().zip(couplings) {
+                (previous, current) = (current, time.mul_add(current, previous * -coupling));
+                *overlap += current;
+            }
         }
-    }
-    std::array::from_fn(|degree| if degree + 1 < values.len() { overlaps[degree].powi(2) / norms[degree] } else { 0.0 })
+        // A polynomial's squared norm is the last one's times their coupling.
+        let mut norm = rows;
+        for degree in 0..SMOOTH_DEGREE.min(values.len().saturating_sub(1)) {
+            norm *= couplings[degree + 1];
+            fits[degree] = overlaps[degree].sum().powi(2) / norm;
+        }
+    });
+    fits
 }
 
 #[cfg(test)]
@@ -97,7 +114,10 @@ mod tests {
     #[test]
     fn two_lines_are_explained_whole_at_their_break() {
         let values: Vec<f64> = (0..40).map(f64::from).map(|t| if t < 15.0 { 2.0 * t } else { 7.0 - t }).collect();
-        let explained = Explained::new(Part::of(&values[..15]), Part::of(&values));
-        assert!((explained.total() / squares(&values) - 1.0).abs() < 1e-12);
+        let [mut before, mut all] = [Part::default(); 2];
+        values[..15].iter().for_each(|&value| before.push(value));
+        values.iter().for_each(|&value| all.push(value));
+        let explained = Explained::new(before.splat(crate::simd::Scalar), all);
+        assert!((explained.total().first() / squares(&values) - 1.0).abs() < 1e-12);
     }
 }

@@ -9,6 +9,7 @@
 mod column;
 mod cycle;
 mod dynamics;
+mod grid;
 mod jump;
 mod lines;
 mod noise;
@@ -21,14 +22,13 @@ use std::ops::Range;
 
 use ndarray::ArrayView2;
 
-use self::column::{Column, LAGS, Sums};
+use self::column::{Column, LAGS};
+use self::grid::Grid;
 use self::panel::Panel;
 use self::regression::Moments;
 use super::search::{Split, Witness};
 use crate::{Control, Result};
 
-/// The cells of the grid on which a span is scanned before the best place is searched row by row.
-const GRID_CELLS: usize = 32;
 /// The shortest span of the first pass. A shorter one cannot tell a change from its noise.
 const FINEST_SPAN: usize = 16;
 /// No segment is shorter than this many periods of a season...
@@ -37,8 +37,6 @@ const CYCLES_PER_SEGMENT: usize = 2;
 const SEASON_CYCLES: usize = 6;
 /// Noise is measured so as to err on the high side, by about this factor on white noise. Intervals take it out again.
 const CAUTION: f64 = 1.5;
-/// A row whose likelihood on the grid is this many nats under the best is not where the change is.
-const IMPLAUSIBLE: f64 = 8.0;
 
 /// The witness of the `gp_evidence` method.
 pub(super) struct Evidence {
@@ -82,7 +80,7 @@ pub(super) fn order(values: &[f64]) -> usize {
     if rows.len() <= LAGS {
         return 0;
     }
-    Moments::new(&column, rows.clone(), column.sums(rows.clone(), 0), 0).fit(dynamics::price(&rows), None).order
+    Moments::of(&column, rows.clone(), 0).model(dynamics::price(&rows), None).order
 }
 
 impl Witness for Evidence {
@@ -92,7 +90,11 @@ impl Witness for Evidence {
             true => cycle::place(&self.panel, self.season, &grid.span, &grid.allowed_rows(self.min_segment), split),
             false => split,
         };
-        let splits = [trend::split(self, &grid).map(in_season), dynamics::split(self, &grid), jump::split(self, &grid)];
+        let in_time = || (trend::split(self, &grid).map(in_season), jump::split(self, &grid));
+        let in_the_past = || dynamics::split(self, &grid);
+        let ((trend, jump), dynamics) =
+            if self.panel.is_long(&grid.span) { rayon::join(in_time, in_the_past) } else { (in_time(), in_the_past()) };
+        let splits = [trend, dynamics, jump];
         let abruptness = splits.iter().flatten().map(|split| split.abruptness).fold(f64::MIN, f64::max);
         let best = splits.into_iter().flatten().max_by(|a, b| a.evidence.total_cmp(&b.evidence));
         Ok(best.map(|split| Split { abruptness, ..split }))
@@ -100,58 +102,6 @@ impl Witness for Evidence {
 
     fn scales(&self) -> Range<usize> {
         FINEST_SPAN.max(self.min_segment.saturating_mul(2))..self.panel.rows()
-    }
-}
-
-/// A span, and each column's running sums at evenly spaced rows of it.
-struct Grid {
-    span: Range<usize>,
-    /// From the span's start to its end.
-    points: Vec<usize>,
-    /// Column by column, the sums from the span's start to each point.
-    sums: Vec<Sums>,
-}
-
-impl Grid {
-    fn new(panel: &Panel, span: Range<usize>) -> Self {
-        // An even number, so that a span with room for one cut alone has a point there.
-        let cells = GRID_CELLS.min(2 * span.len().div_ceil(4)).max(2);
-        let points: Vec<_> = (0..=cells).map(|cell| span.start + cell * span.len() / cells).collect();
-        let mut sums = Vec::with_capacity(points.len() * panel.columns().len());
-        for column in panel.columns() {
-            let mut running = Sums::default();
-            sums.push(running);
-            for cell in points.windows(2) {
-                running = running + column.sums(cell[0]..cell[1], span.start);
-                sums.push(running);
-            }
-        }
-        Self { span, points, sums }
-    }
-
-    fn sums(&self, column: usize) -> &[Sums] {
-        &self.sums[column * self.points.len()..][..self.points.len()]
-    }
-
-    /// The rows at which a cut leaves at least `side` rows on either hand.
-    fn allowed_rows(&self, side: usize) -> Range<usize> {
-        self.span.start.saturating_add(side)..(self.span.end + 1).saturating_sub(side)
-    }
-
-    /// The positions in `points` of those rows.
-    fn allowed_points(&self, side: usize) -> Range<usize> {
-        let rows = self.allowed_rows(side);
-        self.points.partition_point(|&row| row < rows.start)..self.points.partition_point(|&row| row < rows.end)
-    }
-
-    /// The allowed rows within a cell of any point whose likelihood is near the best.
-    fn plausible_rows(&self, side: usize, likelihoods: &[f64]) -> Range<usize> {
-        let least = likelihoods.iter().copied().fold(f64::MIN, f64::max) - IMPLAUSIBLE;
-        let first = self.allowed_points(side).start;
-        let low = likelihoods.iter().position(|&value| value >= least).unwrap_or(0);
-        let high = likelihoods.iter().rposition(|&value| value >= least).unwrap_or(0);
-        let allowed = self.allowed_rows(side);
-        allowed.start.max(self.points[first + low - 1])..allowed.end.min(self.points[first + high + 1] + 1)
     }
 }
 

@@ -4,6 +4,7 @@
 //! variance v, and what is longer in the correlation r of neighbouring blocks, giving v (1 + r) / (1 − r).
 
 use crate::linalg::time_spread;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// The blocks in a span: enough to estimate a variance and a correlation, and no more, so that they are long.
 const BLOCKS: f64 = 32.0;
@@ -61,12 +62,17 @@ impl Noise {
         let (mut squares, mut products, mut blocks) = (0.0, 0.0, 0.0);
         for side in sides {
             let count = ((side.rows / block_rows).round() as usize).max(1);
-            let (mut start, mut previous) = (0, 0.0);
-            for block in 1..=count {
-                let end = block * side.values.len() / count;
+            // Block b ends at row ⌊b × rows / count⌋, so each has `least` rows or one more.
+            let (least, spare) = (side.values.len() / count, side.values.len() % count);
+            let scales = [least, least + 1].map(|rows| (rows as f64).sqrt().recip());
+            let (mut start, mut owed, mut previous) = (0, 0, 0.0);
+            for _ in 0..count {
+                let extra = usize::from(owed + spare >= count);
+                owed = owed + spare - extra * count;
+                let end = start + least + extra;
                 let (rows, offset) = ((end - start) as f64, ((start + end) as f64 - side.rows) / 2.0);
                 let expected = rows * (side.mean + side.slope * offset);
-                let residual = (side.values[start..end].iter().sum::<f64>() - expected) / rows.sqrt();
+                let residual = (sum(&side.values[start..end]) - expected) * scales[extra];
                 squares += residual * residual;
                 products += residual * previous;
                 (start, previous) = (end, residual);
@@ -94,6 +100,12 @@ impl Noise {
     }
 }
 
+#[inline(always)]
+fn sum(values: &[f64]) -> f64 {
+    const FEW: usize = 12;
+    if values.len() < FEW { values.iter().sum() } else { ndarray::aview1(values).sum() }
+}
+
 fn inflation(correlation: f64, limit: f64) -> f64 {
     let correlation = correlation.clamp(0.0, limit);
     (1.0 + correlation) / (1.0 - correlation)
@@ -115,15 +127,18 @@ struct Side<'a> {
 impl<'a> Side<'a> {
     fn new(values: &'a [f64], fit: Fit) -> Self {
         let (rows, origin) = (values.len() as f64, values[0]);
-        let (mut total, mut moment, mut squares, mut steps) = (0.0, 0.0, 0.0, 0.0);
-        let (mut time, mut previous) = ((1.0 - rows) / 2.0, 0.0);
-        for value in values.iter().map(|value| value - origin) {
-            total += value;
-            moment += time * value;
-            squares += value * value;
-            steps += (value - previous) * (value - previous);
-            (time, previous) = (time + 1.0, value);
-        }
+        // Values count from the first, which therefore adds nothing to any sum.
+        let [total, moment, squares, steps] = vectorised!(simd => {
+            let [mut total, mut moment, mut squares, mut steps] = [Lanes::splat(simd, 0.0); 4];
+            for row in starts(simd, 1..values.len()) {
+                let (raw, left) = (Lanes::load(simd, &values[row..]), values.len() - row);
+                let (value, step) = ((raw - origin).head(left), (raw - Lanes::load(simd, &values[row - 1..])).head(left));
+                total += value;
+                moment = Lanes::ramp(simd, row as f64 + (1.0 - rows) / 2.0).mul_add(value, moment);
+                (squares, steps) = (value.mul_add(value, squares), step.mul_add(step, steps));
+            }
+            [total.sum(), moment.sum(), squares.sum(), steps.sum()]
+        });
         let slope = if fit == Fit::Line && rows > 1.0 { moment / time_spread(rows) } else { 0.0 };
         let squares = (squares - total * total / rows - slope * moment).max(0.0);
         Self { values, rows, mean: origin + total / rows, slope, squares, roughness: steps / rows + VARIANCE_FLOOR }

@@ -11,12 +11,16 @@ use rayon::prelude::*;
 
 use super::column::Column;
 use crate::linalg::product;
+use crate::simd::{Lanes, Simd, single, starts, vectorised};
 
 /// The correlations between columns are measured on at most this many rows.
 const SAMPLED_ROWS: usize = 4096;
 
 /// A column says nothing of a cut when more than this share of either side was filled in.
 const MOST_FILLED_SHARE: f64 = 0.1;
+
+/// A span with this many values in all is worth sharing among threads.
+const PARALLEL_VALUES: usize = 1 << 15;
 
 pub(super) struct Panel {
     rows: usize,
@@ -62,17 +66,41 @@ impl Panel {
         })
     }
 
+    pub fn is_long(&self, span: &Range<usize>) -> bool {
+        span.len() * self.columns.len() >= PARALLEL_VALUES
+    }
+
+    /// Does for each column some work that is in proportion to `span`.
+    pub fn each_column<T: Send>(&self, span: &Range<usize>, work: impl Fn(usize) -> T + Sync + Send) -> Vec<T> {
+        let columns = 0..self.columns.len();
+        if self.is_long(span) { columns.into_par_iter().map(work).collect() } else { columns.map(work).collect() }
+    }
+
     /// The series' evidence, given each column's gain.
     pub fn combine(&self, gain: impl Fn(usize) -> f64) -> f64 {
-        if let [_] = self.columns[..] {
-            return gain(0);
+        (0..self.columns.len()).map(|column| self.share(column, single(gain(column))).first()).sum()
+    }
+
+    /// The same at each of several cuts, with each column's `gains` believed as far as its `trust`.
+    pub fn combine_all(&self, cuts: usize, gains: &[Vec<f64>], trust: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut evidence = vec![0.0; cuts];
+        vectorised!(simd => for (column, gains) in gains.iter().enumerate() {
+            for at in starts(simd, 0..cuts) {
+                self.share(column, Lanes::load(simd, &gains[at..]) * trust(column)).add_to(&mut evidence[at..]);
+            }
+        });
+        evidence
+    }
+
+    /// What a column's gain adds to the series' evidence.
+    #[inline(always)]
+    pub fn share<S: Simd>(&self, column: usize, gain: Lanes<S>) -> Lanes<S> {
+        if self.columns.len() == 1 {
+            return gain;
         }
-        let (prior, odds) = (self.breadth.recip(), self.breadth - 1.0);
-        let mixed = |gain: f64| match gain > 0.0 {
-            true => gain + (prior * (1.0 + odds * (-gain).exp())).ln(),
-            false => (prior * (odds + gain.exp())).max(f64::MIN_POSITIVE).ln(),
-        };
-        self.votes.iter().enumerate().map(|(column, vote)| vote * mixed(gain(column))).sum()
+        let (faint, odds) = ((-gain.abs()).exp(), self.breadth - 1.0);
+        let mixed = gain.greater(0.0).select(faint.mul_add(odds, 1.0), faint + odds) * self.breadth.recip();
+        (gain.max(0.0) + mixed.max(f64::MIN_POSITIVE).ln()) * self.votes[column]
     }
 
     /// A column's vote times the probability that it took part, given its gain.

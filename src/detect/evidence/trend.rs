@@ -8,10 +8,12 @@
 
 use std::ops::Range;
 
+use super::column::Sums;
 use super::lines::{Explained, Part, smooth_fits};
 use super::noise::{Fit, Noise};
 use super::{CAUTION, Evidence, Grid};
 use crate::detect::search::{Split, credible_interval, peak};
+use crate::simd::{Lanes, MOST_LANES, Scalar, Simd, single, starts, vectorised};
 
 /// The price of a slope, in units of ln(rows). It is well above Schwarz's ½, since a line mimics three quarters of a step.
 const SLOPE_PRICE: f64 = 1.25;
@@ -44,74 +46,95 @@ impl Scan<'_> {
     /// The evidence at each of the grid's `points`. Each column's noise is measured about its own best split, since
     /// they may not agree.
     fn on_grid(&self, points: Range<usize>) -> Vec<f64> {
-        let gains = self.each_column(|column| {
-            let fits: Vec<_> = points.clone().map(|point| self.explained(column, self.part(column, point))).collect();
-            let best = peak(&fits.iter().map(|fit| fit.total()).collect::<Vec<_>>());
-            let judge = self.judge(column, self.grid.points[points.start + best]);
-            fits.into_iter().map(|fit| judge.gain(fit)).collect::<Vec<_>>()
+        let (Self { grid, .. }, panel) = (self, &self.evidence.panel);
+        let gains = panel.each_column(&grid.span, |column| {
+            let (all, mut values) = (self.whole(column), vec![0.0; points.len()]);
+            vectorised!(simd => for point in starts(simd, points.clone()) {
+                let explained = Explained::new(Part::up_to(&grid.marks(simd, column, point)), all);
+                explained.total().store(&mut values[point - points.start..]);
+            });
+            let judge = self.judge(column, grid.points[points.start + peak(&values)]);
+            vectorised!(simd => for point in starts(simd, points.clone()) {
+                let explained = Explained::new(Part::up_to(&grid.marks(simd, column, point)), all);
+                judge.gain(explained).store(&mut values[point - points.start..]);
+            });
+            values
         });
-        (0..points.len()).map(|at| self.evidence.panel.combine(|column| gains[column][at])).collect()
+        panel.combine_all(points.len(), &gains, |_| 1.0)
     }
 
     /// The best of `rows`, judged against the smooth curve too.
     fn refine(&self, rough: usize, rows: Range<usize>) -> Split {
-        let panel = &self.evidence.panel;
-        let smooth = self.each_column(|column| smooth_fits(self.values(column, self.grid.span.end)));
-        let judge_at = |cut: usize| self.each_column(|column| self.judge(column, cut).against(&smooth[column]));
+        let (panel, span) = (&self.evidence.panel, &self.grid.span);
+        let smooth = panel.each_column(span, |column| smooth_fits(&panel.columns()[column].values()[span.clone()]));
+        let judge_at = |cut: usize| panel.each_column(span, |column| self.judge(column, cut).against(&smooth[column]));
         let judges = judge_at(rough);
-        let evidence = self.by_row(&rows, |fits| panel.combine(|column| judges[column].gain(fits[column])));
-        let index = rows.start + peak(&evidence);
+        let index = rows.start + peak(&self.by_row(&rows, |column| Measure::Evidence(&judges[column])));
 
         let judges = if index == rough { judges } else { judge_at(index) };
-        let fits = self.each_column(|column| self.explained(column, Part::of(self.values(column, index))));
-        let evidence = panel.combine(|column| judges[column].gain(fits[column]));
-        let abruptness = panel.combine(|column| judges[column].abrupt.gain(fits[column]));
-        let weights = self.each_column(|column| panel.involvement(column, judges[column].gain(fits[column])));
-        let likelihoods = self.by_row(&rows, |fits| {
-            fits.iter().zip(&judges).zip(&weights).map(|((&fit, judge), weight)| weight * judge.plain.gain(fit)).sum()
-        });
+        let explained = |column| Explained::new(self.part(column, index).splat(Scalar), self.whole(column));
+        let fits: Vec<_> = (0..judges.len()).map(explained).collect();
+        let gain = |column: usize| judges[column].gain(fits[column]).first();
+        let evidence = panel.combine(gain);
+        let abruptness = panel.combine(|column| judges[column].abrupt.gain(fits[column]).first());
+        let likelihoods = self
+            .by_row(&rows, |column| Measure::Likelihood(judges[column].plain, panel.involvement(column, gain(column))));
         let interval = credible_interval(rows.start, &likelihoods, index);
         Split { index, interval, promise: evidence, evidence, abruptness }
     }
 
-    /// `value` of what a cut explains in each column, for a cut at each of `rows`.
-    fn by_row(&self, rows: &Range<usize>, value: impl Fn(&[Explained]) -> f64) -> Vec<f64> {
-        let columns = self.evidence.panel.columns();
-        let mut parts = self.each_column(|column| Part::of(self.values(column, rows.start)));
-        let mut fits = Vec::with_capacity(parts.len());
-        let advance = |row: usize| {
-            fits.clear();
-            fits.extend(parts.iter().enumerate().map(|(column, &part)| self.explained(column, part)));
-            parts.iter_mut().zip(columns).for_each(|(part, column)| part.push(column.values()[row]));
-            value(&fits)
-        };
-        rows.clone().map(advance).collect()
-    }
-
-    fn each_column<T>(&self, make: impl Fn(usize) -> T) -> Vec<T> {
-        (0..self.evidence.panel.columns().len()).map(make).collect()
+    /// The sum of the columns' measures, for a cut at each of `rows`.
+    fn by_row<'j>(&self, rows: &Range<usize>, measure: impl Fn(usize) -> Measure<'j>) -> Vec<f64> {
+        const BLOCK: usize = 16 * MOST_LANES;
+        let (panel, mut sums) = (&self.evidence.panel, vec![0.0; rows.len()]);
+        let [mut totals, mut moments] = [[0.0; BLOCK]; 2];
+        for (position, column) in panel.columns().iter().enumerate() {
+            let (measure, all, mut part) = (measure(position), self.whole(position), self.part(position, rows.start));
+            for (values, sums) in column.values()[rows.clone()].chunks(BLOCK).zip(sums.chunks_mut(BLOCK)) {
+                let first = part.rows;
+                for (at, &value) in values.iter().enumerate() {
+                    (totals[at], moments[at]) = (part.total, part.moment);
+                    part.push(value);
+                }
+                vectorised!(simd => for at in starts(simd, 0..sums.len()) {
+                    let (total, moment) = (Lanes::load(simd, &totals[at..]), Lanes::load(simd, &moments[at..]));
+                    let explained = Explained::new(Part { rows: Lanes::ramp(simd, first + at as f64), total, moment }, all);
+                    let measured = match measure {
+                        Measure::Evidence(judge) => panel.share(position, judge.gain(explained)),
+                        Measure::Likelihood(standard, weight) => standard.gain(explained) * weight,
+                    };
+                    measured.add_to(&mut sums[at..]);
+                });
+            }
+        }
+        sums
     }
 
     /// From the start of the span to `end`.
-    fn values(&self, column: usize, end: usize) -> &[f64] {
-        &self.evidence.panel.columns()[column].values()[self.grid.span.start..end]
+    fn part(&self, column: usize, end: usize) -> Part<f64> {
+        let (points, start) = (&self.grid.points, self.grid.span.start);
+        let point = points.partition_point(|&row| row <= end) - 1;
+        let mark = self.grid.marks(Scalar, column, point);
+        let Sums { total, moment, .. } = self.evidence.panel.columns()[column].sums(points[point]..end, start);
+        Part { rows: (end - start) as f64, total: mark.total().first() + total, moment: mark.moment().first() + moment }
     }
 
-    fn part(&self, column: usize, point: usize) -> Part {
-        Part::new(self.grid.points[point] - self.grid.span.start, self.grid.sums(column)[point])
-    }
-
-    fn whole(&self, column: usize) -> Part {
-        self.part(column, self.grid.points.len() - 1)
-    }
-
-    fn explained(&self, column: usize, before: Part) -> Explained {
-        Explained::new(before, self.whole(column))
+    fn whole(&self, column: usize) -> Part<f64> {
+        Part::up_to(&self.grid.end(column))
     }
 
     fn judge(&self, column: usize, cut: usize) -> Judge {
         Judge::new(self.evidence, column, &self.grid.span, cut, self.whole(column))
     }
+}
+
+/// What is wanted of one column at each row.
+#[derive(Clone, Copy)]
+enum Measure<'a> {
+    /// Its share of the evidence.
+    Evidence(&'a Judge),
+    /// Its log-likelihood, with a weight.
+    Likelihood(Standard, f64),
 }
 
 /// Turns one column's explained squares into nats, in whichever way gives more.
@@ -123,7 +146,7 @@ struct Judge {
 }
 
 impl Judge {
-    fn new(evidence: &Evidence, column: usize, span: &Range<usize>, cut: usize, all: Part) -> Self {
+    fn new(evidence: &Evidence, column: usize, span: &Range<usize>, cut: usize, all: Part<f64>) -> Self {
         let panel = &evidence.panel;
         let values = panel.columns()[column].values();
         let noise = Noise::of([&values[span.start..cut], &values[cut..span.end]], Fit::Line);
@@ -132,7 +155,7 @@ impl Judge {
         let is_within_a_wave = (cut - span.start).min(span.end - cut) < evidence.period;
         let variation = if is_within_a_wave { f64::INFINITY } else { panel.columns()[column].variation() };
         let root_breadth = panel.breadth().sqrt();
-        let (price, line) = (SLOPE_PRICE * all.rows.ln(), all.slope_fit(0.0));
+        let (price, line) = (SLOPE_PRICE * all.rows.ln(), all.splat(Scalar).slope_fit(single(0.0)).first());
         let standard = |variance: f64| {
             let per_square = if panel.saw(column, span, cut) { 0.5 / variance } else { 0.0 };
             Standard { per_square, price, rival: 0.0 }.against(&[line])
@@ -150,7 +173,8 @@ impl Judge {
         Self { abrupt: self.abrupt.against(smooth_fits), ..self }
     }
 
-    fn gain(&self, explained: Explained) -> f64 {
+    #[inline(always)]
+    fn gain<S: Simd>(&self, explained: Explained<S>) -> Lanes<S> {
         self.abrupt.gain(explained).max(self.prominent.gain(explained))
     }
 }
@@ -175,8 +199,12 @@ impl Standard {
         Self { rival: running.fold(0.0, f64::max), ..self }
     }
 
-    fn gain(&self, explained: Explained) -> f64 {
-        let slopes = explained.slopes.map(|fit| (fit * self.per_square - self.price).max(0.0));
-        explained.step * self.per_square + slopes[0] + slopes[1] - self.rival
+    #[inline(always)]
+    fn gain<S: Simd>(&self, Explained { step, slopes }: Explained<S>) -> Lanes<S> {
+        let mut gain = step.mul_add(self.per_square, -self.rival);
+        for fit in slopes {
+            gain += fit.mul_add(self.per_square, -self.price).max(0.0);
+        }
+        gain
     }
 }

@@ -1,6 +1,8 @@
 //! Models and scores for cuts that another method has chosen.
 
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use ndarray::{ArrayView2, s};
 use rayon::prelude::*;
@@ -36,24 +38,28 @@ impl Config {
     ) -> Result<(Vec<FittedModel>, Scores)> {
         let rows = embedding.nrows();
         let components = Components::new(embedding);
-        let (mut models, mut values) = (Vec::new(), vec![f64::NAN; rows]);
-        for (segment, Range { start, end }) in crate::detect::spans(cuts, 0..rows).into_iter().enumerate() {
-            let scored = start.max(self.lags);
+        let (mut values, done) = (vec![f64::NAN; rows], AtomicUsize::new(0));
+        let mut rest = &mut values[..];
+        let own_scores = |span: Range<usize>| (rest.split_off_mut(..span.len()).unwrap_or_default(), span);
+        let segments: Vec<_> = crate::detect::spans(cuts, 0..rows).into_iter().map(own_scores).collect();
+        let fit = |(segment, (values, Range { start, end })): (usize, (&mut [f64], _))| {
+            let scored = self.lags.max(start);
             if scored >= end {
-                continue;
+                return Ok(Vec::new());
             }
             // Only a segment too short to do otherwise learns from examples whose lags lie before it.
             let first = (start + self.lags).min(end.saturating_sub(MIN_EXAMPLES)).max(scored);
             let model = components.fit(self.kernel.as_ref(), self.lags, &sample(first..end), control)?;
-            let batches = values[scored..end].par_chunks_mut(BATCH).enumerate();
+            let batches = values[scored - start..].par_chunks_mut(BATCH).enumerate();
             batches.try_for_each_init(Scratch::default, |scratch, (batch, distances)| {
                 let from = scored + batch * BATCH;
                 model.score(embedding, from..from + distances.len(), distances, scratch);
                 control.check()
             })?;
-            models.extend(model.describe(segment));
-            control.report(end, rows)?;
-        }
+            control.report(done.fetch_add(end - start, Relaxed) + end - start, rows)?;
+            Ok(model.describe(segment).collect())
+        };
+        let models = segments.into_par_iter().enumerate().map(fit).collect::<Result<Vec<_>>>()?.concat();
         Ok((models, Scores { values, threshold: Vote::new(self, components.count()).threshold }))
     }
 }

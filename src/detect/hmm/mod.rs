@@ -3,6 +3,7 @@
 mod account;
 
 use ndarray::{Array2, ArrayView2};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::{Detection, Detector, Input};
@@ -85,5 +86,8 @@ fn varying_columns(embedding: ArrayView2<'_, f64>) -> (Array2<f64>, Vec<(usize, 
     if units.is_empty() {
         units.push((0, Scale { deviation: 1.0, ..scales[0] }));
     }
-    (Array2::from_shape_fn((units.len(), values.nrows()), |(column, row)| values[(row, units[column].0)]), units)
+    let mut data = Array2::zeros((units.len(), values.nrows()));
+    let runs: Vec<_> = data.outer_iter_mut().zip(&units).collect();
+    runs.into_par_iter().for_each(|(mut run, (column, _))| run.assign(&values.column(*column)));
+    (data, units)
 }

@@ -9,12 +9,17 @@ mod settle;
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
 pub(super) use self::position::{credible_interval, peak};
 use crate::segmentation::Interval;
 use crate::{Control, Result};
+
+/// The rows of seeds in one piece of parallel work.
+const TASK_ROWS: usize = 1 << 11;
 
 /// One way of telling whether the two sides of a cut differ.
 pub(super) trait Witness: Sync {
@@ -65,8 +70,9 @@ impl<'a> Search<'a> {
     /// The best split of `span`, however weak.
     pub fn best(&mut self, span: &Range<usize>, control: &Control) -> Result<Option<Split>> {
         let mut best: Option<Split> = None;
-        for tile in tiles(span, span.len().div_ceil(self.witness.scales().end)) {
-            let split = self.ask(tile, control)?;
+        let parts = span.len().div_ceil(self.witness.scales().end);
+        for number in 0..(2 * parts).saturating_sub(1) {
+            let split = self.ask(tile(span, parts, number), control)?;
             best = best.into_iter().chain(split).max_by(|a, b| a.promise.total_cmp(&b.promise));
         }
         Ok(best)
@@ -80,24 +86,29 @@ impl<'a> Search<'a> {
         let levels: Vec<_> =
             levels.take_while(|&parts| parts == coarsest || span.len() / parts >= scales.start).collect();
 
-        let (witness, bar) = (self.witness, self.bar);
-        let mut proposals = Vec::new();
-        for (level, &parts) in levels.iter().enumerate() {
-            let control = control.stage(level as f64 / levels.len() as f64..(level + 1) as f64 / levels.len() as f64);
-            let seeds: Vec<_> = tiles(span, parts).collect();
-            let done = std::sync::atomic::AtomicUsize::new(0);
-            let hear = |seed: &Range<usize>| {
-                control.report(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), seeds.len())?;
-                witness.split(seed.clone(), &control)
-            };
-            let splits = seeds.par_iter().map(hear).collect::<Result<Vec<_>>>()?;
-            if parts == coarsest {
-                self.heard.extend(seeds.iter().cloned().zip(splits.iter().copied()));
+        // Each level covers the span twice, so equal shares of a level's seeds are about equal work.
+        let share = |&parts: &usize| {
+            let each = TASK_ROWS.div_ceil(span.len() / parts + 1);
+            (0..2 * parts - 1).step_by(each).map(move |first| (parts, first..(first + each).min(2 * parts - 1)))
+        };
+        let tasks: Vec<_> = levels.iter().filter(|&&parts| parts > 0).flat_map(share).collect();
+        let (witness, bar, done) = (self.witness, self.bar, AtomicUsize::new(0));
+        let promises = |split: &Split| split.promise > bar;
+        let hear = |(parts, seeds): &(usize, Range<usize>)| {
+            control.report(done.fetch_add(1, Relaxed), tasks.len())?;
+            let mut heard = Vec::new();
+            for seed in seeds.clone().map(|number| tile(span, *parts, number)) {
+                let split = witness.split(seed.clone(), control)?;
+                if *parts == coarsest || split.as_ref().is_some_and(promises) {
+                    heard.push((seed, split));
+                }
             }
-            let promising =
-                |(seed, split): (_, Option<Split>)| Some((seed, split.filter(|split| split.promise > bar)?));
-            proposals.extend(seeds.into_iter().zip(splits).filter_map(promising));
-        }
+            Ok(heard)
+        };
+        let heard = tasks.par_iter().with_max_len(1).map(hear).collect::<Result<Vec<_>>>()?.concat();
+        let promising = |(seed, split): &(Range<usize>, Option<Split>)| Some((seed.clone(), split.filter(promises)?));
+        let mut proposals: Vec<_> = heard.iter().filter_map(promising).collect();
+        self.heard.extend(heard);
 
         proposals.sort_by(|a, b| b.1.promise.total_cmp(&a.1.promise));
         let mut taken = BTreeSet::new();
@@ -140,9 +151,8 @@ pub(super) fn segments(span: &Range<usize>, cuts: &[Split]) -> Vec<Range<usize>>
     super::spans(&cuts.iter().map(|cut| cut.index).collect::<Vec<_>>(), span.clone())
 }
 
-/// Spans of 1/`parts` of `span` that overlap by half.
-fn tiles(span: &Range<usize>, parts: usize) -> impl Iterator<Item = Range<usize>> + use<> {
-    let (start, rows) = (span.start, span.len());
-    let edge = move |half: usize| start + half * rows / (2 * parts);
-    (0..(2 * parts).saturating_sub(1)).map(move |half| edge(half)..edge(half + 2))
+/// One of the 2 × `parts` − 1 spans, each 1/`parts` of `span`, that overlap by half.
+fn tile(span: &Range<usize>, parts: usize, number: usize) -> Range<usize> {
+    let edge = |half: usize| span.start + half * span.len() / (2 * parts);
+    edge(number)..edge(number + 2)
 }

@@ -4,15 +4,24 @@ use crate::segmentation::Interval;
 
 /// The posterior probability that an interval holds.
 const COVERAGE: f64 = 0.9;
+/// A row that is this many nats under the best adds nothing to a sum of probabilities.
+const NEGLIGIBLE: f64 = 40.0;
 
 /// The position of the greatest value, the first of equals.
 pub(in crate::detect) fn peak(values: &[f64]) -> usize {
-    (0..values.len()).fold(0, |best, at| if values[at] > values[best] { at } else { best })
+    let first = (0, values.first().copied().unwrap_or_default());
+    values.iter().copied().enumerate().fold(first, |best, next| if next.1 > best.1 { next } else { best }).0
 }
 
 /// The shortest credible interval that holds row `index`. `likelihoods` are those of rows `first` and on.
 pub(in crate::detect) fn credible_interval(first: usize, likelihoods: &[f64], index: usize) -> Interval {
-    let (greatest, held) = (likelihoods[peak(likelihoods)], index - first);
+    let greatest = likelihoods[peak(likelihoods)];
+    // On a long span nearly every row is out of the question.
+    let matters = |&at: &usize| likelihoods[at] > greatest - NEGLIGIBLE || first + at == index;
+    let from = (0..likelihoods.len()).find(matters).unwrap_or(0);
+    let to = (0..likelihoods.len()).rfind(matters).unwrap_or(0);
+    let (first, likelihoods) = (first + from, &likelihoods[from..=to]);
+    let held = index - first;
     let mut below = vec![0.0];
     below.extend(likelihoods.iter().scan(0.0, |mass, value| {
         *mass += (value - greatest).exp();
@@ -20,8 +29,9 @@ pub(in crate::detect) fn credible_interval(first: usize, likelihoods: &[f64], in
     }));
     let wanted = COVERAGE * below[likelihoods.len()];
     let mass = |low: usize, high: usize| below[high + 1] - below[low];
+    let mut past = 0;
     let starting_at = |low: usize| {
-        let past = below.partition_point(|&mass| mass - below[low] < wanted);
+        past += below[past..].iter().take_while(|&&mass| mass - below[low] < wanted).count();
         (past <= likelihoods.len()).then(|| (low, past.saturating_sub(1).max(held)))
     };
     let (low, high) = (0..=held).map_while(starting_at).min_by_key(|(low, high)| high - low).unwrap_or((held, held));

@@ -78,10 +78,9 @@ impl Predictor {
         // A slope pays twice, since a needless one is carried further and further ahead.
         let (first, end) = if sloped.1 + TERM_PRICE < flat.1 { (0, sloped.0) } else { (1, flat.0) };
         let mut weights = gram.slice(s![-1, first..end]).to_vec();
-        let (factor, mut inverse) =
-            (factor(gram.slice(s![first..end, first..end]), examples)?, Array2::eye(end - first));
+        let factor = factor(gram.slice(s![first..end, first..end]), examples)?;
         factor.solve(&mut weights);
-        factor.invert_into(&mut inverse, &mut Array2::eye(end - first));
+        let inverse = factor.inverse();
 
         let mut errors = terms.row(lags + 2).to_owned();
         (first..end).zip(&weights).for_each(|(term, weight)| errors.scaled_add(-weight, &terms.row(term)));
