@@ -4,7 +4,7 @@
 # Where rustup puts cargo, which a shell opened before the install does not know yet.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint
+.PHONY: run test lint bench
 
 run:
 	@scripts/require.sh rust $(if $(DATABASE_URL),,postgres)
@@ -23,3 +23,8 @@ lint:
 	target/venv/bin/ruff format --check .
 	target/venv/bin/mypy $$(git ls-files '*.py')
 	target/eslint/node_modules/.bin/eslint --max-warnings 0 .
+
+bench:
+	@scripts/require.sh rust postgres peers
+	cargo build --release --locked
+	target/peers/bin/python benches/speed/main.py "$${CARGO_TARGET_DIR:-target}/release/regimen" $(ARGS)

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, openssl, openblas, browser,
-# linters, eslint.
+# linters, eslint, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -86,13 +86,23 @@ require_eslint() {
     cp scripts/packages-lint.txt target/eslint/installed.txt
 }
 
+# Takes a folder, and the list of the Python packages that it is to hold.
+python_environment() {
+    cmp -s "$2" "$1/installed.txt" && return
+    python3 -c 'import ensurepip' 2>/dev/null || install_package Python python3-venv python3 python python
+    python3 -m venv "$1"
+    "$1/bin/pip" install --quiet --disable-pip-version-check -r "$2"
+    cp "$2" "$1/installed.txt"
+}
+
 require_linters() {
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
-    cmp -s scripts/requirements-lint.txt target/venv/installed.txt && return
-    python3 -c 'import ensurepip' 2>/dev/null || install_package Python python3-venv python3 python python
-    python3 -m venv target/venv
-    target/venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements-lint.txt
-    cp scripts/requirements-lint.txt target/venv/installed.txt
+    python_environment target/venv scripts/requirements-lint.txt
+}
+
+# The libraries that the speed benchmark runs beside Regimen.
+require_peers() {
+    python_environment target/peers benches/speed/requirements.txt
 }
 
 for requirement in "$@"; do

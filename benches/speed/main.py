@@ -2,6 +2,8 @@
 
 import argparse
 import os
+import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -11,7 +13,7 @@ from measure import use_threads
 
 
 def main() -> None:
-    parts = [*contests.CONTESTS, "growth"]
+    parts = [*contests.CONTESTS, "growth", "kernels", "service"]
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("binary", type=Path, help="such as target/release/regimen")
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(parts)}; by default, all")
@@ -30,9 +32,15 @@ def main() -> None:
         arena = contests.Arena(given.binary, Path(os.environ["REGIMEN_DATA"]), Path(scratch), given.threads)
         if names := [name for name in wanted if name in contests.CONTESTS]:
             contests.report(arena, names)
-            print()
+            print(flush=True)
         if "growth" in wanted:
             growth.report(arena)
+            print(flush=True)
+    if "kernels" in wanted:
+        subprocess.run([given.binary, "kernels"], check=True)
+        print(flush=True)
+    if "service" in wanted:
+        subprocess.run([sys.executable, Path(__file__).parents[1] / "service/latency.py", given.binary], check=True)
 
 
 if __name__ == "__main__":
