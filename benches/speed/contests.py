@@ -9,7 +9,7 @@ from pathlib import Path
 from statistics import mean
 from typing import Any
 
-from measure import Cost, apart, commands
+from measure import Cost, apart, command, commands
 
 RETAIL_WINDOW = 20
 # The two recessions of the retail data, and three months either way.
@@ -85,11 +85,18 @@ def auto(arena: Arena) -> Iterator[Outcome]:
 
 
 def lle(arena: Arena) -> Iterator[Outcome]:
-    rows, stack = arena.scratch / "activities.csv", arena.scratch / "frames.npy"
+    rows, roll, stack = (arena.scratch / name for name in ("activities.csv", "roll.csv", "frames.npy"))
     apart("inputs.activities", rows, arena.data / "corpus/activities", 10_000)
+    apart("inputs.roll", roll, 10_000, 45)
     apart("inputs.frames", stack, 1000, 100, 200)
-    for work, file in [("LLE, 10,000 × 45", rows), ("LLE, 1,000 × 20,000", stack)]:
-        ours, [table] = commands([[arena.binary, "embed", "--reduce=lle", "--components=3", file]])
+    for shape, file in [
+        ("10,000 × 45 activity rows", rows),
+        ("10,000 × 45 roll", roll),
+        ("1,000 × 20,000 frames", stack),
+    ]:
+        ours, [table] = commands([[arena.binary, "embed", "--method=gp", file]])
+        used = json.loads(command([arena.binary, "segment", "--json", "--method=gp", file])[1])["settings"]["reduce"]
+        work = f"LLE, {shape}" + ("" if used == "lle" else ", ending in PCA")
         embedding = [[float(cell) for cell in row[2:]] for row in list(csv.reader(table.splitlines()))[1:]]
         theirs, embeddings = arena.peer("lle", [(file, {})])
         scores = [f"{score:.3f}" for score in apart("peers.trustworthiness", file, [embedding, *embeddings])]

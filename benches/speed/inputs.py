@@ -37,6 +37,14 @@ def activities(path: Path, suite: Path, rows: int) -> None:
     pd.concat(pd.read_csv(file) for file in sorted(suite.glob("*.csv")))[:rows].to_csv(path, index=False)
 
 
+def roll(path: Path, rows: int, columns: int) -> None:
+    """A Swiss roll, turned at random in more dimensions, with a little noise."""
+    rng = np.random.default_rng(6)
+    angles = rng.uniform(1.5 * np.pi, 4.5 * np.pi, rows)
+    points = np.c_[angles * np.cos(angles), angles * np.sin(angles), rng.uniform(0, 21, rows)]
+    save(path, points @ rng.standard_normal((3, columns)) + rng.normal(0, 0.1, (rows, columns)))
+
+
 def frames(path: Path, count: int, height: int, width: int) -> None:
     """A soft disc that wanders over a noisy ground, in 8-bit grey."""
     rng = np.random.default_rng(3)

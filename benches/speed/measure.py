@@ -50,13 +50,14 @@ def best_of(once: Callable[[], tuple[Cost, T]]) -> tuple[Cost, T]:
 
 def command(arguments: list[str | Path]) -> tuple[Cost, str]:
     """A whole process, from its start to its exit, and what it printed."""
-    with tempfile.TemporaryFile("w+") as output:
+    with tempfile.TemporaryFile("w+") as output, tempfile.TemporaryFile("w+") as remarks:
         began = time.perf_counter()
-        child = subprocess.Popen(arguments, stdout=output)
+        child = subprocess.Popen(arguments, stdout=output, stderr=remarks)
         _, status, usage = os.wait4(child.pid, 0)
         wall, child.returncode = time.perf_counter() - began, os.waitstatus_to_exitcode(status)
         if child.returncode:
-            raise subprocess.CalledProcessError(child.returncode, arguments)
+            remarks.seek(0)
+            raise RuntimeError(f"{arguments} failed: {remarks.read()}")
         output.seek(0)
         return Cost.of(usage.ru_utime + usage.ru_stime, wall, usage), output.read()
 
