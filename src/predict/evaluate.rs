@@ -55,22 +55,12 @@ impl Scored<'_> {
         (alarms, events, evaluation)
     }
 
-    /// An alarm runs for the whole horizon, and the next may follow it with no gap.
     fn alarms(&self, timeline: &Timeline, labels: &[Option<bool>]) -> Vec<Alarm> {
-        let mut alarms = Vec::new();
-        for recording in &timeline.recordings {
-            let limit = if recording.end < self.series.rows() { recording.end } else { usize::MAX };
-            let mut free = recording.start;
-            for (index, &score) in recording.clone().zip(&self.scores[recording.clone()]) {
-                if (free..limit - 1).contains(&index) && score > self.alarm_score && timeline.marks[index] != Some(true)
-                {
-                    free = index.saturating_add(self.horizon);
-                    let (start, end) = (index + 1, free.saturating_add(1).min(limit));
-                    alarms.push(Alarm { index, time: self.time(index), score, start, end, correct: labels[index] });
-                }
-            }
-        }
-        alarms
+        let alarm = |(index, end): (usize, usize)| {
+            let start = index + 1;
+            Alarm { index, time: self.time(index), score: self.scores[index], start, end, correct: labels[index] }
+        };
+        raised(self.scores, self.alarm_score, self.horizon, timeline).into_iter().map(alarm).collect()
     }
 
     fn events(&self, timeline: &Timeline, labels: &[Option<bool>], alarms: &[Alarm]) -> Vec<Event> {
@@ -89,6 +79,24 @@ impl Scored<'_> {
     fn time(&self, row: usize) -> Option<String> {
         self.series.time(row).map(String::from)
     }
+}
+
+/// Each row that raises an alarm, and the end of what that covers. An alarm runs for the whole horizon, and the next may
+/// follow it with no gap.
+pub(super) fn raised(scores: &[f64], alarm_score: f64, horizon: usize, timeline: &Timeline) -> Vec<(usize, usize)> {
+    let mut raised = Vec::new();
+    for recording in &timeline.recordings {
+        let limit = if recording.end < scores.len() { recording.end } else { usize::MAX };
+        let mut free = recording.start;
+        for index in recording.clone() {
+            if (free..limit - 1).contains(&index) && scores[index] > alarm_score && timeline.marks[index] != Some(true)
+            {
+                free = index.saturating_add(horizon);
+                raised.push((index, free.saturating_add(1).min(limit)));
+            }
+        }
+    }
+    raised
 }
 
 /// The area under the ROC curve of scores and their labels, if both labels occur. A tie counts half.

@@ -7,7 +7,7 @@
 use super::folds::{self, Examples, Folds};
 use super::learn::Plan;
 use super::network::Shape;
-use super::scorer::Validation;
+use super::validation::Validation;
 use super::{MOST_COLUMNS, MOST_VALUES, WINDOWS, horizons, within};
 use crate::error::count;
 use crate::predict::method::{Fit, Fitted, Trainer, Training};
@@ -97,8 +97,8 @@ impl Trainer for Config {
         };
 
         let stage = control.stage(share(candidates.len())..1.0);
-        let (scorer, alarm_score) = validation.predictor(self.plan, &folds.predictive(horizon), horizon, &stage)?;
-        let learnt = Learnt { horizons: compared, scales: scorer.scales(), ..Learnt::default() };
+        let (scorer, alarm_score) = validation.predictor(self.plan, &folds, horizon, &stage)?;
+        let learnt = Learnt { horizons: compared, scales: scorer.committee.scales(), ..Learnt::default() };
         let horizons = (!candidates.is_empty()).then_some(candidates);
         let settings = Spec { window: Some(shape.window), horizons, ..self.plan.settings() };
         Ok(Fit { predictor: Fitted::WaveletCnn(scorer), horizon, alarm_score, learnt, settings, warnings })

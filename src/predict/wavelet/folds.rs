@@ -13,9 +13,9 @@ use crate::predict::recordings;
 pub(super) type Examples = [Vec<usize>; 2];
 
 pub(super) struct Folds<'a> {
-    timeline: &'a Timeline,
+    pub timeline: &'a Timeline,
     /// Each fold's rows.
-    spans: Vec<Range<usize>>,
+    pub spans: Vec<Range<usize>>,
     /// Whether each row ends a whole window within its fold.
     whole: Vec<bool>,
 }

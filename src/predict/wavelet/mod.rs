@@ -12,6 +12,7 @@ mod learn;
 mod network;
 mod ricker;
 mod scorer;
+mod validation;
 mod windows;
 
 use std::ops::RangeInclusive;
