@@ -1,13 +1,13 @@
 //! The synthetic sets of the papers.
 //!
-//! `synthetic functions|circles|states|precursors [SEED]` writes one as CSV. `synthetic report [WINDOW]` segments the first two,
-//! which are Das's, over 20 seeds, and counts the seeds on which the result is as good as his.
+//! `synthetic functions|circles|states|precursors|waves [SEED]` writes one as CSV. `synthetic report [WINDOW]` segments
+//! the first two, which are Das's, over 20 seeds, and counts the seeds on which the result is as good as his.
 
 use std::error::Error;
 use std::io::{BufWriter, Write, stdout};
 
 use regimen::spec::{Method, WindowMode};
-use regimen::synthetic::{Labelled, four_functions, moving_circles, precursors, two_states};
+use regimen::synthetic::{Labelled, four_functions, moving_circles, precursors, two_states, waves};
 use regimen::{Control, Spec, pipeline};
 
 /// Lower seeds were in view when the method's constants were chosen.
@@ -37,7 +37,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         Some(set) => (set.generate)(seed)?.series,
         None if command == "states" => two_states(seed, 100_000)?.series,
         None if command == "precursors" => precursors(seed, 24, 200)?,
-        None => return Err("expected `functions`, `circles`, `states`, `precursors` or `report`".into()),
+        None if command == "waves" => waves(seed, 90)?,
+        None => return Err("expected `functions`, `circles`, `states`, `precursors`, `waves` or `report`".into()),
     };
     let mut out = BufWriter::new(stdout().lock());
     writeln!(out, "{}", series.columns().join(","))?;

@@ -100,6 +100,18 @@ pub fn precursors(seed: u64, recordings: usize, precursor: usize) -> Result<Seri
     Series::new(rows.into(), ["recording", "a", "b", "event"].map(String::from).into())
 }
 
+/// Labelled windows, one in each row: a `class` of 10, 20 or 30 in turn, and then `t0` to `t63`, a wave whose period is
+/// half the class. Its amplitude is 1, and the noise has deviation 0.5.
+pub fn waves(seed: u64, rows: usize) -> Result<Series> {
+    const WINDOW: usize = 64;
+    let mut noise = noise(seed, 0.5);
+    let values = Array2::from_shape_fn((rows, 1 + WINDOW), |(row, at)| {
+        let class = 10.0 * (1 + row % 3) as f64;
+        if at == 0 { class } else { noise() + (TAU * (at + 7 * row) as f64 / (class / 2.0)).sin() }
+    });
+    Series::new(values, ["class".into()].into_iter().chain((0..WINDOW).map(|at| format!("t{at}"))).collect())
+}
+
 fn noise(seed: u64, deviation: f64) -> impl FnMut() -> f64 {
     let mut random = ChaCha8Rng::seed_from_u64(seed);
     move || deviation * random.sample::<f64, _>(StandardNormal)

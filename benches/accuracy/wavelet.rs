@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use ndarray::Axis;
-use regimen::predict::{self, Model};
+use regimen::predict::{self, Evaluation, Model};
 use regimen::synthetic::precursors;
 use regimen::{Control, Result, Series, ingest};
 
@@ -23,34 +23,22 @@ fn train(series: &Series, settings: &str) -> Result<Model> {
 }
 
 pub fn print_precursors() -> Outcome {
-    print_header(&[
-        "Precursor",
-        "Seeds",
-        "Right horizon",
-        "Warned",
-        "Beat chance",
-        "Events predicted",
-        "False predictions",
-    ]);
+    print_header(&["Precursor", "Seeds", "Right horizon", "Warned", "Beat chance", "Predicted", "False predictions"]);
     for (planted, seeds) in [(100, PLANTED_SEEDS), (200, PLANTED_SEEDS), (0, UNPLANTED_SEEDS)] {
-        let (mut right, mut warned, mut beaten, mut predicted, mut events, mut mistaken, mut quiet) =
-            Default::default();
-        for seed in seeds.clone() {
-            let series = precursors(seed, RECORDINGS, planted)?;
-            let model = train(&series, "target=event recording=recording horizons=50,100,200,400")?;
-            let (report, test) = (model.report(), model.report().test.as_ref().ok_or("no test")?);
-            let add = |total: &mut usize, more: usize| *total += more;
-            add(&mut right, (report.settings.horizon == Some(planted)).into());
-            add(&mut warned, report.warnings.len());
-            add(&mut beaten, test.beats_chance.into());
-            add(&mut predicted, test.predicted);
-            add(&mut events, test.events);
-            add(&mut mistaken, test.false_predictions);
-            add(&mut quiet, test.fp + test.tn);
-        }
-        let seeds = seeds.count();
+        let settings = "target=event recording=recording horizons=50,100,200,400";
+        let run = |seed| Ok(train(&precursors(seed, RECORDINGS, planted)?, settings)?.report().clone());
+        let reports = seeds.map(run).collect::<Result<Vec<_>>>()?;
+        let right = reports.iter().filter(|report| report.settings.horizon == Some(planted)).count();
+        let warned = reports.iter().filter(|report| !report.warnings.is_empty()).count();
+        let total = |part: fn(&Evaluation) -> usize| reports.iter().flat_map(|it| &it.test).map(part).sum::<usize>();
         println!(
-            "| {planted} rows | {seeds} | {right} | {warned} | {beaten} | {predicted} of {events} | {mistaken} in {quiet} rows |"
+            "| {planted} rows | {} | {right} | {warned} | {} | {} of {} | {} in {} rows |",
+            reports.len(),
+            total(|test| test.beats_chance.into()),
+            total(|test| test.predicted),
+            total(|test| test.events),
+            total(|test| test.false_predictions),
+            total(|test| test.fp + test.tn),
         );
     }
     Ok(())

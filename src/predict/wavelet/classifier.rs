@@ -57,7 +57,15 @@ impl Classifier {
         // A file with no header names its columns by their places, which all move when the label is left out.
         let unnamed = series.columns().iter().enumerate().all(|(at, name)| *name == format!("x{at}"));
         match self.columns.iter().map(|name| positions.get(name).copied().ok_or(name)).collect() {
-            Ok(found) => Ok((found, positions.get(&self.label).copied())),
+            Ok(found) => {
+                let label = positions.get(&self.label).copied();
+                let others = given.saturating_sub(window + usize::from(label.is_some()));
+                if others > 0 {
+                    warnings
+                        .push(format!("left out {} beyond the model's window of {window}", count(others, "column")));
+                }
+                Ok((found, label))
+            }
             Err(_) if unnamed && given == window => {
                 warnings
                     .push(format!("the columns have no names, so all {given} were taken as a window, with no label"));

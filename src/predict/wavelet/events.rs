@@ -93,7 +93,7 @@ impl Trainer for Config {
         let compared = candidates.iter().enumerate().map(compare).collect::<Result<Vec<_>>>()?;
         let (horizon, warnings) = match self.horizon {
             Some(given) => (given, vec![]),
-            None => horizons::best(&compared),
+            None => horizons::best(&compared, training.timeline.events().len()),
         };
 
         let stage = control.stage(share(candidates.len())..1.0);

@@ -16,6 +16,7 @@ pub(super) struct Folds<'a> {
     pub timeline: &'a Timeline,
     /// Each fold's rows.
     pub spans: Vec<Range<usize>>,
+    window: usize,
     /// Whether each row ends a whole window within its fold.
     whole: Vec<bool>,
 }
@@ -42,7 +43,7 @@ impl<'a> Folds<'a> {
         };
         let spans = crate::detect::spans(&Vec::from_iter((1..count).map(cut)), 0..rows);
         let whole = whole(spans.iter().flat_map(|span| recordings::within(&runs, span.clone())).collect());
-        Self { timeline, spans, whole }
+        Self { timeline, spans, window, whole }
     }
 
     /// What a predictor tells apart: rows with an event within the horizon, and all others.
@@ -54,10 +55,17 @@ impl<'a> Folds<'a> {
     ///
     /// Against all other rows, a horizon that is too short would lose almost nothing, for the part of the precursor
     /// that it mislabels would be few among them. Here both sides then hold the precursor, and the AUC falls to a half.
+    /// For the same reason each side loses its first rows, up to half, whose windows reach back out of it.
     pub fn adjoining(&self, horizon: usize) -> Vec<Examples> {
+        let kept = horizon - (self.window - 1).min(horizon / 2);
         self.examples(|timeline| {
-            let labels = timeline.labels(horizon).into_iter().zip(timeline.labels(horizon.saturating_mul(2)));
-            labels.map(|(near, within_two)| near.filter(|_| within_two == Some(true))).collect()
+            let [near, edge, far] = [kept, horizon, horizon.saturating_add(kept)].map(|rows| timeline.labels(rows));
+            let side = |row: usize| match (near[row], edge[row], far[row]) {
+                (Some(true), ..) => Some(true),
+                (_, Some(false), Some(true)) => Some(false),
+                _ => None,
+            };
+            (0..near.len()).map(side).collect()
         })
     }
 
@@ -97,10 +105,10 @@ mod tests {
         let training = Training { inputs, columns: &[], timeline };
         let folds = Folds::new(&training, 4);
         assert_eq!(folds.spans, [0..25, 25..41, 41..60]);
-        let adjoining = [[vec![16, 17], vec![18, 19]], [vec![36, 37], vec![38, 39]], [vec![44], vec![45, 46]]];
+        let adjoining = [[vec![17], vec![19]], [vec![37], vec![39]], [vec![44], vec![46]]];
         assert_eq!(folds.adjoining(2), adjoining);
         assert_eq!(folds.predictive(2)[1], [Vec::from_iter(28..38), vec![38, 39]]);
         assert_eq!(complete(&folds.adjoining(3)), [0, 1]);
-        assert_eq!(without(&adjoining, 1), [vec![16, 17, 44], vec![18, 19, 45, 46]]);
+        assert_eq!(without(&adjoining, 1), [vec![17, 44], vec![19, 46]]);
     }
 }

@@ -10,8 +10,8 @@ const MOST_CANDIDATES: usize = 16;
 const DEFAULT_CANDIDATES: u32 = 4;
 /// A virtual classifier needs two horizons before an event, and its first window before those.
 const HORIZONS_PER_GAP: usize = 3;
-/// The AUC below which the best candidate is taken for luck. Half a precursor, or twice one, gives up to 0.75.
-const CLEAR_AUC: f64 = 0.65;
+/// The standard errors by which the best AUC must pass a half, or be taken for luck.
+const CLEAR_ERRORS: f64 = 2.0;
 
 /// The caller's candidates in ascending order.
 pub(super) fn checked(given: &[usize]) -> Result<Vec<usize>> {
@@ -46,12 +46,15 @@ impl Candidate {
 }
 
 /// The horizon with the highest AUC, the shortest if several tie, and any doubt about it.
-pub(super) fn best(compared: &[Candidate]) -> (usize, Vec<String>) {
+pub(super) fn best(compared: &[Candidate], events: usize) -> (usize, Vec<String>) {
     let best = compared.iter().rev().max_by(|a, b| a.auc.total_cmp(&b.auc));
     let (horizon, auc) = best.map_or((1, 0.5), |best| (best.horizon, best.auc));
+    // The windows of one side overlap, so each event counts as one sample of each class. Mann and Whitney's variance is
+    // then about 1 / (6 events).
+    let clear = 0.5 + CLEAR_ERRORS / (6.0 * events as f64).sqrt();
     let doubt = format!(
-        "no horizon stands out, the best having a validated AUC of {auc:.2}; there may be no precursor, or one of \
-         another length: see `horizons`"
+        "no horizon stands out, the best having a validated AUC of {auc:.2}; there may be too few events, no \
+         precursor, or one of another length: see `horizons`"
     );
-    (horizon, Vec::from_iter((auc < CLEAR_AUC).then_some(doubt)))
+    (horizon, Vec::from_iter((auc < clear).then_some(doubt)))
 }

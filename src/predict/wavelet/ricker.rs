@@ -6,7 +6,7 @@
 //!
 //! Each output depends on one scale, so its derivative by ln s is found beside it, from
 //! ∂ψ/∂ln s = 2 / (√(3s) π^¼) · (−u⁴ + 3.5u² − 0.5) · exp(−u² / 2). A wavelet is applied only about once in s rows, so
-//! every scale costs the same, where a convolution in candle would cost each as much as the widest at every row.
+//! wide ones cost little more, where a convolution in candle would cost each as much as the widest at every row.
 
 use std::f64::consts::PI;
 use std::ops::{Range, RangeInclusive};
@@ -17,7 +17,8 @@ use ndarray::ArrayView2;
 pub(super) const SCALES: usize = 8;
 /// Longer windows have longer frames, so that the convolutions cost the same.
 const MOST_FRAMES: usize = 32;
-/// Fewer rows have no energy to speak of.
+/// A frame has this many rows, and a wavelet is applied to this many at least. With fewer, ln y² plunges wherever y
+/// crosses 0, and the scale's gradient with it.
 const LEAST_FRAME_ROWS: usize = 4;
 /// The wavelet of this scale peaks at the fastest wave that rows can hold.
 const LEAST_SCALE: f64 = 0.5;
@@ -105,7 +106,7 @@ impl Wavelet {
 
     /// The energy and the sign of one frame, and their derivatives.
     fn pool(&self, column: &[f64], frame: Range<usize>) -> ([f64; 2], [f64; 2]) {
-        let points = ((frame.len() as f64 / self.scale).ceil() as usize).min(frame.len());
+        let points = ((frame.len() as f64 / self.scale).ceil() as usize).clamp(LEAST_FRAME_ROWS, frame.len());
         let share = 1.0 / points as f64;
         let (mut mean, mut mean_slope, mut power, mut power_slope) = (0.0, 0.0, ENERGY_FLOOR, 0.0);
         for point in 0..points {

@@ -86,6 +86,10 @@ impl<'a> Labelling<'a> {
         if examples.len() < split {
             warnings.push(format!("left out {} with no label", count(split - examples.len(), "training row")));
         }
+        let untested = classifier.classes.iter().find(|&&class| !labels[split..].contains(&Some(class)));
+        if let Some(class) = untested.filter(|_| split < series.rows()) {
+            warnings.push(format!("no held-out row has class {class}; if the rows are sorted by class, shuffle them"));
+        }
         let report = Report {
             train_errors: classifier::errors(&found[..split], &labels[..split]),
             test_errors: classifier::errors(&found[split..], &labels[split..]),

@@ -6,6 +6,7 @@ mod cases;
 mod commands;
 mod leaks;
 mod saved;
+mod wavelet;
 
 use ndarray::Array2;
 use regimen::Series;
