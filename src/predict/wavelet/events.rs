@@ -91,10 +91,9 @@ impl Trainer for Config {
             Ok(Candidate::new(horizon, &validation.aucs(brief, &folds.adjoining(horizon), &stage)?))
         };
         let compared = candidates.iter().enumerate().map(compare).collect::<Result<Vec<_>>>()?;
-        let (horizon, warnings) = match self.horizon {
-            Some(given) => (given, vec![]),
-            None => horizons::best(&compared, training.timeline.events().len()),
-        };
+        let best = horizons::best(&compared);
+        let horizon = self.horizon.or(best.map(|best| best.horizon)).unwrap_or(1);
+        let warnings = Vec::from_iter(best.and_then(|best| best.doubt(training.timeline.events().len())));
 
         let stage = control.stage(share(candidates.len())..1.0);
         let (scorer, alarm_score) = validation.predictor(self.plan, &folds, horizon, &stage)?;

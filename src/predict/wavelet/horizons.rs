@@ -43,18 +43,22 @@ impl Candidate {
         let aucs = ndarray::aview1(aucs);
         Self { horizon, auc: aucs.sum() / aucs.len() as f64, deviation: aucs.std(1.0) }
     }
+
+    /// A warning, if luck with this many events could have given its AUC.
+    pub(super) fn doubt(self, events: usize) -> Option<String> {
+        // The windows of one side overlap, so each event counts as one sample of each class. Mann and Whitney's
+        // variance is then about 1 / (6 events).
+        (self.auc < 0.5 + CLEAR_ERRORS / (6.0 * events as f64).sqrt()).then(|| {
+            format!(
+                "no horizon stands out, the best having a validated AUC of {:.2}; there may be too few events, no \
+                 precursor, or one of another length: see `horizons`",
+                self.auc
+            )
+        })
+    }
 }
 
-/// The horizon with the highest AUC, the shortest if several tie, and any doubt about it.
-pub(super) fn best(compared: &[Candidate], events: usize) -> (usize, Vec<String>) {
-    let best = compared.iter().rev().max_by(|a, b| a.auc.total_cmp(&b.auc));
-    let (horizon, auc) = best.map_or((1, 0.5), |best| (best.horizon, best.auc));
-    // The windows of one side overlap, so each event counts as one sample of each class. Mann and Whitney's variance is
-    // then about 1 / (6 events).
-    let clear = 0.5 + CLEAR_ERRORS / (6.0 * events as f64).sqrt();
-    let doubt = format!(
-        "no horizon stands out, the best having a validated AUC of {auc:.2}; there may be too few events, no \
-         precursor, or one of another length: see `horizons`"
-    );
-    (horizon, Vec::from_iter((auc < clear).then_some(doubt)))
+/// The one with the highest AUC, and the shortest if several tie.
+pub(super) fn best(compared: &[Candidate]) -> Option<Candidate> {
+    compared.iter().copied().rev().max_by(|a, b| a.auc.total_cmp(&b.auc))
 }
