@@ -27,7 +27,6 @@ pub mod ingest;
 mod linalg;
 #[cfg(feature = "server")]
 mod metrics;
-#[allow(dead_code)]
 mod neural;
 pub mod online;
 pub mod pipeline;

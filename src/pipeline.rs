@@ -79,6 +79,7 @@ impl Stages {
             Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
             Method::Gp => Box::new(detect::gp::Config::new(spec)?),
             Method::Hmm => Box::new(detect::hmm::Config::new(spec)?),
+            Method::DensityRatio => Box::new(detect::ratio::Config::new(spec)?),
             Method::MrpsGmm | Method::WaveletCnn => unreachable!("predictors were refused above"),
         };
         Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })

@@ -165,7 +165,7 @@ pub struct FittedModel {
     pub log_likelihood: f64,
 }
 
-/// The squared Mahalanobis distance of each row from its prediction.
+/// The squared Mahalanobis distance of each row from its prediction; with `density_ratio`, the ratio at that row.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct Scores {

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use regimen::ingest;
 use regimen::spec::Method;
 
+use crate::signals::forms;
 use crate::{Outcome, print_header};
 
 const SUITES: [&str; 5] = ["tcpd", "tssb", "mocap", "skab", "activities"];
@@ -28,23 +29,23 @@ pub fn print(methods: &[Method], detect: Detect) -> Outcome {
         return Ok(());
     };
     print_header(&[&["Covering / F1"], &SUITES[..]].concat());
-    for &method in methods {
-        print!("| `{method}` |");
+    for form in methods.iter().copied().flat_map(forms) {
+        print!("| `{}` |", form.trim_start_matches("method="));
         for suite in SUITES {
-            print_suite(&data.join("corpus").join(suite), method, detect)?;
+            print_suite(&data.join("corpus").join(suite), &form, detect)?;
         }
         println!();
     }
     Ok(())
 }
 
-fn print_suite(folder: &Path, method: Method, detect: Detect) -> Outcome {
+fn print_suite(folder: &Path, settings: &str, detect: Detect) -> Outcome {
     let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
     let (mut coverings, mut f1s) = (Vec::new(), Vec::new());
     for (name, case) in &cases {
         let bytes = std::fs::read(folder.join(format!("{name}.csv")))?;
         let series = ingest::read(&bytes, &Default::default(), &Default::default())?.series;
-        let found = detect(&series, &format!("method={method}"))?;
+        let found = detect(&series, settings)?;
         coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
         f1s.push(f1(case, &found));
     }

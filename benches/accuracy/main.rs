@@ -48,7 +48,9 @@ fn main() -> Outcome {
         corpus::print(&if methods.is_empty() { Method::detectors().collect() } else { methods.clone() }, cuts)?;
     }
     if wanted("quiet") {
-        simulated::print_false_alarms(methods.first().copied().unwrap_or_default())?;
+        for form in signals::forms(methods.first().copied().unwrap_or_default()) {
+            simulated::print_false_alarms(&form)?;
+        }
     }
     if wanted("explain") {
         simulated::print_explanations()?;

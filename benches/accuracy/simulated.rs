@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use rand_distr::{StandardUniform, StudentT};
 use rayon::prelude::*;
 use regimen::segmentation::ChangeKind;
-use regimen::spec::Method;
 
 use crate::signals::{Source, run, series, step};
 use crate::{Outcome, print_header};
@@ -42,13 +41,13 @@ fn log_between(source: &mut Source, low: f64, high: f64) -> f64 {
     source.between(low.ln(), high.ln()).exp()
 }
 
-pub fn print_false_alarms(method: Method) -> Outcome {
-    print_header(&[&format!("Series with any alarm, `{method}`"), "200 rows", "2,000 rows"]);
+pub fn print_false_alarms(settings: &str) -> Outcome {
+    print_header(&[&format!("Series with any alarm, `{settings}`"), "200 rows", "2,000 rows"]);
     for (name, make) in UNCHANGING {
         print!("| {name} |");
         for rows in [200, 2000] {
             let alarmed = |seed: u64| {
-                let analysis = run(&series(&make(&mut Source::new(seed), rows)), &format!("method={method}"))?;
+                let analysis = run(&series(&make(&mut Source::new(seed), rows)), settings)?;
                 Ok(u64::from(!analysis.result.change_points.is_empty()))
             };
             let alarms = (0..SEEDS).into_par_iter().map(alarmed).sum::<regimen::Result<u64>>()?;

@@ -5,6 +5,7 @@ mod classifier;
 mod evidence;
 pub(crate) mod gp;
 pub(crate) mod hmm;
+pub(crate) mod ratio;
 mod search;
 
 use std::ops::Range;

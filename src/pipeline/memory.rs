@@ -29,21 +29,34 @@ const KEPT_PER_PAIR: f64 = 8.0;
 const HMM_ROW: f64 = 26.0 * crate::hmm::MAX_STATES as f64;
 /// Its own standardised copies of the embedding, and their residuals.
 const HMM_VALUE: f64 = 32.0;
+/// A density ratio keeps the number, weight and log ratio of each sample of the two segments that it compares.
+const RATIO_ROW: f64 = 48.0;
+/// Its own copy of the embedding, and two of those segments.
+const RATIO_VALUE: f64 = 24.0;
+/// Each core's copies of the span that it is searching.
+const RATIO_SPAN: f64 = (12 << 20) as f64;
 
 /// The bytes that [`run`](super::run) needs on a series of this shape, with the series itself. It errs on the high
 /// side, and allows for a GP fit on each core.
 pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
     let is_hmm = spec.method == Some(Method::Hmm);
+    let is_ratio = spec.method == Some(Method::DensityRatio);
     let components = match spec.reduce {
         Some(Reduction::None) => columns,
         None if is_hmm && columns <= crate::detect::hmm::MOST_COLUMNS => columns,
+        None if is_ratio && columns <= crate::detect::ratio::MOST_VALUES => columns,
         _ => spec.components.unwrap_or(CHOSEN_COMPONENTS).min(columns),
     };
     let window = spec.window.filter(|_| spec.method == Some(Method::Gp)).unwrap_or(CHOSEN_WINDOW);
-    let fits = std::thread::available_parallelism().map_or(1, usize::from).min(2 * components);
+    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let fits = cores.min(2 * components);
     let [rows, columns, components, window, fits] = [rows, columns, components, window, fits].map(|count| count as f64);
     let per_pair = fits * NUMBERS_PER_PAIR + components * KEPT_PER_PAIR;
     let gps = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
-    let models = if is_hmm { rows * (HMM_ROW + HMM_VALUE * components) } else { gps };
+    let models = match spec.method {
+        Some(Method::Hmm) => rows * (HMM_ROW + HMM_VALUE * components),
+        Some(Method::DensityRatio) => rows * (RATIO_ROW + RATIO_VALUE * components) + cores as f64 * RATIO_SPAN,
+        _ => gps,
+    };
     (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64
 }

@@ -2,10 +2,12 @@
 
 mod declare;
 mod predict;
+mod ratio;
 
 pub use declare::{Kind, Setting, Settings};
 pub(crate) use declare::{SettingType, choice, convert, nearest, settings, unknown};
 pub use predict::EventFunction;
+pub use ratio::{Estimator, Objective};
 
 use crate::{Error, Result};
 
@@ -30,11 +32,11 @@ settings! {
         /// The neighbours from which LLE rebuilds each row. Default: 16.
         neighbours: usize,
         /// From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5.
-        sensitivity: f64 [Auto, GpEvidence, VirtualClassifier],
+        sensitivity: f64 [Auto, GpEvidence, VirtualClassifier, DensityRatio],
         /// The fewest rows between two changes. Default: 5.
-        min_segment: usize [Auto, GpEvidence, VirtualClassifier],
+        min_segment: usize [Auto, GpEvidence, VirtualClassifier, DensityRatio],
         /// The number of changes, if it is known. Default: as many as the evidence supports.
-        changes: usize [Auto, GpEvidence, VirtualClassifier],
+        changes: usize [Auto, GpEvidence, VirtualClassifier, DensityRatio],
         /// The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data.
         period: usize [Auto, GpEvidence],
         /// How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data.
@@ -42,9 +44,10 @@ settings! {
         /// The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52.
         /// Default: se*periodic with gp; else chosen from the data.
         kernel: String [Auto, GpEvidence, VirtualClassifier, Gp],
-        /// With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
-        /// With wavelet_cnn, the rows behind each score. Default: chosen from the data.
-        window: usize [Auto, VirtualClassifier, Gp, WaveletCnn],
+        /// With gp, the rows on which each GP is fitted; else the longest shape compared, which auto takes in
+        /// multiples of 64 rows. With wavelet_cnn, the rows behind each score. Default: 32 with density_ratio; else
+        /// chosen from the data.
+        window: usize [Auto, VirtualClassifier, Gp, DensityRatio, WaveletCnn],
         /// Where the window goes after a change. Default: jumping.
         mode: WindowMode [Gp],
         /// The significance level of the chi-squared test for an outlier. Default: 0.05.
@@ -60,6 +63,12 @@ settings! {
         inertia: f64 [Hmm],
         /// The covariance of each state. Default: full for up to 8 columns, else diagonal.
         covariance: Covariance [Hmm],
+        /// What learns the ratio of the densities on the two sides of a cut. Default: kliep.
+        estimator: Estimator [DensityRatio],
+        /// What the neural estimator minimises. Default: two_sided.
+        objective: Objective [DensityRatio],
+        /// A row counts half as much for every so many rows between it and the cut. Default: all rows count alike.
+        half_life: usize [DensityRatio],
         /// Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp.
         warm_up: usize [Gp, Hmm],
         /// Streams only: the rows that must follow a row before it is labelled. Default: 50.
@@ -129,6 +138,8 @@ choice! {
         Gp = "gp",
         /// The inertial hidden Markov model: each row is in one of a few recurring states.
         Hmm = "hmm",
+        /// Changes of distribution, by the ratio of the densities on the two sides of a cut, learnt directly.
+        DensityRatio = "density_ratio",
         /// Wang's predictor: Gaussian mixtures of the delay vectors that come before events, and of those that do not.
         MrpsGmm = "mrps_gmm",
         /// Khan's predictor: a convolutional network on wavelets whose scales, and whose horizon, are learnt.

@@ -1,20 +1,20 @@
 //! Inputs that have broken other change point tools, as one grid. Every method must end each in a finite result or a
-//! clear error, and `auto` must get each right.
+//! clear error, and `auto` must get each right. So must `density_ratio`, where a case says `with_ratios`.
 
 use std::f64::consts::TAU;
 
 use ndarray::Array2;
 use regimen::spec::Method;
-use regimen::{Control, Reason, Segmentation, Series, Spec, ingest, pipeline};
+use regimen::{Control, Reason, Segmentation, Series, ingest, pipeline};
 
-use crate::signals::{Source, indices, run, series, step};
+use crate::signals::{Source, forms, indices, run, series, spec, step};
 
 const SEEDS: u64 = 5;
 
 /// Runs every method, checks what must hold of any result, and returns that of `auto`.
 fn grid(series: &Series) -> Segmentation {
-    for method in Method::detectors() {
-        let analysis = match run(series, &format!("method={method}")) {
+    for method in Method::detectors().flat_map(forms) {
+        let analysis = match run(series, &method) {
             Ok(analysis) => analysis,
             Err(error) if error.reason() == Reason::TooShort => continue,
             Err(error) => panic!("{method}: {error}"),
@@ -46,6 +46,17 @@ fn each_seed(make: impl Fn(&mut Source) -> Vec<Vec<f64>>) -> impl Iterator<Item 
     })
 }
 
+/// What each estimator of a density ratio finds.
+fn ratios(series: &Series) -> Vec<Segmentation> {
+    forms(Method::DensityRatio).iter().map(|form| run(series, form).unwrap().result).collect()
+}
+
+/// [`each_seed`], and then the density ratios on the first seed.
+fn with_ratios(make: impl Fn(&mut Source) -> Vec<Vec<f64>>) -> impl Iterator<Item = Segmentation> {
+    let ratios = ratios(&series(&make(&mut Source::new(0))));
+    each_seed(make).chain(ratios)
+}
+
 #[track_caller]
 fn assert_near(result: &Segmentation, truth: &[usize], margin: usize) {
     let found = indices(result);
@@ -60,17 +71,17 @@ fn plain_step(source: &mut Source) -> Vec<f64> {
 #[test]
 fn a_step_is_placed_to_the_row_wherever_it_is() {
     for at in 131..=139 {
-        each_seed(|source| vec![source.around(300, step(at, 5.0))]).for_each(|result| assert_near(&result, &[at], 1));
+        with_ratios(|source| vec![source.around(300, step(at, 5.0))]).for_each(|result| assert_near(&result, &[at], 1));
     }
 }
 
 #[test]
 fn the_unit_does_not_matter_to_any_method() {
     let values = plain_step(&mut Source::new(0));
-    for method in Method::detectors() {
+    for method in Method::detectors().flat_map(forms) {
         let found = [1.0, 1e-9, 1e9].map(|unit| {
             let scaled = series(&[values.iter().map(|value| value * unit).collect()]);
-            indices(&run(&scaled, &format!("method={method}")).unwrap().result)
+            indices(&run(&scaled, &method).unwrap().result)
         });
         assert!(found[0] == found[1] && found[0] == found[2], "{method}: {found:?}");
     }
@@ -84,7 +95,7 @@ fn constant_and_redundant_columns_change_nothing() {
         columns.extend(vec![values; 6]);
         columns
     };
-    for (alone, beside) in each_seed(|source| vec![plain_step(source)]).zip(each_seed(beside)) {
+    for (alone, beside) in with_ratios(|source| vec![plain_step(source)]).zip(with_ratios(beside)) {
         assert_eq!(indices(&alone), indices(&beside));
         assert!(!beside.change_points[0].columns.contains(&"x0".into()));
     }
@@ -106,19 +117,20 @@ fn a_change_of_spread_or_of_autocorrelation_is_one_change() {
     let tripled = |source: &mut Source| {
         vec![source.noise(300).iter().enumerate().map(|(row, value)| value * (1.0 + step(150, 2.0)(row))).collect()]
     };
-    for result in each_seed(tripled) {
+    for result in with_ratios(tripled) {
         assert_near(&result, &[150], 10);
         assert_eq!(result.change_points[0].kind.as_str(), "variance");
     }
-    for result in each_seed(|source| vec![source.chain(300, |row| 0.7 - step(150, 1.4)(row))]) {
-        assert_near(&result, &[150], 15);
+    for result in with_ratios(|source| vec![source.chain(300, |row| 0.7 - step(150, 1.4)(row))]) {
+        // A ratio has no model of the dynamics, so each row tells it less.
+        assert_near(&result, &[150], if result.settings.estimator.is_some() { 20 } else { 15 });
         assert_eq!(result.change_points[0].kind.as_str(), "dynamics");
     }
 }
 
 #[test]
 fn a_regime_that_comes_back_has_its_old_label() {
-    for result in each_seed(|source| vec![source.around(500, |row| [0.0, 5.0, 0.0, 12.0, 5.0][row / 100])]) {
+    for result in with_ratios(|source| vec![source.around(500, |row| [0.0, 5.0, 0.0, 12.0, 5.0][row / 100])]) {
         assert_near(&result, &[100, 200, 300, 400], 1);
         assert!(result.segments.iter().map(|segment| segment.regime).eq([0, 1, 0, 2, 1]));
     }
@@ -128,7 +140,7 @@ fn a_regime_that_comes_back_has_its_old_label() {
 fn an_outlier_is_not_a_regime() {
     for at in [0, 1, 150, 298, 299] {
         let spiked = |source: &mut Source| vec![source.around(300, |row| if row == at { 50.0 } else { 0.0 })];
-        each_seed(spiked).for_each(|result| assert_near(&result, &[], 0));
+        with_ratios(spiked).for_each(|result| assert_near(&result, &[], 0));
     }
 }
 
@@ -140,7 +152,7 @@ fn an_outlier_neither_hides_a_step_nor_changes_its_kind() {
             values[30] = outlier;
             vec![values]
         };
-        for result in each_seed(spiked) {
+        for result in with_ratios(spiked) {
             assert_near(&result, &[137], 1);
             assert_eq!(
                 (result.change_points[0].kind.as_str(), result.warnings.len()),
@@ -173,17 +185,20 @@ fn exact_and_stable_series_have_no_change() {
     for (shape, value) in exact.iter().enumerate() {
         for rows in [300, 1000] {
             let values = (0..rows).map(|row| value(f64::from(row))).collect();
-            assert_eq!(indices(&grid(&series(&[values]))), [0; 0], "shape {shape}, {rows} rows");
+            let series = series(&[values]);
+            for result in ratios(&series).into_iter().chain([grid(&series)]) {
+                assert_eq!(indices(&result), [0; 0], "shape {shape}, {rows} rows, {:?}", result.settings.estimator);
+            }
         }
     }
-    each_seed(|source| vec![source.around(24, |_| 100.0)]).for_each(|result| assert_near(&result, &[], 0));
+    with_ratios(|source| vec![source.around(24, |_| 100.0)]).for_each(|result| assert_near(&result, &[], 0));
 }
 
 #[test]
 fn sparse_and_coarse_values_are_not_cut_up() {
     let sparse = |source: &mut Source| vec![source.noise(500).iter().map(|&value| f64::from(value > 1.7)).collect()];
     let coarse = |source: &mut Source| vec![source.noise(500).iter().map(|value| (0.6 * value).round()).collect()];
-    each_seed(sparse).chain(each_seed(coarse)).for_each(|result| assert_near(&result, &[], 0));
+    with_ratios(sparse).chain(with_ratios(coarse)).for_each(|result| assert_near(&result, &[], 0));
 }
 
 #[test]
@@ -194,7 +209,7 @@ fn missing_values_are_reported_and_indices_stay_the_callers() {
             values[gap.clone()].fill(f64::NAN);
             vec![values]
         };
-        for result in each_seed(holed) {
+        for result in with_ratios(holed) {
             assert_near(&result, &[337], 1);
             assert!(result.warnings[0].starts_with(said), "{:?}", result.warnings);
         }
@@ -208,7 +223,7 @@ fn a_column_that_starts_late_is_not_a_change() {
         values[..200].fill(f64::NAN);
         vec![source.around(500, step(337, 5.0)), values]
     };
-    each_seed(late).for_each(|result| assert_near(&result, &[337], 1));
+    with_ratios(late).for_each(|result| assert_near(&result, &[337], 1));
 }
 
 #[test]
@@ -220,15 +235,14 @@ fn a_change_has_the_callers_own_timestamp() {
 
 #[test]
 fn bad_input_is_refused_by_name() {
-    for method in Method::detectors() {
+    for method in Method::detectors().flat_map(forms) {
         for rows in [0, 1, 2, 5] {
-            let error =
-                run(&Series::unnamed(Array2::ones((rows, 1))).unwrap(), &format!("method={method}")).unwrap_err();
+            let error = run(&Series::unnamed(Array2::ones((rows, 1))).unwrap(), &method).unwrap_err();
             assert_eq!(error.reason(), Reason::TooShort);
             assert!(error.message().contains("need at least"), "{error}");
         }
         let through_zero = series(&[(0..50).map(|row| f64::from(7 - row)).collect()]);
-        let error = run(&through_zero, &format!("method={method} transform=log_diff")).unwrap_err();
+        let error = run(&through_zero, &format!("{method} transform=log_diff")).unwrap_err();
         assert!(error.message().starts_with("row 7, column `x0` is 0"), "{error}");
     }
     for (text, place) in [("[[1, 2], [3, 4], [5]]", "row 2"), ("1,2\n3,inf\n5,6\n", "row 1")] {
@@ -240,9 +254,8 @@ fn bad_input_is_refused_by_name() {
 #[test]
 fn a_long_run_shows_progress_and_can_be_cancelled() {
     let long = series(&[Source::new(0).chain(200_000, |_| 0.5)]);
-    for method in Method::detectors() {
-        let (control, mut spec) = (Control::default(), Spec::default());
-        spec.method = Some(method);
+    for method in Method::detectors().flat_map(forms) {
+        let (control, spec) = (Control::default(), spec(&method).unwrap());
         let outcome = std::thread::scope(|scope| {
             let run = scope.spawn(|| pipeline::run(&long, &spec, &control));
             while control.progress() <= 0.3 && !run.is_finished() {

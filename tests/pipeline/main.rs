@@ -11,4 +11,5 @@ mod hmm;
 mod input;
 mod online;
 mod predict;
+mod ratio;
 mod signals;

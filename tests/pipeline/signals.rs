@@ -5,7 +5,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal};
 use regimen::online::{Event, Monitor};
-use regimen::spec::Settings;
+use regimen::spec::{Method, Settings};
 use regimen::{Analysis, Control, Segmentation, Series, Spec, pipeline};
 
 pub struct Source(ChaCha8Rng);
@@ -54,6 +54,15 @@ pub fn spec(settings: &str) -> regimen::Result<Spec> {
         spec.set(name, value)?;
     }
     Ok(spec)
+}
+
+/// The settings that pick each form of a method: one, but for the estimators of a density ratio.
+pub fn forms(method: Method) -> Vec<String> {
+    let choices: &[&str] = match method {
+        Method::DensityRatio => &[" estimator=kliep", " estimator=neural", " estimator=neural objective=lagrangian"],
+        _ => &[""],
+    };
+    choices.iter().map(|choice| format!("method={method}{choice}")).collect()
 }
 
 pub fn run(series: &Series, settings: &str) -> regimen::Result<Analysis> {

@@ -4,10 +4,12 @@ use std::ops::Range;
 
 use ndarray::ArrayView2;
 
+use super::{MIN_SEGMENT, SENSITIVITY};
 use crate::detect::classifier::{self, Classifier};
 use crate::detect::evidence::Evidence;
 use crate::detect::search::{Search, Split, segments};
-use crate::{Control, Result};
+use crate::spec::Method;
+use crate::{Control, Error, Result, Spec};
 
 /// A change must bring ln(rows) nats, for all the places that it could have been, and this many more.
 const MARGIN: f64 = 4.0;
@@ -21,7 +23,7 @@ pub(super) fn default_bar(rows: usize) -> f64 {
 
 /// What to look for.
 #[derive(Debug, Clone)]
-pub(super) struct Brief {
+pub(in crate::detect) struct Brief {
     pub by_evidence: bool,
     pub by_classifier: bool,
     pub sensitivity: f64,
@@ -50,11 +52,55 @@ pub(super) struct Views<'a> {
 }
 
 impl Brief {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        let method = spec.method.unwrap_or_default();
+        let brief = Self {
+            by_evidence: method != Method::VirtualClassifier,
+            by_classifier: method != Method::GpEvidence,
+            sensitivity: spec.sensitivity.unwrap_or(SENSITIVITY),
+            min_segment: spec.min_segment.unwrap_or(MIN_SEGMENT),
+            changes: spec.changes,
+            period: spec.period,
+            window: spec
+                .window
+                .map(|window| (window / classifier::WINDOW).clamp(1, u16::MAX.into()) * classifier::WINDOW),
+        };
+        if !(0.0..=1.0).contains(&brief.sensitivity) {
+            return Err(Error::setting("sensitivity", format_args!("must be from 0 to 1, not {}", brief.sensitivity)));
+        }
+        if brief.min_segment < 2 {
+            return Err(Error::setting("min_segment", "must be at least 2"));
+        }
+        Ok(brief)
+    }
+
+    /// The settings that any search for cuts shares, as used.
+    pub fn settings(&self) -> Spec {
+        let Self { sensitivity, min_segment, changes, .. } = *self;
+        Spec { sensitivity: Some(sensitivity), min_segment: Some(min_segment), changes, ..Spec::default() }
+    }
+
+    pub fn min_rows(&self) -> usize {
+        let segments = self.changes.unwrap_or(1).max(1).saturating_add(1);
+        self.min_segment.saturating_mul(segments).max(2 * MIN_SEGMENT)
+    }
+
+    /// The evidence that a change must bring at this sensitivity.
+    pub fn bar(&self, rows: usize) -> f64 {
+        default_bar(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * self.sensitivity)
+    }
+
+    /// A warning, if fewer changes were found than were asked for.
+    pub fn shortfall(&self, found: usize) -> Option<String> {
+        let wanted = self.changes.filter(|&wanted| wanted > found)?;
+        Some(format!("`changes` is {wanted}, but there was room for only {found}"))
+    }
+
     /// The evidence goes first, because it places a change to the row. The classifier then looks inside each of its
     /// segments for changes of shape, which leave the moments as they were.
-    pub fn find(&self, views: &Views<'_>, control: &Control) -> Result<Findings> {
+    pub(super) fn find(&self, views: &Views<'_>, control: &Control) -> Result<Findings> {
         let all = 0..views.columns.nrows();
-        let bar = default_bar(all.len()) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * self.sensitivity);
+        let bar = self.bar(all.len());
         let handover = f64::from(u8::from(self.by_evidence)) / if self.by_classifier { 3.0 } else { 1.0 };
         let (mut searches, mut splits, mut period, mut window) = (Vec::new(), Vec::new(), None, None);
 
@@ -90,7 +136,7 @@ impl Brief {
 }
 
 /// Keeps the strongest `changes`, or adds the most promising splits until there are as many or no room is left.
-fn match_count(
+pub(in crate::detect) fn match_count(
     splits: &mut Vec<Split>,
     changes: usize,
     all: &Range<usize>,

@@ -7,10 +7,11 @@ mod cuts;
 
 use ndarray::{Array2, ArrayView2, s};
 
-use self::cuts::{Brief, Findings, Views};
+pub(super) use self::cuts::{Brief, match_count};
+use self::cuts::{Findings, Views};
 use super::search::{Split, segments};
 use super::{Cut, Detection, Detector, Input, classifier, evidence, gp};
-use crate::spec::{Method, Settings};
+use crate::spec::Settings;
 use crate::{Control, Error, Result, Spec};
 
 pub(crate) const SENSITIVITY: f64 = 0.5;
@@ -30,24 +31,7 @@ pub(crate) struct Config {
 
 impl Config {
     pub fn new(spec: &Spec) -> Result<Self> {
-        let method = spec.method.unwrap_or_default();
-        let brief = Brief {
-            by_evidence: method != Method::VirtualClassifier,
-            by_classifier: method != Method::GpEvidence,
-            sensitivity: spec.sensitivity.unwrap_or(SENSITIVITY),
-            min_segment: spec.min_segment.unwrap_or(MIN_SEGMENT),
-            changes: spec.changes,
-            period: spec.period,
-            window: spec
-                .window
-                .map(|window| (window / classifier::WINDOW).clamp(1, u16::MAX.into()) * classifier::WINDOW),
-        };
-        if !(0.0..=1.0).contains(&brief.sensitivity) {
-            return Err(Error::setting("sensitivity", format_args!("must be from 0 to 1, not {}", brief.sensitivity)));
-        }
-        if brief.min_segment < 2 {
-            return Err(Error::setting("min_segment", "must be at least 2"));
-        }
+        let (method, brief) = (spec.method.unwrap_or_default(), Brief::new(spec)?);
         let models = Spec { lags: spec.lags, kernel: spec.kernel.clone(), ..Spec::default() };
         gp::Config::new(&models)?;
         let rounded = spec.window.zip(brief.window).filter(|(given, used)| given != used).map(|(given, used)| {
@@ -74,8 +58,7 @@ impl Config {
 
 impl Detector for Config {
     fn min_rows(&self) -> usize {
-        let segments = self.brief.changes.unwrap_or(1).max(1).saturating_add(1);
-        self.brief.min_segment.saturating_mul(segments).max(2 * MIN_SEGMENT)
+        self.brief.min_rows()
     }
 
     fn reduction(&self, columns: ArrayView2<'_, f64>, control: &Control) -> Result<Spec> {
@@ -100,20 +83,15 @@ impl Detector for Config {
         let (parameters, scores) =
             gp::Config::new(&models)?.fit_segments(embedding, &indices, &control.stage(0.8..1.0))?;
 
-        let mut warnings = self.warnings.clone();
-        if let Some(wanted) = self.brief.changes.filter(|&wanted| wanted > splits.len()) {
-            warnings.push(format!("`changes` is {wanted}, but there was room for only {}", splits.len()));
-        }
-        let Brief { sensitivity, min_segment, changes, .. } = self.brief;
-        let (sensitivity, min_segment) = (Some(sensitivity), Some(min_segment));
-        let settings = Spec { sensitivity, min_segment, changes, period, window, ..Spec::default() }.or(models);
+        let warnings = self.warnings.iter().cloned().chain(self.brief.shortfall(splits.len())).collect();
+        let settings = Spec { period, window, ..self.brief.settings() }.or(models);
         let cuts = splits.iter().map(|split| cut(split, columns.nrows())).collect();
         Ok(Detection { cuts, regimes: None, parameters, scores, settings, warnings })
     }
 }
 
 /// The confidence is the posterior probability of a change, whatever sensitivity let it through.
-fn cut(split: &Split, rows: usize) -> Cut {
+pub(super) fn cut(split: &Split, rows: usize) -> Cut {
     let confidence = 1.0 / (1.0 + (cuts::default_bar(rows) - split.evidence).exp());
     Cut { index: split.index, confidence, score: split.evidence, interval: Some(split.interval), end: None }
 }

@@ -12,7 +12,7 @@ mod dynamics;
 mod grid;
 mod jump;
 mod lines;
-mod noise;
+pub(super) mod noise;
 mod panel;
 mod regression;
 mod texture;

@@ -17,13 +17,13 @@ pub(super) const VARIANCE_FLOOR: f64 = 1e-9;
 
 /// What is fitted to each side before the rest is called noise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Fit {
+pub(in crate::detect) enum Fit {
     Mean = 1,
     Line = 2,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(super) struct Noise {
+pub(in crate::detect) struct Noise {
     block_variance: f64,
     block_correlation: f64,
     /// The long-run variance if the rows were a first-order chain. A short span measures that better than its blocks.
