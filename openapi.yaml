@@ -1167,6 +1167,7 @@ paths:
           - virtual_classifier
           - gp
           - hmm
+          - density_ratio
       - name: columns
         in: query
         description: 'The columns to analyse, or to predict from, by name. Default: all.'
@@ -1229,20 +1230,20 @@ paths:
           minimum: 0
       - name: sensitivity
         in: query
-        description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5. For method auto or gp_evidence or virtual_classifier.'
+        description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5. For method auto or gp_evidence or virtual_classifier or density_ratio.'
         required: false
         schema:
           type: number
       - name: min_segment
         in: query
-        description: 'The fewest rows between two changes. Default: 5. For method auto or gp_evidence or virtual_classifier.'
+        description: 'The fewest rows between two changes. Default: 5. For method auto or gp_evidence or virtual_classifier or density_ratio.'
         required: false
         schema:
           type: integer
           minimum: 0
       - name: changes
         in: query
-        description: 'The number of changes, if it is known. Default: as many as the evidence supports. For method auto or gp_evidence or virtual_classifier.'
+        description: 'The number of changes, if it is known. Default: as many as the evidence supports. For method auto or gp_evidence or virtual_classifier or density_ratio.'
         required: false
         schema:
           type: integer
@@ -1269,7 +1270,7 @@ paths:
           type: string
       - name: window
         in: query
-        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. With wavelet_cnn, the rows behind each score. Default: chosen from the data. For method auto or virtual_classifier or gp.'
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, which auto takes in multiples of 64 rows. With wavelet_cnn, the rows behind each score. Default: 32 with density_ratio; else chosen from the data. For method auto or virtual_classifier or gp or density_ratio.'
         required: false
         schema:
           type: integer
@@ -1325,6 +1326,31 @@ paths:
           enum:
           - full
           - diagonal
+      - name: estimator
+        in: query
+        description: 'What learns the ratio of the densities on the two sides of a cut. Default: kliep. For method density_ratio.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - kliep
+          - neural
+      - name: objective
+        in: query
+        description: 'What the neural estimator minimises. Default: two_sided. For method density_ratio.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - lagrangian
+          - two_sided
+      - name: half_life
+        in: query
+        description: 'A row counts half as much for every so many rows between it and the cut. Default: all rows count alike. For method density_ratio.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
       - name: warm_up
         in: query
         description: 'Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp. For method gp or hmm.'
@@ -2104,7 +2130,7 @@ paths:
           - log_diff
       - name: window
         in: query
-        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows. With wavelet_cnn, the rows behind each score. Default: chosen from the data. For method wavelet_cnn.'
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, which auto takes in multiples of 64 rows. With wavelet_cnn, the rows behind each score. Default: 32 with density_ratio; else chosen from the data. For method wavelet_cnn.'
         required: false
         schema:
           type: integer
@@ -2655,6 +2681,12 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Estimator:
+      type: string
+      description: What learns the ratio of two densities.
+      enum:
+      - kliep
+      - neural
     Evaluation:
       type: object
       description: |-
@@ -3110,6 +3142,7 @@ components:
       - virtual_classifier
       - gp
       - hmm
+      - density_ratio
       - mrps_gmm
       - wavelet_cnn
     Missing:
@@ -3153,6 +3186,12 @@ components:
           minimum: 0
         report:
           $ref: '#/components/schemas/Report'
+    Objective:
+      type: string
+      description: What a network minimises to learn the ratio of two densities.
+      enum:
+      - lagrangian
+      - two_sided
     Outlook:
       type: object
       description: A prediction, thinned for drawing.
@@ -4194,8 +4233,9 @@ components:
           - integer
           - 'null'
           description: |-
-            With gp, the rows on which each GP is fitted; else the longest shape compared, a multiple of 64 rows.
-            With wavelet_cnn, the rows behind each score. Default: chosen from the data.
+            With gp, the rows on which each GP is fitted; else the longest shape compared, which auto takes in
+            multiples of 64 rows. With wavelet_cnn, the rows behind each score. Default: 32 with density_ratio; else
+            chosen from the data.
           minimum: 0
         mode:
           oneOf:
@@ -4239,6 +4279,22 @@ components:
           - $ref: '#/components/schemas/Covariance'
             description: 'The covariance of each state. Default: full for up to 8 columns, else diagonal.'
           - type: 'null'
+        estimator:
+          oneOf:
+          - $ref: '#/components/schemas/Estimator'
+            description: 'What learns the ratio of the densities on the two sides of a cut. Default: kliep.'
+          - type: 'null'
+        objective:
+          oneOf:
+          - $ref: '#/components/schemas/Objective'
+            description: 'What the neural estimator minimises. Default: two_sided.'
+          - type: 'null'
+        half_life:
+          type:
+          - integer
+          - 'null'
+          description: 'A row counts half as much for every so many rows between it and the cut. Default: all rows count alike.'
+          minimum: 0
         warm_up:
           type:
           - integer
