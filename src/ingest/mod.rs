@@ -138,7 +138,9 @@ fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<
 }
 
 fn finish(format: Format, series: Series, context: Context) -> Ingested {
-    let Context { options, used, ignored_columns, mut warnings, .. } = context;
+    let Context { options, mut used, ignored_columns, mut warnings, .. } = context;
+    // It also holds of an array, which has no times to keep apart, and of a file that is a single recording.
+    used.recording.clone_from(&options.recording);
     let had_a_part = |name| used.given().iter().any(|setting| setting.name == name);
     for idle in options.given().into_iter().filter(|setting| !had_a_part(setting.name)) {
         warnings.push(format!("setting `{}` has no effect on this {format} input", idle.name));

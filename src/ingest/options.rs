@@ -20,6 +20,8 @@ settings! {
         layout: Layout,
         /// The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
         stacked_by: String,
+        /// The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        recording: String,
         /// The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.
         sheet: String,
         /// The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.
@@ -59,9 +61,7 @@ impl ReadOptions {
                 columns.extend((!columns.contains(name)).then(|| name.clone()));
             }
         }
-        // Recordings follow each other, and are not to be set side by side.
-        let stacked_by = self.stacked_by.or_else(|| spec.recording.as_ref().map(|_| "none".into()));
-        Self { columns, stacked_by, ..self }
+        Self { columns, recording: self.recording.or_else(|| spec.recording.clone()), ..self }
     }
 
     /// As [`Self::for_spec`], for a series that need not have the model's target or its recording column.

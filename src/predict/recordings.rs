@@ -13,7 +13,7 @@ use crate::{Error, Result, Series};
 pub(super) fn find(series: &Series, column: Option<&str>) -> Result<Vec<Range<usize>>> {
     let Some(name) = column else { return Ok(spans(&[], 0..series.rows())) };
     let values = series.values();
-    let hint = "it must hold numbers, and if it was taken for a row number or the time, set `columns`";
+    let hint = "a stored series keeps such a column only if it was uploaded with `recording` set";
     let at =
         position(series, "recording", name).map_err(|error| Error::new(error.reason(), format!("{error}; {hint}")))?;
     let ids = values.column(at);
@@ -24,8 +24,8 @@ pub(super) fn find(series: &Series, column: Option<&str>) -> Result<Vec<Range<us
         }
         if !seen.insert(id.to_bits()) {
             return Err(Error::input(format!(
-                "row {row}, column `{name}` returns to recording {id}; its rows must be together, so if the \
-                 times of recordings overlap, set `date_format` to text to keep the file's order"
+                "row {row}, column `{name}` returns to recording {id}; its rows must be together, and a stored \
+                 series keeps them so only if it was uploaded with `recording` set"
             )));
         }
         starts.extend((row > 0).then_some(row));

@@ -9,6 +9,7 @@ mod number;
 pub(super) mod parquet;
 mod pattern;
 mod plain;
+mod recordings;
 mod roles;
 mod short;
 mod stacked;
@@ -29,6 +30,7 @@ use crate::{Error, Result, Series};
 use grid::{Grid, Origin};
 pub(super) use number::Gaps;
 use number::Look;
+use recordings::Recordings;
 use roles::Roles;
 use view::Table;
 
@@ -72,12 +74,14 @@ fn read_grid(grid: &Grid, time_column: Option<usize>, context: &mut Context) -> 
 
 fn read_table(mut table: Table, time_column: Option<usize>, context: &mut Context) -> Result<Series> {
     let options = context.options;
+    let recordings = Recordings::hide(&mut table, context);
     let is_own_time = |&column: &usize| options.time_column.as_ref().is_none_or(|name| *name == table.names[column]);
     let mut roles = match time_column.filter(is_own_time) {
         Some(column) => Roles { time: vec![column], counters: Vec::new() },
         None => roles::assign(&table, context)?,
     };
     roles.counters.extend(time_column);
+    recordings.iter().for_each(|recordings| recordings.restore(&mut table));
     if options.layout.is_none() && !roles.time.iter().any(|&column| table.looks[column] == Look::Time) {
         wide::refuse_if_wide(&table)?;
     }
@@ -94,7 +98,11 @@ fn read_table(mut table: Table, time_column: Option<usize>, context: &mut Contex
     table.check_lengths(kept.iter().chain(&roles.time).copied().max().unwrap_or(0))?;
     context.limits.check_shape(table.rows.len(), kept.len())?;
     let names = kept.iter().map(|&column| table.names[column].clone()).collect();
-    let mut columns = Columns { values: values::parse(&table, &kept, context)?, names, times: None };
+    let values = match &recordings {
+        Some(recordings) => recordings.values(&table, &kept, context)?,
+        None => values::parse(&table, &kept, context)?,
+    };
+    let mut columns = Columns { values, names, times: None };
     let timeline = roles.time.first().map(|&column| {
         let written = roles::spell_times(&table, &roles.time);
         Timeline::read(written, &table.names[column], &|row| table.place(row, column), context)
@@ -107,6 +115,10 @@ fn read_table(mut table: Table, time_column: Option<usize>, context: &mut Contex
                 columns.names =
                     find_columns(wanted, &columns.names)?.iter().map(|&at| columns.names[at].clone()).collect();
             }
+        }
+        Some(timeline) if let Some(recordings) = &recordings => {
+            let recordings = recordings.of_rows(&table);
+            columns.times = Some(timeline.put_each_in_order(&recordings, &mut columns.values, context)?);
         }
         Some(timeline) => {
             if options.stacked_by.is_none() {

@@ -16,7 +16,7 @@ use crate::{Error, Result};
 const CANDIDATES: usize = 8;
 
 /// Each row's series, numbered as they first appear, and their names. Gives up past `most` series.
-fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<usize>, Vec<String>)> {
+pub(super) fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<usize>, Vec<String>)> {
     let (mut numbers, mut names) = (HashMap::new(), Vec::new());
     let group = |row| {
         let name = keys.iter().map(|&key| table.cell(row, key).text()).collect::<Vec<_>>().join(": ");

@@ -10,6 +10,9 @@ use crate::{Error, Result};
 /// How far local time goes back when summer time ends.
 const CLOCK_CHANGE: f64 = 3600.0;
 
+/// The most warnings about the times of recordings, of which there may be thousands with the same fault.
+const MOST_WARNINGS: usize = 5;
+
 /// Each row's time, in the file's order.
 pub(in crate::ingest) struct Timeline {
     /// What the rows are ordered by.
@@ -51,13 +54,50 @@ impl Timeline {
 
     /// Orders the rows of `values`, says what that took, and gives their labels.
     pub(in crate::ingest) fn put_in_order(self, values: &mut Array2<f64>, context: &mut Context) -> Result<Times> {
+        let order = self.order(context)?;
+        Ok(self.arrange(order, values))
+    }
+
+    /// The same within each recording. Those are numbered from 0, and stay in that order.
+    pub(in crate::ingest) fn put_each_in_order(
+        self,
+        recordings: &[usize],
+        values: &mut Array2<f64>,
+        context: &mut Context,
+    ) -> Result<Times> {
+        let (mut gathered, warned) = (Vec::from_iter(0..recordings.len()), context.warnings.len());
+        gathered.sort_by_key(|&row| recordings[row]);
+        let mut order = Vec::with_capacity(gathered.len());
+        for rows in gathered.chunk_by(|&a, &b| recordings[a] == recordings[b]) {
+            let keys = rows.iter().map(|&row| self.keys[row]).collect();
+            match (Self { keys, labels: self.labels_of(rows), ..self }).order(context)? {
+                Some(own) => order.extend(own.into_iter().map(|at| rows[at])),
+                None => order.extend(rows),
+            }
+            context.warnings.dedup();
+            context.warnings.truncate(warned + MOST_WARNINGS);
+        }
+        if !gathered.is_sorted() {
+            context.warn("the rows of each recording have been brought together, and indices count in that order");
+        }
+        Ok(self.arrange((!order.is_sorted()).then_some(order), values))
+    }
+
+    fn arrange(self, order: Option<Vec<usize>>, values: &mut Array2<f64>) -> Times {
+        let Some(order) = order else { return self.labels };
+        *values = values.select(Axis(0), &order);
+        self.labels_of(&order)
+    }
+
+    /// The rows in time order, unless they are to stay as they are.
+    fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (keys, rows) = (&self.keys, self.keys.len());
         let repeats = if self.is_strictly_ordered() { 0 } else { rows - self.ranks().1 };
         if repeats > 0 {
             context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
         }
         let falls: Vec<_> = (1..rows).filter(|&row| keys[row] < keys[row - 1]).collect();
-        let Some(&first_fall) = falls.first() else { return Ok(self.labels) };
+        let Some(&first_fall) = falls.first() else { return Ok(None) };
         let label = quote(self.labels.get(first_fall).unwrap_or_default());
         let is_clock_change = |&row: &usize| (CLOCK_CHANGE / 2.0..=CLOCK_CHANGE).contains(&(keys[row - 1] - keys[row]));
         // The clocks go back once a year, so at most once in each half of one.
@@ -67,7 +107,7 @@ impl Timeline {
             (0..rows).rev().collect()
         } else if self.is_clock && are_yearly && falls.iter().all(is_clock_change) && self.is_night(first_fall) {
             context.warn(format!("time steps back at {label}, as when summer time ends; the file's order is kept"));
-            return Ok(self.labels);
+            return Ok(None);
         } else if repeats * 4 > rows && context.options.stacked_by.is_none() {
             return Err(Error::input(format!(
                 "the times start again at row {first_fall}, {label}; if a column tells series apart, name it in \
@@ -79,8 +119,7 @@ impl Timeline {
             ));
             self.sorted_rows()
         };
-        *values = values.select(Axis(0), &order);
-        Ok(self.labels_of(&order))
+        Ok(Some(order))
     }
 
     fn is_night(&self, row: usize) -> bool {

@@ -5,6 +5,7 @@ mod damage;
 mod forms;
 mod images;
 mod limits;
+mod recordings;
 mod tables;
 mod times;
 

@@ -1,0 +1,34 @@
+//! Several recordings in one table.
+
+use regimen::ingest::{self, Ingested, ReadOptions};
+use regimen::spec::Settings;
+
+fn read(text: &str, recording: &str) -> Ingested {
+    let options = ReadOptions::from_json(&serde_json::json!({"recording": recording})).unwrap();
+    ingest::read(text.as_bytes(), &options, &Default::default()).unwrap()
+}
+
+fn rows(ingested: &Ingested) -> Vec<Vec<f64>> {
+    ingested.series.values().outer_iter().map(|row| row.to_vec()).collect()
+}
+
+#[test]
+fn names_are_numbered_and_times_may_start_again() {
+    let found = read("date,patient,x\n2024-01-01,bo,5\n2024-01-02,bo,3\n2024-01-01,al,8\n2024-01-02,al,7\n", "patient");
+    assert_eq!(rows(&found), [[0.0, 5.0], [0.0, 3.0], [1.0, 8.0], [1.0, 7.0]]);
+    assert_eq!((found.series.time(2), found.reading.warnings.len()), (Some("2024-01-01"), 0));
+}
+
+#[test]
+fn interleaved_recordings_are_gathered_and_each_put_in_order() {
+    let found = read("date,id,x\n2024-01-02,7,1\n2024-01-02,9,2\n2024-01-01,7,3\n2024-01-01,9,4\n", "id");
+    assert_eq!(rows(&found), [[7.0, 3.0], [7.0, 1.0], [9.0, 4.0], [9.0, 2.0]]);
+    let [reversed, gathered] = &found.reading.warnings[..] else { panic!("{:?}", found.reading.warnings) };
+    assert!(reversed.contains("newest first") && gathered.contains("brought together"));
+}
+
+#[test]
+fn a_file_without_the_column_is_one_recording() {
+    let found = read("x,y\n5,1\n3,2\n8,0\n", "patient");
+    assert_eq!((found.series.rows(), found.reading.warnings.len()), (3, 0));
+}
