@@ -16,7 +16,7 @@ mod tests;
 use std::ops::{Div, Mul, Sub};
 
 pub(crate) use bridge::{lower_single_products_into, product_into};
-use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 pub(crate) use sparse::{SparseRow, least_singular_vectors};
@@ -150,6 +150,14 @@ pub(crate) fn centre_rows(rows: &mut Array2<f64>) {
         let mean = row.mean().unwrap_or(0.0);
         row -= mean;
     }
+}
+
+/// The mean squared distance from the mean. ndarray's own divides at every value, and is ten times slower.
+pub(crate) fn variance(values: ArrayView1<'_, f64>) -> f64 {
+    // Counting from the first value makes a constant's exactly zero.
+    let (origin, count) = (values.first().copied().unwrap_or_default(), values.len().max(1) as f64);
+    let mean = values.fold(0.0, |sum, value| sum + (value - origin)) / count;
+    values.fold(0.0, |sum, value| sum + (value - origin - mean).powi(2)) / count
 }
 
 /// Σ (t − t̄)² over this many rows.

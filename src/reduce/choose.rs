@@ -5,6 +5,8 @@
 use ndarray::{ArrayView2, Axis, s};
 
 use super::principal_components;
+use crate::linalg::variance;
+use crate::simd::columns;
 use crate::spec::Reduction;
 use crate::{Control, Result, Spec};
 
@@ -25,8 +27,15 @@ pub(crate) fn choose(data: ArrayView2<'_, f64>, control: &Control) -> Result<Spe
     let sample = data.slice(s![..;stride, ..]);
     let (rows, columns) = (sample.nrows() as f64, sample.ncols() as f64);
     // Marchenko and Pastur: the largest variance that independent columns show by chance.
-    let noise = sample.var_axis(Axis(0), 0.0).sum() / columns * (1.0 + (columns / rows).sqrt()).powi(2);
-    let variances = principal_components(sample, data.ncols().min(*COMPONENTS.end()), control)?.var_axis(Axis(0), 0.0);
+    let noise = total_variance(sample) / columns * (1.0 + (columns / rows).sqrt()).powi(2);
+    let variances =
+        principal_components(sample, data.ncols().min(*COMPONENTS.end()), control)?.map_axis(Axis(0), variance);
     let components = variances.iter().filter(|&&variance| variance > noise).count().max(*COMPONENTS.start());
     Ok(Spec { reduce: Some(Reduction::Pca), components: Some(components), ..Spec::default() })
+}
+
+fn total_variance(data: ArrayView2<'_, f64>) -> f64 {
+    let rows = data.nrows() as f64;
+    let means = columns::sums(data, [], |value, []| value / rows);
+    columns::sums(data, [&means], |value, [mean]| (value - mean).powi(2)).iter().sum::<f64>() / rows
 }

@@ -16,6 +16,7 @@ use rand::{Rng, SeedableRng};
 pub(crate) use self::nearest::neighbour_workload;
 use self::tally::Tally;
 use super::search::{Split, Witness, credible_interval, peak};
+use crate::linalg::variance;
 use crate::segmentation::Interval;
 use crate::simd::dot;
 use crate::{Control, Result};
@@ -54,7 +55,7 @@ impl Classifier {
     /// `window` is the widest subsequence in rows, a multiple of [`WINDOW`].
     pub fn new(embedding: ArrayView2<'_, f64>, window: usize, min_segment: usize) -> Self {
         let rows_per_sample = window / WINDOW;
-        let channels = embedding.columns().into_iter().map(|channel| (channel, channel.std(0.0)));
+        let channels = embedding.columns().into_iter().map(|channel| (channel, variance(channel).sqrt()));
         let channels: Vec<_> = channels.filter(|(_, deviation)| *deviation > 0.0).take(MOST_CHANNELS).collect();
         let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
         let mut samples = Array2::zeros((channels.len(), embedding.nrows() / rows_per_sample));
@@ -134,7 +135,7 @@ pub(super) fn choose_window(embedding: ArrayView2<'_, f64>, segments: &[Range<us
         for segment in segments.iter().filter(|segment| segment.len() > lag) {
             for channel in channels.slice(s![segment.clone(), ..]).columns() {
                 steps += channel.iter().zip(channel.slice(s![lag..])).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
-                spread += channel.var(0.0) * (segment.len() - lag) as f64;
+                spread += variance(channel) * (segment.len() - lag) as f64;
             }
         }
         steps < spread

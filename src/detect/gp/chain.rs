@@ -10,6 +10,7 @@ use ndarray::{Array2, ArrayView1, ArrayView2, ArrayViewMut2, s};
 use rayon::prelude::*;
 
 use crate::gp::{Gp, Kernel, Workspace, search};
+use crate::linalg::variance;
 use crate::segmentation::FittedModel;
 use crate::{Control, Result};
 
@@ -36,7 +37,8 @@ impl<'a> Components<'a> {
     pub fn new(embedding: ArrayView2<'a, f64>) -> Self {
         let columns = embedding.columns().into_iter().enumerate();
         let varying = columns.filter(|(_, column)| column.iter().any(|value| *value != column[0]));
-        let varying = varying.map(|(index, column)| (index, column.std(0.0))).filter(|(_, deviation)| *deviation > 0.0);
+        let varying =
+            varying.map(|(index, column)| (index, variance(column).sqrt())).filter(|(_, deviation)| *deviation > 0.0);
         Self { embedding, varying: varying.collect() }
     }
 

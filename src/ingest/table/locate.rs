@@ -1,5 +1,7 @@
 //! Finds the table among a file's lines: its header, and where its data starts and ends.
 
+use rayon::prelude::*;
+
 use super::grid::{Grid, Origin};
 use super::number::Gaps;
 use super::pattern::Pattern;
@@ -10,6 +12,9 @@ use crate::{Error, Result};
 
 /// A row past the grid's end, which is blank.
 const BLANK_ROW: usize = usize::MAX;
+
+/// The fewest rows in one piece of parallel work.
+const CHUNK_ROWS: usize = 1 << 14;
 
 pub(super) fn locate<'a>(grid: &'a Grid<'a>, gaps: &'a Gaps, context: &mut Context) -> Result<Table<'a>> {
     if let Origin::Records(names) = &grid.origin {
@@ -29,8 +34,10 @@ pub(super) fn locate<'a>(grid: &'a Grid<'a>, gaps: &'a Gaps, context: &mut Conte
     let lead = header.map(|header| grid.cell(header, 0));
     let repeats_header =
         |row| Some(grid.cell(row, 0)) == lead && header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
-    let (asides, rows): (Vec<_>, Vec<_>) =
-        (start..end).partition(|&row| pattern.is_comment(row) || repeats_header(row));
+    let (asides, rows): (Vec<_>, Vec<_>) = (start..end)
+        .into_par_iter()
+        .with_min_len(CHUNK_ROWS)
+        .partition(|&row| pattern.is_comment(row) || repeats_header(row));
     report(grid, (top..start).filter(|&row| Some(row) != header), "above the data", context);
     report(grid, asides.into_iter(), "among the data", context);
     report(grid, end..grid.rows(), "below the data", context);
