@@ -15,7 +15,7 @@ CHECKS = [
     "response_schema_conformance",
 ]
 
-# Half of the requests name a job or series that exists, or they would meet little but 404.
+# Half of the requests name a job, series or model that exists, or they would meet little but 404.
 CONFIG = """
 [dictionaries.ids]
 values = {ids}
@@ -33,8 +33,11 @@ def main() -> None:
     with rig(given.binary) as running:
         server = running.host("--workers", "1", "--job-deadline", "2s")
         jobs = [Client(server).call("POST", "/v1/segment?method=gp", step(120, seed)) for seed in range(20)]
+        ids = [job[name] for job in jobs for name in ("id", "series_id")]
+        training = "/v1/train?method=mrps_gmm&event_rows=20,40,60,80"
+        ids += [Client(server).call("POST", training, step(120, seed))["model_id"] for seed in range(10)]
         config = running.folder / "schemathesis.toml"
-        config.write_text(CONFIG.format(ids=json.dumps([job[name] for job in jobs for name in ("id", "series_id")])))
+        config.write_text(CONFIG.format(ids=json.dumps(ids)))
         document = Path(__file__).resolve().parents[2] / "openapi.yaml"
         command = [given.schemathesis, "--config-file", str(config), "run", str(document), "--seed", "1"]
         command += ["--url", f"http://{server.address}", "--checks", ",".join(CHECKS), "--max-examples", given.examples]

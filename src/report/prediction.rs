@@ -125,17 +125,40 @@ fn learnt(learnt: &Learnt) -> String {
     text + &table(["parameter", "value"], learnt.parameters.iter().map(|(name, &value)| [name.clone(), rounded(value)]))
 }
 
-/// In the shortest unit that makes it at least 1 in 10.
+/// In a unit that goes by how often rows come, so that the parts of one series share it.
 fn rate(evaluation: &Evaluation) -> Option<String> {
     let per_row = evaluation.false_predictions_per_row.filter(|&rate| rate > 0.0)?;
-    let Some(hourly) = evaluation.false_predictions_per_hour else {
-        return Some(format!(" ({:.2} in 1,000 rows)", 1000.0 * per_row));
+    let (rate, unit) = match evaluation.false_predictions_per_hour.map(|hourly| (hourly, hourly / per_row)) {
+        None => (1000.0 * per_row, "in 1,000 rows"),
+        Some((hourly, 100.0..)) => (hourly, "an hour"),
+        Some((hourly, 0.1..)) => (24.0 * hourly, "a day"),
+        Some((hourly, _)) => (365.25 * 24.0 * hourly, "a year"),
     };
-    let shorter = [(hourly, "an hour"), (24.0 * hourly, "a day")].into_iter().find(|(rate, _)| *rate >= 0.1);
-    let (rate, unit) = shorter.unwrap_or((365.25 * 24.0 * hourly, "a year"));
-    Some(format!(" ({rate:.2} {unit})"))
+    let decimals = (1.0 - rate.log10().floor()).max(0.0) as usize;
+    Some(format!(" ({rate:.decimals$} {unit})"))
 }
 
 pub(super) fn percent(share: f64) -> String {
     format!("{:.1}%", 100.0 * share)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_unit_of_a_rate_goes_by_the_rows_and_a_small_rate_still_shows() {
+        let shown = |per_row: f64, rows_an_hour: Option<f64>| {
+            let false_predictions_per_hour = rows_an_hour.map(|rows| rows * per_row);
+            rate(&Evaluation {
+                false_predictions_per_row: Some(per_row),
+                false_predictions_per_hour,
+                ..Evaluation::default()
+            })
+        };
+        assert_eq!(shown(0.05, Some(1.0)).unwrap(), " (1.2 a day)");
+        assert_eq!(shown(0.0001, Some(1.0)).unwrap(), " (0.0024 a day)");
+        assert_eq!(shown(0.01, Some(3600.0)).unwrap(), " (36 an hour)");
+        assert_eq!(shown(0.002, None).unwrap(), " (2.0 in 1,000 rows)");
+    }
 }
