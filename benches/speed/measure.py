@@ -1,4 +1,4 @@
-"""What a piece of work costs. This process stays small, because a child's peak memory starts at its parent's."""
+"""What a piece of work costs. It is started from a fresh process, since a child's peak memory starts at its parent's."""
 
 import importlib
 import multiprocessing
@@ -64,7 +64,10 @@ def command(arguments: list[str | Path]) -> tuple[Cost, str]:
 
 def commands(lines: list[list[str | Path]]) -> tuple[Cost, list[str]]:
     """Several processes, one after another."""
+    return apart("measure.in_turn", lines)
 
+
+def in_turn(lines: list[list[str | Path]]) -> tuple[Cost, list[str]]:
     def once() -> tuple[Cost, list[str]]:
         runs = [command(line) for line in lines]
         return sum((cost for cost, _ in runs), Cost()), [output for _, output in runs]

@@ -41,7 +41,8 @@ impl Scale {
         let range =
             |(Extent { low, high, .. }, mean): (_, &f64)| f64::max(high - mean, mean - low).max(f64::MIN_POSITIVE);
         let ranges: Vec<f64> = extents.iter().copied().zip(&means).map(range).collect();
-        let squares = columns::sums(values, [&means, &ranges], |value, [mean, range]| ((value - mean) / range).powi(2));
+        let shrinking: Vec<f64> = ranges.iter().map(|range| range.recip()).collect();
+        let squares = columns::sums(values, [&means, &shrinking], |value, [mean, by]| ((value - mean) * by).powi(2));
         let scale = |column: usize| {
             let deviation = ranges[column] * (squares[column] / rows).sqrt();
             Self { mean: means[column], deviation: if deviation > resolutions[column] { deviation } else { 0.0 } }

@@ -10,8 +10,10 @@ use crate::linalg::{lower_single_products_into, product};
 
 /// The columns that are multiplied at a time.
 const STRETCH: usize = 1024;
-/// The stretches are shared out in this many parts, whatever the number of threads. Each needs a square of its own.
-const PARTS: usize = 4;
+/// The stretches are shared out in parts, whatever the number of threads. Each part needs squares of its own, so it
+/// has at least this many stretches, and there are at most this many parts.
+const LEAST_STRETCHES: usize = 10;
+const MOST_PARTS: usize = 4;
 /// What single precision loses over one stretch, as a share of a row's squared length.
 const SINGLE_ERROR: f64 = 4.0 * f32::EPSILON as f64;
 /// That is small if most rows are this many times farther from their nearest.
@@ -49,7 +51,8 @@ fn in_single_precision(points: ArrayView2<'_, f64>, norms: &[f64]) -> Array2<f64
         }
         sums
     };
-    let parts: Vec<Array2<f64>> = stretches.par_chunks(stretches.len().div_ceil(PARTS)).map(sum_part).collect();
+    let parts: Vec<Array2<f64>> =
+        stretches.par_chunks(stretches.len().div_ceil(MOST_PARTS).max(LEAST_STRETCHES)).map(sum_part).collect();
     let upper = parts.into_iter().reduce(|a, b| a + b).unwrap_or_default();
     Array2::from_shape_fn(
         (count, count),

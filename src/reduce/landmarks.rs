@@ -35,10 +35,16 @@ impl<'a> Landmarks<'a> {
         // Equal rows cast equal shadows on any line, and others seldom do. Adding zero turns −0 into 0.
         let line = arbitrary_rows(1, width).into_raw_vec_and_offset().0;
         let mut seen: HashMap<u64, Vec<usize>> = HashMap::new();
+        let (mut shadows, mut squared_norms) = (0.0, Vec::new());
         let mut is_new = |&row: &usize| {
-            let alike = seen.entry((dot(point(row), &line) + 0.0).to_bits()).or_default();
+            let shadow = dot(point(row), &line) + 0.0;
+            let alike = seen.entry(shadow.to_bits()).or_default();
             let is_new = alike.iter().all(|&other| point(other) != point(row));
-            alike.extend(is_new.then_some(row));
+            if is_new {
+                alike.push(row);
+                squared_norms.push(dot(point(row), point(row)));
+                shadows += shadow;
+            }
             is_new
         };
         // One row from each stretch of time, unless all of its rows have been seen.
@@ -49,17 +55,12 @@ impl<'a> Landmarks<'a> {
         };
         let rows: Vec<usize> = (0..strata).filter_map(pick).collect();
         let mut points = if rows.len() == n { data.into() } else { CowArray::from(data.select(Axis(0), &rows)) };
-        let count = rows.len().max(1) as f64;
-        let mut centre = Array1::from(columns::sums(points.view(), [], |value, []| value)) / count;
-        let measure =
-            |points: ArrayView2<'_, f64>| Vec::from_iter(points.rows().into_iter().map(|point| point.dot(&point)));
-        let mut squared_norms = measure(points.view());
-        // Standardised rows are centred already, and a copy of frames is dear.
-        if centre.dot(&centre) > f64::EPSILON * squared_norms.iter().sum::<f64>() / count {
+        let mut centre = Array1::zeros(width);
+        // Standardised rows are centred already, as their shadows show, and a copy of frames is dear.
+        if shadows * shadows > f64::EPSILON * squared_norms.iter().sum::<f64>() {
+            centre = Array1::from(columns::sums(points.view(), [], |value, []| value)) / rows.len() as f64;
             points = columns::map(points.view(), [&centre.to_vec()], |value, [centre]| value - centre).into();
-            squared_norms = measure(points.view());
-        } else {
-            centre.fill(0.0);
+            squared_norms = points.rows().into_iter().map(|point| point.dot(&point)).collect();
         }
         let products = (width > WIDE).then(|| products_of_rows(points.view(), &squared_norms));
         Self { rows, points, centre, squared_norms, products }

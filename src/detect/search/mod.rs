@@ -122,9 +122,11 @@ impl<'a> Search<'a> {
     fn grow(&mut self, span: &Range<usize>, cuts: &mut Vec<Split>, control: &Control) -> Result<()> {
         cuts.sort_by_key(|cut| cut.index);
         let mut open = segments(span, cuts);
+        let longest = self.witness.scales().end;
+        self.ask_ahead(open.iter().filter(|segment| segment.len() <= longest).cloned().collect(), control)?;
         while let Some(segment) = open.pop() {
             // The first pass has been over every part of a segment that is too long to ask about whole.
-            if segment.len() <= self.witness.scales().end
+            if segment.len() <= longest
                 && let Some(split) = self.ask(segment.clone(), control)?.filter(|split| split.promise > self.bar)
             {
                 open.extend([segment.start..split.index, split.index..segment.end]);
@@ -132,6 +134,19 @@ impl<'a> Search<'a> {
             }
         }
         cuts.sort_by_key(|cut| cut.index);
+        Ok(())
+    }
+
+    /// Has spare threads hear spans that are likely to be asked about. It changes no answer, only when it is found.
+    fn ask_ahead(&mut self, mut spans: Vec<Range<usize>>, control: &Control) -> Result<()> {
+        spans.retain(|span| !self.heard.contains_key(span));
+        if rayon::current_num_threads() > 1 && spans.len() > 1 {
+            let hear = |span: Range<usize>| {
+                Ok((span.clone(), control.check().and_then(|()| self.witness.split(span, control))?))
+            };
+            let heard = spans.into_par_iter().with_max_len(1).map(hear).collect::<Result<Vec<_>>>()?;
+            self.heard.extend(heard);
+        }
         Ok(())
     }
 

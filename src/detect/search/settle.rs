@@ -26,6 +26,7 @@ impl Search<'_> {
     pub(super) fn settle(&mut self, span: &Range<usize>, cuts: Vec<Split>, control: &Control) -> Result<Vec<Split>> {
         let mut held: Vec<_> =
             cuts.into_iter().map(|split| Held { split, verdict: None, certain: false, moves: 0 }).collect();
+        self.ask_ahead((0..held.len()).map(|at| self.sides(span, &held, at)).collect(), control)?;
         loop {
             while held.iter().any(|cut| cut.verdict.is_none()) {
                 for at in 0..held.len() {
@@ -46,14 +47,19 @@ impl Search<'_> {
         }
     }
 
-    /// Hears one cut again, and tells whether it moved out of the interval that it had.
-    fn rehear(&mut self, span: &Range<usize>, held: &mut [Held], at: usize, control: &Control) -> Result<bool> {
+    /// The rows on which a cut is heard: from one neighbour to the other, as far as the witness can take.
+    fn sides(&self, span: &Range<usize>, held: &[Held], at: usize) -> Range<usize> {
         let index = held[at].split.index;
         let start = at.checked_sub(1).map_or(span.start, |previous| held[previous].split.index);
         let end = held.get(at + 1).map_or(span.end, |next| next.split.index);
         let reach = if end - start > self.witness.scales().end { self.witness.scales().end / 2 } else { end - start };
-        let sides = start.max(index.saturating_sub(reach))..end.min(index + reach);
+        start.max(index.saturating_sub(reach))..end.min(index + reach)
+    }
 
+    /// Hears one cut again, and tells whether it moved out of the interval that it had.
+    fn rehear(&mut self, span: &Range<usize>, held: &mut [Held], at: usize, control: &Control) -> Result<bool> {
+        let index = held[at].split.index;
+        let sides = self.sides(span, held, at);
         let testimony = self.ask(sides.clone(), control)?;
         let cut = &mut held[at];
         cut.verdict = Some(testimony.map_or(f64::MIN, |split| split.evidence));

@@ -2,15 +2,26 @@
 
 use crate::ingest::Decimal;
 
+/// Ten to each power up to 15, and then the same below zero. Signs follow no pattern, so a branch on one would often be
+/// mispredicted; it is looked up instead.
+static DIVISORS: [f64; 2 * POWERS] = {
+    let (mut divisors, mut power) = ([0.0; 2 * POWERS], 0);
+    while power < POWERS {
+        divisors[power] = 10_u64.pow(power as u32) as f64;
+        divisors[POWERS + power] = -divisors[power];
+        power += 1;
+    }
+    divisors
+};
+const POWERS: usize = 16;
+
 /// A few digits around a mark. Up to 15 digits and their power of ten are exact as floats, so one
 /// division rounds correctly, and is quicker than the general parser.
 #[inline(always)]
 pub(super) fn short_decimal(text: &str, decimal: Decimal) -> Option<f64> {
-    const POWERS: [f64; 16] = [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
-    // Signs follow no pattern, so a branch on one would often be mispredicted.
     let is_negative = text.starts_with('-');
     let body = &text.as_bytes()[usize::from(is_negative)..];
-    if body.len() >= POWERS.len() {
+    if body.len() >= POWERS {
         return None;
     }
     let mark = if decimal == Decimal::Point { b'.' } else { b',' };
@@ -29,13 +40,13 @@ pub(super) fn short_decimal(text: &str, decimal: Decimal) -> Option<f64> {
                 digits = digits * 10 + i64::from(digit.is_ascii_digit().then(|| digit - b'0')?);
             }
             if let Some(word) = last {
-                digits = digits * POWERS[fraction.len() - first] as i64 + last_digits(word, fraction.len() - first)?;
+                digits = digits * DIVISORS[fraction.len() - first] as i64 + last_digits(word, fraction.len() - first)?;
             }
             fraction.len()
         }
         _ => return None,
     };
-    Some(f64::from_bits((digits as f64 / POWERS[places]).to_bits() | u64::from(is_negative) << 63))
+    Some(digits as f64 / DIVISORS[POWERS * usize::from(is_negative) + places])
 }
 
 /// The number that the last `count` of eight bytes spell, from 1 of them to all. Neighbouring digits are joined in
