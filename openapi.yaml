@@ -937,6 +937,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
       - name: sheet
         in: query
         description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
@@ -1398,6 +1404,12 @@ paths:
         required: false
         schema:
           type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
       - name: sheet
         in: query
         description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
@@ -1607,6 +1619,12 @@ paths:
       - name: stacked_by
         in: query
         description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
         required: false
         schema:
           type: string
@@ -3754,6 +3772,11 @@ components:
           - string
           - 'null'
           description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        recording:
+          type:
+          - string
+          - 'null'
+          description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
         sheet:
           type:
           - string

@@ -1,4 +1,4 @@
-"""What a piece of work costs. It is started from a fresh process, since a child's peak memory starts at its parent's."""
+"""What a piece of work costs. It starts from a fresh process, as a child's peak memory starts at its parent's."""
 
 import importlib
 import multiprocessing
