@@ -1,6 +1,6 @@
 //! Prints the accuracy tables of the docs: those that are named, or else all.
 //!
-//! `REGIMEN_DATA=DIR cargo bench --no-default-features --bench accuracy [-- TABLE ...] [METHOD ...]`
+//! `cargo bench --bench accuracy [-- TABLE ...] [METHOD ...]`
 
 mod corpus;
 mod predict;

@@ -171,28 +171,25 @@ impl<'t> Grid<'t> {
     /// A cell without the blanks around it. Outside the grid all is blank.
     #[inline]
     pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'_> {
-        self.cells(row)(column)
+        if column >= self.len(row) {
+            return Cell::BLANK;
+        }
+        let at = self.row_starts[row] as usize + column;
+        if let Some(&number) = self.numbers.get(at).filter(|number| !number.is_nan()) {
+            return Cell::Number(number);
+        }
+        let text = &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize - 1];
+        // A quote is below `#`, as blanks are.
+        let bare = |edge: Option<&u8>| edge.is_none_or(|edge| (b'#'..=b'~').contains(edge));
+        Cell::Text(if bare(text.as_bytes().first()) && bare(text.as_bytes().last()) { text } else { self.bare(text) })
     }
 
-    /// The same for any column of one row.
+    /// The text of any cell in one row, just as it is held. A stored number has none.
     #[inline(always)]
-    pub(super) fn cells<'a>(&'a self, row: usize) -> impl Fn(usize) -> Cell<'a> {
+    pub(super) fn raw_cells<'a>(&'a self, row: usize) -> impl Fn(usize) -> Option<&'a [u8]> {
         let first = self.row_starts.get(row).map_or(0, |&first| first as usize);
-        let (text, bounds) = (&*self.text, &self.bounds[first..=first + self.len(row)]);
-        move |column| {
-            let Some(&[start, next]) = bounds.get(column..).and_then(<[u32]>::first_chunk) else { return Cell::BLANK };
-            if let Some(&number) = self.numbers.get(first + column).filter(|number| !number.is_nan()) {
-                return Cell::Number(number);
-            }
-            let text = &text[start as usize..next as usize - 1];
-            // A quote is below `#`, as blanks are.
-            let bare = |edge: Option<&u8>| edge.is_none_or(|edge| (b'#'..=b'~').contains(edge));
-            Cell::Text(if bare(text.as_bytes().first()) && bare(text.as_bytes().last()) {
-                text
-            } else {
-                self.bare(text)
-            })
-        }
+        let (text, bounds) = (self.text.as_bytes(), &self.bounds[first..=first + self.len(row)]);
+        move |column| text.get(*bounds.get(column)? as usize..*bounds.get(column + 1)? as usize - 1)
     }
 
     fn bare<'a>(&self, text: &'a str) -> &'a str {
@@ -200,7 +197,7 @@ impl<'t> Grid<'t> {
     }
 
     pub(super) fn row(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
-        (0..self.len(row)).map(self.cells(row))
+        (0..self.len(row)).map(move |column| self.cell(row, column))
     }
 
     /// The length of a row without its trailing blanks.

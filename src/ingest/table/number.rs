@@ -99,7 +99,9 @@ impl Gaps {
     pub(super) fn look(&self, cell: Cell) -> Look {
         match cell {
             Cell::Number(_) => Look::Number,
-            Cell::Text(text) if self.texts.is_empty() && short_decimal(text, Decimal::Point).is_some() => Look::Number,
+            Cell::Text(text) if self.texts.is_empty() && short_decimal(text.as_bytes(), Decimal::Point).is_some() => {
+                Look::Number
+            }
             Cell::Text(text) if self.has_text(text) => Look::Missing,
             Cell::Text(text) if Numeral::parse(text).is_some() => Look::Number,
             Cell::Text(text) if time::is_time(text) => Look::Time,
@@ -112,7 +114,7 @@ impl Gaps {
     pub(super) fn value(&self, cell: Cell, decimal: Decimal) -> Option<f64> {
         let number = match cell {
             Cell::Number(number) => number,
-            Cell::Text(text) => short_decimal(text, decimal).or_else(|| self.any_value(text, decimal))?,
+            Cell::Text(text) => short_decimal(text.as_bytes(), decimal).or_else(|| self.any_value(text, decimal))?,
         };
         Some(self.mask(number))
     }

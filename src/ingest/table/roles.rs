@@ -127,7 +127,7 @@ fn words(name: &str) -> Vec<String> {
 fn numbers(table: &Table, column: usize) -> impl Iterator<Item = f64> {
     let number = |cell| match cell {
         Cell::Number(number) => Some(number),
-        Cell::Text(text) => short_decimal(text, Decimal::Point)
+        Cell::Text(text) => short_decimal(text.as_bytes(), Decimal::Point)
             .or_else(|| text.parse().ok())
             .or_else(|| Some(Numeral::parse(text)?.number)),
     };

@@ -18,9 +18,9 @@ const POWERS: usize = 16;
 /// A few digits around a mark. Up to 15 digits and their power of ten are exact as floats, so one
 /// division rounds correctly, and is quicker than the general parser.
 #[inline(always)]
-pub(super) fn short_decimal(text: &str, decimal: Decimal) -> Option<f64> {
-    let is_negative = text.starts_with('-');
-    let body = &text.as_bytes()[usize::from(is_negative)..];
+pub(super) fn short_decimal(text: &[u8], decimal: Decimal) -> Option<f64> {
+    let is_negative = text.first() == Some(&b'-');
+    let body = &text[usize::from(is_negative)..];
     if body.len() >= POWERS {
         return None;
     }
@@ -75,7 +75,7 @@ mod tests {
         for _ in 0..20_000 {
             let text = format!("{:.*}", rng.random_range(0..10), rng.random_range(-1e4..1e4));
             assert_eq!(
-                short_decimal(&text, Decimal::Point).map(f64::to_bits),
+                short_decimal(text.as_bytes(), Decimal::Point).map(f64::to_bits),
                 text.parse().ok().map(f64::to_bits),
                 "{text}"
             );

@@ -5,6 +5,7 @@ use rayon::prelude::*;
 
 use super::grid::{Cell, Origin};
 use super::number::{Mark, Numeral};
+use super::short::short_decimal;
 use super::view::Table;
 use crate::ingest::Decimal;
 use crate::ingest::context::{Context, quote};
@@ -20,18 +21,27 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
     let chunk_rows = CHUNK_CELLS.div_ceil(columns.len());
     let fault = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().find_map_first(|(chunk, values)| {
         for (row, values) in (chunk * chunk_rows..).zip(values.chunks_exact_mut(columns.len())) {
-            let cell = table.grid.cells(table.rows[row]);
+            let raw = table.grid.raw_cells(table.rows[row]);
             for ((value, &column), &mark) in values.iter_mut().zip(columns).zip(&marks) {
-                match table.gaps.value(cell(column), mark) {
-                    Some(number) if !number.is_infinite() => *value = number,
-                    _ => return Some(refusal(table, row, column, mark)),
-                }
+                *value = match raw(column).and_then(|text| short_decimal(text, mark)) {
+                    Some(number) => table.gaps.mask(number),
+                    None => match any_number(table, row, column, mark) {
+                        Some(number) => number,
+                        None => return Some(refusal(table, row, column, mark)),
+                    },
+                };
             }
         }
         None
     });
     let shaped = Array2::from_shape_vec((table.rows.len(), columns.len()), values);
     fault.map_or_else(|| shaped.map_err(|error| Error::input(error.to_string())), Err)
+}
+
+/// Kept out of line, so that the loop over plain numbers stays small.
+#[inline(never)]
+fn any_number(table: &Table, row: usize, column: usize, mark: Decimal) -> Option<f64> {
+    table.gaps.value(table.cell(row, column), mark).filter(|number| !number.is_infinite())
 }
 
 fn refusal(table: &Table, row: usize, column: usize, mark: Decimal) -> Error {
