@@ -94,8 +94,11 @@ impl Stages {
         let prepared = self.preprocess.prepare(series, self.select(series)?);
         let columns = self.preprocess.output(&prepared);
         let is_given = spec.reduce.is_some_and(|reduction| reduction == Reduction::None || spec.components.is_some());
-        let chosen =
+        let mut chosen =
             if is_given { Spec::default() } else { self.detector.reduction(columns, &control.stage(0.0..0.0))? };
+        if chosen.reduce == Some(Reduction::None) && spec.components.is_some_and(|wanted| wanted < columns.ncols()) {
+            chosen.reduce = Some(Reduction::Pca);
+        }
         let embedding = reduce::Config::new(&spec.clone().or(chosen))?.embed(columns, control)?;
         Ok((prepared, embedding))
     }

@@ -10,7 +10,9 @@ use serde::{Deserialize, Serialize};
 
 use super::inputs::position;
 use super::recordings;
+use crate::error::count;
 use crate::spec::EventFunction::{self, Above, Below, Fall, Indicator, Peak, Rise, Rows, Trough};
+use crate::spec::Missing;
 use crate::{Error, Result, Series, Spec};
 
 /// An event function with its arguments, but for `event_rows`, which belong to one series.
@@ -65,6 +67,19 @@ impl Rule {
         }
         let pasts = recordings.iter().flat_map(|rows| rows.clone().map(|row| target.slice(s![rows.start..=row])));
         Ok(Timeline { marks: pasts.map(|past| self.holds(past)).collect(), recordings: recordings.to_vec() })
+    }
+
+    /// A blank in the target is unknown, and not the absence of an event, which the caller may not expect.
+    pub fn remark_on_gaps(&self, series: &Series, missing: Missing) -> Result<Option<String>> {
+        let Some(name) = self.target.as_deref() else { return Ok(None) };
+        let values = series.values();
+        let target = values.column(position(series, "target", name)?);
+        let Some(row) = target.iter().position(|value| value.is_nan()) else { return Ok(None) };
+        if missing == Missing::Error {
+            return Err(Error::input(format!("row {row}, column `{name}` is missing, and `missing` is `error`")));
+        }
+        let gaps = count(target.iter().filter(|value| value.is_nan()).count(), "row");
+        Ok(Some(format!("the target `{name}` is missing in {gaps}, first in row {row}; an event there is unknown")))
     }
 
     /// Whether the last row of `past` is an event, if that can be told.

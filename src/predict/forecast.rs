@@ -130,6 +130,7 @@ impl<'a> Config<'a> {
         };
         self.check_events(&timeline.within(0..split))?;
         let (training, mut warnings) = (recordings::within(&recordings, 0..split), Vec::new());
+        warnings.extend(self.rule.remark_on_gaps(series, self.preparation.missing)?);
         let preparation = self.preparation.learn(series, self.columns(series)?, &training, &mut warnings)?;
         let values = preparation.apply(series, &recordings, &mut warnings)?;
         let prepared = Prepared { preparation, values, timeline, split, training, warnings };
@@ -153,6 +154,8 @@ impl<'a> Config<'a> {
         let (rows, events, horizon) = (training.marks.len(), training.events().len(), self.trainer.least_horizon());
         let problem = if training.marks.iter().all(Option::is_none) {
             format!("the target is missing throughout the {rows} training rows")
+        } else if !training.marks.contains(&Some(false)) && self.rule.event == EventFunction::Indicator {
+            format!("every one of the {rows} training rows is an event or blank; write 0 where there was none")
         } else if !training.marks.contains(&Some(false)) {
             format!("every one of the {rows} training rows is an event; see `event` and `threshold`")
         } else if events < LEAST_EVENTS {
@@ -193,11 +196,17 @@ impl Forecaster {
     pub fn predict(&self, series: &Series, event_rows: Option<&[usize]>, control: &Control) -> Result<Prediction> {
         let present = |name: &&String| series.columns().contains(name);
         let recordings = recordings::find(series, self.recording.as_ref().filter(present).map(String::as_str))?;
-        let mut warnings = Vec::new();
+        let absent = self.recording.iter().filter(|name| !present(name));
+        let mut warnings = Vec::from_iter(
+            absent.map(|name| format!("the series has no column `{name}`, and was taken as one recording")),
+        );
         let values = self.preparation.apply(series, &recordings, &mut warnings)?;
         let timeline = match (event_rows, self.rule.target.as_ref().filter(present)) {
             (Some(rows), _) => Timeline::at_rows(rows, &recordings)?,
-            (None, Some(_)) => self.rule.mark(series, &recordings)?,
+            (None, Some(_)) => {
+                warnings.extend(self.rule.remark_on_gaps(series, self.preparation.missing)?);
+                self.rule.mark(series, &recordings)?
+            }
             (None, None) => Timeline { marks: vec![None; series.rows()], recordings },
         };
         let inputs = Inputs { values: values.view(), recordings: &timeline.recordings };

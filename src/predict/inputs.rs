@@ -165,7 +165,10 @@ impl Preparation {
 pub(super) fn position(series: &Series, setting: &str, name: &str) -> Result<usize> {
     series.columns().iter().position(|column| column == name).ok_or_else(|| {
         let near = nearest_column(series, name);
-        Error::setting(setting, format_args!("names `{name}`, but the nearest numeric column is `{near}`"))
+        Error::setting(
+            setting,
+            format_args!("names `{name}`, which is absent or not numeric; the nearest numeric column is `{near}`"),
+        )
     })
 }
 

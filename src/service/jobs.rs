@@ -87,11 +87,15 @@ impl Service {
                 return self.store().earlier_job(&self.owner, &key).await?.ok_or(error);
             }
         };
-        let (task, spec) =
+        let (task, mut spec) =
             (Task::of(&asked), Spec { event_rows: events.rows.clone(), event_job: None, ..asked.clone() });
         task.check_spec(&spec)?;
         let (source, key) = self.keyed(source, asked, key).await?;
         let (ingested, stored) = self.obtain(source).await?;
+        if task == Task::Train && spec.recording.is_none() {
+            let at_upload = ingested.reading.options.recording.clone();
+            spec.recording = at_upload.filter(|name| ingested.series.columns().contains(name));
+        }
         let (ingested, spec) = self
             .in_turn(move || {
                 events.check(&ingested.series).and_then(|()| task.check(&ingested.series, &spec))?;

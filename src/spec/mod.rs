@@ -86,7 +86,7 @@ settings! {
         /// An alarm says that an event will begin within this many rows. Default: 1 with mrps_gmm; with wavelet_cnn,
         /// the best of `horizons`.
         horizon: usize [MrpsGmm, WaveletCnn],
-        /// The numeric column that tells apart recordings which follow each other in the series. Default: none.
+        /// The column of numbers or names that tells recordings apart. Default: as at upload, else none.
         recording: String [MrpsGmm, WaveletCnn],
         /// The share of the rows, at the end, that is kept from training to test on. Recordings stay whole.
         /// Default: 0.3.

@@ -1,4 +1,4 @@
-//! `regimen segment` and `regimen inspect`, run as a user runs them.
+//! `regimen segment`, `embed` and `inspect`, run as a user runs them.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
@@ -106,4 +106,16 @@ fn follow_names_a_bad_row() {
         let (code, _, messages) = regimen(&["segment", "--follow", "-"], input);
         assert!(code == 1 && messages.contains(cause), "{messages}");
     }
+}
+
+#[test]
+fn embed_prints_as_many_components_as_are_asked_for() {
+    let table = "date,a,b\n".to_owned()
+        + &String::from_iter((1..=12).map(|day| format!("2024-01-{day:02},{day},{}\n", 2 * day)));
+    let (code, out, _) = regimen(&["embed", "--components", "1", "-"], &table);
+    let lines: Vec<_> = out.lines().collect();
+    assert_eq!((code, lines[0], lines.len()), (0, "index,time,component_0", 13));
+    // Two standardised copies of 1 to 12 lie along a diagonal.
+    let first: f64 = lines[1].strip_prefix("0,2024-01-01,").unwrap().parse().unwrap();
+    assert!((first.abs() - 5.5 * (2.0 * 12.0 / 143.0_f64).sqrt()).abs() < 1e-12, "{first}");
 }

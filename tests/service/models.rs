@@ -230,3 +230,19 @@ async fn the_command_lists_moves_and_deletes_an_owners_models() {
     let copy = server.get(&copy).bearer_auth(server.key("ann")).json_with(200).await;
     assert_eq!(copy["report"]["test"], job["report"]["test"]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn recordings_named_at_upload_or_in_the_query_are_held_out_whole() {
+    let server = Server::start(&[]);
+    let (header, rows) = BOILER.split_once('\n').unwrap();
+    let named = |name: &str| rows.lines().map(|row| format!("{name},{row}\n")).collect::<String>();
+    let table = format!("site,{header}\n{}{}", named("north"), named("south"));
+    let series = server.post("/v1/series?recording=site").body(table.clone()).json_with(201).await;
+    let stored = server.train(SURGES, json!({"series_id": series["id"]}).to_string()).await;
+    for job in [stored, server.train(&format!("{SURGES}&recording=site"), table).await] {
+        assert_eq!(
+            (&job["report"]["settings"]["recording"], &job["report"]["first_held_out"]),
+            (&json!("site"), &json!(1200))
+        );
+    }
+}

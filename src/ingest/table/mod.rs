@@ -122,7 +122,9 @@ fn read_table(mut table: Table, time_column: Option<usize>, context: &mut Contex
         }
         Some(timeline) => {
             if options.stacked_by.is_none() {
-                stacked::refuse_if_stacked(&table, &timeline, &roles.time)?;
+                let misnamed = || table.find("recording", options.recording.as_deref()?).err();
+                stacked::refuse_if_stacked(&table, &timeline, &roles.time)
+                    .map_err(|error| misnamed().unwrap_or(error))?;
             }
             columns.times = Some(timeline.put_in_order(&mut columns.values, context)?);
         }

@@ -50,7 +50,7 @@ pub(super) fn refuse_if_stacked(table: &Table, timeline: &Timeline, time_columns
             let (series, key) = (names.len(), table.spell(&keys));
             return Err(Error::input(format!(
                 "the table stacks {series} series, told apart by {}; set `stacked_by` to that to make each a column \
-                 (stacked_by={key}), or to none to keep one series",
+                 (stacked_by={key}), or to none to keep one series; for a predictor, name it in `recording`",
                 quote(&key),
             )));
         }

@@ -121,8 +121,9 @@ impl Trainer for Config {
             self.fit_embedded(&narrowed, &self.embedding.settle(&embedding, &kept), &control.stage(0.6..1.0))?;
 
         if let Some(first) = training.columns.iter().find(|name| !names.contains(name)) {
-            let idle = count(training.columns.len() - kept.len(), "column");
-            fit.warnings.push(format!("left out {idle} that did not help, the first being `{first}`; see `columns`"));
+            let idle = training.columns.len() - kept.len();
+            let (idle, more) = (count(idle, "column"), if idle > 1 { " and others" } else { "" });
+            fit.warnings.push(format!("left out {idle} that did not help (`{first}`{more}); see `columns`"));
         }
         if let Some(&at) = slow.iter().find(|at| kept.contains(at)) {
             let (name, lag) = (&training.columns[at], count(embedding.delays[at], "row"));

@@ -139,3 +139,27 @@ fn a_long_training_shows_progress_and_can_be_cancelled() {
     });
     assert_eq!(outcome.unwrap_err().reason(), Reason::Cancelled);
 }
+
+#[test]
+fn gaps_in_the_target_and_an_absent_recording_column_are_not_passed_over() {
+    let x = henon(0).values().column(0).to_vec();
+    let marked = |blank: f64, gaps: usize| {
+        let mark = |(row, &x): (usize, &f64)| {
+            if row < gaps {
+                f64::NAN
+            } else if x > 1.1 {
+                1.0
+            } else {
+                blank
+            }
+        };
+        vec![x.clone(), x.iter().enumerate().map(mark).collect(), (0..1000).map(|row| f64::from(row / 250)).collect()]
+    };
+    let model = train(&series(&marked(0.0, 30)), "target=x1 recording=x2").unwrap();
+    assert!(model.report().warnings[0].starts_with("the target `x1` is missing in 30 rows"));
+    let warnings = model.predict(&series(&marked(0.0, 5)[..2]), &Control::default()).unwrap().warnings;
+    assert!(warnings[0].contains("one recording") && warnings[1].contains("missing in 5 rows"), "{warnings:?}");
+    let refusal = |columns: Vec<Vec<f64>>, settings| train(&series(&columns), settings).unwrap_err().to_string();
+    assert!(refusal(marked(0.0, 30), "target=x1 missing=error").starts_with("row 0, column `x1` is missing"));
+    assert!(refusal(marked(f64::NAN, 0), "target=x1").contains("write 0"));
+}
