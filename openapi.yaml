@@ -2205,7 +2205,7 @@ paths:
           minimum: 0
       - name: recording
         in: query
-        description: 'The numeric column that tells apart recordings which follow each other in the series. Default: none.'
+        description: 'The column of numbers or names that tells recordings apart. Default: as at upload, else none.'
         required: false
         schema:
           type: string
@@ -4371,7 +4371,7 @@ components:
           type:
           - string
           - 'null'
-          description: 'The numeric column that tells apart recordings which follow each other in the series. Default: none.'
+          description: 'The column of numbers or names that tells recordings apart. Default: as at upload, else none.'
         holdout:
           type:
           - number
