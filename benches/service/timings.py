@@ -1,5 +1,6 @@
 """Times a default server on Linux: job reads while idle and busy, cancelling, a backlog, and a rescue."""
 
+import functools
 import os
 import signal
 import statistics
@@ -7,17 +8,23 @@ import time
 
 from rig import Client, Process, Rig, arguments, rig, seconds_until, step
 
-# With LONG_ROWS, a job that runs for many minutes.
+# On a long series, a job that runs for many minutes.
 ENDLESS = "/v1/segment?wait=0&method=gp&window=100&mode=sliding&alpha=0.5"
-LONG_ROWS = 400_000
+# With this many, even `auto` runs for some seconds.
+LONG_ROWS = 4_000_000
 ROUNDS = 5
 READS = 1000
 BACKLOG = 1000
 
 
+@functools.cache
+def long_series() -> bytes:
+    return step(LONG_ROWS, 1)
+
+
 def occupy(client: Client, path: str, jobs: int) -> list[str]:
     """Starts long jobs, and gives their paths once they are all under way."""
-    series = step(LONG_ROWS, 1)
+    series = long_series()
     paths = [f"/v1/jobs/{client.call('POST', path, series)['id']}" for _ in range(jobs)]
     seconds_until(lambda: all(client.call("GET", path)["state"] == "running" for path in paths), 120)
     return paths
