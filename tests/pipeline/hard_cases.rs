@@ -253,7 +253,8 @@ fn bad_input_is_refused_by_name() {
 
 #[test]
 fn a_long_run_shows_progress_and_can_be_cancelled() {
-    let long = series(&[Source::new(0).chain(200_000, |_| 0.5)]);
+    // Long enough that no method ends before the cancel can reach it.
+    let long = series(&[Source::new(0).chain(1_000_000, |_| 0.5)]);
     for method in Method::detectors().flat_map(forms) {
         let (control, spec) = (Control::default(), spec(&method).unwrap());
         let outcome = std::thread::scope(|scope| {
