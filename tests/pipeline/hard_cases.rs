@@ -257,14 +257,7 @@ fn a_long_run_shows_progress_and_can_be_cancelled() {
     let long = series(&[Source::new(0).chain(1_000_000, |_| 0.5)]);
     for method in Method::detectors().flat_map(forms) {
         let (control, spec) = (Control::default(), spec(&method).unwrap());
-        let outcome = std::thread::scope(|scope| {
-            let run = scope.spawn(|| pipeline::run(&long, &spec, &control));
-            while control.progress() <= 0.3 && !run.is_finished() {
-                std::thread::yield_now();
-            }
-            control.cancel();
-            run.join().unwrap()
-        });
+        let outcome = crate::cancelled_midway(&control, 0.3, || pipeline::run(&long, &spec, &control));
         assert_eq!(outcome.map(drop).unwrap_err().reason(), Reason::Cancelled, "{method}");
         assert!(control.progress() < 1.0, "{method}");
     }

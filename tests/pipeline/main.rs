@@ -13,3 +13,15 @@ mod online;
 mod predict;
 mod ratio;
 mod signals;
+
+/// Runs `work`, and cancels it as soon as its progress has passed `beyond`.
+fn cancelled_midway<T: Send>(control: &regimen::Control, beyond: f64, work: impl FnOnce() -> T + Send) -> T {
+    std::thread::scope(|scope| {
+        let run = scope.spawn(work);
+        while control.progress() <= beyond && !run.is_finished() {
+            std::thread::yield_now();
+        }
+        control.cancel();
+        run.join().unwrap()
+    })
+}
