@@ -4,7 +4,7 @@
 # Where rustup puts cargo, which a shell opened before the install does not know yet.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint bench
+.PHONY: run test lint accuracy bench
 
 run:
 	@scripts/require.sh rust $(if $(DATABASE_URL),,postgres)
@@ -13,16 +13,22 @@ run:
 
 test:
 	@scripts/require.sh rust postgres openssl browser
-	cargo test --locked $(ARGS)
+	cargo test --locked --workspace $(ARGS)
 
 lint:
 	@scripts/require.sh rust linters eslint
-	cargo fmt --check
-	cargo clippy --locked --all-targets -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	target/venv/bin/ruff check .
 	target/venv/bin/ruff format --check .
 	target/venv/bin/mypy $$(git ls-files '*.py')
 	target/eslint/node_modules/.bin/eslint --max-warnings 0 .
+
+# The detectors' accuracy, with nothing else built: `make accuracy ARGS="corpus auto tcpd"`.
+accuracy:
+	@scripts/require.sh rust
+	$(if $(REGIMEN_DATA),REGIMEN_DATA="$(abspath $(REGIMEN_DATA))") \
+		cargo bench --locked -p regimen-core --profile tuning --features "$(FEATURES)" --bench accuracy -- $(ARGS)
 
 bench:
 	@scripts/require.sh rust postgres peers

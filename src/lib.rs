@@ -16,38 +16,23 @@
 mod api;
 #[doc(hidden)]
 pub mod cli;
-mod control;
-mod describe;
-mod detect;
-mod error;
-mod gmm;
-mod gp;
-mod hmm;
-pub mod ingest;
-mod linalg;
+#[cfg(feature = "server")]
+mod compute;
+#[cfg(feature = "server")]
+mod duration;
 #[cfg(feature = "server")]
 mod metrics;
-mod neural;
-pub mod online;
-pub mod pipeline;
-pub mod predict;
-mod preprocess;
-mod reduce;
-pub mod report;
-pub mod segmentation;
-pub mod series;
 #[cfg(feature = "server")]
 mod service;
-mod simd;
-pub mod spec;
 #[cfg(feature = "server")]
 mod store;
-pub mod synthetic;
 #[cfg(feature = "server")]
 mod worker;
 
-pub use control::Control;
-pub use error::{Error, Reason, Result};
-pub use segmentation::{Analysis, Segmentation};
-pub use series::Series;
-pub use spec::Spec;
+#[doc(inline)]
+pub use regimen_core::{
+    Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, online, pipeline, segmentation, series, spec,
+    synthetic,
+};
+#[doc(inline)]
+pub use {regimen_ingest as ingest, regimen_predict as predict, regimen_report as report};

@@ -1,12 +1,12 @@
-//! One port for REST, gRPC and gRPC-Web. A request passes the gate, and goes to one or the other by its content type.
+//! One port for REST, gRPC and gRPC-Web. A request passes the admission, and goes to one or the other by its content type.
 
 mod access;
+mod admission;
 mod connections;
-mod gate;
 mod grpc;
 mod http;
-mod intake;
 mod observe;
+mod receive;
 mod status;
 
 use std::sync::Arc;
@@ -38,14 +38,14 @@ pub(crate) async fn serve(
     let [rest, grpc] = [http::router(&backend), grpc::router(&backend).await?]
         .map(|routes| routes.layer(from_fn(observe::name_route)));
     let dispatch = tower::service_fn(move |request: Request| {
-        (if gate::grpc_type(&request).is_some() { &grpc } else { &rest }).clone().oneshot(request)
+        (if admission::grpc_type(&request).is_some() { &grpc } else { &rest }).clone().oneshot(request)
     });
     let (access, patience) = (Arc::new(access), backend.load().client_timeout);
     let guarded = ServiceBuilder::new()
         .layer(from_fn(observe::observe))
-        .layer(from_fn_with_state(Arc::clone(&access), gate::check_source))
+        .layer(from_fn_with_state(Arc::clone(&access), admission::check_source))
         .layer(access.cors())
-        .layer(from_fn_with_state((access, backend), gate::admit))
+        .layer(from_fn_with_state((access, backend), admission::admit))
         .service(dispatch);
     connections::serve(listener, Router::new().fallback_service(guarded), patience, stopping).await;
     Ok(())

@@ -10,7 +10,7 @@ use tonic::Code;
 use tracing::Instrument;
 use uuid::Uuid;
 
-use super::gate::grpc_type;
+use super::admission::grpc_type;
 use crate::metrics::METRICS;
 
 const REQUEST_ID: HeaderName = HeaderName::from_static("x-request-id");

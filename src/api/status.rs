@@ -23,7 +23,7 @@ pub(super) fn of(reason: Reason) -> (StatusCode, Code) {
         Reason::Timeout => (StatusCode::REQUEST_TIMEOUT, Code::DeadlineExceeded),
         Reason::DeadlineExceeded => (StatusCode::GATEWAY_TIMEOUT, Code::DeadlineExceeded),
         Reason::Unavailable => (StatusCode::SERVICE_UNAVAILABLE, Code::Unavailable),
-        Reason::Internal => (StatusCode::INTERNAL_SERVER_ERROR, Code::Internal),
+        _ => (StatusCode::INTERNAL_SERVER_ERROR, Code::Internal),
     }
 }
 

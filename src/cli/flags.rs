@@ -46,10 +46,10 @@ fn flag(setting: &Setting, methods: &[Method]) -> Arg {
         Kind::Boolean => "true|false",
         Kind::Count => "N",
         Kind::Number => "X",
-        Kind::Text => "TEXT",
         Kind::List => "A,B",
         Kind::Counts => "N,N",
         Kind::Choice(_) => "WORD",
+        _ => "TEXT",
     };
     let flag = Arg::new(setting.name).long(setting.name.replace('_', "-")).value_name(value);
     let flag = flag.help(help(setting, methods)).hide(!methods.iter().any(|&method| setting.applies_to(method)));

@@ -8,7 +8,6 @@ mod flags;
 mod follow;
 mod input;
 mod inspect;
-mod kernels;
 #[cfg(feature = "server")]
 mod keys;
 #[cfg(feature = "server")]
@@ -28,8 +27,6 @@ use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
 
-#[cfg(feature = "server")]
-pub(crate) use self::serve::duration;
 use crate::report::terminal::printable;
 use crate::{Error, Reason, Result};
 
@@ -81,7 +78,7 @@ pub fn main() -> ExitCode {
         Command::Train(command) => command.run(),
         Command::Predict(command) => command.run(),
         Command::Inspect(command) => command.run(),
-        Command::Kernels => kernels::run(),
+        Command::Kernels => print(&regimen_core::kernels::benchmark()),
         #[cfg(feature = "server")]
         Command::Serve(command) => command.run(),
         #[cfg(feature = "server")]

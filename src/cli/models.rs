@@ -68,7 +68,7 @@ impl Action {
                 let file = ModelFile::new(load(&file, Limits::default().max_bytes)?)?;
                 print(&format!("{}\n", store.import_model(owner, &file, None).await?))
             }
-            Self::Delete { id } => store.delete_model(owner, id).await,
+            Self::Delete { id } => Ok(store.delete_model(owner, id).await?),
         }
     }
 }

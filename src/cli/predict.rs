@@ -9,6 +9,7 @@ use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
 use crate::ingest::Limits;
 use crate::predict::{Model, Prediction};
+use crate::report::plot::draw_forecast;
 use crate::report::plot::forecast::Forecast;
 use crate::report::prediction;
 use crate::spec::Settings;
@@ -44,7 +45,7 @@ impl Predict {
         let mut given = Spec::default();
         self.event_rows.iter().try_for_each(|rows| given.set("event_rows", rows))?;
         let events = self.events.read()?;
-        let ingested = self.input.read(&self.input.options()?.for_model(model.report()))?;
+        let ingested = self.input.read(&self.input.options()?.for_model(&model.report().settings))?;
         events.iter().try_for_each(|events| events.check_fits(&ingested.series))?;
         let rows = events.map(|events| events.rows).or(given.event_rows);
         let mut result =
@@ -52,7 +53,8 @@ impl Predict {
         result.warnings.splice(0..0, ingested.reading.warnings);
         let shown = self.show(&result, &ingested.series);
         let (series, report) = (ingested.series, model.report().clone());
-        let draw = |format| Forecast { series, report, prediction: result, as_trained: false }.draw(None, format);
+        let draw =
+            |format| draw_forecast(&Forecast { series, report, prediction: result, as_trained: false }, None, format);
         shown.and(self.plot.as_ref().map_or(Ok(()), |file| file.write(draw)))
     }
 

@@ -25,9 +25,6 @@ const SHARED_CONNECTIONS: u32 = 10;
 /// How long after a signal the process exits, whoever is still connected. Container engines kill after 10 s.
 const STOP_WITHIN: Duration = Duration::from_secs(8);
 
-/// A century: time enough for any setting, and no clock overflows on it.
-const LONGEST: Duration = Duration::from_hours(100 * 365 * 24);
-
 #[derive(Args)]
 pub(super) struct Serve {
     /// The address for REST and gRPC. Port 0 takes any free one.
@@ -39,7 +36,7 @@ pub(super) struct Serve {
     #[arg(long, env = "REGIMEN_WORKERS", value_name = "N")]
     workers: Option<u16>,
     /// How long to keep an ended job or closed stream, and a series that no job uses, such as 90d. Default: for ever.
-    #[arg(long, env = "REGIMEN_RETENTION", value_name = "TIME", value_parser = duration)]
+    #[arg(long, env = "REGIMEN_RETENTION", value_name = "TIME", value_parser = crate::duration::parse)]
     retention: Option<Duration>,
     #[command(flatten)]
     process: Process,
@@ -105,12 +102,6 @@ impl Worker {
         self.process.log.start();
         run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), self.process, async |_, _| Ok(()))
     }
-}
-
-/// Reads a flag such as `30s`, `2h` or `90d`.
-pub(crate) fn duration(text: &str) -> Result<Duration, &'static str> {
-    let time = humantime::parse_duration(text).ok().filter(|time| (Duration::from_millis(1)..=LONGEST).contains(time));
-    time.ok_or("give a time above zero with its unit, such as 500ms, 30s, 10m, 2h or 90d")
 }
 
 pub(super) fn runtime() -> Result<Runtime> {

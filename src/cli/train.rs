@@ -10,6 +10,7 @@ use super::plot::PlotFile;
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
 use crate::predict::{self, Report};
+use crate::report::plot::draw_forecast;
 use crate::report::plot::forecast::Forecast;
 use crate::report::prediction;
 use crate::{Error, Result, Spec};
@@ -58,7 +59,11 @@ impl Train {
         let draw = |format| {
             let (series, rows) = (ingested.series, spec.event_rows.as_deref());
             let prediction = with_progress_bar(|control| model.predict_against(&series, rows, control))?;
-            Forecast { series, report: model.report().clone(), prediction, as_trained: true }.draw(None, format)
+            draw_forecast(
+                &Forecast { series, report: model.report().clone(), prediction, as_trained: true },
+                None,
+                format,
+            )
         };
         shown.and(saved).and(self.plot.as_ref().map_or(Ok(()), |file| file.write(draw)))
     }

@@ -1,5 +1,6 @@
 //! Submitting, following and ending jobs.
 
+use regimen_core::updated;
 use std::time::Duration;
 
 use futures::stream::{self, BoxStream, StreamExt};
@@ -8,9 +9,9 @@ use uuid::Uuid;
 use super::idempotency::request_key;
 use super::paging::ITEMS;
 use super::{Page, Paging, Service, Source, Truth, parse_id, stopping};
+use crate::compute::Task;
 use crate::spec::{Method, settings};
 use crate::store::{Job, JobSeries, JobState, RequestKey, Subscription};
-use crate::worker::Task;
 use crate::{Error, Reason, Result, Spec};
 
 /// How long a one-call path waits unless it is told.
@@ -70,7 +71,7 @@ impl Service {
     /// Queues a job and waits for it. Nothing is stored unless the spec can run on the series.
     pub async fn submit(&self, job: NewJob, wait: Wait) -> Result<Job> {
         let id = self.accept(job).await?;
-        self.turn.end();
+        self.permit.end();
         tracing::info!(job_id = %id, "accepted");
         self.wait_for(id, wait).await
     }
@@ -88,7 +89,7 @@ impl Service {
             }
         };
         let (task, mut spec) =
-            (Task::of(&asked), Spec { event_rows: events.rows.clone(), event_job: None, ..asked.clone() });
+            (Task::of(&asked), updated!(Spec { event_rows: events.rows.clone(), event_job: None, ..asked.clone() }));
         task.check_spec(&spec)?;
         let (source, key) = self.keyed(source, asked, key).await?;
         let (ingested, stored) = self.obtain(source).await?;
@@ -97,13 +98,16 @@ impl Service {
             spec.recording = at_upload.filter(|name| ingested.series.columns().contains(name));
         }
         let (ingested, spec) = self
-            .in_turn(move || {
+            .with_permit(move || {
                 events.check(&ingested.series).and_then(|()| task.check(&ingested.series, &spec))?;
                 Ok((ingested, spec))
             })
             .await?;
         let series = stored.map_or(JobSeries::New(&ingested), JobSeries::Stored);
-        self.store().create_job(&self.owner, series, &spec, key.as_ref(), self.backend.load.max_queued.get()).await
+        Ok(self
+            .store()
+            .create_job(&self.owner, series, &spec, key.as_ref(), self.backend.load.max_queued.get())
+            .await?)
     }
 
     /// The source as this spec reads it, and the key with a digest of both.
@@ -115,7 +119,7 @@ impl Service {
             }
             Source::Upload(mut upload) => {
                 upload.options = upload.options.for_spec(&spec);
-                self.in_turn(move || {
+                self.with_permit(move || {
                     let key = request_key(key, &(&spec, &upload.options), &upload.files)?;
                     Ok((Source::Upload(upload), key))
                 })
@@ -162,7 +166,7 @@ impl Service {
     }
 
     pub async fn delete_job(&self, id: &str) -> Result<()> {
-        self.store().delete_job(&self.owner, parse_id("job", id)?).await
+        Ok(self.store().delete_job(&self.owner, parse_id("job", id)?).await?)
     }
 
     /// If the server or the database goes away meanwhile, the caller gets the job as last seen, and so its id.

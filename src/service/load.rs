@@ -32,7 +32,7 @@ pub(crate) struct Load {
     pub max_uploads: NonZero<u16>,
     /// How long a client may stall, and how long an upload waits for its turn.
     #[arg(long, env = "REGIMEN_CLIENT_TIMEOUT", value_name = "TIME", default_value = "30s")]
-    #[arg(value_parser = crate::cli::duration)]
+    #[arg(value_parser = crate::duration::parse)]
     pub client_timeout: Duration,
 }
 
@@ -55,43 +55,43 @@ impl Rates {
     }
 }
 
-/// One request's turn at holding a series in memory. Clones share it, and it ends with the last of them.
+/// One request's permit to hold a series in memory. Clones share it, and it ends with the last of them.
 #[derive(Debug, Clone)]
-pub(crate) struct Turn {
-    turns: Arc<Semaphore>,
+pub(crate) struct Permit {
+    permits: Arc<Semaphore>,
     patience: Duration,
     held: Arc<OnceCell<Mutex<Option<OwnedSemaphorePermit>>>>,
 }
 
-impl Turn {
-    pub(super) fn new(turns: Arc<Semaphore>, patience: Duration) -> Self {
-        Self { turns, patience, held: Arc::default() }
+impl Permit {
+    pub(super) fn new(permits: Arc<Semaphore>, patience: Duration) -> Self {
+        Self { permits, patience, held: Arc::default() }
     }
 
-    /// Waits for the turn, unless the request has had it already.
+    /// Waits for the permit, unless the request has had it already.
     pub async fn take(&self) -> Result<()> {
-        let wait = async || match tokio::time::timeout(self.patience, self.turns.clone().acquire_owned()).await {
+        let wait = async || match tokio::time::timeout(self.patience, self.permits.clone().acquire_owned()).await {
             Ok(Ok(permit)) => Ok(Mutex::new(Some(permit))),
             _ => Err(Error::new(Reason::Overloaded, "the server is busy with other uploads; try again shortly")),
         };
         self.held.get_or_try_init(wait).await.map(drop)
     }
 
-    /// A reply that may be as large as a series. The turn lasts until it has been sent.
+    /// A reply that may be as large as a series. The permit lasts until it has been sent.
     pub fn keep(&self, reply: Vec<u8>) -> Bytes {
         struct Kept {
             reply: Vec<u8>,
-            _turn: Turn,
+            _permit: Permit,
         }
         impl AsRef<[u8]> for Kept {
             fn as_ref(&self) -> &[u8] {
                 &self.reply
             }
         }
-        Bytes::from_owner(Kept { reply, _turn: self.clone() })
+        Bytes::from_owner(Kept { reply, _permit: self.clone() })
     }
 
-    /// Ends the turn before the request does.
+    /// Ends the permit before the request does.
     pub(super) fn end(&self) {
         if let Some(held) = self.held.get() {
             held.lock().unwrap_or_else(PoisonError::into_inner).take();

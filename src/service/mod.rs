@@ -22,14 +22,15 @@ use uuid::Uuid;
 pub(crate) use self::events::Truth;
 pub(crate) use self::jobs::{JobFilter, NewJob, ONE_CALL_WAIT, Wait};
 use self::load::Rates;
-pub(crate) use self::load::{Load, Turn};
+pub(crate) use self::load::{Load, Permit};
 pub(crate) use self::paging::{Page, Paging};
 pub(crate) use self::points::{APPEND_BYTES, Points};
 pub(crate) use self::series::{Source, Upload};
 pub(crate) use self::streams::Acknowledgement;
+pub(crate) use crate::compute::Task;
+use crate::compute::Threads;
 use crate::ingest::Limits;
 use crate::store::{Changes, Owner, Store, not_found};
-use crate::worker::Threads;
 use crate::{Error, Reason, Result};
 
 /// What the requests to one process share.
@@ -40,8 +41,8 @@ pub(crate) struct Backend {
     limits: Limits,
     load: Load,
     rates: Rates,
-    /// The turns at holding a series in memory.
-    turns: Arc<Semaphore>,
+    /// The permits to hold a series in memory.
+    permits: Arc<Semaphore>,
     /// Where predictions run.
     threads: Threads,
     /// Ends every wait, so that the server can stop.
@@ -52,8 +53,8 @@ impl Backend {
     /// Also starts listening for changes, until the store is closed.
     pub fn start(store: Store, limits: Limits, load: Load, threads: Threads, stopping: CancellationToken) -> Self {
         let changes = Changes::start(&store);
-        let turns = Arc::new(Semaphore::new(load.max_uploads.get().into()));
-        Self { store, changes, limits, load, rates: Rates::default(), turns, threads, stopping }
+        let permits = Arc::new(Semaphore::new(load.max_uploads.get().into()));
+        Self { store, changes, limits, load, rates: Rates::default(), permits, threads, stopping }
     }
 
     pub fn store(&self) -> &Store {
@@ -73,7 +74,7 @@ impl Backend {
         if self.stopping.is_cancelled() {
             return Err(stopping());
         }
-        self.store.ping().await
+        Ok(self.store.ping().await?)
     }
 
     /// The use cases for one request: for the key's owner, or with no key for the local one. Keys are looked up every
@@ -86,8 +87,8 @@ impl Backend {
         };
         tracing::Span::current().record("owner", tracing::field::display(&owner));
         self.rates.admit(key_id, self.load.rate_limit, Instant::now())?;
-        let turn = Turn::new(Arc::clone(&self.turns), self.load.client_timeout);
-        Ok(Service { backend: self.clone(), owner, turn })
+        let permit = Permit::new(Arc::clone(&self.permits), self.load.client_timeout);
+        Ok(Service { backend: self.clone(), owner, permit })
     }
 }
 
@@ -96,7 +97,7 @@ impl Backend {
 pub(crate) struct Service {
     backend: Backend,
     owner: Owner,
-    turn: Turn,
+    permit: Permit,
 }
 
 impl Service {
@@ -104,20 +105,20 @@ impl Service {
         self.backend.limits()
     }
 
-    pub fn turn(&self) -> &Turn {
-        &self.turn
+    pub fn permit(&self) -> &Permit {
+        &self.permit
     }
 
     fn store(&self) -> &Store {
         &self.backend.store
     }
 
-    /// Runs work on a whole series in this request's turn, which the work keeps even if its caller hangs up.
-    async fn in_turn<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
-        let turn = self.turn.clone();
-        turn.take().await?;
+    /// Runs work on a whole series under this request's permit, which the work keeps even if its caller hangs up.
+    async fn with_permit<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+        let permit = self.permit.clone();
+        permit.take().await?;
         blocking(move || {
-            let _turn = turn;
+            let _permit = permit;
             work()
         })
         .await

@@ -13,7 +13,7 @@ use crate::{Control, Error, Result};
 
 impl Service {
     pub async fn model(&self, id: &str) -> Result<StoredModel> {
-        self.store().model(&self.owner, parse_id("model", id)?).await
+        Ok(self.store().model(&self.owner, parse_id("model", id)?).await?)
     }
 
     pub async fn list_models(&self, paging: &Paging) -> Result<Page<StoredModel>> {
@@ -24,28 +24,28 @@ impl Service {
 
     pub async fn import_model(&self, bytes: Vec<u8>, key: Option<String>) -> Result<StoredModel> {
         let (key, file) = self
-            .in_turn(move || {
+            .with_permit(move || {
                 let file = Part { name: String::new(), bytes };
                 Ok((request_key(key, &(), std::slice::from_ref(&file))?, ModelFile::new(file.bytes)?))
             })
             .await?;
         let id = self.store().import_model(&self.owner, &file, key.as_ref()).await?;
-        self.store().model(&self.owner, id).await
+        Ok(self.store().model(&self.owner, id).await?)
     }
 
     pub async fn export_model(&self, id: &str) -> Result<Bytes> {
         let id = parse_id("model", id)?;
-        self.turn.take().await?;
-        Ok(self.turn.keep(self.store().export_model(&self.owner, id).await?))
+        self.permit.take().await?;
+        Ok(self.permit.keep(self.store().export_model(&self.owner, id).await?))
     }
 
     pub async fn delete_model(&self, id: &str) -> Result<()> {
-        self.store().delete_model(&self.owner, parse_id("model", id)?).await
+        Ok(self.store().delete_model(&self.owner, parse_id("model", id)?).await?)
     }
 
     /// Applies a model to a series, by default the one that it learnt from, and gives what `show` makes of that.
     ///
-    /// Nothing is stored. It runs here and not on a worker, in this request's turn, and stops if the caller hangs up.
+    /// Nothing is stored. It runs here and not on a worker, under this request's permit, and stops if the caller hangs up.
     pub async fn predict<T: Send + 'static>(
         &self,
         id: &str,
@@ -57,12 +57,12 @@ impl Service {
         let no_series = || Error::request("the series that the model learnt from is not known here; name another");
         let mut source = source.or(learnt_from.map(|id| Source::Stored(id.to_string()))).ok_or_else(no_series)?;
         let mut events = self.known_events(truth).await?;
-        self.turn.take().await?;
+        self.permit.take().await?;
         let file = self.store().export_model(&self.owner, id).await?;
         if let Source::Upload(upload) = &mut source {
-            upload.options = std::mem::take(&mut upload.options).for_model(&report);
+            upload.options = std::mem::take(&mut upload.options).for_model(&report.settings);
         }
-        let (Ingested { series, reading }, series_id) = self.obtain(source).await?;
+        let (Ingested { series, reading, .. }, series_id) = self.obtain(source).await?;
         events.check(&series)?;
         // The report's figures are for its own series and its own events.
         let as_trained = series_id.is_some() && series_id == learnt_from && events.rows.is_none();
@@ -70,9 +70,9 @@ impl Service {
             events.rows = report.settings.event_rows.clone();
         }
 
-        let (turn, control) = (self.turn.clone(), Control::default());
+        let (permit, control) = (self.permit.clone(), Control::default());
         let work = self.backend.threads.run(&control, move |control| {
-            let _turn = turn;
+            let _permit = permit;
             let mut prediction = Model::from_bytes(&file)?.predict_against(&series, events.rows.as_deref(), control)?;
             prediction.warnings.splice(..0, reading.warnings);
             show(Forecast { series, report, prediction, as_trained })

@@ -1,6 +1,7 @@
 //! Drawing a job's result, or thinning it for a client that draws.
 
 use ndarray::{Array2, s};
+use regimen_core::updated;
 use uuid::Uuid;
 
 use super::{Service, fault, parse_id};
@@ -18,24 +19,24 @@ impl Service {
         let job = parse_id("job", job)?;
         let (series, mut analysis) = self.scored_series(job).await?;
         analysis.embedding = self.leading_columns(job, RowTable::Embedding, series.rows()).await?;
-        self.in_turn(move || plot::draw(&series, &analysis, columns, format)).await
+        self.with_permit(move || plot::draw(&series, &analysis, columns, format)).await
     }
 
     pub async fn traces(&self, job: &str, viewport: Viewport) -> Result<Traces> {
         let (series, analysis) = self.scored_series(parse_id("job", job)?).await?;
-        self.in_turn(move || Traces::of(&series, &analysis, viewport)).await
+        self.with_permit(move || Traces::of(&series, &analysis, viewport)).await
     }
 
-    /// A job's series, with its result and scores. It takes the request's turn, since it holds a whole series.
+    /// A job's series, with its result and scores. It takes the request's permit, since it holds a whole series.
     async fn scored_series(&self, job: Uuid) -> Result<(Series, Analysis)> {
         // This fails unless the job has a result.
         let threshold = self.store().block(&self.owner, job, RowTable::Scores, 0, 1).await?.threshold;
-        self.turn.take().await?;
+        self.permit.take().await?;
         let Job { series_id, result, .. } = self.store().job(&self.owner, job).await?;
         let series = self.store().load_series(&self.owner, series_id).await?.series;
         let values = self.leading_columns(job, RowTable::Scores, series.rows()).await?.into_iter().collect();
-        let (result, scores) = (result.ok_or_else(fault)?, Scores { values, threshold });
-        Ok((series, Analysis { result, scores, ..Analysis::default() }))
+        let (result, scores) = (result.ok_or_else(fault)?, updated!(Scores { values, threshold, ..Scores::default() }));
+        Ok((series, updated!(Analysis { result, scores, ..Analysis::default() })))
     }
 
     /// The first [`COMPONENTS`] columns of a table. The rest are dropped a block at a time.

@@ -47,17 +47,17 @@ impl Source {
 }
 
 impl Service {
-    /// Loads or reads a series in this request's turn. A stored one comes with its id.
+    /// Loads or reads a series under this request's permit. A stored one comes with its id.
     pub(super) async fn obtain(&self, source: Source) -> Result<(Ingested, Option<Uuid>)> {
         match source {
             Source::Stored(id) => {
                 let id = parse_id("series", &id)?;
-                self.turn.take().await?;
+                self.permit.take().await?;
                 Ok((self.store().load_series(&self.owner, id).await?, Some(id)))
             }
             Source::Upload(upload) => {
                 let limits = *self.limits();
-                Ok((self.in_turn(move || upload.read(&limits)).await?, None))
+                Ok((self.with_permit(move || upload.read(&limits)).await?, None))
             }
         }
     }
@@ -65,14 +65,14 @@ impl Service {
     pub async fn create_series(&self, upload: Upload, key: Option<String>) -> Result<StoredSeries> {
         let limits = *self.limits();
         let (key, ingested) = self
-            .in_turn(move || Ok((request_key(key, &upload.options, &upload.files)?, upload.read(&limits)?)))
+            .with_permit(move || Ok((request_key(key, &upload.options, &upload.files)?, upload.read(&limits)?)))
             .await?;
         let id = self.store().create_series(&self.owner, &ingested, key.as_ref()).await?;
-        self.store().series(&self.owner, id).await
+        Ok(self.store().series(&self.owner, id).await?)
     }
 
     pub async fn series(&self, id: &str) -> Result<StoredSeries> {
-        self.store().series(&self.owner, parse_id("series", id)?).await
+        Ok(self.store().series(&self.owner, parse_id("series", id)?).await?)
     }
 
     pub async fn list_series(&self, paging: &Paging) -> Result<Page<StoredSeries>> {
@@ -82,6 +82,6 @@ impl Service {
     }
 
     pub async fn delete_series(&self, id: &str) -> Result<()> {
-        self.store().delete_series(&self.owner, parse_id("series", id)?).await
+        Ok(self.store().delete_series(&self.owner, parse_id("series", id)?).await?)
     }
 }

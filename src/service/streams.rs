@@ -36,7 +36,10 @@ impl Service {
     }
 
     pub async fn stream(&self, id: &str) -> Result<Stream> {
-        self.store().stream(&self.owner, parse_id("stream", id)?, |count| count.saturating_sub(SHOWN)..count).await
+        Ok(self
+            .store()
+            .stream(&self.owner, parse_id("stream", id)?, |count| count.saturating_sub(SHOWN)..count)
+            .await?)
     }
 
     pub async fn list_streams(&self, paging: &Paging) -> Result<Page<Stream>> {
@@ -116,7 +119,7 @@ impl Service {
     }
 
     pub async fn delete_stream(&self, id: &str) -> Result<()> {
-        self.store().delete_stream(&self.owner, parse_id("stream", id)?).await
+        Ok(self.store().delete_stream(&self.owner, parse_id("stream", id)?).await?)
     }
 
     /// The events from number `from` on, until the stream is closed. An error is the last item.

@@ -7,9 +7,10 @@ use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 use uuid::Uuid;
 
+use super::error::Result;
 use super::{Failure, ModelFile, Owner, Store, document, models, queue, results};
 use crate::ingest::Ingested;
-use crate::{Analysis, Error, Result, Spec};
+use crate::{Analysis, Error, Spec};
 
 /// One worker's hold on one job.
 #[derive(Debug)]
@@ -68,7 +69,7 @@ impl Store {
 impl Attempt {
     pub fn spec(&self) -> Result<Spec> {
         document::check_format(self.format)?;
-        document::decode(&self.spec)
+        Ok(document::decode(&self.spec)?)
     }
 
     /// The rows and columns of the series, without loading it.

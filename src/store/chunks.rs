@@ -9,7 +9,7 @@ use uuid::Uuid;
 
 use super::blob;
 use super::document::unreadable;
-use crate::Result;
+use super::error::Result;
 use crate::series::Times;
 
 /// The numbers in a chunk: 512 KiB, which makes the cost of a round trip small beside that of the copy.
@@ -78,7 +78,7 @@ impl Array {
             Ok(())
         })
         .await?;
-        Array2::from_shape_vec((rows.len(), width), numbers).map_err(unreadable)
+        Ok(Array2::from_shape_vec((rows.len(), width), numbers).map_err(unreadable)?)
     }
 
     /// Nothing if the series has no timestamps.

@@ -5,10 +5,11 @@ use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
 use super::document::{self, FORMAT};
+use super::error::Result;
 use super::records::not_found;
 use super::{Job, JobState, Owner, RequestKey, Store, queue, results, series};
+use crate::Spec;
 use crate::ingest::Ingested;
-use crate::{Result, Spec};
 
 /// The series of a new job.
 #[derive(Clone, Copy)]
@@ -34,7 +35,7 @@ fn job(row: &PgRow) -> Result<Job> {
     document::check_format(row.try_get("format")?)?;
     Ok(Job {
         id: row.try_get("id")?,
-        state: state(row.try_get("state")?)?,
+        state: JobState::stored(row.try_get("state")?)?,
         progress: row.try_get("progress")?,
         series_id: row.try_get("series_id")?,
         spec: document::decode(row.try_get("spec")?)?,
@@ -46,10 +47,6 @@ fn job(row: &PgRow) -> Result<Job> {
         report: row.try_get::<Option<&str>, _>("report")?.map(document::decode).transpose()?,
         error: row.try_get::<Option<&str>, _>("error")?.map(document::decode).transpose()?,
     })
-}
-
-pub(super) fn state(word: &str) -> Result<JobState> {
-    JobState::from_word(word).ok_or_else(|| document::unreadable(format_args!("`{word}` is not a state")))
 }
 
 /// The id and fingerprint of the job that has this key.
@@ -88,7 +85,7 @@ impl Store {
         .execute(&mut *transaction)
         .await?;
         if let (0, Some(key)) = (inserted.rows_affected(), key) {
-            return key.replay(keyed(&mut *transaction, owner, key).await?);
+            return Ok(key.replay(keyed(&mut *transaction, owner, key).await?)?);
         }
         if let JobSeries::New(ingested) = source {
             series::insert(&mut transaction, series_id, owner, ingested, None).await?;
@@ -101,7 +98,7 @@ impl Store {
 
     /// The job that an earlier request with this key made, if there is one.
     pub async fn earlier_job(&self, owner: &Owner, key: &RequestKey) -> Result<Option<Uuid>> {
-        keyed(&self.pool, owner, key).await?.map(|earlier| key.replay(Some(earlier))).transpose()
+        Ok(keyed(&self.pool, owner, key).await?.map(|earlier| key.replay(Some(earlier))).transpose()?)
     }
 
     /// A job, with its result or report if it has one.
@@ -146,7 +143,7 @@ impl Store {
     pub async fn delete_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
         let query = sqlx::query("DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2");
         match query.bind(owner.as_str()).bind(id).execute(&self.pool).await?.rows_affected() {
-            0 => Err(not_found("job", id)),
+            0 => Err(not_found("job", id).into()),
             _ => Ok(()),
         }
     }

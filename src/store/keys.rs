@@ -5,8 +5,8 @@ use serde::Serialize;
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
 
+use super::error::Result;
 use super::{Owner, Store, not_found};
-use crate::Result;
 
 /// Lets people and secret scanners know a key when they see one.
 const PREFIX: &str = "rgm_";
@@ -60,7 +60,7 @@ impl Store {
             "UPDATE regimen.keys SET revoked_at = coalesce(revoked_at, now()) WHERE id = $1
              RETURNING id, owner, hint, created_at, revoked_at",
         );
-        query.bind(id).fetch_optional(&self.pool).await?.map(key).ok_or_else(|| not_found("key", id))
+        Ok(query.bind(id).fetch_optional(&self.pool).await?.map(key).ok_or_else(|| not_found("key", id))?)
     }
 
     /// The id and owner of the key with this secret, unless it is revoked.

@@ -9,6 +9,7 @@ mod chunks;
 mod cluster;
 mod delivery;
 mod document;
+mod error;
 mod jobs;
 mod keys;
 mod models;
@@ -28,6 +29,7 @@ pub(crate) use self::attempts::{Attempt, Product};
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::delivery::Delivery;
+pub(crate) use self::error::{Result, StoreError};
 pub(crate) use self::jobs::JobSeries;
 pub(crate) use self::keys::Key;
 pub(crate) use self::models::{ModelFile, StoredModel};
@@ -35,7 +37,7 @@ pub(crate) use self::queue::{SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobState, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
 pub(crate) use self::streams::{Outline, Step, Stream};
-use crate::{Error, Reason, Result};
+use crate::{Error, Reason};
 
 /// How long a query waits for a connection before the caller is told that the database is unavailable.
 const CONNECTION_WAIT: Duration = Duration::from_secs(5);
@@ -68,7 +70,7 @@ const MIGRATION_LOCK: i64 = 0x0072_6567_696d_656e;
 pub(crate) struct Address(PgConnectOptions);
 
 impl Address {
-    pub fn parse(url: &str) -> Result<Self> {
+    pub fn parse(url: &str) -> crate::Result<Self> {
         let invalid = |problem: &dyn std::fmt::Display| Error::setting("database-url", problem);
         if !url.starts_with("postgres://") && !url.starts_with("postgresql://") {
             return Err(invalid(&"must start with postgres://"));
@@ -100,7 +102,7 @@ impl Store {
         let mut connection = match tokio::time::timeout(2 * CONNECTION_WAIT, PgConnection::connect_with(&options)).await
         {
             Ok(connected) => connected.map_err(|error| failed("connect to", &error))?,
-            Err(elapsed) => return Err(failed("connect to", &elapsed)),
+            Err(elapsed) => return Err(failed("connect to", &elapsed).into()),
         };
         let pool = PgPoolOptions::new().max_connections(connections).acquire_timeout(CONNECTION_WAIT);
         let pool = pool.after_connect(move |connection, _| {
@@ -137,28 +139,5 @@ impl Store {
 
     pub async fn close(&self) {
         self.pool.close().await;
-    }
-}
-
-/// The cause goes to the log and not to the caller, who has no business with the database.
-#[doc(hidden)]
-impl From<sqlx::Error> for Error {
-    fn from(error: sqlx::Error) -> Self {
-        let passing = match &error {
-            sqlx::Error::Io(_) | sqlx::Error::Tls(_) | sqlx::Error::PoolTimedOut | sqlx::Error::PoolClosed => true,
-            // The SQLSTATEs of a lost connection, a transaction that was ended for its silence, a deadlock, a lack of
-            // resources and a shutdown.
-            sqlx::Error::Database(error) => error
-                .code()
-                .is_some_and(|code| ["08", "25P03", "40", "53", "57"].iter().any(|class| code.starts_with(class))),
-            _ => false,
-        };
-        if passing {
-            tracing::warn!(%error, "the database is unavailable");
-            Self::new(Reason::Unavailable, "the database is unavailable; try again shortly")
-        } else {
-            tracing::error!(%error, "a query failed");
-            Self::new(Reason::Internal, "a query failed; the server's log has the cause")
-        }
     }
 }

@@ -8,8 +8,8 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::document::{self, FORMAT};
+use super::error::Result;
 use super::{Owner, RequestKey, Store, not_found};
-use crate::Result;
 use crate::predict::{Model, Report};
 
 /// A predictor that can be applied to any series with its columns.
@@ -36,7 +36,7 @@ pub(crate) struct ModelFile {
 }
 
 impl ModelFile {
-    pub fn new(bytes: Vec<u8>) -> Result<Self> {
+    pub fn new(bytes: Vec<u8>) -> crate::Result<Self> {
         Ok(Self { report: document::encode(Model::from_bytes(&bytes)?.report())?, bytes })
     }
 }
@@ -71,7 +71,7 @@ impl Store {
         if let (false, Some(key)) = (insert(&mut connection, id, owner, None, file, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.models WHERE owner = $1 AND request_key = $2");
-            return key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *connection).await?);
+            return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *connection).await?)?);
         }
         Ok(id)
     }
@@ -89,13 +89,18 @@ impl Store {
 
     pub async fn export_model(&self, owner: &Owner, id: Uuid) -> Result<Vec<u8>> {
         let query = sqlx::query_scalar("SELECT file FROM regimen.models WHERE owner = $1 AND id = $2");
-        query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?.ok_or_else(|| not_found("model", id))
+        Ok(query
+            .bind(owner.as_str())
+            .bind(id)
+            .fetch_optional(&self.pool)
+            .await?
+            .ok_or_else(|| not_found("model", id))?)
     }
 
     pub async fn delete_model(&self, owner: &Owner, id: Uuid) -> Result<()> {
         let query = sqlx::query("DELETE FROM regimen.models WHERE owner = $1 AND id = $2 RETURNING id");
         let deleted = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
-        deleted.map(drop).ok_or_else(|| not_found("model", id))
+        Ok(deleted.map(drop).ok_or_else(|| not_found("model", id))?)
     }
 }
 

@@ -5,8 +5,9 @@ use serde::{Deserialize, Serialize};
 use sqlx::PgConnection;
 use uuid::Uuid;
 
+use super::error::Result;
 use super::{Owner, Store, document};
-use crate::{Error, Reason, Result};
+use crate::{Error, Reason};
 
 pub(super) const SCHEMA: &str = "regimen_queue";
 
@@ -58,7 +59,7 @@ pub(super) async fn check_room(transaction: &mut PgConnection, owner: &Owner, ma
     let count = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1");
     if count.bind(owner.as_str()).fetch_one(transaction).await? > max_queued.into() {
         let message = format!("you have {max_queued} jobs waiting, which is the limit; try again when some have run");
-        return Err(Error::new(Reason::Overloaded, message));
+        return Err(Error::new(Reason::Overloaded, message).into());
     }
     Ok(())
 }

@@ -126,6 +126,10 @@ choice! {
 }
 
 impl JobState {
+    pub(super) fn stored(word: &str) -> Result<Self> {
+        Self::from_word(word).ok_or_else(|| super::document::unreadable(format_args!("`{word}` is not a state")))
+    }
+
     pub(crate) fn has_ended(self) -> bool {
         !matches!(self, Self::Queued | Self::Running)
     }

@@ -7,11 +7,12 @@ use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::chunks::Array;
+use super::error::Result;
 use super::records::not_found;
-use super::{JobState, Owner, Store, document, jobs};
+use super::{JobState, Owner, Store, document};
 use crate::segmentation::{ChangePoint, FittedModel, Scores, Segment};
 use crate::series::Times;
-use crate::{Analysis, Error, Reason, Result, Segmentation, Spec};
+use crate::{Analysis, Error, Reason, Segmentation, Spec};
 
 /// The most numbers in one [`Block`], short of a single row: 800 kB, well within a gRPC message.
 const BLOCK_NUMBERS: usize = 100_000;
@@ -75,7 +76,7 @@ impl Store {
     /// At most `limit` items of one of a job's lists, from position `first`.
     pub async fn items<T: Item>(&self, owner: &Owner, job: Uuid, first: usize, limit: usize) -> Result<Vec<T>> {
         let bodies = self.bodies(T::SELECT, owner, job, first, limit).await?;
-        bodies.iter().map(|body| document::decode(body)).collect()
+        bodies.iter().map(|body| Ok(document::decode(body)?)).collect()
     }
 
     async fn bodies(
@@ -121,14 +122,14 @@ async fn require_result(connection: &mut PgConnection, owner: &Owner, job: Uuid)
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
     let (format, state, series, spec): (i16, String, Uuid, String) = row.ok_or_else(|| not_found("job", job))?;
     document::check_format(format)?;
-    let problem = match jobs::state(&state)? {
+    let problem = match JobState::stored(&state)? {
         _ if document::decode::<Spec>(&spec)?.trains() => {
             "trains a model, so it has no segmentation; see its `report`, or predict with its `model_id`".to_owned()
         }
         JobState::Succeeded => return Ok(series),
         state => format!("has no result: its state is {state}"),
     };
-    Err(Error::new(Reason::Conflict, format!("job `{job}` {problem}")))
+    Err(Error::new(Reason::Conflict, format!("job `{job}` {problem}")).into())
 }
 
 pub(super) async fn segmentation(connection: &mut PgConnection, job: Uuid) -> Result<Segmentation> {
@@ -142,12 +143,12 @@ pub(super) async fn segmentation(connection: &mut PgConnection, job: Uuid) -> Re
              'warnings', warnings
          )::text FROM regimen.results WHERE job_id = $1",
     );
-    document::decode(&query.bind(job).fetch_optional(connection).await?.ok_or_else(|| not_found("job", job))?)
+    Ok(document::decode(&query.bind(job).fetch_optional(connection).await?.ok_or_else(|| not_found("job", job))?)?)
 }
 
 pub(super) async fn insert(transaction: &mut PgConnection, job: Uuid, analysis: &Analysis) -> Result<()> {
-    let Analysis { result, parameters, scores: Scores { values: scores, threshold }, embedding } = analysis;
-    let Segmentation { change_points, segments, settings, warnings } = result;
+    let Analysis { result, parameters, scores: Scores { values: scores, threshold, .. }, embedding, .. } = analysis;
+    let Segmentation { change_points, segments, settings, warnings, .. } = result;
     sqlx::query(
         "INSERT INTO regimen.results (job_id, settings, warnings, threshold, row_count, components)
          VALUES ($1, $2::json, $3::json, $4, $5, $6)",
@@ -209,5 +210,5 @@ fn encode_all<T: Item>(items: &[T]) -> Result<Vec<String>> {
             Err(_) => Err(Error::new(Reason::Numerical, "a figure in the result is not finite; rescale the data")),
         }
     };
-    items.iter().map(encode).collect()
+    Ok(items.iter().map(encode).collect::<crate::Result<_>>()?)
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use uuid::Uuid;
 
 use super::Store;
-use crate::Result;
+use super::error::Result;
 
 /// The rows that one transaction deletes, so that it holds its locks briefly.
 const BATCH: i64 = 100;

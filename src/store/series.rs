@@ -7,11 +7,12 @@ use uuid::Uuid;
 
 use super::chunks::Array;
 use super::document::{self, FORMAT};
+use super::error::Result;
 use super::records::not_found;
 use super::{Owner, RequestKey, Store, StoredSeries};
 use crate::ingest::Ingested;
 use crate::series::FrameShape;
-use crate::{Error, Reason, Result, Series};
+use crate::{Error, Reason, Series};
 
 /// What the chunks need to become a [`Series`] again.
 #[derive(Serialize, Deserialize)]
@@ -35,7 +36,7 @@ impl Store {
         if let (false, Some(key)) = (insert(&mut transaction, id, owner, ingested, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.series WHERE owner = $1 AND request_key = $2");
-            return key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *transaction).await?);
+            return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *transaction).await?)?);
         }
         transaction.commit().await?;
         Ok(id)
@@ -64,7 +65,7 @@ impl Store {
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
         let (format, layout): (i16, String) = row.ok_or_else(|| not_found("series", id))?;
         document::check_format(format)?;
-        document::decode(&layout).map(|Layout { rows, columns, .. }| (rows, columns.len()))
+        Ok(document::decode(&layout).map(|Layout { rows, columns, .. }| (rows, columns.len()))?)
     }
 
     /// The whole series, as it was when it was uploaded.
@@ -85,7 +86,7 @@ impl Store {
         if let Some(frame) = frame {
             series = series.with_frame(frame)?;
         }
-        Ok(Ingested { series, reading: document::decode(&reading)? })
+        Ok(Ingested::new(series, document::decode(&reading)?))
     }
 
     /// Deletes a series with its jobs, unless one of those has yet to end.
@@ -100,7 +101,7 @@ impl Store {
         );
         if let Some(job) = live.bind(id).fetch_optional(&mut *transaction).await? {
             let message = format!("job `{job}` still needs this series; wait for it or cancel it");
-            return Err(Error::new(Reason::Conflict, message));
+            return Err(Error::new(Reason::Conflict, message).into());
         }
         sqlx::query("DELETE FROM regimen.series WHERE id = $1").bind(id).execute(&mut *transaction).await?;
         Ok(transaction.commit().await?)
@@ -112,7 +113,7 @@ pub(super) async fn insert(
     connection: &mut PgConnection,
     id: Uuid,
     owner: &Owner,
-    Ingested { series, reading }: &Ingested,
+    Ingested { series, reading, .. }: &Ingested,
     key: Option<&RequestKey>,
 ) -> Result<bool> {
     let layout = Layout { rows: series.rows(), columns: series.columns().to_vec(), frame: series.frame() };
@@ -143,5 +144,5 @@ pub(super) async fn insert(
 pub(super) async fn hold(connection: &mut PgConnection, owner: &Owner, id: Uuid) -> Result<()> {
     let query = sqlx::query("SELECT FROM regimen.series WHERE owner = $1 AND id = $2 FOR KEY SHARE");
     let found = query.bind(owner.as_str()).bind(id).fetch_optional(connection).await?;
-    found.map(drop).ok_or_else(|| not_found("series", id))
+    Ok(found.map(drop).ok_or_else(|| not_found("series", id))?)
 }

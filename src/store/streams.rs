@@ -9,9 +9,10 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::document::{self, FORMAT};
+use super::error::Result;
 use super::{Owner, RequestKey, Store, not_found};
+use crate::Spec;
 use crate::online::{Event, Monitor};
-use crate::{Result, Spec};
 
 /// A live series.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -57,7 +58,7 @@ pub(crate) struct Step {
 }
 
 impl Step {
-    pub fn to(monitor: &Monitor, events: Vec<Event>) -> Result<Self> {
+    pub fn to(monitor: &Monitor, events: Vec<Event>) -> crate::Result<Self> {
         let (settings, columns, warnings) = (monitor.settings(), monitor.columns().to_vec(), monitor.warnings());
         Ok(Self {
             outline: Outline { settings, columns, warnings },
@@ -67,7 +68,7 @@ impl Step {
         })
     }
 
-    pub fn closing(monitor: Monitor) -> Result<Self> {
+    pub fn closing(monitor: Monitor) -> crate::Result<Self> {
         let step = Self::to(&monitor, Vec::new())?;
         Ok(Self { state: None, events: monitor.finish()?, ..step })
     }
@@ -116,7 +117,7 @@ impl Store {
         .await?;
         let (0, Some(key)) = (inserted.rows_affected(), key) else { return Ok(id) };
         let query = sqlx::query_as("SELECT id, fingerprint FROM regimen.streams WHERE owner = $1 AND request_key = $2");
-        key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&self.pool).await?)
+        Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&self.pool).await?)?)
     }
 
     /// The stream, with those of its events that `wanted` picks by number, given how many there are.
@@ -184,7 +185,7 @@ impl Store {
         .bind(document::encode(&step.outline)?)
         .bind(of_events(|event| event.number))
         .bind(of_events(|event| event.detected_at))
-        .bind(step.events.iter().map(document::encode).collect::<Result<Vec<_>>>()?)
+        .bind(step.events.iter().map(document::encode).collect::<crate::Result<Vec<_>>>()?)
         .fetch_one(&self.pool)
         .await?;
         Ok(taken > 0)
@@ -193,12 +194,12 @@ impl Store {
     pub async fn delete_stream(&self, owner: &Owner, id: Uuid) -> Result<()> {
         let query = sqlx::query("DELETE FROM regimen.streams WHERE owner = $1 AND id = $2 RETURNING id");
         let deleted = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
-        deleted.map(drop).ok_or_else(|| not_found("stream", id))
+        Ok(deleted.map(drop).ok_or_else(|| not_found("stream", id))?)
     }
 }
 
 async fn events(from: impl PgExecutor<'_>, query: &'static str, id: Uuid, range: Range<usize>) -> Result<Vec<Event>> {
     let [start, end] = [range.start, range.end].map(|bound| i64::try_from(bound).unwrap_or(i64::MAX));
     let bodies: Vec<String> = sqlx::query_scalar(query).bind(id).bind(start).bind(end).fetch_all(from).await?;
-    bodies.iter().map(|body| document::decode(body)).collect()
+    bodies.iter().map(|body| Ok(document::decode(body)?)).collect()
 }

@@ -4,9 +4,10 @@ use std::time::{Duration, Instant};
 
 use uuid::Uuid;
 
-use super::{DRAIN, RETRY_PAUSE, Task, Worker};
+use super::{DRAIN, RETRY_PAUSE, Worker};
+use crate::compute::Task;
 use crate::metrics::METRICS;
-use crate::store::{Attempt, Product};
+use crate::store::{Attempt, Product, StoreError};
 use crate::{Control, Error, Reason, Result};
 
 /// How often progress is stored. It is also the longest that a cancelled job keeps its threads unawares.
@@ -83,9 +84,9 @@ async fn conclude(attempt: &Attempt, analysed: Result<Product>) -> Result<Option
 }
 
 /// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
-async fn patiently<T, F: Future<Output = Result<T>>>(query: impl Fn() -> F) -> Result<T> {
+async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(query: impl Fn() -> F) -> Result<T> {
     loop {
-        match query().await {
+        match query().await.map_err(Error::from) {
             Err(error) if error.reason() == Reason::Unavailable => {}
             outcome => return outcome,
         }

@@ -2,8 +2,6 @@
 
 mod attempt;
 mod memory;
-mod task;
-mod threads;
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -13,8 +11,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use self::memory::Budget;
-pub(crate) use self::task::Task;
-pub(crate) use self::threads::Threads;
+use crate::compute::Threads;
 use crate::store::{Delivery, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason};
 
@@ -33,13 +30,13 @@ const RETRY_PAUSE: Duration = Duration::from_millis(500);
 pub(crate) struct Terms {
     /// How long a fit may run before its job fails, and a prediction before its request does.
     #[arg(long, env = "REGIMEN_JOB_DEADLINE", value_name = "TIME", default_value = "1h")]
-    #[arg(value_parser = crate::cli::duration)]
+    #[arg(value_parser = crate::duration::parse)]
     job_deadline: Duration,
     /// The memory for this process's fits together. Default: three quarters of the machine's or the container's.
     #[arg(long, env = "REGIMEN_MEMORY_BUDGET", value_name = "MIB")]
     memory_budget: Option<NonZero<u32>>,
     /// The silence after which a worker is presumed dead. Give every process the same.
-    #[arg(long, env = "REGIMEN_WORKER_TIMEOUT", value_name = "TIME", value_parser = crate::cli::duration)]
+    #[arg(long, env = "REGIMEN_WORKER_TIMEOUT", value_name = "TIME", value_parser = crate::duration::parse)]
     #[arg(default_value = humantime::format_duration(SILENCE).to_string())]
     pub worker_timeout: Duration,
     /// How far fits give way to the API and the database for the CPU, from 0 to 19. Linux only.

@@ -16,11 +16,28 @@ const DOMAIN: &str = "regimen";
 /// A message travels in headers twice, once escaped, and clients drop a reply whose headers pass 8 KiB.
 const MESSAGE_BYTES: usize = 1500;
 
-#[doc(hidden)]
-impl From<Error> for Status {
+pub(in crate::api) fn status(error: Error) -> Status {
+    with_reason(status::of(error.reason()).1, error.reason(), error.message())
+}
+
+/// A status, in a type of this crate so that both Regimen's errors and the transport's convert with `?`.
+pub(super) struct CallError(pub Status);
+
+impl From<Error> for CallError {
     fn from(error: Error) -> Self {
-        with_reason(status::of(error.reason()).1, error.reason(), error.message())
+        Self(status(error))
     }
+}
+
+impl From<Status> for CallError {
+    fn from(status: Status) -> Self {
+        Self(status)
+    }
+}
+
+/// What `work` gives, in the form that tonic takes.
+pub(super) async fn reply<T>(work: impl Future<Output = Result<T, CallError>>) -> Result<T, Status> {
+    work.await.map_err(|error| error.0)
 }
 
 fn with_reason(code: Code, reason: Reason, message: &str) -> Status {
@@ -45,9 +62,9 @@ pub(super) async fn restate_rejections(request: Request, next: Next) -> Response
             with_reason(Code::Unimplemented, Reason::NotFound, &format!("there is no method `{}`", uri.path()))
         }
         Code::NotFound => with_reason(Code::NotFound, Reason::NotFound, text),
-        Code::OutOfRange => Error::new(Reason::TooLarge, text).into(),
+        Code::OutOfRange => status(Error::new(Reason::TooLarge, text)),
         // Regimen's own faults have details, so this is tonic's word for a message that it cannot decode.
-        Code::Internal => Error::request(text).into(),
+        Code::Internal => status(Error::request(text)),
         code => with_reason(code, Reason::InvalidRequest, text),
     };
     restated.into_http()

@@ -1,17 +1,19 @@
 //! The methods of `regimen.v1.Regimen`.
 
 use futures::stream::{self, BoxStream, StreamExt, TryStreamExt};
+use regimen_core::updated;
 use tonic::{Request, Response, Status, Streaming};
 
+use super::errors::{reply, status};
 use super::upload::{Pieces, agree};
 use super::{pb, replies, settings};
 use crate::Result;
 use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::Viewport;
+use crate::service::Task;
 use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Paging, Service, Source, Wait, fault};
 use crate::spec::{Settings, convert};
 use crate::store::{Block, Item, RowTable};
-use crate::worker::Task;
 
 pub(super) type Reply<T> = Result<Response<T>, Status>;
 pub(super) type Replies<T> = BoxStream<'static, Result<T, Status>>;
@@ -29,90 +31,134 @@ impl pb::regimen_server::Regimen for Handlers {
     }
 
     async fn create_series(&self, request: Request<pb::CreateSeriesRequest>) -> Reply<pb::Series> {
-        let (caller, pb::CreateSeriesRequest { series, request_id }) = open(request)?;
-        let upload = Pieces::whole(series.unwrap_or_default(), caller.limits()).await?;
-        Ok(replies::series(caller.create_series(upload, given(request_id)).await?)?.into())
+        reply(async {
+            let (caller, pb::CreateSeriesRequest { series, request_id }) = open(request)?;
+            let upload = Pieces::whole(series.unwrap_or_default(), caller.limits()).await?;
+            Ok(replies::series(caller.create_series(upload, given(request_id)).await?)?.into())
+        })
+        .await
     }
 
     async fn upload_series(&self, request: Request<Streaming<pb::CreateSeriesRequest>>) -> Reply<pb::Series> {
-        let (caller, mut messages) = open(request)?;
-        let (mut pieces, mut key) = (Pieces::default(), None);
-        while let Some(pb::CreateSeriesRequest { series, request_id }) = messages.message().await? {
-            agree("request_id", &mut key, given(request_id))?;
-            pieces.push(series.unwrap_or_default(), caller.limits())?;
-        }
-        Ok(replies::series(caller.create_series(pieces.finish().await?, key).await?)?.into())
+        reply(async {
+            let (caller, mut messages) = open(request)?;
+            let (mut pieces, mut key) = (Pieces::default(), None);
+            while let Some(pb::CreateSeriesRequest { series, request_id }) = messages.message().await? {
+                agree("request_id", &mut key, given(request_id))?;
+                pieces.push(series.unwrap_or_default(), caller.limits())?;
+            }
+            Ok(replies::series(caller.create_series(pieces.finish().await?, key).await?)?.into())
+        })
+        .await
     }
 
     async fn get_series(&self, request: Request<pb::SeriesRequest>) -> Reply<pb::Series> {
-        let (caller, pb::SeriesRequest { id }) = open(request)?;
-        Ok(replies::series(caller.series(&id).await?)?.into())
+        reply(async {
+            let (caller, pb::SeriesRequest { id }) = open(request)?;
+            Ok(replies::series(caller.series(&id).await?)?.into())
+        })
+        .await
     }
 
     async fn list_series(&self, request: Request<pb::ListSeriesRequest>) -> Reply<pb::ListSeriesResponse> {
-        let (caller, pb::ListSeriesRequest { limit, page_token }) = open(request)?;
-        let page = caller.list_series(&paging(limit, page_token)).await?;
-        let (items, next_page_token) = replies::page(page, replies::series, |series| series.id.clone())?;
-        Ok(pb::ListSeriesResponse { items, next_page_token }.into())
+        reply(async {
+            let (caller, pb::ListSeriesRequest { limit, page_token }) = open(request)?;
+            let page = caller.list_series(&paging(limit, page_token)).await?;
+            let (items, next_page_token) = replies::page(page, replies::series, |series| series.id.clone())?;
+            Ok(pb::ListSeriesResponse { items, next_page_token }.into())
+        })
+        .await
     }
 
     async fn delete_series(&self, request: Request<pb::SeriesRequest>) -> Reply<()> {
-        let (caller, pb::SeriesRequest { id }) = open(request)?;
-        Ok(caller.delete_series(&id).await?.into())
+        reply(async {
+            let (caller, pb::SeriesRequest { id }) = open(request)?;
+            Ok(caller.delete_series(&id).await?.into())
+        })
+        .await
     }
 
     async fn create_job(&self, request: Request<pb::CreateJobRequest>) -> Reply<pb::Job> {
-        use pb::create_job_request::Source::{Series, SeriesId};
-        let (caller, pb::CreateJobRequest { source, spec, request_id }) = open(request)?;
-        let source = match source.ok_or_else(Source::needed)? {
-            SeriesId(id) => Source::Stored(id),
-            Series(data) => upload(&caller, data).await?,
-        };
-        let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) };
-        Ok(replies::job(caller.submit(job, Wait::default()).await?)?.into())
+        reply(async {
+            use pb::create_job_request::Source::{Series, SeriesId};
+            let (caller, pb::CreateJobRequest { source, spec, request_id }) = open(request)?;
+            let source = match source.ok_or_else(Source::needed)? {
+                SeriesId(id) => Source::Stored(id),
+                Series(data) => upload(&caller, data).await?,
+            };
+            let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) };
+            Ok(replies::job(caller.submit(job, Wait::default()).await?)?.into())
+        })
+        .await
     }
 
     async fn get_job(&self, request: Request<pb::GetJobRequest>) -> Reply<pb::Job> {
-        let (caller, pb::GetJobRequest { id, wait }) = open(request)?;
-        Ok(replies::job(caller.job(&id, Wait::default().unless(Some(wait))?).await?)?.into())
+        reply(async {
+            let (caller, pb::GetJobRequest { id, wait }) = open(request)?;
+            Ok(replies::job(caller.job(&id, Wait::default().unless(Some(wait))?).await?)?.into())
+        })
+        .await
     }
 
     async fn list_jobs(&self, request: Request<pb::ListJobsRequest>) -> Reply<pb::ListJobsResponse> {
-        let (caller, pb::ListJobsRequest { limit, page_token, state, series_id }) = open(request)?;
-        let mut filter = JobFilter { state: None, series_id };
-        filter.set_json("state", &state.into())?;
-        let page = caller.list_jobs(filter, &paging(limit, page_token)).await?;
-        let (items, next_page_token) = replies::page(page, replies::job, |job| job.id.clone())?;
-        Ok(pb::ListJobsResponse { items, next_page_token }.into())
+        reply(async {
+            let (caller, pb::ListJobsRequest { limit, page_token, state, series_id }) = open(request)?;
+            let mut filter = JobFilter { state: None, series_id };
+            filter.set_json("state", &state.into())?;
+            let page = caller.list_jobs(filter, &paging(limit, page_token)).await?;
+            let (items, next_page_token) = replies::page(page, replies::job, |job| job.id.clone())?;
+            Ok(pb::ListJobsResponse { items, next_page_token }.into())
+        })
+        .await
     }
 
     type WatchJobStream = Replies<pb::Job>;
 
     async fn watch_job(&self, request: Request<pb::JobRequest>) -> Reply<Self::WatchJobStream> {
-        let (caller, pb::JobRequest { id }) = open(request)?;
-        Ok(caller.watch(&id).await?.map(|job| Ok(replies::job(job?)?)).boxed().into())
+        reply(async {
+            let (caller, pb::JobRequest { id }) = open(request)?;
+            Ok(caller
+                .watch(&id)
+                .await?
+                .map(|job| Ok(replies::job(job.map_err(status)?).map_err(status)?))
+                .boxed()
+                .into())
+        })
+        .await
     }
 
     async fn cancel_job(&self, request: Request<pb::JobRequest>) -> Reply<pb::Job> {
-        let (caller, pb::JobRequest { id }) = open(request)?;
-        Ok(replies::job(caller.cancel_job(&id).await?)?.into())
+        reply(async {
+            let (caller, pb::JobRequest { id }) = open(request)?;
+            Ok(replies::job(caller.cancel_job(&id).await?)?.into())
+        })
+        .await
     }
 
     async fn delete_job(&self, request: Request<pb::JobRequest>) -> Reply<()> {
-        let (caller, pb::JobRequest { id }) = open(request)?;
-        Ok(caller.delete_job(&id).await?.into())
+        reply(async {
+            let (caller, pb::JobRequest { id }) = open(request)?;
+            Ok(caller.delete_job(&id).await?.into())
+        })
+        .await
     }
 
     async fn get_plot(&self, request: Request<pb::GetPlotRequest>) -> Reply<pb::Plot> {
-        let (caller, pb::GetPlotRequest { id, format, columns }) = open(request)?;
-        let format = plot_format(format)?;
-        let image = caller.plot(&id, listed(columns), format).await?;
-        Ok(pb::Plot { media_type: format.media_type().into(), image }.into())
+        reply(async {
+            let (caller, pb::GetPlotRequest { id, format, columns }) = open(request)?;
+            let format = plot_format(format)?;
+            let image = caller.plot(&id, listed(columns), format).await?;
+            Ok(pb::Plot { media_type: format.media_type().into(), image }.into())
+        })
+        .await
     }
 
     async fn get_traces(&self, request: Request<pb::GetTracesRequest>) -> Reply<pb::Traces> {
-        let (caller, pb::GetTracesRequest { id, columns, start, end, points }) = open(request)?;
-        Ok(replies::traces(caller.traces(&id, viewport(columns, [start, end, points])).await?).into())
+        reply(async {
+            let (caller, pb::GetTracesRequest { id, columns, start, end, points }) = open(request)?;
+            Ok(replies::traces(caller.traces(&id, viewport(columns, [start, end, points])).await?).into())
+        })
+        .await
     }
 
     type ReadChangePointsStream = Replies<pb::ChangePoint>;
@@ -171,7 +217,7 @@ pub(super) fn plot_format(word: Option<String>) -> Result<PlotFormat> {
 
 pub(super) fn viewport(columns: Vec<String>, counts: [Option<u64>; 3]) -> Viewport {
     let [start, end, points] = counts.map(|count| count.map(|count| count as usize));
-    Viewport { columns: listed(columns), start, end, points }
+    updated!(Viewport { columns: listed(columns), start, end, points, ..Viewport::default() })
 }
 
 pub(super) async fn upload(caller: &Service, data: pb::SeriesData) -> Result<Source> {
@@ -179,19 +225,25 @@ pub(super) async fn upload(caller: &Service, data: pb::SeriesData) -> Result<Sou
 }
 
 async fn one_call(task: Task, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
-    let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
-    let source = match source.ok_or_else(Source::needed)? {
-        pb::segment_request::Source::SeriesId(id) => Source::Stored(id),
-        pb::segment_request::Source::Series(data) => upload(&caller, data).await?,
-    };
-    let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) }.only(task)?;
-    Ok(replies::job(caller.submit(job, ONE_CALL_WAIT.unless(wait)?).await?)?.into())
+    reply(async {
+        let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
+        let source = match source.ok_or_else(Source::needed)? {
+            pb::segment_request::Source::SeriesId(id) => Source::Stored(id),
+            pb::segment_request::Source::Series(data) => upload(&caller, data).await?,
+        };
+        let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) }.only(task)?;
+        Ok(replies::job(caller.submit(job, ONE_CALL_WAIT.unless(wait)?).await?)?.into())
+    })
+    .await
 }
 
 async fn items<T: Item, M: 'static>(request: Request<pb::JobRequest>, convert: fn(T) -> M) -> Reply<Replies<M>> {
-    let (caller, pb::JobRequest { id }) = open(request)?;
-    let pages = caller.all_items(id).await?.map_err(Status::from);
-    Ok(pages.map_ok(move |page| stream::iter(page).map(convert).map(Ok)).try_flatten().boxed().into())
+    reply(async {
+        let (caller, pb::JobRequest { id }) = open(request)?;
+        let pages = caller.all_items(id).await?.map_err(status);
+        Ok(pages.map_ok(move |page| stream::iter(page).map(convert).map(Ok)).try_flatten().boxed().into())
+    })
+    .await
 }
 
 async fn blocks<M: 'static>(
@@ -199,6 +251,9 @@ async fn blocks<M: 'static>(
     table: RowTable,
     convert: fn(Block) -> M,
 ) -> Reply<Replies<M>> {
-    let (caller, pb::JobRequest { id }) = open(request)?;
-    Ok(caller.all_blocks(id, table).await?.map_ok(convert).map_err(Status::from).boxed().into())
+    reply(async {
+        let (caller, pb::JobRequest { id }) = open(request)?;
+        Ok(caller.all_blocks(id, table).await?.map_ok(convert).map_err(status).boxed().into())
+    })
+    .await
 }

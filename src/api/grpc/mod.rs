@@ -19,6 +19,7 @@ use tonic_health::server::HealthReporter;
 use tonic_reflection::server::Builder;
 use tower_http::catch_panic::CatchPanicLayer;
 
+pub(super) use self::errors::status;
 use self::pb::models_server::{self, ModelsServer};
 use self::pb::regimen_server::{RegimenServer, SERVICE_NAME};
 use self::pb::streams_server::{self, StreamsServer};
@@ -63,7 +64,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
         .add_service(reflection().build_v1alpha().map_err(broken)?);
     Ok(routes
         .into_axum_router()
-        .layer(CatchPanicLayer::custom(|_| -> Response { tonic::Status::from(fault()).into_http() }))
+        .layer(CatchPanicLayer::custom(|_| -> Response { status(fault()).into_http() }))
         .layer(middleware::from_fn(errors::restate_rejections))
         .layer(tonic_web::GrpcWebLayer::new()))
 }

@@ -20,7 +20,8 @@ pub(super) fn model(model: StoredModel) -> Result<pb::Model> {
 }
 
 pub(super) fn report(report: Report) -> Result<pb::Report> {
-    let Report { train, test, train_errors, test_errors, first_held_out, learnt: found, settings, warnings } = report;
+    let Report { train, test, train_errors, test_errors, first_held_out, learnt: found, settings, warnings, .. } =
+        report;
     Ok(pb::Report {
         train: train.map(evaluation),
         test: test.map(evaluation),
@@ -33,13 +34,14 @@ pub(super) fn report(report: Report) -> Result<pb::Report> {
     })
 }
 
-fn learnt(Learnt { parameters, embedding, horizons, scales }: Learnt) -> pb::Learnt {
-    let embedded = |Embedded { column, dimension, delay }| pb::Embedded {
+fn learnt(Learnt { parameters, embedding, horizons, scales, .. }: Learnt) -> pb::Learnt {
+    let embedded = |Embedded { column, dimension, delay, .. }| pb::Embedded {
         column,
         dimension: dimension as u64,
         delay: delay as u64,
     };
-    let candidate = |Candidate { horizon, auc, deviation }| pb::Candidate { horizon: horizon as u64, auc, deviation };
+    let candidate =
+        |Candidate { horizon, auc, deviation, .. }| pb::Candidate { horizon: horizon as u64, auc, deviation };
     let (embedding, horizons) = (embedding.into_iter().map(embedded), horizons.into_iter().map(candidate));
     pb::Learnt { parameters, embedding: embedding.collect(), horizons: horizons.collect(), scales }
 }
@@ -62,6 +64,7 @@ fn evaluation(evaluation: Evaluation) -> pb::Evaluation {
         chance_sensitivity,
         p_value,
         beats_chance,
+        ..
     } = evaluation;
     pb::Evaluation {
         tp: tp as u64,
@@ -83,22 +86,23 @@ fn evaluation(evaluation: Evaluation) -> pb::Evaluation {
     }
 }
 
-fn class_errors(ClassErrors { rows, wrong, error, chance_error }: ClassErrors) -> pb::ClassErrors {
+fn class_errors(ClassErrors { rows, wrong, error, chance_error, .. }: ClassErrors) -> pb::ClassErrors {
     pb::ClassErrors { rows: rows as u64, wrong: wrong as u64, error, chance_error }
 }
 
-fn alarm(Alarm { index, time, score, start, end, correct }: Alarm) -> pb::Alarm {
+fn alarm(Alarm { index, time, score, start, end, correct, .. }: Alarm) -> pb::Alarm {
     pb::Alarm { index: index as u64, time, score, start: start as u64, end: end as u64, correct }
 }
 
-fn event(Event { index, time, end, predicted }: Event) -> pb::Event {
+fn event(Event { index, time, end, predicted, .. }: Event) -> pb::Event {
     pb::Event { index: index as u64, time, end: end as u64, predicted }
 }
 
 /// Messages that merge into the whole: the first has all but the long lists, and the rest have those a part at a time.
 pub(super) fn pieces(prediction: Prediction) -> impl Iterator<Item = pb::Prediction> {
-    let Prediction { scores, alarm_score, horizon, alarms, events, evaluation: figures, classes, errors, warnings } =
-        prediction;
+    let Prediction {
+        scores, alarm_score, horizon, alarms, events, evaluation: figures, classes, errors, warnings, ..
+    } = prediction;
     let (evaluation, errors) = (figures.map(evaluation), errors.map(class_errors));
     let first =
         pb::Prediction { alarm_score, horizon: horizon as u64, evaluation, errors, warnings, ..Default::default() };

@@ -59,6 +59,7 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
         frame,
         options,
         warnings,
+        ..
     } = reading;
     Ok(pb::Series {
         id: id.to_string(),
@@ -109,7 +110,7 @@ fn truncate(result: &mut pb::Segmentation) -> bool {
 }
 
 fn segmentation(
-    Segmentation { change_points, segments, settings, warnings }: Segmentation,
+    Segmentation { change_points, segments, settings, warnings, .. }: Segmentation,
 ) -> Result<pb::Segmentation> {
     Ok(pb::Segmentation {
         change_points: change_points.into_iter().map(change_point).collect(),
@@ -120,7 +121,7 @@ fn segmentation(
 }
 
 pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
-    let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region } = change;
+    let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region, .. } = change;
     pb::ChangePoint {
         index: index as u64,
         time,
@@ -140,21 +141,21 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
     }
 }
 
-fn shift(Shift { column, before, after }: Shift) -> pb::Shift {
+fn shift(Shift { column, before, after, .. }: Shift) -> pb::Shift {
     pb::Shift { column, before: Some(summary(before)), after: Some(summary(after)) }
 }
 
-fn summary(Summary { mean, deviation, min, max, slope, autocorrelation }: Summary) -> pb::Summary {
+fn summary(Summary { mean, deviation, min, max, slope, autocorrelation, .. }: Summary) -> pb::Summary {
     pb::Summary { mean, deviation, min, max, slope, autocorrelation }
 }
 
-pub(super) fn segment(Segment { start, end, regime, first_time, last_time, statistics }: Segment) -> pb::Segment {
+pub(super) fn segment(Segment { start, end, regime, first_time, last_time, statistics, .. }: Segment) -> pb::Segment {
     let statistics = statistics.into_iter().map(|(column, figures)| (column, summary(figures))).collect();
     pb::Segment { start: start as u64, end: end as u64, regime: regime as u64, first_time, last_time, statistics }
 }
 
 pub(super) fn fitted_model(fitted: FittedModel) -> pb::FittedModel {
-    let FittedModel { segment, component, model, parameters, log_likelihood } = fitted;
+    let FittedModel { segment, component, model, parameters, log_likelihood, .. } = fitted;
     let component = component.map(|component| component as u64);
     pb::FittedModel { segment: segment as u64, component, model, parameters, log_likelihood }
 }

@@ -1,8 +1,9 @@
 //! The methods of `regimen.v1.Streams`.
 
 use futures::{StreamExt, TryStreamExt};
-use tonic::{Request, Status, Streaming};
+use tonic::{Request, Streaming};
 
+use super::errors::{CallError, reply, status};
 use super::handlers::{Replies, Reply, given, open, paging};
 use super::replies::{page, timestamp};
 use super::{pb, settings};
@@ -19,50 +20,75 @@ pub(super) struct Handlers;
 #[tonic::async_trait]
 impl pb::streams_server::Streams for Handlers {
     async fn create_stream(&self, request: Request<pb::CreateStreamRequest>) -> Reply<pb::Stream> {
-        let (caller, pb::CreateStreamRequest { spec, request_id }) = open(request)?;
-        Ok(stream(caller.create_stream(settings::from_message(spec)?, given(request_id)).await?)?.into())
+        reply(async {
+            let (caller, pb::CreateStreamRequest { spec, request_id }) = open(request)?;
+            Ok(stream(caller.create_stream(settings::from_message(spec)?, given(request_id)).await?)?.into())
+        })
+        .await
     }
 
     async fn get_stream(&self, request: Request<pb::StreamRequest>) -> Reply<pb::Stream> {
-        let (caller, pb::StreamRequest { id }) = open(request)?;
-        Ok(stream(caller.stream(&id).await?)?.into())
+        reply(async {
+            let (caller, pb::StreamRequest { id }) = open(request)?;
+            Ok(stream(caller.stream(&id).await?)?.into())
+        })
+        .await
     }
 
     async fn list_streams(&self, request: Request<pb::ListStreamsRequest>) -> Reply<pb::ListStreamsResponse> {
-        let (caller, pb::ListStreamsRequest { limit, page_token }) = open(request)?;
-        let streams = caller.list_streams(&paging(limit, page_token)).await?;
-        let (items, next_page_token) = page(streams, stream, |stream| stream.id.clone())?;
-        Ok(pb::ListStreamsResponse { items, next_page_token }.into())
+        reply(async {
+            let (caller, pb::ListStreamsRequest { limit, page_token }) = open(request)?;
+            let streams = caller.list_streams(&paging(limit, page_token)).await?;
+            let (items, next_page_token) = page(streams, stream, |stream| stream.id.clone())?;
+            Ok(pb::ListStreamsResponse { items, next_page_token }.into())
+        })
+        .await
     }
 
     async fn append_to_stream(&self, request: Request<pb::AppendRequest>) -> Reply<pb::Acknowledgement> {
-        let (caller, message) = open(request)?;
-        let (id, points) = points(message);
-        Ok(acknowledgement(caller.append(&id, points).await?).into())
+        reply(async {
+            let (caller, message) = open(request)?;
+            let (id, points) = points(message);
+            Ok(acknowledgement(caller.append(&id, points).await?).into())
+        })
+        .await
     }
 
     type FeedStreamStream = Replies<pb::Acknowledgement>;
 
     async fn feed_stream(&self, request: Request<Streaming<pb::AppendRequest>>) -> Reply<Self::FeedStreamStream> {
-        let (caller, messages) = open(request)?;
-        Ok(caller.feed(messages.map_ok(points).boxed()).map_ok(acknowledgement).boxed().into())
+        reply(async {
+            let (caller, messages) = open(request)?;
+            let answers = caller.feed(messages.map_ok(points).map_err(CallError).boxed());
+            Ok(answers.map_ok(acknowledgement).map_err(|error| error.0).boxed().into())
+        })
+        .await
     }
 
     type FollowStreamStream = Replies<pb::StreamEvent>;
 
     async fn follow_stream(&self, request: Request<pb::FollowStreamRequest>) -> Reply<Self::FollowStreamStream> {
-        let (caller, pb::FollowStreamRequest { id, from_number }) = open(request)?;
-        Ok(caller.follow(&id, from_number as usize).await?.map_ok(event).map_err(Status::from).boxed().into())
+        reply(async {
+            let (caller, pb::FollowStreamRequest { id, from_number }) = open(request)?;
+            Ok(caller.follow(&id, from_number as usize).await?.map_ok(event).map_err(status).boxed().into())
+        })
+        .await
     }
 
     async fn close_stream(&self, request: Request<pb::StreamRequest>) -> Reply<pb::Stream> {
-        let (caller, pb::StreamRequest { id }) = open(request)?;
-        Ok(stream(caller.close_stream(&id).await?)?.into())
+        reply(async {
+            let (caller, pb::StreamRequest { id }) = open(request)?;
+            Ok(stream(caller.close_stream(&id).await?)?.into())
+        })
+        .await
     }
 
     async fn delete_stream(&self, request: Request<pb::StreamRequest>) -> Reply<()> {
-        let (caller, pb::StreamRequest { id }) = open(request)?;
-        Ok(caller.delete_stream(&id).await?.into())
+        reply(async {
+            let (caller, pb::StreamRequest { id }) = open(request)?;
+            Ok(caller.delete_stream(&id).await?.into())
+        })
+        .await
     }
 }
 
@@ -95,7 +121,7 @@ fn stream(
 }
 
 fn event(
-    Event { number, index, time, detected_at, confidence, score, kind, columns, regime }: Event,
+    Event { number, index, time, detected_at, confidence, score, kind, columns, regime, .. }: Event,
 ) -> pb::StreamEvent {
     pb::StreamEvent {
         number: number as u64,

@@ -12,10 +12,10 @@ use super::body::{Body, File, Form, InlineSeries, JobRequest};
 use super::query::{DetectorParams, IdempotencyKey, Params, PredictorParams, Query};
 use super::{Caller, Problem, Reply};
 use crate::ingest::ReadOptions;
+use crate::service::Task;
 use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Page, Paging, Wait, blocking};
 use crate::spec::settings;
 use crate::store::Job;
-use crate::worker::Task;
 
 settings! {
     /// How long a request may wait.

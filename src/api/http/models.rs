@@ -13,6 +13,7 @@ use super::{Caller, Reply, plots};
 use crate::ingest::ReadOptions;
 use crate::predict::Prediction;
 use crate::report::plot::PlotFormat;
+use crate::report::plot::draw_forecast;
 use crate::report::plot::forecast::{Forecast, Outlook};
 use crate::report::plot::traces::Viewport;
 use crate::report::prediction;
@@ -140,11 +141,11 @@ pub(super) async fn predict(
     }
     let (media_type, bytes) = caller.predict(&id, Some(source), truth, move |it| render(&it, format, panels)).await?;
     let headers = [(CONTENT_TYPE, media_type), (VARY, "accept"), (CONTENT_SECURITY_POLICY, plots::POLICY)];
-    Ok((headers, caller.turn().keep(bytes)).into_response())
+    Ok((headers, caller.permit().keep(bytes)).into_response())
 }
 
 fn render(it: &Forecast, format: PredictionFormat, panels: Option<Vec<String>>) -> Result<(&'static str, Vec<u8>)> {
-    let plot = |format: PlotFormat| Ok((format.media_type(), it.draw(panels, format)?));
+    let plot = |format: PlotFormat| Ok((format.media_type(), draw_forecast(&it, panels, format)?));
     match format {
         PredictionFormat::Json => Ok((JSON, serde_json::to_vec(&it.prediction).map_err(|_| fault())?)),
         PredictionFormat::Csv => Ok((CSV, prediction::rows(&it.prediction, it.series.times()).into_bytes())),

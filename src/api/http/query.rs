@@ -94,7 +94,6 @@ fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
         Kind::Boolean => parameter.schema(Some(of_type(Type::Boolean))),
         Kind::Count => parameter.schema(Some(of_type(Type::Integer).minimum(Some(0)))),
         Kind::Number => parameter.schema(Some(of_type(Type::Number))),
-        Kind::Text => parameter.schema(Some(of_type(Type::String))),
         Kind::Choice(_) if setting.name == "method" => {
             parameter.schema(Some(of_type(Type::String).enum_values(Some(owners))))
         }
@@ -107,6 +106,7 @@ fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
             }))))
             .style(Some(ParameterStyle::Form))
             .explode(Some(false)),
+        _ => parameter.schema(Some(of_type(Type::String))),
     }
     .build()
 }

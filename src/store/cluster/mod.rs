@@ -9,7 +9,7 @@
 
 mod binaries;
 mod home;
-mod keeper;
+mod supervisor;
 
 use std::fmt::Display;
 use std::fs::{self, File, TryLockError};
@@ -21,7 +21,7 @@ use nix::unistd::geteuid;
 use sqlx::postgres::{PgConnectOptions, PgSslMode};
 
 use self::home::Home;
-use self::keeper::Keeper;
+use self::supervisor::Supervisor;
 use super::Address;
 use crate::{Error, Reason, Result};
 
@@ -37,7 +37,7 @@ const STOP: Signal = Signal::SIGINT;
 /// A running cluster. Dropping it stops it, unless another process runs it.
 pub(crate) struct Cluster {
     home: Arc<Home>,
-    _keeper: Option<Keeper>,
+    _keeper: Option<Supervisor>,
 }
 
 impl Cluster {
@@ -70,7 +70,7 @@ impl Cluster {
         if version.is_none() {
             initialise(&home, &binaries)?;
         }
-        Ok(Self { _keeper: Some(Keeper::start(Arc::clone(&home), binaries, lock)?), home })
+        Ok(Self { _keeper: Some(Supervisor::start(Arc::clone(&home), binaries, lock)?), home })
     }
 
     pub fn address(&self) -> Address {

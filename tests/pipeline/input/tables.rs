@@ -130,3 +130,11 @@ fn wide_and_stacked_tables_name_their_setting() {
     );
     assert_eq!(show(stacked, "stacked_by=site&columns=B: v"), "B: v | 1990: 3 | 1991: 4 | 1992: 5");
 }
+
+#[test]
+fn ragged_rows_and_infinity_are_refused_by_row() {
+    for (text, place) in [("[[1, 2], [3, 4], [5]]", "row 2"), ("1,2\n3,inf\n5,6\n", "row 1")] {
+        let error = regimen::ingest::read(text.as_bytes(), &Default::default(), &Default::default()).unwrap_err();
+        assert!(error.message().contains(place), "{error}");
+    }
+}

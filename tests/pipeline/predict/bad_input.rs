@@ -129,7 +129,7 @@ fn predicting_needs_the_inputs_by_name_and_not_the_target() {
 fn a_long_training_shows_progress_and_can_be_cancelled() {
     let (long, control) = (synthetic::henon([0.5, 0.5], 200_000).unwrap(), Control::default());
     let spec = spec(&format!("method=mrps_gmm {HENON}")).unwrap();
-    let outcome = crate::cancelled_midway(&control, 0.0, || predict::train(&long, &spec, &control));
+    let outcome = crate::signals::cancelled_midway(&control, 0.0, || predict::train(&long, &spec, &control));
     assert_eq!(outcome.unwrap_err().reason(), Reason::Cancelled);
 }
 

@@ -104,7 +104,7 @@ fn scales_move_unless_they_are_held() {
 fn training_reports_progress_and_stops_when_cancelled() {
     let (control, series) = (Control::default(), windows(4, 30));
     let endless = spec("method=wavelet_cnn label=x0 steps=1000000").unwrap();
-    let outcome = crate::cancelled_midway(&control, 0.0, || predict::train(&series, &endless, &control));
+    let outcome = crate::signals::cancelled_midway(&control, 0.0, || predict::train(&series, &endless, &control));
     assert_eq!(outcome.unwrap_err().reason(), Reason::Cancelled);
 }
 

@@ -1,0 +1,63 @@
+//! Prints the docs' tables of the detectors' accuracy: those that are named, or else all.
+//!
+//! `make accuracy ARGS="[TABLE ...] [SUITE ...] [METHOD ...]"`
+
+mod corpus;
+mod everyday;
+#[path = "../../tests/detectors/families/mod.rs"]
+mod families;
+#[path = "../../tests/detectors/signals.rs"]
+mod signals;
+mod simulated;
+mod streams;
+
+use regimen_core::spec::Method;
+
+type Outcome = Result<(), Box<dyn std::error::Error>>;
+
+/// Each table's name, and what prints it for the methods that were named.
+type Table = (&'static str, fn(&[Method]) -> Outcome);
+
+const TABLES: [Table; 7] = [
+    ("corpus", print_corpus),
+    ("everyday", |_| everyday::print()),
+    ("quiet", print_false_alarms),
+    ("explain", |_| simulated::print_explanations()),
+    ("delays", |_| streams::print_delays()),
+    ("labels", |_| streams::print_labels()),
+    ("online", |_| print_streamed_corpus()),
+];
+
+fn main() -> Outcome {
+    // `cargo test --all-targets` runs benchmarks too, but without this flag.
+    if !named("--bench") {
+        return Ok(());
+    }
+    let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
+    let wants_all = !TABLES.iter().any(|(name, _)| named(name));
+    TABLES.iter().filter(|(name, _)| wants_all || named(name)).try_for_each(|(_, print)| print(&methods))
+}
+
+fn named(word: &str) -> bool {
+    std::env::args().any(|argument| argument == word)
+}
+
+fn print_corpus(methods: &[Method]) -> Outcome {
+    let cuts = |series: &_, spec: &_| Ok(signals::indices(&signals::run(series, spec)?.result));
+    corpus::print(&if methods.is_empty() { Method::detectors().collect() } else { methods.to_vec() }, cuts)
+}
+
+fn print_false_alarms(methods: &[Method]) -> Outcome {
+    signals::forms(methods.first().copied().unwrap_or_default())
+        .iter()
+        .try_for_each(|form| simulated::print_false_alarms(form))
+}
+
+fn print_streamed_corpus() -> Outcome {
+    let starts = |series: &_, spec: &_| Ok(signals::follow(series, spec)?.iter().map(|event| event.index).collect());
+    corpus::print(&[Method::Auto, Method::Gp, Method::Hmm], starts)
+}
+
+fn print_header(cells: &[&str]) {
+    println!("\n| {} |\n{}|", cells.join(" | "), "|---".repeat(cells.len()));
+}

@@ -1,0 +1,154 @@
+//! The virtual classifier (Khan): label the two sides of a split, and see how well a classifier tells them apart.
+//!
+//! The classifier is three nearest neighbours among standardised subsequences, so it sees shape, and neither level
+//! nor scale. The neighbours are found once for a span (`neighbours`), and then every split is scored by counting
+//! (`confusion`). Subsequences of four widths vote, since nobody knows beforehand on what scale the shape will change.
+
+mod confusion;
+mod nearest;
+mod neighbours;
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis, s};
+use rand::{Rng, SeedableRng};
+
+use self::confusion::Confusion;
+pub(crate) use self::nearest::neighbour_workload;
+use super::search::{Split, SplitScorer, credible_interval};
+use crate::linalg::argmax;
+use crate::linalg::variance;
+use crate::segmentation::Interval;
+use crate::simd::dot;
+use crate::{Control, Result};
+
+/// The widths of the subsequences, in samples. A sample is one row, or the mean of several if the series is slow.
+const WIDTHS: [usize; 4] = [8, 16, 32, 64];
+/// The widest of them: the `window` of a series that is sampled at every row.
+pub(super) const WINDOW: usize = WIDTHS[WIDTHS.len() - 1];
+/// A width votes on a span that holds this many of its subsequences end to end.
+const LEAST_SUBSEQUENCES: usize = 8;
+/// The longest span searched for neighbours, in samples. The search is quadratic within one, and linear over many.
+const LONGEST_SPAN: usize = 16_384;
+/// The leading components that are compared. Later ones add cost and noise.
+const MOST_CHANNELS: usize = 4;
+/// Noise added to break ties, which would otherwise go to the earliest row and make every exact cycle look like a change.
+const JITTER: f32 = 1e-3;
+/// The autocorrelations of white noise stay within this many standard errors.
+const WHITE_DEVIATIONS: f64 = 3.5;
+
+/// Evidence is this many nats for a squared score of one, so the default threshold is passed at a score of about 1.6.
+const NATS_PER_SQUARED_SCORE: f64 = 4.7;
+/// Below this informedness (hit rate less false alarm rate) a difference is too slight to matter, however long the span.
+const SLIGHT: f64 = 0.15;
+/// The share of the missing crossings that the cut itself must account for, when drift accounts for the rest.
+const LEAST_SHARPNESS: f64 = 0.2;
+
+/// The scorer of the `virtual_classifier` method.
+pub(super) struct Classifier {
+    /// A channel in each row.
+    samples: Array2<f32>,
+    rows_per_sample: usize,
+    min_segment: usize,
+}
+
+impl Classifier {
+    /// `window` is the widest subsequence in rows, a multiple of [`WINDOW`].
+    pub fn new(embedding: ArrayView2<'_, f64>, window: usize, min_segment: usize) -> Self {
+        let rows_per_sample = window / WINDOW;
+        let channels = embedding.columns().into_iter().map(|channel| (channel, variance(channel).sqrt()));
+        let channels: Vec<_> = channels.filter(|(_, deviation)| *deviation > 0.0).take(MOST_CHANNELS).collect();
+        let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+        let mut samples = Array2::zeros((channels.len(), embedding.nrows() / rows_per_sample));
+        for (mut samples, (channel, deviation)) in samples.outer_iter_mut().zip(channels) {
+            let mean = channel.mean().unwrap_or_default();
+            for (sample, rows) in samples.iter_mut().zip(channel.exact_chunks(rows_per_sample)) {
+                let value = (rows.sum() / rows_per_sample as f64 - mean) / deviation;
+                *sample = value as f32 + JITTER * random.random_range(-1.0..1.0);
+            }
+        }
+        Self { samples, rows_per_sample, min_segment }
+    }
+}
+
+impl SplitScorer for Classifier {
+    fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>> {
+        let (start, end) = (span.start.div_ceil(self.rows_per_sample), span.end / self.rows_per_sample);
+        let length = end.saturating_sub(start);
+        let side = self.min_segment.div_ceil(self.rows_per_sample).max(2 * WIDTHS[0]);
+        if length < LEAST_SUBSEQUENCES * WIDTHS[0] || length / 2 < side {
+            return Ok(None);
+        }
+        let samples = self.samples.slice(s![.., start..end]);
+        let shaped: Vec<_> = (0..samples.nrows()).filter(|&channel| has_shape(samples.row(channel))).collect();
+        if shaped.is_empty() {
+            return Ok(None);
+        }
+        let samples = samples.select(Axis(0), &shaped);
+        let confusion =
+            |width: usize| Ok(Confusion::new(neighbours::find(samples.view(), width, control)?, width, length));
+        let widths = WIDTHS.into_iter().filter(|width| length >= LEAST_SUBSEQUENCES * width);
+        let confusions = widths.map(confusion).collect::<Result<Vec<_>>>()?;
+
+        let evidence_at = |cut: usize| {
+            let score = confusions.iter().map(|confusion| confusion.score(cut)).sum::<f64>() / WIDTHS.len() as f64;
+            let informedness = confusions.iter().map(|confusion| confusion.informedness(cut)).fold(0.0, f64::max);
+            NATS_PER_SQUARED_SCORE * (score.max(0.0) * (informedness / SLIGHT).min(1.0)).powi(2)
+        };
+        let profile: Vec<f64> = (side..=length - side).map(evidence_at).collect();
+        let cut = side + argmax(&profile);
+        let Interval { low, high } = credible_interval(side, &profile, cut);
+        let screening = profile[cut - side];
+
+        let (of_cut, missing) = confusions
+            .iter()
+            .map(|confusion| confusion.missing_crossings(cut))
+            .fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+        let evidence = if of_cut > LEAST_SHARPNESS * missing { screening } else { 0.0 };
+
+        // A subsequence that straddles the change could go either way, so the position is no surer than that.
+        let row = |sample: usize| (start + sample) * self.rows_per_sample;
+        let interval = Interval { low: row(low - WIDTHS[0]), high: row(high + WIDTHS[0]) };
+        Ok(Some(Split { index: row(cut), interval, screening, evidence, abruptness: f64::MIN }))
+    }
+
+    fn scales(&self) -> Range<usize> {
+        let longest = (LONGEST_SPAN * self.rows_per_sample).max(self.min_segment.saturating_mul(4));
+        longest..longest
+    }
+}
+
+/// Whether either half of a channel is other than white noise, in which a search for neighbours is time lost.
+fn has_shape(samples: ArrayView1<'_, f32>) -> bool {
+    let (early, late) = samples.split_at(Axis(0), samples.len() / 2);
+    [early, late].into_iter().any(|half| {
+        let half = half.mapv(f64::from);
+        let mean = half.mean().unwrap_or_default();
+        let half: Vec<f64> = half.iter().map(|value| value - mean).collect();
+        let chance = WHITE_DEVIATIONS * dot(&half, &half) / (half.len() as f64).sqrt();
+        (1..WIDTHS[0]).any(|lag| dot(&half[lag..], &half[..half.len() - lag]).abs() > chance)
+    })
+}
+
+/// The narrowest window in which the series has time to move: within half of it, the values of a typical segment
+/// have lost half of their correlation. An oversampled series is thus seen as its plainly sampled self.
+pub(super) fn choose_window(embedding: ArrayView2<'_, f64>, segments: &[Range<usize>]) -> usize {
+    let channels = embedding.slice(s![.., ..embedding.ncols().min(MOST_CHANNELS)]);
+    let is_slow_at = |lag: usize| {
+        let (mut steps, mut spread) = (0.0, 0.0);
+        for segment in segments.iter().filter(|segment| segment.len() > lag) {
+            for channel in channels.slice(s![segment.clone(), ..]).columns() {
+                steps += channel.iter().zip(channel.slice(s![lag..])).map(|(a, b)| (a - b).powi(2)).sum::<f64>();
+                spread += variance(channel) * (segment.len() - lag) as f64;
+            }
+        }
+        steps < spread
+    };
+    let mut window = WINDOW;
+    // A cycle is alike again after whole periods, so one lag alone could mistake a fast one for a slow one.
+    while 2 * window * LEAST_SUBSEQUENCES <= embedding.nrows() && (1..=4).all(|part| is_slow_at(window * part / 8 - 1))
+    {
+        window *= 2;
+    }
+    window
+}

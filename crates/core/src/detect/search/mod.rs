@@ -1,0 +1,174 @@
+//! The search for cuts, written once for every way of scoring one.
+//!
+//! A [`SplitScorer`] names the best split of any span of rows. The search asks it about overlapping spans at every scale,
+//! so that one change cannot hide another (seeded binary segmentation: Kovács, Li, Bühlmann and Munk, 2023). Each
+//! proposal is then scored again between its two neighbours, where it is moved, kept or dropped.
+
+mod position;
+mod prune;
+
+use std::collections::{BTreeSet, HashMap};
+use std::ops::Range;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use rayon::prelude::*;
+
+pub(super) use self::position::credible_interval;
+use crate::segmentation::Interval;
+use crate::{Control, Result};
+
+/// The rows of seeds in one piece of parallel work.
+const TASK_ROWS: usize = 1 << 11;
+
+/// One way of telling whether the two sides of a cut differ.
+pub(super) trait SplitScorer: Sync {
+    /// The best place to cut `span`, if it is long enough to be cut at all.
+    fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>>;
+
+    /// The shortest and the longest spans that the first pass should ask about. No span is ever longer.
+    fn scales(&self) -> Range<usize>;
+}
+
+/// The best split of one span. All figures are in nats.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Split {
+    pub index: usize,
+    pub interval: Interval,
+    /// The evidence that the span holds a change somewhere, which is reason to look closer.
+    pub screening: f64,
+    /// The evidence for a change at `index` and nowhere else in the span.
+    pub evidence: f64,
+    /// The part of that which could not come from a wave or a drift, however the span was chosen.
+    pub abruptness: f64,
+}
+
+/// A scorer, the evidence that it must bring, and its scores so far.
+pub(super) struct Search<'a> {
+    scorer: &'a dyn SplitScorer,
+    threshold: f64,
+    scored: HashMap<Range<usize>, Option<Split>>,
+}
+
+impl<'a> Search<'a> {
+    pub fn new(scorer: &'a dyn SplitScorer, threshold: f64) -> Self {
+        Self { scorer, threshold, scored: HashMap::new() }
+    }
+
+    /// The confirmed cuts of `span`, in order.
+    pub fn run(&mut self, span: Range<usize>, control: &Control) -> Result<Vec<Split>> {
+        let mut cuts = self.propose(&span, &control.stage(0.0..0.8))?;
+        // Pruning can open segments that were never asked about, so it is done twice.
+        for _ in 0..2 {
+            self.grow(&span, &mut cuts, control)?;
+            cuts = self.prune(&span, cuts, control)?;
+        }
+        control.report(1, 1)?;
+        Ok(cuts)
+    }
+
+    /// The best split of `span`, however weak.
+    pub fn best(&mut self, span: &Range<usize>, control: &Control) -> Result<Option<Split>> {
+        let mut best: Option<Split> = None;
+        let parts = span.len().div_ceil(self.scorer.scales().end);
+        for number in 0..(2 * parts).saturating_sub(1) {
+            let split = self.score(tile(span, parts, number), control)?;
+            best = best.into_iter().chain(split).max_by(|a, b| a.screening.total_cmp(&b.screening));
+        }
+        Ok(best)
+    }
+
+    /// The best candidates, each from a span that holds no better one.
+    fn propose(&mut self, span: &Range<usize>, control: &Control) -> Result<Vec<Split>> {
+        let scales = self.scorer.scales();
+        let coarsest = span.len().div_ceil(scales.end);
+        let levels = std::iter::successors(Some(coarsest), |parts| Some(2 * parts));
+        let levels: Vec<_> =
+            levels.take_while(|&parts| parts == coarsest || span.len() / parts >= scales.start).collect();
+
+        // Each level covers the span twice, so equal shares of a level's seeds are about equal work.
+        let share = |&parts: &usize| {
+            let each = TASK_ROWS.div_ceil(span.len() / parts + 1);
+            (0..2 * parts - 1).step_by(each).map(move |first| (parts, first..(first + each).min(2 * parts - 1)))
+        };
+        let tasks: Vec<_> = levels.iter().filter(|&&parts| parts > 0).flat_map(share).collect();
+        let (scorer, threshold, done) = (self.scorer, self.threshold, AtomicUsize::new(0));
+        let passes = |split: &Split| split.screening > threshold;
+        let score_span = |(parts, seeds): &(usize, Range<usize>)| {
+            control.report(done.fetch_add(1, Relaxed), tasks.len())?;
+            let mut scored = Vec::new();
+            for seed in seeds.clone().map(|number| tile(span, *parts, number)) {
+                let split = scorer.split(seed.clone(), control)?;
+                if *parts == coarsest || split.as_ref().is_some_and(passes) {
+                    scored.push((seed, split));
+                }
+            }
+            Ok(scored)
+        };
+        let scored = tasks.par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?.concat();
+        let passing = |(seed, split): &(Range<usize>, Option<Split>)| Some((seed.clone(), split.filter(passes)?));
+        let mut proposals: Vec<_> = scored.iter().filter_map(passing).collect();
+        self.scored.extend(scored);
+
+        proposals.sort_by(|a, b| b.1.screening.total_cmp(&a.1.screening));
+        let mut taken = BTreeSet::new();
+        proposals.retain(|(seed, split)| {
+            taken.range(seed.start + 1..seed.end).next().is_none() && taken.insert(split.index)
+        });
+        Ok(proposals.into_iter().map(|(_, split)| split).collect())
+    }
+
+    /// Splits every segment that passes a change, and then its parts. Leaves `cuts` in order.
+    fn grow(&mut self, span: &Range<usize>, cuts: &mut Vec<Split>, control: &Control) -> Result<()> {
+        cuts.sort_by_key(|cut| cut.index);
+        let mut open = segments(span, cuts);
+        let longest = self.scorer.scales().end;
+        self.score_ahead(open.iter().filter(|segment| segment.len() <= longest).cloned().collect(), control)?;
+        while let Some(segment) = open.pop() {
+            // The first pass has been over every part of a segment that is too long to ask about whole.
+            if segment.len() <= longest
+                && let Some(split) =
+                    self.score(segment.clone(), control)?.filter(|split| split.screening > self.threshold)
+            {
+                open.extend([segment.start..split.index, split.index..segment.end]);
+                cuts.push(split);
+            }
+        }
+        cuts.sort_by_key(|cut| cut.index);
+        Ok(())
+    }
+
+    /// Has spare threads score spans that are likely to be asked about. It changes no answer, only when it is found.
+    fn score_ahead(&mut self, mut spans: Vec<Range<usize>>, control: &Control) -> Result<()> {
+        spans.retain(|span| !self.scored.contains_key(span));
+        if rayon::current_num_threads() > 1 && spans.len() > 1 {
+            let score_span = |span: Range<usize>| {
+                Ok((span.clone(), control.check().and_then(|()| self.scorer.split(span, control))?))
+            };
+            let scored = spans.into_par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?;
+            self.scored.extend(scored);
+        }
+        Ok(())
+    }
+
+    fn score(&mut self, span: Range<usize>, control: &Control) -> Result<Option<Split>> {
+        control.check()?;
+        if let Some(&split) = self.scored.get(&span) {
+            return Ok(split);
+        }
+        let split = self.scorer.split(span.clone(), control)?;
+        self.scored.insert(span, split);
+        Ok(split)
+    }
+}
+
+/// The stretches into which ordered `cuts` divide `span`.
+pub(super) fn segments(span: &Range<usize>, cuts: &[Split]) -> Vec<Range<usize>> {
+    super::spans(&cuts.iter().map(|cut| cut.index).collect::<Vec<_>>(), span.clone())
+}
+
+/// One of the 2 × `parts` − 1 spans, each 1/`parts` of `span`, that overlap by half.
+fn tile(span: &Range<usize>, parts: usize, number: usize) -> Range<usize> {
+    let edge = |half: usize| span.start + half * span.len() / (2 * parts);
+    edge(number)..edge(number + 2)
+}

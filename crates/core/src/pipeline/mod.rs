@@ -1,0 +1,123 @@
+//! Series and spec in, segmentation out: preprocess, reduce, detect, describe.
+
+mod memory;
+
+use ndarray::{Array1, Array2, Axis};
+
+pub use self::memory::memory_estimate;
+use crate::describe::Describer;
+use crate::detect::{self, Detector, Input};
+use crate::preprocess::{self, Prepared, Selection};
+use crate::segmentation::Scores;
+use crate::spec::{Method, Settings};
+use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, reduce};
+
+/// Segments a series. It blocks, and spreads its work over the current rayon pool; the result does not depend on the
+/// pool's size.
+pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+    // Entering the pool once saves handing each parallel step over to it.
+    rayon::scope(|_| analyse(series, spec, control))
+}
+
+/// The components that [`run`] would find changes in, one row for each of the caller's.
+#[doc(hidden)]
+pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<f64>, Vec<String>)> {
+    let (prepared, embedding) = rayon::scope(|_| Stages::new(spec)?.reduce(series, spec, control))?;
+    let values = in_callers_rows(embedding.values, &prepared.rows, series.rows());
+    Ok((values, [prepared.warnings, embedding.warnings].concat()))
+}
+
+fn analyse(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+    let stages = Stages::new(spec)?;
+    let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
+    let input =
+        Input { columns: prepared.standardised.view(), gaps: &prepared.gaps, embedding: embedding.values.view() };
+    let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
+    let (change_points, segments) =
+        Describer::new(series, &prepared).describe(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
+    control.report(1, 1)?;
+
+    let method = Spec { method: Some(spec.method.unwrap_or_default()), ..Spec::default() };
+    let settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(found.settings);
+    let warnings = [prepared.warnings.clone(), embedding.warnings, found.warnings].concat();
+    let scores = Array1::from(found.scores.values).insert_axis(Axis(1));
+    Ok(Analysis {
+        result: Segmentation { change_points, segments, settings, warnings },
+        parameters: found.parameters,
+        scores: Scores {
+            values: in_callers_rows(scores, &prepared.rows, series.rows()).into_raw_vec_and_offset().0,
+            threshold: found.scores.threshold,
+        },
+        embedding: in_callers_rows(embedding.values, &prepared.rows, series.rows()),
+    })
+}
+
+/// Fails as [`run`] would on a setting that is wrong for any series.
+pub fn check_spec(spec: &Spec) -> Result<()> {
+    Stages::new(spec).map(drop)
+}
+
+/// Fails as [`run`] would on bad input, in one pass over the values.
+pub fn check(series: &Series, spec: &Spec) -> Result<()> {
+    Stages::new(spec)?.select(series).map(drop)
+}
+
+/// A spec, checked once into the settings of each stage.
+struct Stages {
+    preprocess: preprocess::Config,
+    detector: Box<dyn Detector>,
+}
+
+impl Stages {
+    fn new(spec: &Spec) -> Result<Self> {
+        spec.check_detects()?;
+        spec.check_placement()?;
+        if let Some(name) = spec.warm_up.and(Some("warm_up")).or(spec.delay.and(Some("delay"))) {
+            return Err(Error::setting(name, "applies only to a stream, or with `--follow`"));
+        }
+        reduce::Config::new(spec)?;
+        let detector: Box<dyn Detector> = match spec.method.unwrap_or_default() {
+            Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
+            Method::Gp => Box::new(detect::gp::Config::new(spec)?),
+            Method::Hmm => Box::new(detect::hmm::Config::new(spec)?),
+            Method::DensityRatio => Box::new(detect::ratio::Config::new(spec)?),
+            Method::MrpsGmm | Method::WaveletCnn => unreachable!("predictors were refused above"),
+        };
+        Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
+    }
+
+    fn reduce<'a>(
+        &self,
+        series: &'a Series,
+        spec: &Spec,
+        control: &Control,
+    ) -> Result<(Prepared<'a>, reduce::Embedding)> {
+        let prepared = self.preprocess.prepare(series, self.select(series)?);
+        let columns = self.preprocess.output(&prepared);
+        let settled = reduce::settle(spec, columns, self.detector.unreduced_columns(), &control.stage(0.0..0.0))?;
+        let embedding = reduce::Config::new(&settled)?.embed(columns, control)?;
+        Ok((prepared, embedding))
+    }
+
+    fn select(&self, series: &Series) -> Result<Selection> {
+        let selection = self.preprocess.select(series)?;
+        let (usable, needed) = (self.preprocess.usable_rows(&selection), self.detector.min_rows());
+        if usable < needed {
+            let total = series.rows();
+            let left = if usable < total { format!(", {usable} after gaps and the transform") } else { String::new() };
+            let message = format!("these settings need at least {needed} rows, and the series has {total}{left}");
+            return Err(Error::new(Reason::TooShort, message));
+        }
+        Ok(selection)
+    }
+}
+
+/// Puts each prepared row at the caller's index for it, and NaN in the rows between.
+fn in_callers_rows(values: Array2<f64>, rows: &[usize], total: usize) -> Array2<f64> {
+    if rows.len() == total && values.is_standard_layout() {
+        return values;
+    }
+    let mut all = Array2::from_elem((total, values.ncols()), f64::NAN);
+    rows.iter().zip(values.outer_iter()).for_each(|(&row, values)| all.row_mut(row).assign(&values));
+    all
+}

@@ -1,0 +1,261 @@
+//! From the caller's series to finite, comparable columns: select, fill, transform, standardise (Das §2.1.1).
+
+mod causal;
+mod missing;
+mod outliers;
+mod scale;
+pub mod transform;
+
+use std::ops::Range;
+
+use ndarray::{Array2, ArrayView2, CowArray, Ix2};
+
+pub(crate) use causal::{Causal, CausalRow};
+pub use missing::LONGEST_FILLED_GAP;
+pub(crate) use outliers::without_outliers;
+pub use scale::{Scale, standardise};
+
+use crate::error::count;
+use crate::simd::columns::{self, Extent};
+use crate::spec::{Missing, Transform, nearest};
+use crate::{Error, Result, Series, Spec};
+
+/// Past this size a sum of squares overflows.
+const LARGEST_VALUE: f64 = 1e150;
+
+/// The settings of this stage.
+#[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
+pub struct Config {
+    columns: Option<Vec<String>>,
+    missing: Missing,
+    transform: Transform,
+    standardise: bool,
+}
+
+/// The rows and columns that will be analysed.
+pub struct Prepared<'a> {
+    /// The caller's index of each column.
+    pub columns: Vec<usize>,
+    /// The caller's index of each row.
+    pub rows: Vec<usize>,
+    /// Filled and transformed, and otherwise in the caller's units.
+    pub values: CowArray<'a, f64, Ix2>,
+    /// `values` at zero mean and unit deviation. A constant column is all zeros.
+    pub standardised: Array2<f64>,
+    /// What took each column from `values` to `standardised`.
+    pub scales: Vec<Scale>,
+    /// For each column, the long stretches of these rows that were filled in.
+    pub gaps: Vec<Vec<Range<usize>>>,
+    pub warnings: Vec<String>,
+}
+
+/// What a series will be reduced to, known before any of it is copied.
+pub struct Selection {
+    pub columns: Vec<usize>,
+    rows: Vec<usize>,
+    /// Of each of `columns`.
+    extents: Vec<Extent>,
+    warnings: Vec<String>,
+}
+
+impl Config {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        if spec.columns.as_ref().is_some_and(Vec::is_empty) {
+            return Err(Error::setting("columns", "must name at least one column"));
+        }
+        Ok(Self {
+            columns: spec.columns.clone(),
+            missing: spec.missing.unwrap_or(Missing::Interpolate),
+            transform: spec.transform.unwrap_or(Transform::None),
+            standardise: spec.standardise.unwrap_or(true),
+        })
+    }
+
+    /// These settings as a spec.
+    pub fn settings(&self) -> Spec {
+        Spec {
+            columns: self.columns.clone(),
+            missing: Some(self.missing),
+            transform: Some(self.transform),
+            standardise: Some(self.standardise),
+            ..Spec::default()
+        }
+    }
+
+    /// Picks the rows and columns, and checks every value in them.
+    pub fn select(&self, series: &Series) -> Result<Selection> {
+        let columns = self.named_columns(series)?;
+        // The extremes tell whether there is anything to look for, and mostly there is not.
+        let all = columns::extents(series.values());
+        let is_suspect = |&column: &usize| {
+            let Extent { low, high, missing } = all[column];
+            [low, high]
+                .into_iter()
+                .chain((missing > 0).then_some(f64::NAN))
+                .any(|value| self.objection(value).is_some())
+        };
+        if columns.iter().any(is_suspect) {
+            self.check_values(series, &columns, 0)?;
+        }
+        let mut warnings = Vec::new();
+        let columns = missing::columns_with_values(series, columns, &mut warnings)?;
+        let extents: Vec<_> = columns.iter().map(|&column| all[column]).collect();
+        let rows = match extents.iter().all(|extent| extent.missing > 0) {
+            true => missing::rows_to_keep(series.values(), &columns, &mut warnings),
+            false => (0..series.rows()).collect(),
+        };
+        Ok(Selection { columns, rows, extents, warnings })
+    }
+
+    /// The rows that will be left of a selection.
+    pub fn usable_rows(&self, selection: &Selection) -> usize {
+        selection.rows.len().saturating_sub(transform::rows_lost(self.transform))
+    }
+
+    pub fn prepare<'a>(&self, series: &'a Series, selection: Selection) -> Prepared<'a> {
+        let Selection { columns, mut rows, mut extents, mut warnings } = selection;
+        let mut values = CowArray::from(series.values());
+        if !columns.iter().copied().eq(0..values.ncols()) || rows.len() < values.nrows() {
+            let picked = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[[rows[i], columns[j]]]);
+            values = picked.into();
+        }
+        let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
+        let wild = outliers::wild_values(values.view(), &extents);
+        if let Some(&(at, _)) = wild.first() {
+            let (row, column) = locate(at[0], at[1]);
+            warnings.push(format!(
+                "replaced {} thousands of times too large with a neighbour's, the first being {:e} at row {row}, \
+                 column `{column}`; if that marks a gap, list it in `missing_values`",
+                count(wild.len(), "lone value"),
+                values[at],
+            ));
+        }
+        if !wild.is_empty() {
+            wild.into_iter().for_each(|(at, stand_in)| values[at] = stand_in);
+            extents = columns::extents(values.view());
+        }
+        let mut gaps = Vec::new();
+        if extents.iter().any(|extent| extent.missing > 0) && values.iter().any(|value| value.is_nan()) {
+            let kept = values.slice(ndarray::s![transform::rows_lost(self.transform).., ..]);
+            gaps = kept.columns().into_iter().map(missing::long_gaps).collect();
+            warnings.push(missing::fill(values.view_mut(), self.missing, locate));
+        }
+        let resolutions = Vec::from_iter(extents.iter().map(|&extent| transform::coarsest(self.transform, extent)));
+        let values = transform::apply(self.transform, values);
+        rows.drain(..transform::rows_lost(self.transform));
+        let (standardised, scales) = match self.transform {
+            Transform::None => scale::standardise_within(values.view(), &extents, &resolutions),
+            _ => standardise(values.view(), &resolutions),
+        };
+        Prepared { columns, rows, values, standardised, scales, gaps, warnings }
+    }
+
+    /// What the later stages see.
+    pub fn output<'a>(&self, prepared: &'a Prepared<'_>) -> ArrayView2<'a, f64> {
+        if self.standardise { prepared.standardised.view() } else { prepared.values.view() }
+    }
+
+    pub fn named_columns(&self, series: &Series) -> Result<Vec<usize>> {
+        let available = series.columns();
+        let Some(names) = &self.columns else { return Ok((0..available.len()).collect()) };
+        let positions: std::collections::HashMap<_, _> = available.iter().zip(0..).collect();
+        let mut seen = std::collections::HashSet::new();
+        let locate = |name: &String| match positions.get(name) {
+            Some(&position) if seen.insert(position) => Ok(position),
+            Some(_) => Err(Error::setting("columns", format_args!("names `{name}` twice"))),
+            None => {
+                let near = nearest(name, available.iter().map(String::as_str)).unwrap_or_default();
+                Err(Error::setting("columns", format_args!("names `{name}`, but the nearest numeric one is `{near}`")))
+            }
+        };
+        names.iter().map(locate).collect()
+    }
+
+    /// `first` is the caller's number for the series' first row.
+    pub fn check_values(&self, series: &Series, columns: &[usize], first: usize) -> Result<()> {
+        for (row, values) in (first..).zip(series.values().outer_iter()) {
+            for &column in columns {
+                if let Some(problem) = self.objection(values[column]) {
+                    return Err(Error::input(format!("row {row}, column `{}` {problem}", series.columns()[column])));
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn objection(&self, value: f64) -> Option<String> {
+        if value.is_nan() {
+            self.missing.objection().map(String::from)
+        } else if value <= 0.0 && self.transform == Transform::LogDiff {
+            Some(format!("is {value}, but `log_diff` needs values above 0; `difference` takes any"))
+        } else if value.abs() > LARGEST_VALUE {
+            Some(format!("is {value:e}, past the largest size that can be analysed, {LARGEST_VALUE:e}"))
+        } else {
+            None
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::{Axis, array};
+
+    use super::*;
+    use crate::spec::Settings;
+
+    const NAN: f64 = f64::NAN;
+
+    fn prepare<'a>(series: &'a Series, spec: serde_json::Value) -> Result<Prepared<'a>> {
+        let config = Config::new(&Spec::from_json(&spec)?)?;
+        Ok(config.prepare(series, config.select(series)?))
+    }
+
+    fn column(values: &[f64]) -> Series {
+        Series::unnamed(ndarray::aview1(values).insert_axis(Axis(1)).to_owned()).unwrap()
+    }
+
+    #[test]
+    fn short_gaps_are_filled_as_asked() {
+        let series = column(&[NAN, 1.0, NAN, NAN, 4.0, NAN]);
+        let interpolated = prepare(&series, serde_json::json!({})).unwrap();
+        assert_eq!(interpolated.values.column(0), array![1.0, 1.0, 2.0, 3.0, 4.0, 4.0]);
+        assert!(interpolated.warnings[0].contains("4 missing values"), "{:?}", interpolated.warnings);
+        let held = prepare(&series, serde_json::json!({"missing": "previous"})).unwrap();
+        assert_eq!(held.values.column(0), array![1.0, 1.0, 1.0, 1.0, 4.0, 4.0]);
+        let refused = prepare(&series, serde_json::json!({"missing": "error"})).err().unwrap();
+        assert!(refused.message().starts_with("row 0, column `x0` is missing"));
+    }
+
+    #[test]
+    fn long_gaps_are_stepped_over_and_rows_keep_their_numbers() {
+        let series = column(&[1.0, 2.0, NAN, NAN, NAN, NAN, 4.0, 8.0]);
+        let prepared = prepare(&series, serde_json::json!({"transform": "log_diff"})).unwrap();
+        assert_eq!(prepared.rows, [1, 6, 7]);
+        assert!(prepared.values.iter().all(|value| (value - 100.0 * 2f64.ln()).abs() < 1e-9));
+        assert!(prepared.warnings[0].contains("rows 2 to 5"), "{:?}", prepared.warnings);
+    }
+
+    #[test]
+    fn rounding_error_is_not_magnified_into_a_signal() {
+        let line: Vec<_> = (0..100).map(|row| 1e6 + 0.1 * f64::from(row)).collect();
+        let series = column(&line);
+        let prepared = prepare(&series, serde_json::json!({"transform": "difference"})).unwrap();
+        assert!(prepared.standardised.iter().all(|&value| value == 0.0));
+    }
+
+    #[test]
+    fn any_unit_standardises_alike() {
+        for unit in [1e-200, 1.0, 1e140] {
+            let series = column(&[unit, 3.0 * unit]);
+            let prepared = prepare(&series, serde_json::json!({})).unwrap();
+            assert!((prepared.standardised[[0, 0]] + 1.0).abs() < 1e-12, "{unit}");
+        }
+    }
+
+    #[test]
+    fn a_misspelt_column_gets_the_nearest() {
+        let series = Series::new(array![[1.0, 2.0]], vec!["flow".into(), "pressure".into()]).unwrap();
+        let error = prepare(&series, serde_json::json!({"columns": ["presure"]})).err().unwrap();
+        assert!(error.message().ends_with("the nearest numeric one is `pressure`"));
+    }
+}

@@ -1,0 +1,77 @@
+//! Gzip and zip, unpacked within the limit on bytes whatever their headers claim.
+
+use std::io::{self, Cursor, Read};
+
+use zip::ZipArchive;
+
+use super::context::damaged;
+use super::{Limits, Part};
+use regimen_core::{Error, Result};
+
+const ZIP: &str = "zip archive";
+
+/// All that `stream` yields, if that and the `spent` bytes before it are within the limit.
+pub(super) fn inflate(stream: impl Read, kind: &str, spent: usize, limits: &Limits) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    copy(stream, &mut bytes, kind, spent, limits)?;
+    Ok(bytes)
+}
+
+fn copy(stream: impl Read, into: &mut impl io::Write, kind: &str, spent: usize, limits: &Limits) -> Result<usize> {
+    let room = (limits.max_bytes.saturating_sub(spent) as u64).saturating_add(1);
+    let copied = io::copy(&mut stream.take(room), into).map_err(damaged(kind))? as usize;
+    limits.check_bytes(spent.saturating_add(copied))?;
+    Ok(copied)
+}
+
+/// A zip archive whose declared size is within the limit.
+pub(super) struct Zip<'a> {
+    archive: ZipArchive<Cursor<&'a [u8]>>,
+    limits: &'a Limits,
+}
+
+impl<'a> Zip<'a> {
+    pub(super) fn open(bytes: &'a [u8], limits: &'a Limits) -> Result<Self> {
+        let archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged(ZIP))?;
+        limits.check_bytes(archive.decompressed_size().map_or(0, |size| size.try_into().unwrap_or(usize::MAX)))?;
+        if ["xl/workbook.bin", "content.xml"].iter().any(|name| archive.index_for_name(name).is_some()) {
+            return Err(Error::input("xlsb and OpenDocument files are not supported; save this one as xlsx or CSV"));
+        }
+        Ok(Self { archive, limits })
+    }
+
+    pub(super) fn is_workbook(&self) -> bool {
+        self.archive.index_for_name("[Content_Types].xml").is_some()
+    }
+
+    /// Fails if the true size passes the limit. For archives that another crate will unpack.
+    pub(super) fn check_size(&mut self) -> Result<()> {
+        let mut spent = 0;
+        for index in 0..self.archive.len() {
+            let entry = self.archive.by_index(index).map_err(damaged(ZIP))?;
+            spent += copy(entry, &mut io::sink(), ZIP, spent, self.limits)?;
+        }
+        Ok(())
+    }
+
+    /// The files, without those that operating systems leave in folders.
+    pub(super) fn unpack(&mut self) -> Result<Vec<Part>> {
+        let (mut parts, mut spent) = (Vec::new(), 0);
+        for index in 0..self.archive.len() {
+            let entry = self.archive.by_index(index).map_err(damaged(ZIP))?;
+            let name = entry.name().map_err(damaged(ZIP))?.into_owned();
+            if entry.is_dir() || is_litter(&name) {
+                continue;
+            }
+            let bytes = inflate(entry, ZIP, spent, self.limits)?;
+            spent += bytes.len();
+            parts.push(Part { name, bytes });
+        }
+        Ok(parts)
+    }
+}
+
+fn is_litter(path: &str) -> bool {
+    let file = path.rsplit(['/', '\\']).next().unwrap_or(path);
+    path.starts_with("__MACOSX") || file.starts_with('.') || ["Thumbs.db", "desktop.ini"].contains(&file)
+}

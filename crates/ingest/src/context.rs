@@ -1,0 +1,84 @@
+//! What every stage of the reader is given, and where it notes what it did.
+
+use std::fmt::Display;
+
+use super::{Limits, ReadOptions};
+use regimen_core::spec::nearest;
+use regimen_core::{Error, Result};
+
+/// The most characters of a cell, and the most names of a list, that a message quotes.
+const QUOTED_CHARS: usize = 60;
+const QUOTED_NAMES: usize = 8;
+
+/// One reading in progress.
+pub(super) struct Context<'a> {
+    pub(super) options: &'a ReadOptions,
+    pub(super) limits: &'a Limits,
+    /// The settings that had a part in it, given or guessed.
+    pub(super) used: ReadOptions,
+    pub(super) ignored_columns: Vec<String>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl<'a> Context<'a> {
+    pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Self {
+        Self { options, limits, used: ReadOptions::default(), ignored_columns: Vec::new(), warnings: Vec::new() }
+    }
+
+    pub(super) fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+}
+
+/// Users' text on one line and without control characters, which databases and headers refuse.
+pub(super) fn tidy(text: &str, most_chars: usize) -> String {
+    let words = text.split(|c: char| c.is_whitespace() || c.is_control()).filter(|word| !word.is_empty());
+    let mut chars = words.flat_map(|word| std::iter::once(' ').chain(word.chars())).skip(1);
+    let mut line: String = chars.by_ref().take(most_chars).collect();
+    line.extend(chars.next().map(|_| '…'));
+    line
+}
+
+/// Users' text as a message shows it.
+pub(super) fn quote(text: impl Display) -> String {
+    format!("`{}`", tidy(&text.to_string(), QUOTED_CHARS))
+}
+
+/// The first few of some names, as a message shows them.
+pub(super) fn quote_all(names: impl IntoIterator<Item = impl Display>) -> String {
+    let mut names = names.into_iter();
+    let shown = names.by_ref().take(QUOTED_NAMES).map(quote).collect::<Vec<_>>().join(", ");
+    match names.count() {
+        0 => shown,
+        more => format!("{shown} and {more} more"),
+    }
+}
+
+/// The position among `names` of the one that `setting` asks for.
+pub(super) fn find(setting: &str, wanted: &str, names: &[String]) -> Result<usize> {
+    let tidied = tidy(wanted, usize::MAX);
+    names.iter().position(|name| name == wanted || *name == tidied).ok_or_else(|| {
+        let near = nearest(wanted, names.iter().map(String::as_str)).map(quote).unwrap_or_default();
+        let (wanted, all) = (quote(wanted), quote_all(names));
+        Error::setting(setting, format_args!("names {wanted}, which the input lacks; the nearest is {near}, of {all}"))
+    })
+}
+
+/// The positions among `names` of those that the `columns` setting asks for, each once.
+pub(super) fn find_columns(wanted: &[String], names: &[String]) -> Result<Vec<usize>> {
+    if wanted.is_empty() {
+        return Err(Error::setting("columns", "must name at least one column"));
+    }
+    let known: std::collections::HashMap<_, _> = names.iter().zip(0..).collect();
+    let position =
+        |name: &String| known.get(name).map_or_else(|| find("columns", name, names), |&position| Ok(position));
+    let mut positions = wanted.iter().map(position).collect::<Result<Vec<_>>>()?;
+    let mut seen = vec![false; names.len()];
+    positions.retain(|&position| !std::mem::replace(&mut seen[position], true));
+    Ok(positions)
+}
+
+/// Makes a decoder's complaint into the error for a damaged file of this `kind`.
+pub(super) fn damaged<E: Display>(kind: &str) -> impl Fn(E) -> Error {
+    move |cause| Error::input(format!("the {kind} is damaged or unsupported: {}", tidy(&cause.to_string(), 200)))
+}

@@ -1,0 +1,170 @@
+//! Bytes to a [`Series`]. One reader serves every transport, and tells the format from the content.
+//!
+//! Whatever it guesses is reported in the [`Reading`] and can be set in [`ReadOptions`]. Whatever it leaves out gets a
+//! warning, and what could be read in two ways is an error that names the setting which decides.
+
+mod archive;
+mod array;
+mod context;
+mod images;
+mod limits;
+mod options;
+mod panic_guard;
+mod table;
+mod time;
+
+use flate2::read::MultiGzDecoder;
+
+use context::{Context, quote_all};
+pub use limits::Limits;
+pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
+#[doc(hidden)]
+pub use table::lines::Lines;
+
+use regimen_core::spec::Settings;
+use regimen_core::{Error, Result, Series};
+
+/// How many archives may be nested, as in a gzip of a zip of a workbook. An archive can be made to hold itself.
+const MAX_WRAPPERS: usize = 3;
+
+/// Files that are recognised only to say what to do about them.
+const UNSUPPORTED: [(&[u8], &str); 7] = [
+    (b"\x89HDF", "HDF5 is not supported; save the array as .npy or CSV"),
+    (b"ARROW1", "Arrow and Feather files are not supported; save the table as Parquet"),
+    (b"%PDF", "the input is a PDF, not a table"),
+    (b"BZh91AY", "bzip2 is not supported; use gzip or zip"),
+    (b"\xfd7zXZ", "xz is not supported; use gzip or zip"),
+    (b"\x28\xb5\x2f\xfd", "zstd is not supported; use gzip or zip"),
+    (b"SQLite format 3", "the input is an SQLite database; export the table as CSV"),
+];
+
+/// A series, and how it was read.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Ingested {
+    /// The data.
+    pub series: Series,
+    /// The guesses and the warnings.
+    pub reading: Reading,
+}
+
+impl Ingested {
+    #[doc(hidden)]
+    pub fn new(series: Series, reading: Reading) -> Self {
+        Self { series, reading }
+    }
+}
+
+/// One file of several that were sent together.
+#[derive(Debug, Clone)]
+pub struct Part {
+    /// The file's name, which orders frames.
+    pub name: String,
+    /// Its content.
+    pub bytes: Vec<u8>,
+}
+
+/// Reads a file of any supported format. It blocks, and spreads its work over the current rayon pool.
+pub fn read(bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
+    limits.check_bytes(bytes.len())?;
+    let mut context = Context::new(options, limits);
+    let (format, series) = one_file(bytes, 0, &mut context)?;
+    Ok(finish(format, series, context))
+}
+
+/// Reads files that were sent together: one of any format, or images that are the frames of one series.
+pub fn read_parts(parts: &[Part], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
+    limits.check_bytes(parts.iter().map(|part| part.bytes.len()).sum())?;
+    let mut context = Context::new(options, limits);
+    let (format, series) = many_files(parts, 0, &mut context)?;
+    Ok(finish(format, series, context))
+}
+
+fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(Format, Series)> {
+    if wrappers > MAX_WRAPPERS {
+        return Err(Error::input(format!("the input is packed in more than {MAX_WRAPPERS} archives; unpack it")));
+    }
+    if let Some((_, advice)) = UNSUPPORTED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
+        return Err(Error::input(*advice));
+    }
+    if let Some(codec) = images::Codec::of(bytes) {
+        return Ok((codec.format(), images::read(&[("", bytes)], context)?));
+    }
+    match bytes {
+        [0x1f, 0x8b, ..] => {
+            let inner = archive::inflate(MultiGzDecoder::new(bytes), "gzip file", 0, context.limits)?;
+            one_file(&inner, wrappers + 1, context)
+        }
+        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+            let mut zip = archive::Zip::open(bytes, context.limits)?;
+            if !zip.is_workbook() {
+                return many_files(&zip.unpack()?, wrappers + 1, context);
+            }
+            zip.check_size()?;
+            Ok((Format::Xlsx, table::workbook::read_xlsx(bytes, context)?))
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => Ok((Format::Xls, table::workbook::read_xls(bytes, context)?)),
+        [b'P', b'A', b'R', b'1', 0x15 | 0, ..] | [b'P', b'A', b'R', b'1', .., b'P', b'A', b'R', b'1'] => {
+            Ok((Format::Parquet, table::parquet::read(bytes, context)?))
+        }
+        _ if array::npy::is_npy(bytes) => Ok((Format::Npy, array::npy::read(bytes, context)?)),
+        _ if array::mat::is_mat(bytes) => Ok((Format::Mat, array::mat::read(bytes, context)?)),
+        _ if bytes.get(4..8) == Some(b"ftyp") || bytes.starts_with(b"\x1a\x45\xdf\xa3") => Err(Error::input(
+            "the input is a video; make frames of it first: ffmpeg -i VIDEO -vf fps=5,scale=200:-1 frames/%05d.png",
+        )),
+        _ => table::read_text(bytes, context),
+    }
+}
+
+fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<(Format, Series)> {
+    let (mut frames, others): (Vec<_>, Vec<_>) =
+        parts.iter().partition(|part| images::Codec::of(&part.bytes).is_some());
+    let names = |parts: &[&Part]| quote_all(parts.iter().map(|part| &part.name));
+    match parts {
+        [] => Err(Error::input("the input holds no file")),
+        [only] => one_file(&only.bytes, wrappers, context),
+        _ if parts.iter().all(|part| array::npy::is_npy(&part.bytes)) => {
+            Ok((Format::Npy, array::npy::read_one_of(parts, context)?))
+        }
+        _ if frames.len() < others.len() => Err(Error::input(format!(
+            "the input holds several files that are not images: {}; send one at a time",
+            names(&others)
+        ))),
+        _ => {
+            // Leaving out a broken frame would shift the index of every later one.
+            if let Some(broken) = others.iter().find(|part| images::is_named_as_image(&part.name)) {
+                return Err(Error::input(format!("{} is not a PNG, JPEG, TIFF or GIF image", names(&[broken]))));
+            }
+            if !others.is_empty() {
+                context.warn(format!("files that are not images were left out: {}", names(&others)));
+            }
+            frames.sort_by(|a, b| images::natural_order(&a.name, &b.name));
+            let files: Vec<_> = frames.iter().map(|part| (part.name.as_str(), part.bytes.as_slice())).collect();
+            Ok((Format::Frames, images::read(&files, context)?))
+        }
+    }
+}
+
+fn finish(format: Format, series: Series, context: Context) -> Ingested {
+    let Context { options, mut used, ignored_columns, mut warnings, .. } = context;
+    // It also holds of an array, which has no times to keep apart, and of a file that is a single recording.
+    used.recording.clone_from(&options.recording);
+    let had_a_part = |name| used.given().iter().any(|setting| setting.name == name);
+    for idle in options.given().into_iter().filter(|setting| !had_a_part(setting.name)) {
+        warnings.push(format!("setting `{}` has no effect on this {format} input", idle.name));
+    }
+    let reading = Reading {
+        format,
+        rows: series.rows(),
+        columns: series.columns().to_vec(),
+        ignored_columns,
+        time_column: used.time_column.clone().filter(|_| series.times().is_some()),
+        first_time: series.time(0).map(String::from),
+        last_time: series.time(series.rows().saturating_sub(1)).map(String::from),
+        missing: series.values().fold(0, |missing, value| missing + usize::from(value.is_nan())),
+        frame: series.frame(),
+        options: used,
+        warnings,
+    };
+    Ingested { series, reading }
+}

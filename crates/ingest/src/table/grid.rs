@@ -1,0 +1,207 @@
+//! Cells as a file holds them, before anything is known of what they mean. Every table format becomes a [`Grid`].
+//!
+//! All text shares one buffer, with a byte after each cell. Plain delimited text is already such a buffer, and is
+//! borrowed, so that a cell costs four bytes.
+
+use std::borrow::Cow;
+use std::fmt;
+
+use crate::Limits;
+use regimen_core::{Error, Reason, Result};
+
+/// The rows or columns that a file may hold beyond its series: titles, notes, labels. The series itself is held to the
+/// limits exactly.
+const MARGIN: usize = 1000;
+
+/// One cell. A blank is empty text.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) enum Cell<'a> {
+    /// A number that the format stores as one.
+    Number(f64),
+    Text(&'a str),
+}
+
+impl<'a> Cell<'a> {
+    pub(super) const BLANK: Self = Self::Text("");
+
+    pub(super) fn is_blank(self) -> bool {
+        self == Self::BLANK
+    }
+
+    pub(super) fn text(self) -> Cow<'a, str> {
+        match self {
+            Self::Number(number) if number.abs() < 1e21 && number.abs() > 1e-21 => number.to_string().into(),
+            Self::Number(number) => {
+                if number == 0.0 {
+                    "0".into()
+                } else {
+                    format!("{number:e}").into()
+                }
+            }
+            Self::Text(text) => text.into(),
+        }
+    }
+}
+
+impl fmt::Display for Cell<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.text())
+    }
+}
+
+/// How much a format says about where its table is.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) enum Origin {
+    /// Lines of text: a table lies somewhere among them, and its rows are equally long.
+    Lines,
+    /// A sheet: likewise, but a row stops at its last filled cell.
+    Sheet,
+    /// Every row is data. These are the columns' names, blank where there are none.
+    Records(Vec<String>),
+}
+
+#[derive(Debug)]
+pub(super) struct Grid<'t> {
+    pub(super) origin: Origin,
+    limits: Limits,
+    text: Cow<'t, str>,
+    /// Where each cell's text starts, and then where another's would.
+    bounds: Vec<u32>,
+    /// By cell, NaN for text; no longer than is needed to hold the last number.
+    numbers: Vec<f64>,
+    /// Each row's first cell, and then the cell after the last row.
+    row_starts: Vec<u32>,
+    /// Each row's line in the file, from 1.
+    lines: Vec<u32>,
+}
+
+impl<'t> Grid<'t> {
+    pub(super) fn new(origin: Origin, limits: &Limits) -> Self {
+        let (bounds, row_starts) = (vec![0], vec![0]);
+        Self {
+            origin,
+            limits: *limits,
+            text: String::new().into(),
+            bounds,
+            numbers: Vec::new(),
+            row_starts,
+            lines: Vec::new(),
+        }
+    }
+
+    /// A grid whose cells are to be parts of `text`, in which quotes only enclose whole cells.
+    pub(super) fn over(text: &'t str, limits: &Limits) -> Self {
+        Self { text: text.into(), ..Self::new(Origin::Lines, limits) }
+    }
+
+    /// Adds a cell for each place in the borrowed text at which the next one starts.
+    pub(super) fn push_bounds(&mut self, bounds: &[u32]) {
+        self.bounds.extend_from_slice(bounds);
+    }
+
+    /// Fails if a grid of this size cannot hold a series within the limits, whichever way time runs through it.
+    pub(super) fn check_size(limits: &Limits, rows: usize, cells: usize) -> Result<()> {
+        limits.check_rows(rows.saturating_sub(MARGIN))?;
+        // Half of the cells may be times and labels.
+        limits.check_values((cells / 2).saturating_sub(MARGIN))
+    }
+
+    /// Fails if a row this long cannot be one of a series within the limits.
+    pub(super) fn check_width(limits: &Limits, cells: usize) -> Result<()> {
+        limits.check_columns(cells.saturating_sub(MARGIN))
+    }
+
+    pub(super) fn push(&mut self, cell: Cell) {
+        let own = self.text.to_mut();
+        match cell {
+            Cell::Text(text) => own.push_str(text),
+            // A row of nothing but NaN is not a blank row.
+            Cell::Number(number) if number.is_nan() => own.push_str("NaN"),
+            Cell::Number(number) => {
+                self.numbers.resize(self.bounds.len() - 1, f64::NAN);
+                self.numbers.push(number);
+            }
+        }
+        own.push(',');
+        self.bounds.push(own.len() as u32);
+    }
+
+    /// Adds blanks, so that the next cell falls in this column.
+    pub(super) fn skip_to(&mut self, column: usize) -> Result<()> {
+        Self::check_width(&self.limits, column)?;
+        (self.open_cells()..column).for_each(|_| self.push(Cell::BLANK));
+        Ok(())
+    }
+
+    /// The cells pushed since the last row ended.
+    pub(super) fn open_cells(&self) -> usize {
+        self.bounds.len() - 1 - self.row_starts[self.rows()] as usize
+    }
+
+    pub(super) fn end_row(&mut self, line: usize) -> Result<()> {
+        Self::check_width(&self.limits, self.open_cells())?;
+        Self::check_size(&self.limits, self.rows() + 1, self.bounds.len())?;
+        if u32::try_from(self.text.len().max(self.bounds.len()).max(line)).is_err() {
+            return Err(Error::new(Reason::TooLarge, "a table cannot hold more than 4 GiB of text"));
+        }
+        self.row_starts.push(self.bounds.len() as u32 - 1);
+        self.lines.push(line as u32);
+        Ok(())
+    }
+
+    /// The bytes in the cells that were pushed.
+    pub(super) fn text_len(&self) -> usize {
+        self.text.len() + 1 - self.bounds.len()
+    }
+
+    pub(super) fn rows(&self) -> usize {
+        self.lines.len()
+    }
+
+    pub(super) fn line(&self, row: usize) -> usize {
+        self.lines.get(row).map_or(0, |&line| line as usize)
+    }
+
+    /// The number of cells in a row; none in a row past the end.
+    #[inline]
+    pub(super) fn len(&self, row: usize) -> usize {
+        if row < self.rows() { (self.row_starts[row + 1] - self.row_starts[row]) as usize } else { 0 }
+    }
+
+    /// A cell without the blanks around it. Outside the grid all is blank.
+    #[inline]
+    pub(super) fn cell(&self, row: usize, column: usize) -> Cell<'_> {
+        if column >= self.len(row) {
+            return Cell::BLANK;
+        }
+        let at = self.row_starts[row] as usize + column;
+        if let Some(&number) = self.numbers.get(at).filter(|number| !number.is_nan()) {
+            return Cell::Number(number);
+        }
+        let text = &self.text[self.bounds[at] as usize..self.bounds[at + 1] as usize - 1];
+        // A quote is below `#`, as blanks are.
+        let bare = |edge: Option<&u8>| edge.is_none_or(|edge| (b'#'..=b'~').contains(edge));
+        Cell::Text(if bare(text.as_bytes().first()) && bare(text.as_bytes().last()) { text } else { self.bare(text) })
+    }
+
+    /// The text of any cell in one row, just as it is held. A stored number has none.
+    #[inline(always)]
+    pub(super) fn raw_cells<'a>(&'a self, row: usize) -> impl Fn(usize) -> Option<&'a [u8]> {
+        let first = self.row_starts.get(row).map_or(0, |&first| first as usize);
+        let (text, bounds) = (self.text.as_bytes(), &self.bounds[first..=first + self.len(row)]);
+        move |column| text.get(*bounds.get(column)? as usize..*bounds.get(column + 1)? as usize - 1)
+    }
+
+    fn bare<'a>(&self, text: &'a str) -> &'a str {
+        if matches!(self.text, Cow::Borrowed(_)) { text.trim().trim_matches('"').trim() } else { text.trim() }
+    }
+
+    pub(super) fn row(&self, row: usize) -> impl Iterator<Item = Cell<'_>> {
+        (0..self.len(row)).map(move |column| self.cell(row, column))
+    }
+
+    /// The length of a row without its trailing blanks.
+    pub(super) fn filled_len(&self, row: usize) -> usize {
+        (0..self.len(row)).rfind(|&column| !self.cell(row, column).is_blank()).map_or(0, |last| last + 1)
+    }
+}

@@ -1,0 +1,134 @@
+//! Cells to numbers, under each column's decimal mark.
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::grid::{Cell, Origin};
+use super::number::{Mark, Numeral};
+use super::short::short_decimal;
+use super::view::Table;
+use crate::Decimal;
+use crate::context::{Context, quote};
+use regimen_core::{Error, Result};
+
+/// The cells in one piece of parallel work.
+const CHUNK_CELLS: usize = 1 << 15;
+
+/// The values of these columns, row by row. The error is for the first bad cell, whatever the number of threads.
+pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> Result<Array2<f64>> {
+    let marks = decimal_marks(table, columns, context)?;
+    let mut values = vec![0.0; table.rows.len() * columns.len()];
+    let chunk_rows = CHUNK_CELLS.div_ceil(columns.len());
+    let fault = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().find_map_first(|(chunk, values)| {
+        for (row, values) in (chunk * chunk_rows..).zip(values.chunks_exact_mut(columns.len())) {
+            let raw = table.grid.raw_cells(table.rows[row]);
+            for ((value, &column), &mark) in values.iter_mut().zip(columns).zip(&marks) {
+                *value = match raw(column).and_then(|text| short_decimal(text, mark)) {
+                    Some(number) => table.gaps.mask(number),
+                    None => match any_number(table, row, column, mark) {
+                        Some(number) => number,
+                        None => return Some(refusal(table, row, column, mark)),
+                    },
+                };
+            }
+        }
+        None
+    });
+    let shaped = Array2::from_shape_vec((table.rows.len(), columns.len()), values);
+    fault.map_or_else(|| shaped.map_err(|error| Error::input(error.to_string())), Err)
+}
+
+/// Kept out of line, so that the loop over plain numbers stays small.
+#[inline(never)]
+fn any_number(table: &Table, row: usize, column: usize, mark: Decimal) -> Option<f64> {
+    table.gaps.value(table.cell(row, column), mark).filter(|number| !number.is_infinite())
+}
+
+fn refusal(table: &Table, row: usize, column: usize, mark: Decimal) -> Error {
+    let cell = table.cell(row, column);
+    let problem = match Numeral::parse(&cell.text()) {
+        Some(numeral) if numeral.number.is_infinite() => {
+            "is infinite; if it marks a gap, list it in `missing_values`".into()
+        }
+        Some(_) => format!("is not a number with a decimal {mark}; see `decimal`"),
+        None => "is not a number; if it marks a gap, list it in `missing_values`".to_owned(),
+    };
+    let may_be_header = row == 0 && !matches!(table.grid.origin, Origin::Records(_));
+    let otherwise = if may_be_header { ", or if the table starts further down, set `skip_rows`" } else { "" };
+    Error::input(format!("{}: {} {problem}{otherwise}", table.place(row, column), quote(cell)))
+}
+
+/// What one column's cells say about the decimal mark.
+#[derive(Default)]
+struct Evidence {
+    certain: Option<Decimal>,
+    /// The first row that could be read both ways, and the mark in it.
+    doubt: Option<(usize, Decimal)>,
+    /// Whether there is a bare number of three digits, as there would be beside thousands.
+    hundreds: bool,
+}
+
+fn evidence(table: &Table, column: usize) -> Evidence {
+    let mut evidence = Evidence::default();
+    for (row, cell) in table.column(column).enumerate() {
+        let Cell::Text(text) = cell else { continue };
+        if !text.bytes().any(|byte| byte == b'.' || byte == b',') {
+            evidence.hundreds |= text.len() == 3;
+            continue;
+        }
+        // Thousands of doubtful numbers in a row are common, and this spares parsing each.
+        let same_doubt = |(_, mark): (usize, Decimal)| has_plain_doubt(text, mark);
+        if evidence.doubt.is_some_and(same_doubt) {
+            continue;
+        }
+        match Numeral::parse(text).map(|numeral| numeral.mark) {
+            Some(Mark::Certain(mark)) => return Evidence { certain: Some(mark), ..evidence },
+            Some(Mark::Doubtful(mark)) => evidence.doubt = evidence.doubt.or(Some((row, mark))),
+            _ => {}
+        }
+    }
+    evidence
+}
+
+fn has_plain_doubt(text: &str, mark: Decimal) -> bool {
+    let mark = if mark == Decimal::Point { b'.' } else { b',' };
+    matches!(text.as_bytes(), [b'1'..=b'9', middle @ .., found, _, _, _] if *found == mark && middle.len() <= 2)
+}
+
+/// Each column's own mark if it shows one, else the one that its neighbours show.
+fn decimal_marks(table: &Table, columns: &[usize], context: &mut Context) -> Result<Vec<Decimal>> {
+    if let Some(mark) = context.options.decimal {
+        context.used.decimal = Some(mark);
+        return Ok(vec![mark; columns.len()]);
+    }
+    let evidence: Vec<_> = columns.par_iter().map(|&column| evidence(table, column)).collect();
+    let shown = |mark| evidence.iter().any(|evidence| evidence.certain == Some(mark));
+    let shared = match (shown(Decimal::Point), shown(Decimal::Comma)) {
+        (true, false) => Some(Decimal::Point),
+        (false, true) => Some(Decimal::Comma),
+        _ => None,
+    };
+    let separator = context.used.separator.clone().unwrap_or_default();
+    let mut warning = None;
+    for (&column, evidence) in columns.iter().zip(&evidence) {
+        let (None, None, Some((row, mark))) = (shared, evidence.certain, evidence.doubt) else { continue };
+        let cell = format!("{}: {}", table.place(row, column), quote(table.cell(row, column)));
+        // Where commas separate cells they seldom mark decimals, and where semicolons do they often do.
+        match (mark, separator.as_str()) {
+            (Decimal::Comma, ",") => warning = warning.or(Some(format!("{cell} was read as thousands"))),
+            (Decimal::Point, ";") if !evidence.hundreds => {
+                warning = warning.or(Some(format!("{cell} was read as a fraction")))
+            }
+            (Decimal::Comma, _) | (Decimal::Point, ";") => {
+                return Err(Error::input(format!(
+                    "{cell} may be thousands or a fraction; set `decimal` to point or comma"
+                )));
+            }
+            (Decimal::Point, _) => {}
+        }
+    }
+    context.warnings.extend(warning.map(|warning| warning + "; if commas mark decimals, set `decimal` to comma"));
+    let marks: Vec<_> = evidence.iter().map(|evidence| evidence.certain.or(shared).unwrap_or(Decimal::Point)).collect();
+    context.used.decimal = marks.first().copied().filter(|first| marks.iter().all(|mark| mark == first));
+    Ok(marks)
+}

@@ -1,0 +1,128 @@
+//! Puts rows in time order.
+
+use ndarray::{Array2, Axis};
+
+use crate::context::{Context, quote};
+use regimen_core::error::count;
+use regimen_core::series::Times;
+use regimen_core::{Error, Result};
+
+/// How far local time goes back when summer time ends.
+const CLOCK_CHANGE: f64 = 3600.0;
+
+/// The most warnings about the times of recordings, of which there may be thousands with the same fault.
+const MOST_WARNINGS: usize = 5;
+
+/// Each row's time, in the file's order.
+pub(crate) struct Timeline {
+    /// What the rows are ordered by.
+    pub(super) keys: Vec<f64>,
+    pub(super) labels: Times,
+    /// Whether the keys are seconds.
+    pub(super) is_clock: bool,
+}
+
+pub(super) fn runs_one_way(keys: &[f64]) -> bool {
+    keys.is_sorted() || keys.iter().rev().is_sorted()
+}
+
+impl Timeline {
+    pub(crate) fn is_strictly_ordered(&self) -> bool {
+        self.keys.is_sorted_by(|a, b| a < b) || self.keys.is_sorted_by(|a, b| a > b)
+    }
+
+    /// The rows by time; equal ones keep their order.
+    fn sorted_rows(&self) -> Vec<usize> {
+        let mut rows: Vec<_> = (0..self.keys.len()).collect();
+        rows.sort_by(|&a, &b| self.keys[a].total_cmp(&self.keys[b]));
+        rows
+    }
+
+    /// Each row's place among the distinct times, and how many of those there are.
+    pub(crate) fn ranks(&self) -> (Vec<usize>, usize) {
+        let (mut ranks, mut distinct) = (vec![0; self.keys.len()], 0);
+        for equal in self.sorted_rows().chunk_by(|&a, &b| self.keys[a] == self.keys[b]) {
+            equal.iter().for_each(|&row| ranks[row] = distinct);
+            distinct += 1;
+        }
+        (ranks, distinct)
+    }
+
+    pub(crate) fn labels_of(&self, rows: &[usize]) -> Times {
+        rows.iter().filter_map(|&row| self.labels.get(row)).collect()
+    }
+
+    /// Orders the rows of `values`, says what that took, and gives their labels.
+    pub(crate) fn put_in_order(self, values: &mut Array2<f64>, context: &mut Context) -> Result<Times> {
+        let order = self.order(context)?;
+        Ok(self.arrange(order, values))
+    }
+
+    /// The same within each recording. Those are numbered from 0, and stay in that order.
+    pub(crate) fn put_each_in_order(
+        self,
+        recordings: &[usize],
+        values: &mut Array2<f64>,
+        context: &mut Context,
+    ) -> Result<Times> {
+        let (mut gathered, warned) = (Vec::from_iter(0..recordings.len()), context.warnings.len());
+        gathered.sort_by_key(|&row| recordings[row]);
+        let mut order = Vec::with_capacity(gathered.len());
+        for rows in gathered.chunk_by(|&a, &b| recordings[a] == recordings[b]) {
+            let keys = rows.iter().map(|&row| self.keys[row]).collect();
+            match (Self { keys, labels: self.labels_of(rows), ..self }).order(context)? {
+                Some(own) => order.extend(own.into_iter().map(|at| rows[at])),
+                None => order.extend(rows),
+            }
+            context.warnings.dedup();
+            context.warnings.truncate(warned + MOST_WARNINGS);
+        }
+        if !gathered.is_sorted() {
+            context.warn("the rows of each recording have been brought together, and indices count in that order");
+        }
+        Ok(self.arrange((!order.is_sorted()).then_some(order), values))
+    }
+
+    fn arrange(self, order: Option<Vec<usize>>, values: &mut Array2<f64>) -> Times {
+        let Some(order) = order else { return self.labels };
+        *values = values.select(Axis(0), &order);
+        self.labels_of(&order)
+    }
+
+    /// The rows in time order, unless they are to stay as they are.
+    fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
+        let (keys, rows) = (&self.keys, self.keys.len());
+        let repeats = if self.is_strictly_ordered() { 0 } else { rows - self.ranks().1 };
+        if repeats > 0 {
+            context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
+        }
+        let falls: Vec<_> = (1..rows).filter(|&row| keys[row] < keys[row - 1]).collect();
+        let Some(&first_fall) = falls.first() else { return Ok(None) };
+        let label = quote(self.labels.get(first_fall).unwrap_or_default());
+        let is_clock_change = |&row: &usize| (CLOCK_CHANGE / 2.0..=CLOCK_CHANGE).contains(&(keys[row - 1] - keys[row]));
+        // The clocks go back once a year, so at most once in each half of one.
+        let are_yearly = falls.windows(2).all(|pair| keys[pair[1]] - keys[pair[0]] > 180.0 * 86_400.0);
+        let order = if runs_one_way(keys) {
+            context.warn("the rows were newest first and have been put in time order, in which indices count");
+            (0..rows).rev().collect()
+        } else if self.is_clock && are_yearly && falls.iter().all(is_clock_change) && self.is_night(first_fall) {
+            context.warn(format!("time steps back at {label}, as when summer time ends; the file's order is kept"));
+            return Ok(None);
+        } else if repeats * 4 > rows && context.options.stacked_by.is_none() {
+            return Err(Error::input(format!(
+                "the times start again at row {first_fall}, {label}; if a column tells series apart, name it in \
+                 `stacked_by`, or to keep the file's order, set `date_format` to text"
+            )));
+        } else {
+            context.warn(format!(
+                "the rows were out of order at {label} and have been put in time order, in which indices count"
+            ));
+            self.sorted_rows()
+        };
+        Ok(Some(order))
+    }
+
+    fn is_night(&self, row: usize) -> bool {
+        self.keys[row].rem_euclid(86_400.0) <= 3.0 * 3600.0
+    }
+}

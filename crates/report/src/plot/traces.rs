@@ -1,0 +1,179 @@
+//! A series and its scores, thinned for drawing.
+//!
+//! The time axis is cut into equal slices, and again at each change. A slice becomes two points, at its first and last
+//! rows, which hold its least and greatest values in the order in which they came. So no spike is lost.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView1, aview1};
+use serde::Serialize;
+use utoipa::ToSchema;
+
+use super::choose;
+use super::timeline::{TimeUnit, Timeline};
+use regimen_core::segmentation::Segmentation;
+use regimen_core::spec::settings;
+use regimen_core::{Analysis, Error, Result, Series};
+
+/// These two keep a reply within a gRPC message.
+const MOST_COLUMNS: usize = 16;
+const MOST_POINTS: usize = 8000;
+
+/// Two for each pixel of a wide chart.
+const USUAL_POINTS: usize = 2000;
+
+settings! {
+    /// The part of a series to draw.
+    pub struct Viewport {
+        /// Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.
+        columns: Vec<String>,
+        /// The first row. Default: 0.
+        start: usize,
+        /// The row after the last. Default: the end of the series.
+        end: usize,
+        /// More rows than this are thinned to about this many points, from 2 to 8,000. Default: 2,000.
+        points: usize,
+    }
+}
+
+/// Lines that share their points along the time axis.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Traces {
+    /// The row of each point.
+    pub rows: Vec<usize>,
+    /// Whether points stand for the extremes of the rows about them, and not for their own row.
+    pub thinned: bool,
+    /// The timestamps of those rows, if the series has them.
+    pub times: Option<Vec<String>>,
+    /// Where each point lies along the time axis.
+    pub positions: Vec<f64>,
+    pub unit: TimeUnit,
+    /// The series as it was uploaded, before any transform. For images, by default, the mean brightness of the frame
+    /// and of the regions that changed.
+    pub columns: Vec<Trace>,
+    /// How unexpected the rows were; null where they were not scored.
+    #[schema(value_type = Vec<Option<f64>>)]
+    pub scores: Vec<f64>,
+    /// A row that scores above this is an outlier.
+    #[schema(value_type = Option<f64>)]
+    pub threshold: f64,
+}
+
+/// One column's line.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Trace {
+    pub name: String,
+    /// One for each point; null where values are missing.
+    #[schema(value_type = Vec<Option<f64>>)]
+    pub values: Vec<f64>,
+}
+
+impl Traces {
+    pub fn of(series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
+        Self::along(&Timeline::of(series), series, analysis, viewport)
+    }
+
+    pub(super) fn along(timeline: &Timeline, series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
+        let Viewport { columns, start, end, points } = viewport;
+        if analysis.scores.values.len() != series.rows() {
+            return Err(Error::input("the analysis is of another series"));
+        }
+        let shown = start.unwrap_or(0)..end.unwrap_or(usize::MAX).min(series.rows());
+        if shown.is_empty() {
+            return Err(Error::setting("start", format_args!("must be less than the end, row {}", shown.end)));
+        }
+        let points = points.unwrap_or(USUAL_POINTS);
+        if !(2..=MOST_POINTS).contains(&points) {
+            return Err(Error::setting("points", format_args!("must be from 2 to {MOST_POINTS}")));
+        }
+
+        let slices = slices(timeline, &analysis.result, shown, points);
+        let trace = |name: String| match series.columns().iter().position(|column| *column == name) {
+            Some(column) => Ok(Trace { name, values: thin(series.values().column(column), &slices) }),
+            None => Err(Error::setting("columns", format_args!("names `{name}`, which the series does not have"))),
+        };
+        let columns = match (columns, series.frame()) {
+            (Some(names), _) if !(1..=MOST_COLUMNS).contains(&names.len()) => {
+                return Err(Error::setting("columns", format_args!("must name from 1 to {MOST_COLUMNS} to draw")));
+            }
+            (None, Some(frame)) => {
+                let lines = choose::brightness(series, frame, &analysis.result);
+                lines.into_iter().map(|(name, means)| Trace { name, values: thin(aview1(&means), &slices) }).collect()
+            }
+            (names, _) => {
+                let names = names.unwrap_or_else(|| choose::columns(series, &analysis.result));
+                names.into_iter().map(trace).collect::<Result<_>>()?
+            }
+        };
+        let rows: Vec<_> =
+            slices.iter().flat_map(|rows| [rows.start, rows.end - 1].into_iter().take(rows.len())).collect();
+        Ok(Self {
+            thinned: slices.iter().any(|rows| rows.len() > 2),
+            times: rows.iter().map(|&row| series.time(row).map(str::to_owned)).collect(),
+            positions: rows.iter().map(|&row| timeline.position(row)).collect(),
+            unit: timeline.unit,
+            columns,
+            scores: thin(aview1(&analysis.scores.values), &slices),
+            threshold: analysis.scores.threshold,
+            rows,
+        })
+    }
+}
+
+fn slices(timeline: &Timeline, result: &Segmentation, rows: Range<usize>, points: usize) -> Vec<Range<usize>> {
+    if rows.len() <= points {
+        return rows.map(|row| row..row + 1).collect();
+    }
+    let (positions, count) = (&timeline.positions[rows.clone()], points / 2);
+    let (first, last) = (positions[0], positions[positions.len() - 1]);
+    let bound = |slice| first + (last - first) * slice as f64 / count as f64;
+    let mut starts: Vec<_> =
+        (1..count).map(|slice| rows.start + positions.partition_point(|&at| at < bound(slice))).collect();
+    let changes = || result.change_points.iter().map(|change| change.index).filter(|row| rows.contains(row));
+    // More changes than slices could not be told apart.
+    if changes().count() <= count {
+        starts.extend(changes());
+    }
+    starts.extend([rows.start, rows.end]);
+    starts.sort_unstable();
+    starts.dedup();
+    starts.windows(2).map(|ends| ends[0]..ends[1]).collect()
+}
+
+fn thin(values: ArrayView1<f64>, slices: &[Range<usize>]) -> Vec<f64> {
+    let extremes = |rows: &Range<usize>| {
+        let present = || rows.clone().filter(|&row| values[row].is_finite());
+        let by_value = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
+        let (least, greatest) = (present().min_by(by_value), present().max_by(by_value));
+        let two = [Some(rows.start), Some(rows.end - 1)];
+        let chosen = if rows.len() <= 2 { two } else { [least.min(greatest), least.max(greatest)] };
+        chosen.map(|row| row.map_or(f64::NAN, |row| values[row])).into_iter().take(rows.len())
+    };
+    slices.iter().flat_map(extremes).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use ndarray::Array2;
+
+    use super::*;
+
+    #[test]
+    fn a_million_rows_keep_their_spikes_and_their_gaps() {
+        let mut values = Array2::from_shape_fn((1_000_000, 1), |(row, _)| (row as f64).sin());
+        (values[[123_457, 0]], values[[123_458, 0]], values[[999_999, 0]]) = (50.0, -40.0, 30.0);
+        values.slice_mut(ndarray::s![500_000..510_000, ..]).fill(f64::NAN);
+        let (series, mut analysis) = (Series::unnamed(values).unwrap(), Analysis::default());
+        analysis.scores.values = vec![0.0; series.rows()];
+        let traces = |viewport| Traces::along(&Timeline::of(&series), &series, &analysis, viewport).unwrap();
+
+        let whole = traces(Viewport::default());
+        let drawn = &whole.columns[0].values;
+        assert!(whole.thinned && drawn.len() == USUAL_POINTS && whole.rows.len() == USUAL_POINTS);
+        assert_eq!(drawn.iter().filter(|value| value.abs() > 1.0).collect::<Vec<_>>(), [&50.0, &-40.0, &30.0]);
+        assert_eq!(drawn.iter().filter(|value| value.is_nan()).count(), 20);
+
+        let close = traces(Viewport { start: Some(123_457), end: Some(123_459), ..Viewport::default() });
+        assert_eq!((close.thinned, &close.columns[0].values[..]), (false, &[50.0, -40.0][..]));
+    }
+}
