@@ -9,5 +9,6 @@ mod hmm;
 mod input;
 mod online;
 mod predict;
+mod released;
 #[path = "../../crates/core/tests/detectors/signals.rs"]
 mod signals;

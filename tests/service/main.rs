@@ -17,6 +17,8 @@ mod page;
 mod plots;
 mod postgres;
 mod predictions;
+mod released;
+mod released_surface;
 mod results;
 mod series;
 mod streams;

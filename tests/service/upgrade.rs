@@ -1,57 +1,193 @@
-//! A database from before there were models.
+//! The database of each release, restored under the current binary.
 
-use serde_json::json;
-use sqlx::{AssertSqlSafe, Connection, Executor, PgPool};
+use reqwest::{Method, RequestBuilder};
+use serde_json::{Value, json};
+use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
-use crate::harness::{Expect, QUICK, Server, job_path, step, step_csv};
-use crate::models::{BOILER, SURGES, model_path};
+use crate::harness::{BINARY, Expect, Server, command};
+use crate::models::model_path;
+use crate::released::{Release, entries, items};
 
-/// The tables of the first three migrations, each after those that it refers to.
-const TABLES: &str = "series series_chunks jobs results change_points segments parameters result_chunks keys streams \
-                      stream_events";
+/// A prediction is computed afresh, partly in single precision, and its last digits depend on the processor.
+const SCORE_TOLERANCE: f64 = 1e-4;
+
+/// How far from a plain step its change point may be, in rows.
+const ROW_TOLERANCE: u64 = 5;
+
+/// A server with no workers on a release's database.
+struct Upgraded {
+    server: Server,
+    contents: Value,
+    answers: Value,
+    _cluster: Server,
+}
+
+impl Upgraded {
+    async fn from(release: &Release) -> Self {
+        let cluster = Server::start(&["--workers", "0"]);
+        cluster.database().await.execute("CREATE DATABASE released").await.unwrap();
+        let url = cluster.database_url().replace("///postgres?", "///released?");
+        let mut database = PgConnection::connect(&url).await.unwrap();
+        sqlx::raw_sql(AssertSqlSafe(release.text("database.sql"))).execute(&mut database).await.unwrap();
+        // This machine's clock may be behind that of the one which queued them.
+        database.execute("UPDATE regimen_queue._private_jobs SET run_at = least(run_at, now())").await.unwrap();
+        database.close().await.unwrap();
+        let (contents, answers) = (release.json("contents.json"), release.json("answers.json"));
+        Self { server: Server::on(&url, &["--workers", "0"]), contents, answers, _cluster: cluster }
+    }
+
+    fn request(&self, method: Method, path: &str) -> RequestBuilder {
+        self.server.request(method, path).bearer_auth(text(&self.contents["key"]))
+    }
+
+    fn get(&self, path: &str) -> RequestBuilder {
+        self.request(Method::GET, path)
+    }
+
+    fn post(&self, path: &str) -> RequestBuilder {
+        self.request(Method::POST, path)
+    }
+
+    fn list(&self, name: &str) -> &[Value] {
+        self.contents[name].as_array().filter(|list| !list.is_empty()).expect(name)
+    }
+
+    async fn succeeded(&self, path: &Value) -> Value {
+        let job = self.get(&format!("{}?wait=170", text(path))).json_with(200).await;
+        assert_eq!(job["state"], "succeeded", "{job}");
+        job
+    }
+}
+
+fn text(value: &Value) -> &str {
+    value.as_str().unwrap()
+}
+
+/// Everything in `said` is in `now`, whose objects may have more fields.
+fn assert_still_said(said: &Value, now: &Value, tolerance: f64, place: &str) {
+    match (said, now) {
+        (Value::Object(said), Value::Object(now)) => {
+            for (name, said) in said {
+                let place = format!("{place}.{name}");
+                assert_still_said(said, now.get(name).unwrap_or_else(|| panic!("{place} is gone")), tolerance, &place);
+            }
+        }
+        (Value::Array(said), Value::Array(now)) if said.len() == now.len() => {
+            for (at, (said, now)) in said.iter().zip(now).enumerate() {
+                assert_still_said(said, now, tolerance, &format!("{place}[{at}]"));
+            }
+        }
+        (Value::Number(said), Value::Number(now)) if said.is_f64() => {
+            let difference = said.as_f64().unwrap() - now.as_f64().unwrap();
+            assert!(difference.abs() <= tolerance, "{place} was {said}, and is {now}");
+        }
+        _ => assert!(said == now, "{place} was {said}, and is {now}"),
+    }
+}
+
+fn assert_finds<'a>(steps: impl IntoIterator<Item = &'a Value>, change_points: &Value, subject: &Value) {
+    let steps: Vec<_> = steps.into_iter().map(|step| step.as_u64().unwrap()).collect();
+    let found: Vec<_> = items(change_points).map(|change| change["index"].as_u64().unwrap()).collect();
+    let near = found.iter().zip(&steps).all(|(found, &step)| found.abs_diff(step) <= ROW_TOLERANCE);
+    assert!(found.len() == steps.len() && near, "{found:?} is not {steps:?}: {subject}");
+}
 
 #[tokio::test(flavor = "multi_thread")]
-async fn a_database_of_the_first_three_migrations_upgrades_whole() {
-    let source = Server::start(&["--workers", "0"]);
-    let (key, worker) = (source.key("ann"), source.worker());
-    let done = job_path(&source.segment(QUICK, step_csv(120)).await);
-    drop(worker);
-    let (cancelled, queued) = (source.queue(QUICK, step_csv(120)).await, source.queue(QUICK, step_csv(120)).await);
-    source.post(&format!("{cancelled}/cancel")).json_with(200).await;
-    let stream = format!("/v1/streams/{}", source.post("/v1/streams").json_with(201).await["id"].as_str().unwrap());
-    source.post(&format!("{stream}/points")).json(&json!({"values": step(400)})).json_with(200).await;
-
-    let mut rows = source.database().await;
-    rows.execute("CREATE DATABASE old").await.unwrap();
-    let url = source.database_url().replace("///postgres?", "///old?");
-    let old = PgPool::connect(&url).await.unwrap();
-    graphile_worker::WorkerUtils::new(old.clone(), "regimen_queue").migrate().await.unwrap();
-    let mut migrator = sqlx::migrate!();
-    migrator.create_schema("regimen");
-    migrator.dangerous_set_table_name("regimen.migrations");
-    migrator.run_to(3, &old).await.unwrap();
-    assert!(old.execute("SELECT FROM regimen.models").await.is_err());
-    for table in TABLES.split(' ') {
-        let read = sqlx::query_scalar(AssertSqlSafe(format!("SELECT json_agg(it)::text FROM regimen.{table} it")));
-        let content: String = read.fetch_one(&mut rows).await.unwrap();
-        let write = format!(
-            "INSERT INTO regimen.{table} SELECT * FROM json_populate_recordset(NULL::regimen.{table}, $1::json)"
-        );
-        sqlx::query(AssertSqlSafe(write)).bind(content).execute(&old).await.unwrap();
+async fn what_a_release_stored_reads_as_it_did() {
+    for release in Release::all() {
+        let upgraded = Upgraded::from(&release).await;
+        let reads = entries(&upgraded.answers).filter_map(|(line, said)| Some((line.strip_prefix("GET ")?, said)));
+        for (path, said) in reads {
+            let now = upgraded.get(path).text_with(200).await;
+            match said.as_str() {
+                Some(header) => {
+                    let columns: Vec<_> = now.lines().next().unwrap().split(',').collect();
+                    assert!(header.split(',').all(|name| columns.contains(&name)), "{path} had {header}: {columns:?}");
+                }
+                None => assert_still_said(said, &serde_json::from_str(&now).unwrap(), 0.0, path),
+            }
+        }
+        // A picture may be restyled. What it shows is held by the job's traces, above.
+        for job in upgraded.list("finished").iter().map(text) {
+            let svg = upgraded.get(&format!("{job}/plot.svg")).text_with(200).await;
+            assert!(svg.contains(">level<"), "{svg}");
+            let png = upgraded.get(&format!("{job}/plot.png")).send().await.unwrap().bytes().await.unwrap();
+            assert!(png.starts_with(b"\x89PNG"), "{job}");
+        }
     }
-    let tickets = "SELECT regimen_queue.add_job('segment', json_build_object('job_id', id))
-                   FROM regimen.jobs WHERE state = 'queued'";
-    old.execute(tickets).await.unwrap();
-    old.close().await;
-    rows.close().await.unwrap();
+}
 
-    let upgraded = Server::on(&url, &["--workers", "0"]);
-    let tables = ["", "/segments", "/parameters", "/scores", "/embedding", "/plot.svg"].map(|it| format!("{done}{it}"));
-    for path in tables.into_iter().chain(["/v1/jobs".into(), "/v1/series".into(), stream]) {
-        assert_eq!(upgraded.get(&path).text_with(200).await, source.get(&path).text_with(200).await, "{path}");
+#[tokio::test(flavor = "multi_thread")]
+async fn its_api_keys_and_idempotency_keys_mean_what_they_did() {
+    for release in Release::all() {
+        let upgraded = Upgraded::from(&release).await;
+        let (server, contents) = (&upgraded.server, &upgraded.contents);
+        let job = text(&upgraded.list("finished")[0]);
+        upgraded.get(job).json_with(200).await;
+        server.get(job).problem(404, "NOT_FOUND").await;
+        server.get(job).bearer_auth(text(&contents["revoked_key"])).problem(401, "UNAUTHENTICATED").await;
+        let keys = command(BINARY).args(["keys", "list", "--json", "--database-url", &server.database_url()]).output();
+        assert_still_said(&contents["keys"], &serde_json::from_slice(&keys.unwrap().stdout).unwrap(), 0.0, "keys");
+
+        let retry = &contents["retry"];
+        let again = upgraded.post("/v1/jobs").header("idempotency-key", text(&retry["key"])).json(&retry["body"]);
+        assert_eq!(again.json_with(202).await["id"], retry["id"]);
     }
-    upgraded.get("/v1/models").bearer_auth(key).json_with(200).await;
-    let _worker = upgraded.worker();
-    assert_eq!(upgraded.get(&format!("{queued}?wait=170")).json_with(200).await["state"], "succeeded");
-    upgraded.get(&model_path(&upgraded.train(SURGES, BOILER).await)).json_with(200).await;
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_models_and_model_files_predict_as_they_did() {
+    for release in Release::all() {
+        let upgraded = Upgraded::from(&release).await;
+        for model in upgraded.list("models") {
+            let (stored, file) = (text(&model["path"]), release.text(&format!("models/{}", text(&model["file"]))));
+            assert!(upgraded.get(&format!("{stored}/export")).text_with(200).await == file, "{model}");
+            let imported = upgraded.post("/v1/models").body(file).json_with(201).await;
+            assert_still_said(&upgraded.answers[format!("GET {stored}")]["report"], &imported["report"], 0.0, stored);
+
+            let said = &upgraded.answers[format!("POST {stored}/predict")];
+            for path in [format!("{stored}/predict"), format!("/v1/models/{}/predict", text(&imported["id"]))] {
+                let now = upgraded.post(&path).json(&json!({"series_id": model["series_id"]})).json_with(200).await;
+                assert_still_said(said, &now, SCORE_TOLERANCE, text(&model["file"]));
+            }
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_open_streams_go_on() {
+    for release in Release::all() {
+        let upgraded = Upgraded::from(&release).await;
+        let values = upgraded.list("stream_values");
+        for path in upgraded.list("open_streams").iter().map(text) {
+            let before = &upgraded.answers[format!("GET {path}")];
+            let offset = before["rows"].as_u64().unwrap() as usize;
+            let rest = json!({"offset": offset, "values": values[offset..]});
+            let appended = upgraded.post(&format!("{path}/points")).json(&rest).json_with(200).await;
+            assert_eq!(appended["rows"], values.len());
+            upgraded.post(&format!("{path}/close")).json_with(200).await;
+
+            let after = upgraded.get(path).json_with(200).await;
+            assert_finds(upgraded.list("stream_steps"), &after["change_points"], before);
+            for (said, now) in items(&before["change_points"]).zip(items(&after["change_points"])) {
+                assert_still_said(said, now, 0.0, path);
+            }
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_queued_jobs_finish() {
+    for release in Release::all() {
+        let upgraded = Upgraded::from(&release).await;
+        let _worker = upgraded.server.worker();
+        for path in upgraded.list("queued_segmentations") {
+            let job = upgraded.succeeded(path).await;
+            assert_finds([&upgraded.contents["step"]], &job["result"]["change_points"], &job["spec"]);
+        }
+        for path in upgraded.list("queued_trainings") {
+            let model = upgraded.get(&model_path(&upgraded.succeeded(path).await)).json_with(200).await;
+            assert_eq!(model["report"]["test"]["beats_chance"], true, "{model}");
+        }
+    }
 }
