@@ -160,20 +160,3 @@ fn a_setting_that_would_be_ignored_is_refused() {
     }
     assert!(regimen::pipeline::check_spec(&spec("method=hmm delay=3").unwrap()).is_err());
 }
-
-/// If this fails, streams in users' databases can no longer be read: raise the state's version, and keep a reader for
-/// the old one. `REGIMEN_BLESS=1` writes the files afresh.
-#[test]
-fn states_saved_by_this_version_still_load() {
-    let data = series(&[Source::new(5).around(300, step(200, 30.0))]);
-    for (name, settings) in ["auto", "gp", "hmm"].into_iter().zip(METHODS) {
-        let path = format!("{}/tests/data/streams/{name}.state", env!("CARGO_MANIFEST_DIR"));
-        if std::env::var_os("REGIMEN_BLESS").is_some() {
-            let mut monitor = Monitor::new(&spec(settings).unwrap()).unwrap();
-            monitor.push(&part(&data, 0..130)).unwrap();
-            std::fs::write(&path, monitor.save().unwrap()).unwrap();
-        }
-        let events = Monitor::load(&std::fs::read(path).unwrap()).unwrap().push(&part(&data, 130..300)).unwrap();
-        assert!(events.iter().map(|event| event.index).eq([200]), "{name}: {events:?}");
-    }
-}

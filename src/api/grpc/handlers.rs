@@ -117,12 +117,7 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn watch_job(&self, request: Request<pb::JobRequest>) -> Reply<Self::WatchJobStream> {
         reply(async {
             let (caller, pb::JobRequest { id }) = open(request)?;
-            Ok(caller
-                .watch(&id)
-                .await?
-                .map(|job| Ok(replies::job(job.map_err(status)?).map_err(status)?))
-                .boxed()
-                .into())
+            Ok(caller.watch(&id).await?.map(|job| job.and_then(replies::job).map_err(status)).boxed().into())
         })
         .await
     }

@@ -63,14 +63,15 @@ mod tests {
             Kind::Text | Kind::Choice(_) => (Label::Optional, Type::String),
             Kind::Counts => (Label::Repeated, Type::Uint64),
             Kind::List => (Label::Repeated, Type::String),
+            other => panic!("{other:?} has no type in protobuf"),
         }
     }
 
     #[test]
     fn zero_and_false_are_values_and_nan_is_refused() {
-        let message = pb::Spec { standardise: Some(false), window: Some(0), ..Default::default() };
+        let message = pb::regimen_core::updated!(Spec { standardise: Some(false), window: Some(0), ..Spec::default() });
         let spec: Spec = from_message(Some(&message)).unwrap();
-        assert_eq!(spec, Spec { standardise: Some(false), window: Some(0), ..Default::default() });
+        assert_eq!(spec, regimen_core::updated!(Spec { standardise: Some(false), window: Some(0), ..Spec::default() }));
         assert_eq!(to_message(&spec).unwrap(), Some(message));
         let nan = from_message::<Spec>(Some(pb::Spec { alpha: Some(f64::NAN), ..Default::default() }));
         assert_eq!(nan.unwrap_err().message(), "setting `alpha` must be a finite number");

@@ -145,7 +145,7 @@ pub(super) async fn predict(
 }
 
 fn render(it: &Forecast, format: PredictionFormat, panels: Option<Vec<String>>) -> Result<(&'static str, Vec<u8>)> {
-    let plot = |format: PlotFormat| Ok((format.media_type(), draw_forecast(&it, panels, format)?));
+    let plot = |format: PlotFormat| Ok((format.media_type(), draw_forecast(it, panels, format)?));
     match format {
         PredictionFormat::Json => Ok((JSON, serde_json::to_vec(&it.prediction).map_err(|_| fault())?)),
         PredictionFormat::Csv => Ok((CSV, prediction::rows(&it.prediction, it.series.times()).into_bytes())),
