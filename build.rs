@@ -1,8 +1,6 @@
 //! Generates the gRPC code. protox compiles the proto, so no `protoc` is needed.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
-    // The migrations are embedded, and a new file among them changes no Rust source.
-    println!("cargo::rerun-if-changed=migrations");
     println!("cargo::rerun-if-changed=proto");
     #[cfg(feature = "server")]
     generate_grpc()?;

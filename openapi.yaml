@@ -276,6 +276,62 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/changes:
+    get:
+      tags:
+      - results
+      summary: Read the change points
+      operationId: read_change_points
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: In order.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ChangePoint'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/embedding:
     get:
       tags:
@@ -366,6 +422,62 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/expected:
+    get:
+      tags:
+      - results
+      summary: Read the expected values and their bands
+      operationId: read_expected
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      - name: format
+        in: query
+        description: 'CSV is the whole table, not a page. Default: csv if `Accept` begins with text/csv, else json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - csv
+      responses:
+        '200':
+          description: By row.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/ExpectedPage'
+            text/csv:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/parameters:
     get:
       tags:
@@ -402,7 +514,7 @@ paths:
           - csv
       responses:
         '200':
-          description: By segment and component.
+          description: By segment, and by component or column.
           content:
             application/json:
               schema:
@@ -1234,6 +1346,43 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
       - name: sensitivity
         in: query
         description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5. For method auto or gp_evidence or virtual_classifier or density_ratio.'
@@ -1242,7 +1391,7 @@ paths:
           type: number
       - name: min_segment
         in: query
-        description: 'The fewest rows between two changes. Default: 5. For method auto or gp_evidence or virtual_classifier or density_ratio.'
+        description: 'The fewest rows between two changes. Default: 5 with density_ratio; else 2, where the evidence allows. For method auto or gp_evidence or virtual_classifier or density_ratio.'
         required: false
         schema:
           type: integer
@@ -1256,14 +1405,14 @@ paths:
           minimum: 0
       - name: period
         in: query
-        description: 'The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data. For method auto or gp_evidence.'
+        description: 'The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data. For method auto or gp_evidence.'
         required: false
         schema:
           type: integer
           minimum: 0
       - name: lags
         in: query
-        description: 'How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data. For method auto or gp_evidence or virtual_classifier or gp.'
+        description: 'How many past values predict the next in each GP. Default: 4 with gp. The other methods fit GPs to their segments only if this or `kernel` is given. For method auto or gp_evidence or virtual_classifier or gp.'
         required: false
         schema:
           type: integer
@@ -2525,6 +2674,38 @@ components:
           - boolean
           - 'null'
           description: Whether an event began in those rows; null if the series does not show.
+    Band:
+      type: object
+      description: One column's expected values, and the edges of a band that holds 95% of rows. Null where rows were not analysed.
+      required:
+      - column
+      - expected
+      - low
+      - high
+      properties:
+        column:
+          type: string
+        expected:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+        low:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+        high:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
     Candidate:
       type: object
       description: A horizon that was tried.
@@ -2553,6 +2734,7 @@ components:
       - trend
       - variance
       - dynamics
+      - correlation
     ChangePoint:
       type: object
       description: One change.
@@ -2595,6 +2777,44 @@ components:
         kind:
           $ref: '#/components/schemas/ChangeKind'
           description: What changed.
+        direction:
+          oneOf:
+          - $ref: '#/components/schemas/Direction'
+            description: Which way the level, slope or spread of the first of `columns` went, as `kind` says. Absent for other kinds.
+          - type: 'null'
+        before:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: That level, slope per row or deviation before the change, in the caller's units and net of season.
+        after:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The same after it.
+        size:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`after` less `before`.'
+        percent:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.'
+        reverted_at:
+          type:
+          - integer
+          - 'null'
+          description: The later change at which the series went back to how it was, if it did.
+          minimum: 0
+        provisional:
+          type: boolean
+          description: True while too few rows follow to tell a lasting change from a blip.
         columns:
           type: array
           items:
@@ -2647,6 +2867,12 @@ components:
       enum:
       - point
       - comma
+    Direction:
+      type: string
+      description: Which way something went.
+      enum:
+      - up
+      - down
     Embedded:
       type: object
       description: One column in a delay embedding.
@@ -2837,6 +3063,34 @@ components:
       - peak
       - indicator
       - rows
+    ExpectedPage:
+      type: object
+      description: What was expected of consecutive rows, after `transform`.
+      required:
+      - first_row
+      - bands
+      properties:
+        first_row:
+          type: integer
+          description: The row of the first value.
+          minimum: 0
+        bands:
+          type: array
+          items:
+            $ref: '#/components/schemas/Band'
+          description: 'For up to 8 columns: those that the changes name, and then the first.'
+        times:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: The rows' timestamps, if the series has them.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     Failure:
       type: object
       description: Why a job failed.
@@ -2872,6 +3126,11 @@ components:
           - 'null'
           description: The component of the embedding that it models; absent if it models all together.
           minimum: 0
+        column:
+          type:
+          - string
+          - 'null'
+          description: The column that it models, for a model of one column and not of the embedding.
         model:
           type: string
           description: 'What kind of model it is: for a GP, the kernel.'
@@ -3210,6 +3469,35 @@ components:
       enum:
       - lagrangian
       - two_sided
+    Outlier:
+      type: object
+      description: A row that is far from what was expected, while the rows beside it are not.
+      required:
+      - index
+      - column
+      - value
+      - expected
+      properties:
+        index:
+          type: integer
+          description: The row.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: Its timestamp, if the series has them.
+        column:
+          type: string
+          description: The column.
+        value:
+          type: number
+          format: double
+          description: What it holds, after `transform`.
+        expected:
+          type: number
+          format: double
+          description: What its neighbours and its season would have it hold.
     Outlook:
       type: object
       description: A prediction, thinned for drawing.
@@ -3261,6 +3549,114 @@ components:
           type: array
           items:
             type: string
+    Page_ChangePoint:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One change.
+            required:
+            - index
+            - confidence
+            - score
+            - kind
+            - columns
+            - shifts
+            properties:
+              index:
+                type: integer
+                description: The first row of the new segment.
+                minimum: 0
+              time:
+                type:
+                - string
+                - 'null'
+                description: That row's timestamp, if the series has them.
+              confidence:
+                type: number
+                format: double
+                description: How sure the method is that there is a change here, from 0 to 1.
+              score:
+                type: number
+                format: double
+                description: The strength of the change on the method's own scale; it ranks changes that are all near certain.
+              interval:
+                oneOf:
+                - $ref: '#/components/schemas/Interval'
+                  description: The rows that hold the true position 9 times in 10, from methods that estimate it.
+                - type: 'null'
+              end:
+                type:
+                - integer
+                - 'null'
+                description: With a sliding window, the first row after the run of outliers that made this change.
+                minimum: 0
+              kind:
+                $ref: '#/components/schemas/ChangeKind'
+                description: What changed.
+              direction:
+                oneOf:
+                - $ref: '#/components/schemas/Direction'
+                  description: Which way the level, slope or spread of the first of `columns` went, as `kind` says. Absent for other kinds.
+                - type: 'null'
+              before:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: That level, slope per row or deviation before the change, in the caller's units and net of season.
+              after:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: The same after it.
+              size:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: '`after` less `before`.'
+              percent:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: '`size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.'
+              reverted_at:
+                type:
+                - integer
+                - 'null'
+                description: The later change at which the series went back to how it was, if it did.
+                minimum: 0
+              provisional:
+                type: boolean
+                description: True while too few rows follow to tell a lasting change from a blip.
+              columns:
+                type: array
+                items:
+                  type: string
+                description: The original columns that moved most, the largest move first.
+              shifts:
+                type: array
+                items:
+                  $ref: '#/components/schemas/Shift'
+                description: The figures of those columns on either side.
+              region:
+                oneOf:
+                - $ref: '#/components/schemas/Region'
+                  description: For images, the part of the frame that changed.
+                - type: 'null'
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     Page_FittedModel:
       type: object
       description: Part of a list.
@@ -3288,6 +3684,11 @@ components:
                 - 'null'
                 description: The component of the embedding that it models; absent if it models all together.
                 minimum: 0
+              column:
+                type:
+                - string
+                - 'null'
+                description: The column that it models, for a model of one column and not of the embedding.
               model:
                 type: string
                 description: 'What kind of model it is: for a GP, the kernel.'
@@ -4104,6 +4505,11 @@ components:
           items:
             $ref: '#/components/schemas/Segment'
           description: Half-open stretches that tile the series.
+        outliers:
+          type: array
+          items:
+            $ref: '#/components/schemas/Outlier'
+          description: Lone rows that are far from what was expected, in time order. Of more than 100, the farthest.
         settings:
           $ref: '#/components/schemas/Spec'
           description: Every value used, the chosen ones too. As a spec, it gives this result again.
@@ -4214,6 +4620,36 @@ components:
           - 'null'
           description: 'The neighbours from which LLE rebuilds each row. Default: 16.'
           minimum: 0
+        kinds:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        direction:
+          oneOf:
+          - $ref: '#/components/schemas/Direction'
+            description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+          - type: 'null'
+        min_size:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        min_percent:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        min_confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
         sensitivity:
           type:
           - number
@@ -4224,7 +4660,7 @@ components:
           type:
           - integer
           - 'null'
-          description: 'The fewest rows between two changes. Default: 5.'
+          description: 'The fewest rows between two changes. Default: 5 with density_ratio; else 2, where the evidence allows.'
           minimum: 0
         changes:
           type:
@@ -4236,13 +4672,15 @@ components:
           type:
           - integer
           - 'null'
-          description: 'The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data.'
+          description: 'The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data.'
           minimum: 0
         lags:
           type:
           - integer
           - 'null'
-          description: 'How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data.'
+          description: |-
+            How many past values predict the next in each GP. Default: 4 with gp. The other methods fit GPs to their
+            segments only if this or `kernel` is given.
           minimum: 0
         kernel:
           type:
@@ -4659,6 +5097,7 @@ components:
       - positions
       - unit
       - columns
+      - bands
       - scores
       properties:
         rows:
@@ -4692,6 +5131,11 @@ components:
           description: |-
             The series as it was uploaded, before any transform. For images, by default, the mean brightness of the frame
             and of the regions that changed.
+        bands:
+          type: array
+          items:
+            $ref: '#/components/schemas/Band'
+          description: For those of `columns` that have one. There are none after a `transform`, whose units are not the series'.
         scores:
           type: array
           items:

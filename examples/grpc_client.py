@@ -21,6 +21,9 @@ messages, services = grpc.protos_and_services("regimen/v1/regimen.proto")
 # Well under the 4 MiB at which gRPC caps a message by default.
 PIECE_BYTES = 1 << 20
 
+# What a change says only where it has a meaning.
+OPTIONAL_FIELDS = ("direction", "before", "after", "size", "percent", "reverted_at")
+
 
 def parse_spec(settings: list[str]) -> dict[str, object]:
     """The fields of a Spec, from words such as `window=20` and `columns=a,b`."""
@@ -64,6 +67,8 @@ def segment(channel: grpc.Channel, content: bytes, spec: dict[str, object]) -> l
             "confidence": change.confidence,
             "kind": change.kind,
             "columns": list(change.columns),
+            **{name: getattr(change, name) for name in OPTIONAL_FIELDS if change.HasField(name)},
+            "provisional": change.provisional,
         }
         for change in client.ReadChangePoints(request)
     ]

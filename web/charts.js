@@ -1,6 +1,7 @@
 // Panels on one time axis, drawn by uPlot: a strip of regimes for each run, the columns, and the score.
 
 import { element, figure, fill } from "./dom.js";
+import { paintBand, paintOutlier } from "./expected.js";
 
 /** Okabe and Ito's colours, as in the server's plots. */
 export const REGIMES = ["#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00"];
@@ -13,7 +14,13 @@ const AXIS_HEIGHT = 44;
 const REACH = 14;
 
 /** @typedef {{start: number, end: number, regime: number}} Segment */
-/** @typedef {{name: string, segments: Segment[]}} Run */
+/**
+ * @typedef {object} Run
+ * @property {string} name
+ * @property {Segment[]} segments
+ * @property {Set<number>} [doubtful] The rows of its doubtful changes.
+ * @property {{index: number, column: string, value?: number}[]} [outliers] With no value, the line's is taken.
+ */
 /**
  * @typedef {object} Traces As `/v1/jobs/{id}/traces` gives them.
  * @property {number[]} rows
@@ -22,6 +29,7 @@ const REACH = 14;
  * @property {string[] | null} [times]
  * @property {boolean} [thinned]
  * @property {{name: string, values: (number | null)[]}[]} columns
+ * @property {import("./expected.js").Band[]} [bands]
  * @property {(number | null)[]} [scores]
  * @property {number | null} [threshold]
  */
@@ -91,7 +99,14 @@ export class Charts {
     const panels = [
       ...runs.map((run) => ({ name: run.name, run, height: 34 })),
       ...(layer?.strips ?? []),
-      ...traces.columns.map((column) => ({ ...column, threshold: layer?.levelOf(column.name), height })),
+      ...traces.columns.map(({ name, values }) => ({
+        name,
+        values,
+        band: traces.bands?.find(({ column }) => column === name),
+        outliers: runs[0]?.outliers?.filter(({ column }) => column === name),
+        threshold: layer?.levelOf(name),
+        height,
+      })),
       ...(traces.scores ? [{ ...score, ...layer?.score }] : []),
     ];
     panels.forEach((panel) => this.#add(panel, panel === panels.at(-1)));
@@ -110,7 +125,7 @@ export class Charts {
   }
 
   #add(panel, isLast) {
-    const { name, values, isScore, range, threshold = null, height } = panel;
+    const { name, values, band, isScore, range, threshold = null, height } = panel;
     const { positions, rows, times, unit, thinned } = this.#traces;
     const isLogarithmic = isScore && !range;
     const readout = element("output");
@@ -120,7 +135,9 @@ export class Charts {
     const hover = ({ cursor: { idx } }) => {
       const when = () => (times ? `${times[idx]} · row ${rows[idx]}` : `row ${rows[idx]}`);
       const isOver = idx !== null && idx !== undefined;
-      readout.textContent = isOver ? `${thinned ? "near " : ""}${values ? figure(values[idx], 6) : when()}` : "";
+      const expected = isOver && band && !thinned ? `, expected ${figure(band.expected[idx], 6)}` : "";
+      const reading = () => (values ? figure(values[idx], 6) + expected : when());
+      readout.textContent = isOver ? `${thinned ? "near " : ""}${reading()}` : "";
     };
     const axis = { stroke: MUTED, font: FONT, grid: { stroke: RULE, width: 1 }, ticks: { show: false } };
     const rowLabel = (row) =>
@@ -227,11 +244,12 @@ export class Charts {
       if (run && right - left > ctx.measureText(regime).width + 2)
         ctx.fillText(regime, (left + right) / 2, bbox.top + bbox.height / 2);
     }
+    if (panel.band) paintBand(plot, panel.band);
     this.#layer?.paint(plot, panel, (row) => this.#x(plot, row));
     ctx.restore();
   }
 
-  #overlay(plot, { run, threshold = null }) {
+  #overlay(plot, { run, values, outliers = [], threshold = null }) {
     const { ctx, bbox } = plot;
     const line = (from, to, width, dashes, strokeStyle = INK) => {
       Object.assign(ctx, { strokeStyle, lineWidth: width * uPlot.pxRatio });
@@ -244,13 +262,13 @@ export class Charts {
     ctx.save();
     for (const { start } of this.#segments(run).filter(({ start }) => this.#inView(start))) {
       const [x, isMarked] = [this.#x(plot, start), start === this.#marked];
-      line(
-        [x, bbox.top],
-        [x, bbox.top + bbox.height],
-        isMarked ? 2.5 : 1,
-        run || isMarked ? [] : [5, 3],
-        isMarked ? REGIMES[5] : INK,
-      );
+      const [dashes, colour] = (run ?? this.#runs[0]).doubtful?.has(start) ? [[5, 3], FAINT] : [[], INK];
+      line([x, bbox.top], [x, bbox.top + bbox.height], isMarked ? 2.5 : 1, dashes, isMarked ? REGIMES[5] : colour);
+    }
+    const { rows } = this.#traces;
+    for (const { index, value } of outliers.filter(({ index }) => index >= rows[0] && index <= rows.at(-1))) {
+      const height = value ?? values[rows.findIndex((row) => row >= index)];
+      if (height !== null) paintOutlier(ctx, this.#x(plot, index), plot.valToPos(height, "y", true));
     }
     if (this.#inView(this.#layer?.split)) {
       const x = this.#x(plot, this.#layer.split);

@@ -58,6 +58,16 @@ export function facts(entries) {
 }
 
 /**
+ * An item in a chart's legend.
+ * @type {(meaning: string, symbol: string, colour: string) => HTMLElement}
+ */
+export function legendEntry(meaning, symbol, colour) {
+  const sign = element("span", { ariaHidden: "true" }, symbol);
+  sign.style.color = colour;
+  return element("li", {}, sign, ` ${meaning}`);
+}
+
+/**
  * Runs `work`, and shows its failure in `line`, which stands beside what caused it.
  * @type {(line: HTMLElement, work: () => Promise<unknown>, subject?: string) => Promise<void>}
  */

@@ -1,7 +1,7 @@
 // Alarms and events on the charts. As in the server's plots, a lane and a shape tell each kind, as well as a colour.
 
 import { FONT, INK, MUTED, REGIMES } from "./charts.js";
-import { element } from "./dom.js";
+import { legendEntry } from "./dom.js";
 
 const [BLUE, ORANGE, GREEN, , , VERMILION] = REGIMES;
 const LANE_HEIGHT = 19;
@@ -48,13 +48,8 @@ function lanesOf({ marks, evaluation, errors }, settings) {
 
 /** @type {(outlook: any, settings: any) => HTMLElement[]} */
 export function legend(outlook, settings) {
-  const entry = (meaning, symbol, colour) => {
-    const sign = element("span", { ariaHidden: "true" }, symbol);
-    sign.style.color = colour;
-    return element("li", {}, sign, ` ${meaning}`);
-  };
-  const entries = lanesOf(outlook, settings).map((kind) => entry(...KINDS[kind].slice(1)));
-  return outlook.first_held_out === null ? entries : [...entries, entry("the held-out rows begin", "┆", INK)];
+  const entries = lanesOf(outlook, settings).map((kind) => legendEntry(...KINDS[kind].slice(1)));
+  return outlook.first_held_out === null ? entries : [...entries, legendEntry("the held-out rows begin", "┆", INK)];
 }
 
 /**

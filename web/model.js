@@ -5,7 +5,7 @@ import { attempt, button, card, count, element, errorLine, fill, note, row, tabl
 import { explorer } from "./explorer.js";
 import { layerOf, legend } from "./marks.js";
 import { figures, reportCards, subject, summary, verdict } from "./report.js";
-import { when } from "./result.js";
+import { when } from "./wording.js";
 
 /** The rows on each side of an alarm that a click on it shows, beside those that it covers. */
 const CONTEXT = 40;

@@ -9,7 +9,6 @@ import {
   errorLine,
   figure,
   fill,
-  names,
   note,
   row,
   spell,
@@ -18,21 +17,26 @@ import {
   warnings,
   words,
 } from "./dom.js";
+import { legend } from "./expected.js";
 import { explorer } from "./explorer.js";
+import { caveats, headline, isDoubtful, moved, movement, pair, when } from "./wording.js";
 
 /** Two runs agree on a change if they place it within this share of the series. */
 const AGREEMENT = 0.01;
 /** More lines than this would stall the page. The downloads have them all. */
 const CHANGES_LISTED = 1000;
+/** The rows shown on each side of an outlier that is picked. */
+const OUTLIER_REACH = 50;
 
 /**
  * @param {HTMLElement} outcome
  * @param {{job: any, series: any, earlier: any, signal: AbortSignal}} shown
  */
 export async function showResult(outcome, { job, series, earlier, signal }) {
-  const { change_points: changes, segments, settings } = job.result;
-  const runs = [{ name: earlier ? `This run: ${words(job.spec)}` : "Regime", segments }];
-  if (earlier) runs.push({ name: `Earlier: ${words(earlier.spec)}`, segments: earlier.result.segments });
+  const { change_points: changes, segments, outliers, settings } = job.result;
+  const runs = [runOf(earlier ? `This run: ${words(job.spec)}` : "Regime", job.result)];
+  if (earlier) runs.push(runOf(`Earlier: ${words(earlier.spec)}`, earlier.result));
+  const symbols = element("ul", { className: "legend" });
   const detail = card();
   detail.id = "detail";
 
@@ -49,7 +53,9 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
       );
       charts.element.scrollIntoView({ block: "nearest" });
     };
-    fill(detail, whatMoved(change, before, after, settings.transform), row(button("Zoom to it", closer)));
+    const [heading, ...figures] = whatMoved(change, before, after, settings.transform);
+    const summary = [`${movement(change)} · ${moved(change)}`, caveats(change, changes)].filter(Boolean).join(" · ");
+    fill(detail, heading, element("p", {}, summary), figures, row(button("Zoom to it", closer)));
   };
   const pickOnChart = (number) => {
     pick(number);
@@ -57,6 +63,9 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
   };
   const show = (traces) => {
     charts.show(traces, runs);
+    const isDrawn = ({ column }) => traces.columns.some(({ name }) => name === column);
+    const doubtful = runs.some((run) => run.doubtful.size > 0);
+    fill(symbols, legend({ bands: traces.bands.length > 0, outliers: outliers.some(isDrawn), doubtful }));
     return traces;
   };
   const path = (query) => `v1/jobs/${job.id}/traces?${query}`;
@@ -65,66 +74,76 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
 
   const pickers = changes.slice(0, CHANGES_LISTED).map((change) => element("button", {}, when(change)));
   const lines = pickers.map((picker, number) => {
-    const { kind, confidence } = changes[number];
-    return tableRow([picker, kind, confidence.toFixed(2), moved(changes[number])], { onclick: () => pick(number) });
+    const change = changes[number];
+    const certainty = [change.confidence.toFixed(2), caveats(change, changes)].filter(Boolean).join(", ");
+    const properties = { className: isDoubtful(change) ? "doubtful" : "", onclick: () => pick(number) };
+    return tableRow([picker, movement(change), moved(change), certainty], properties);
   });
   const unlisted = changes.length > lines.length && note(`The first ${count(lines.length)}; the downloads have all.`);
-  const list = card(element("h3", {}, "Changes"), table(["When", "Kind", "Confidence", "What moved"], lines), unlisted);
+  const list = card(element("h3", {}, "Changes"), table(["When", "Change", "What moved", "Confidence"], lines), unlisted);
   list.id = "changes";
 
-  const regimes = new Set(segments.map((segment) => segment.regime)).size;
-  const headline =
-    changes.length > 0 ? `${count(changes.length, "change")}, ${count(regimes, "regime")}` : "No change found";
+  const visit = async ({ index, column }) => {
+    await zoom(index - OUTLIER_REACH, index + OUTLIER_REACH, [column]);
+    charts.element.scrollIntoView({ block: "nearest" });
+  };
   fill(
     outcome,
     card(
-      row(element("h2", { id: "headline" }, headline), range, tools),
+      row(element("h2", { id: "headline" }, headline(job.result)), range, tools),
       earlier && comparison(job, earlier, series.rows),
       warnings(job.result.warnings.filter((warning) => !series.warnings.includes(warning))),
       error,
       charts.element,
+      symbols,
       note(`Drag to zoom, and click a change to see what moved. Settings used: ${words(settings)}`),
     ),
     changes.length > 0 && element("div", { className: "pair" }, list, detail),
+    outliers.length > 0 && outlierList(outliers, visit),
     takeAway(job),
   );
   if (changes.length > 0) pick(changes.reduce((best, { score }, at) => (score > changes[best].score ? at : best), 0));
   await draw();
 }
 
-/** @type {(change: any) => string} */
-export const when = ({ time, index }) => time ?? `row ${count(index)}`;
+/** @type {(name: string, result: any) => import("./charts.js").Run} */
+function runOf(name, { change_points: changes, segments, outliers, settings: { transform = "none" } }) {
+  const doubtful = new Set(changes.filter(isDoubtful).map((change) => change.index));
+  // The charts show the series as it was given, and an outlier's value is after the transform.
+  const placed = transform === "none" ? outliers : outliers.map(({ index, column }) => ({ index, column }));
+  return { name, segments, doubtful, outliers: placed };
+}
 
-/** @type {(change: any) => string} */
-const moved = ({ region, columns }) =>
-  region ? `${region.width} × ${region.height} pixels at x ${region.x}, y ${region.y}` : names(columns);
+/** @type {(outliers: any[], visit: (outlier: any) => void) => HTMLElement} */
+function outlierList(outliers, visit) {
+  const line = (outlier) => {
+    const cells = [element("button", {}, when(outlier)), outlier.column, ...pair(outlier.value, outlier.expected)];
+    return tableRow(cells, { onclick: () => visit(outlier) });
+  };
+  const heading = element("h3", {}, count(outliers.length, "outlier"));
+  const list = card(heading, table(["When", "Column", "Value", "Expected"], outliers.map(line)));
+  return Object.assign(list, { id: "outliers" });
+}
 
 /** @type {(change: any, before: any, after: any, transform?: string) => HTMLElement[]} */
 function whatMoved(change, before, after, transform = "none") {
-  const { index, kind, interval, region, shifts } = change;
-  // Means hide a jump in a series that also climbs, so a level is read off each side's line where the two meet.
-  const levels = ({ before: left, after: right }) => [
-    left.mean + (left.slope * (before.end - before.start)) / 2,
-    right.mean - (right.slope * (after.end - after.start)) / 2,
-  ];
+  const { index, kind, interval, shifts } = change;
   const sides = (name) => (shift) => [shift.before[name], shift.after[name]];
   const telling = {
-    level: { "Level there": levels },
     trend: { Slope: sides("slope") },
     dynamics: { Autocorrelation: sides("autocorrelation") },
   };
   const figures = { ...telling[kind], Deviation: sides("deviation"), Mean: sides("mean") };
-  const cell = (pair) => pair.map((value) => figure(value, 3)).join(" → ");
+  const cell = (both) => both.map((value) => figure(value, 3)).join(" → ");
   const line = (shift) => tableRow([shift.column, ...Object.values(figures).map((of) => cell(of(shift)))]);
   const about = [
     `Regime ${before.regime} to ${after.regime} at row ${count(index)}`,
     interval &&
       interval.low < interval.high &&
       `9 times in 10 within rows ${count(interval.low)} to ${count(interval.high)}`,
-    region && moved(change),
     transform !== "none" && `figures are after ${transform}`,
   ];
-  const heading = element("h3", {}, `A change of ${kind} at ${when(change)}`);
+  const heading = element("h3", {}, `A ${isDoubtful(change) ? "doubtful " : ""}change of ${kind} at ${when(change)}`);
   return [
     heading,
     note(`${about.filter(Boolean).join("; ")}.`),
@@ -160,8 +179,10 @@ function takeAway(job) {
     fill(copy, copied ? "Copied" : "Selected: copy it with the keyboard");
   });
   const downloads = [
+    save("Changes CSV", "changes.csv", "/changes?format=csv"),
     save("Segments CSV", "segments.csv", "/segments?format=csv"),
     save("Scores CSV", "scores.csv", "/scores?format=csv"),
+    save("Expected CSV", "expected.csv", "/expected?format=csv"),
     save("JSON", "job.json", ""),
     save("SVG", "plot.svg", "/plot.svg"),
     save("PNG", "plot.png", "/plot.png"),

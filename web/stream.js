@@ -4,7 +4,7 @@ import { call, follow, pause } from "./api.js";
 import { Charts } from "./charts.js";
 import { card, count, element, errorLine, fill, names, note, row, table, tableRow, warnings, words } from "./dom.js";
 import { PUMP_COLUMNS, pumpRows } from "./examples.js";
-import { when } from "./result.js";
+import { when } from "./wording.js";
 
 /** How often the number of rows is asked for; changes are pushed. */
 const POLL_MS = 1000;

@@ -17,18 +17,19 @@ const COMPONENTS: usize = 2;
 impl Service {
     pub async fn plot(&self, job: &str, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
         let job = parse_id("job", job)?;
-        let (series, mut analysis) = self.scored_series(job).await?;
+        let (series, mut analysis) = self.scored_series(job, columns.as_deref()).await?;
         analysis.embedding = self.leading_columns(job, RowTable::Embedding, series.rows()).await?;
         self.with_permit(move || plot::draw(&series, &analysis, columns, format)).await
     }
 
     pub async fn traces(&self, job: &str, viewport: Viewport) -> Result<Traces> {
-        let (series, analysis) = self.scored_series(parse_id("job", job)?).await?;
+        let (series, analysis) = self.scored_series(parse_id("job", job)?, viewport.columns.as_deref()).await?;
         self.with_permit(move || Traces::of(&series, &analysis, viewport)).await
     }
 
-    /// A job's series, with its result and scores. It takes the request's permit, since it holds a whole series.
-    async fn scored_series(&self, job: Uuid) -> Result<(Series, Analysis)> {
+    /// A job's series, with its result, its scores and what was expected of the columns to draw. It takes the request's
+    /// permit, since it holds a whole series.
+    async fn scored_series(&self, job: Uuid, columns: Option<&[String]>) -> Result<(Series, Analysis)> {
         // This fails unless the job has a result.
         let threshold = self.store().block(&self.owner, job, RowTable::Scores, 0, 1).await?.threshold;
         self.permit.take().await?;
@@ -36,7 +37,8 @@ impl Service {
         let series = self.store().load_series(&self.owner, series_id).await?.series;
         let values = self.leading_columns(job, RowTable::Scores, series.rows()).await?.into_iter().collect();
         let (result, scores) = (result.ok_or_else(fault)?, updated!(Scores { values, threshold, ..Scores::default() }));
-        Ok((series, updated!(Analysis { result, scores, ..Analysis::default() })))
+        let expected = self.store().expected(&self.owner, job, columns).await?;
+        Ok((series, updated!(Analysis { result, scores, expected, ..Analysis::default() })))
     }
 
     /// The first [`COMPONENTS`] columns of a table. The rest are dropped a block at a time.

@@ -25,6 +25,8 @@ pub(super) enum Array {
     Times(Uuid),
     Scores(Uuid),
     Embedding(Uuid),
+    /// Of the column at this position in the result's `expected_columns`.
+    Expected(Uuid, usize),
 }
 
 struct Table {
@@ -110,12 +112,13 @@ impl Array {
         Ok(())
     }
 
-    fn place(self) -> (Table, Uuid, &'static str) {
+    fn place(self) -> (Table, Uuid, String) {
         match self {
-            Self::Values(series) => (SERIES_CHUNKS, series, "values"),
-            Self::Times(series) => (SERIES_CHUNKS, series, "times"),
-            Self::Scores(job) => (RESULT_CHUNKS, job, "scores"),
-            Self::Embedding(job) => (RESULT_CHUNKS, job, "embedding"),
+            Self::Values(series) => (SERIES_CHUNKS, series, "values".into()),
+            Self::Times(series) => (SERIES_CHUNKS, series, "times".into()),
+            Self::Scores(job) => (RESULT_CHUNKS, job, "scores".into()),
+            Self::Embedding(job) => (RESULT_CHUNKS, job, "embedding".into()),
+            Self::Expected(job, position) => (RESULT_CHUNKS, job, format!("expected_{position}")),
         }
     }
 }

@@ -12,6 +12,7 @@ mod document;
 mod error;
 mod jobs;
 mod keys;
+mod migrations;
 mod models;
 mod queue;
 mod records;
@@ -119,11 +120,7 @@ impl Store {
     async fn migrate(&self, connection: &mut PgConnection) -> Result<(), Box<dyn std::error::Error>> {
         sqlx::query("SELECT pg_advisory_lock($1)").bind(MIGRATION_LOCK).execute(&mut *connection).await?;
         self.migrate_queue().await?;
-        let mut migrator = sqlx::migrate!();
-        // The default table would be shared with any other sqlx program in this database.
-        migrator.create_schema("regimen");
-        migrator.dangerous_set_table_name("regimen.migrations");
-        Ok(migrator.run(connection).await?)
+        Ok(migrations::migrator().run(connection).await?)
     }
 
     /// A view that does not change between queries, so that a read in several parts is whole despite a delete.

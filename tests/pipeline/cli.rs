@@ -62,6 +62,20 @@ fn the_table_shows_the_change_and_no_escape_from_the_file() {
 }
 
 #[test]
+fn the_table_says_how_much_and_names_the_outliers() {
+    let (_, out, _) = regimen(&["segment", "examples/nile.csv"], "");
+    assert!(out.starts_with("1 change\n") && out.contains("28     1899  down 23%  volume 1098 → 850  "), "{out}");
+
+    let spiked =
+        include_str!("../../examples/nile.csv").replace("1950,890", "1950,4000").replace("volume", "a\u{202e}b");
+    let (_, out, _) = regimen(&["segment", "-"], &spiked);
+    assert!(
+        out.contains(" outlier") && out.contains("79     1950  a\\u{202e}b  4000") && !out.contains('\u{202e}'),
+        "{out}"
+    );
+}
+
+#[test]
 fn inspect_shows_the_reading() {
     let reading = json_of(&["inspect", "--json", "--columns", "level", "--missing-values", "-999,-1", CLEAN], "");
     assert_eq!(

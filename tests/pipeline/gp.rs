@@ -103,3 +103,15 @@ fn a_setting_out_of_range_is_named() {
         assert!(error.message().starts_with(&format!("setting `{}`", setting.split('=').next().unwrap())), "{error}");
     }
 }
+
+#[test]
+fn a_jump_inside_a_window_is_not_learnt_as_noise() {
+    for at in [12, 150] {
+        let mut source = crate::signals::Source::new(0);
+        let columns = Vec::from_iter((0..6).map(|_| source.around(300, crate::signals::step(at, 1000.0))));
+        let found = crate::signals::indices(
+            &crate::signals::run(&crate::signals::series(&columns), "method=gp").unwrap().result,
+        );
+        assert!(found.contains(&at), "{found:?}");
+    }
+}

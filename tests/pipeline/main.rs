@@ -7,6 +7,7 @@ mod cli;
 mod gp;
 mod hmm;
 mod input;
+mod monitoring;
 mod online;
 mod predict;
 mod released;

@@ -28,7 +28,7 @@ fn quick() -> Option<pb::Spec> {
     Some(pb::Spec { method: Some("gp".into()), window: Some(20), ..Default::default() })
 }
 
-async fn all<T>(reply: Result<Response<Streaming<T>>, Status>) -> Vec<T> {
+pub async fn all<T>(reply: Result<Response<Streaming<T>>, Status>) -> Vec<T> {
     reply.unwrap().into_inner().try_collect().await.unwrap()
 }
 

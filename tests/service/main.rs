@@ -4,6 +4,7 @@
 
 mod access;
 mod browser;
+mod changes;
 mod cluster;
 mod errors;
 mod faults;

@@ -74,7 +74,9 @@ async fn a_job_trains_the_model_that_the_command_does() {
     let rest = server.get(&format!("/v1/models?page_token={}", first["next_page_token"].as_str().unwrap()));
     assert_eq!(rest.json_with(200).await, json!({"items": [model], "next_page_token": null}));
 
-    for table in ["segments", "parameters", "scores", "embedding", "traces", "plot.svg", "plot.png"] {
+    for table in
+        ["changes", "segments", "parameters", "scores", "embedding", "expected", "traces", "plot.svg", "plot.png"]
+    {
         let refusal = server.get(&format!("{}/{table}", job_path(&job))).problem(409, "CONFLICT").await;
         assert!(refusal.contains("trains a model"), "{refusal}");
     }

@@ -4,6 +4,7 @@ use axum::response::Html;
 use serde_json::{Value, json};
 
 use crate::browser::Browser;
+use crate::changes::{cast_doubt, eventful_csv};
 use crate::harness::{ENDLESS, Expect, Server, day, endless_series, eventually, step, step_csv};
 use crate::models::BOILER;
 use crate::predictions::{CLASSES, windows};
@@ -56,6 +57,54 @@ async fn a_dropped_file_becomes_plotted_segments_and_a_download() {
 
     let outside = "return performance.getEntriesByType('resource').filter((it) => !it.name.startsWith(origin))";
     assert_eq!(browser.run(outside, json!([])).await, json!([]));
+    assert_eq!(browser.faults().await, [Value::Null; 0]);
+}
+
+/// Whether the first column's panel has the blue of the expected value, and the vermilion of an outlier in its left
+/// third, where no change is marked.
+const EXPECTED_COLOURS: &str = "const canvas = document.querySelectorAll('.charts canvas')[1];
+    if (!canvas) return null;
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width / 3, canvas.height);
+    const has = (colour) => data.some((_, at) => at % 4 === 0 && colour.every((part, channel) => Math.abs(data[at + channel] - part) < 24));
+    return [[0, 0x72, 0xb2, 0xff], [0xd5, 0x5e, 0, 0xff]].map(has);";
+
+#[tokio::test(flavor = "multi_thread")]
+async fn sizes_bands_outliers_and_doubt_are_shown_and_the_form_chooses_among_changes() {
+    let (server, browser) = (Server::start(&[]), Browser::start().await);
+    browser.open(&server.url).await;
+    browser.drop_file("load.csv", &eventful_csv()).await;
+    let list = browser.sees("#changes", "down 50%<b>load 100 → 50").await;
+    assert!(list.contains(&format!("reverted at {}", day(220))) && list.contains("provisional"), "{list}");
+    browser.sees("#outliers", &format!("{}<b>load140", day(50))).await;
+    browser.sees(".legend", "expected, in a band").await;
+    eventually(async || browser.run(EXPECTED_COLOURS, json!([])).await == json!([true, true])).await;
+    browser.click("#outliers button").await;
+    browser.sees("#range", "Rows 0 to 99").await;
+    browser.click("[name='changes.csv']").await;
+    assert_eq!(browser.downloaded("changes.csv").await.lines().count(), 4);
+
+    cast_doubt(&server).await;
+    browser.run("dispatchEvent(new Event('hashchange'))", json!([])).await;
+    browser.sees("#headline", "No clear change, 3 doubtful").await;
+    browser.sees("#changes .doubtful", "0.30, doubtful").await;
+    browser.sees("#detail", "A doubtful change of level").await;
+
+    browser.click("#settings summary").await;
+    let settings = [
+        ("kinds", "level,trend"),
+        ("direction", "up"),
+        ("min_size", "5"),
+        ("min_percent", "30"),
+        ("min_confidence", ".5"),
+    ];
+    for (name, value) in settings {
+        browser.type_in(&format!("#settings [name={name}]"), value).await;
+    }
+    browser.click("#run").await;
+    browser.sees("#comparison", "1 change in both, within 3 rows; 0 new; 2 gone").await;
+    browser.sees("#detail", &format!("A change of level at {}", day(220))).await;
+    browser.sees("#curl", "kinds=level%2Ctrend&direction=up&min_size=5&min_percent=30&min_confidence=0.5").await;
+    assert_eq!(browser.run("return document.querySelectorAll('main b').length", json!([])).await, 0);
     assert_eq!(browser.faults().await, [Value::Null; 0]);
 }
 

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use crate::harness::{Expect, Server, day, job_path, local_result, step, step_csv};
 
-async fn every_page(server: &Server, path: &str, field: &str) -> Value {
+pub async fn every_page(server: &Server, path: &str, field: &str) -> Value {
     let (mut all, mut token) = (Vec::new(), Some(String::new()));
     while let Some(current) = token {
         let page = server.get(&format!("{path}&page_token={current}")).json_with(200).await;

@@ -3,6 +3,7 @@
 //! Programs should depend on the `regimen` crate, whose exports are the ones that stay supported. What is hidden from
 //! these pages is shared only with Regimen's other crates.
 
+mod baseline;
 mod control;
 mod describe;
 mod detect;

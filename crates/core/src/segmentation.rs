@@ -20,6 +20,19 @@ pub struct Analysis {
     pub scores: Scores,
     /// The components that the detector saw, one row for each of the caller's; NaN where a transform left none.
     pub embedding: Array2<f64>,
+    /// What the model expected of the columns that matter most: those that the changes name, and then the first.
+    pub expected: Vec<Expected>,
+}
+
+/// What was expected of one column, from its seasons and the level and slope of each segment.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Expected {
+    /// The column's name.
+    pub column: String,
+    /// For each of the caller's rows: the expected value, and the low and high edges of a band that holds 95% of such
+    /// rows. They are after `transform` and otherwise in the caller's units, and NaN where a row was not analysed.
+    pub values: Array2<f64>,
 }
 
 /// Where a series changes, and the stretches between.
@@ -30,6 +43,9 @@ pub struct Segmentation {
     pub change_points: Vec<ChangePoint>,
     /// Half-open stretches that tile the series.
     pub segments: Vec<Segment>,
+    /// Lone rows that are far from what was expected, in time order. Of more than 100, the farthest.
+    #[serde(default)]
+    pub outliers: Vec<Outlier>,
     /// Every value used, the chosen ones too. As a spec, it gives this result again.
     pub settings: Spec,
     /// What was done to the data, or went differently than asked.
@@ -56,6 +72,27 @@ pub struct ChangePoint {
     pub end: Option<usize>,
     /// What changed.
     pub kind: ChangeKind,
+    /// Which way the level, slope or spread of the first of `columns` went, as `kind` says. Absent for other kinds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
+    /// That level, slope per row or deviation before the change, in the caller's units and net of season.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub before: Option<f64>,
+    /// The same after it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after: Option<f64>,
+    /// `after` less `before`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<f64>,
+    /// `size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub percent: Option<f64>,
+    /// The later change at which the series went back to how it was, if it did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reverted_at: Option<usize>,
+    /// True while too few rows follow to tell a lasting change from a blip.
+    #[serde(default)]
+    pub provisional: bool,
     /// The original columns that moved most, the largest move first.
     pub columns: Vec<String>,
     /// The figures of those columns on either side.
@@ -63,6 +100,39 @@ pub struct ChangePoint {
     /// For images, the part of the frame that changed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub region: Option<Region>,
+}
+
+impl ChangePoint {
+    /// Whether chance or wandering explains it better than a change does.
+    pub fn is_doubtful(&self) -> bool {
+        self.confidence < 0.5
+    }
+}
+
+/// A row that is far from what was expected, while the rows beside it are not.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Outlier {
+    /// The row.
+    pub index: usize,
+    /// Its timestamp, if the series has them.
+    pub time: Option<String>,
+    /// The column.
+    pub column: String,
+    /// What it holds, after `transform`.
+    pub value: f64,
+    /// What its neighbours and its season would have it hold.
+    pub expected: f64,
+}
+
+choice! {
+    /// Which way something went.
+    pub enum Direction {
+        /// It rose.
+        Up = "up",
+        /// It fell.
+        Down = "down",
+    }
 }
 
 /// A rectangle of pixels, counted from 0 at the top left of a frame.
@@ -98,6 +168,8 @@ choice! {
         Variance = "variance",
         /// How a value follows from those before it: the correlation, period or waveform.
         Dynamics = "dynamics",
+        /// How two columns move together.
+        Correlation = "correlation",
     }
 }
 
@@ -157,6 +229,9 @@ pub struct FittedModel {
     pub segment: usize,
     /// The component of the embedding that it models; absent if it models all together.
     pub component: Option<usize>,
+    /// The column that it models, for a model of one column and not of the embedding.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub column: Option<String>,
     /// What kind of model it is: for a GP, the kernel.
     pub model: String,
     /// The fitted values by name.
@@ -171,6 +246,6 @@ pub struct FittedModel {
 pub struct Scores {
     /// One for each of the caller's rows; NaN where a row was not scored.
     pub values: Vec<f64>,
-    /// A row that scores above this is an outlier.
+    /// A row that scores above this is unexpected.
     pub threshold: f64,
 }

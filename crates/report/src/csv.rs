@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use ndarray::ArrayView2;
 
-use regimen_core::segmentation::{FittedModel, Segment, Summary};
+use regimen_core::segmentation::{ChangePoint, Direction, Expected, FittedModel, Segment, Summary};
 use regimen_core::series::Times;
 
 /// Where a run of rows lies in its table.
@@ -32,6 +32,36 @@ const FIGURES: [Figure; 6] = [
     ("autocorrelation", |summary| summary.autocorrelation),
 ];
 
+/// One line a change. Its `column` is the one that moved most, which the figures are of.
+pub fn changes(changes: &[ChangePoint], page: Page) -> String {
+    let names = [
+        "index",
+        "time",
+        "confidence",
+        "kind",
+        "column",
+        "direction",
+        "before",
+        "after",
+        "size",
+        "percent",
+        "reverted_at",
+        "provisional",
+    ];
+    let mut table = Table::new(page, &names, []);
+    for change in changes {
+        table.count(change.index).text(change.time.as_deref()).number(change.confidence);
+        table.text(Some(change.kind.as_str())).text(change.columns.first().map(String::as_str));
+        table.text(change.direction.map(Direction::as_str));
+        for figure in [change.before, change.after, change.size, change.percent] {
+            table.number(figure.unwrap_or(f64::NAN));
+        }
+        table.text(change.reverted_at.map(|row| row.to_string()).as_deref());
+        table.cell(&change.provisional.to_string()).end_line();
+    }
+    table.text
+}
+
 /// One line a segment, with the figures of each column that it describes.
 pub fn segments(segments: &[Segment], page: Page) -> String {
     let columns: Vec<_> = segments.first().into_iter().flat_map(|segment| segment.statistics.keys()).collect();
@@ -52,12 +82,13 @@ pub fn segments(segments: &[Segment], page: Page) -> String {
 
 /// One line for each parameter of each fitted model.
 pub fn parameters(models: &[FittedModel], page: Page) -> String {
-    let mut table = Table::new(page, &["segment", "component", "model", "log_likelihood", "parameter", "value"], []);
+    let names = ["segment", "component", "model", "log_likelihood", "parameter", "value", "column"];
+    let mut table = Table::new(page, &names, []);
     for model in models {
         let component = model.component.map(|component| component.to_string());
         for (name, &value) in &model.parameters {
             table.count(model.segment).text(component.as_deref()).text(Some(&model.model));
-            table.number(model.log_likelihood).text(Some(name)).number(value).end_line();
+            table.number(model.log_likelihood).text(Some(name)).number(value).text(model.column.as_deref()).end_line();
         }
     }
     table.text
@@ -80,6 +111,20 @@ pub fn embedding(values: ArrayView2<'_, f64>, times: Option<&Times>, page: Page)
     for (row, components) in values.outer_iter().enumerate() {
         table.count(page.first + row).text(times.and_then(|times| times.get(row)));
         for &value in components {
+            table.number(value);
+        }
+        table.end_line();
+    }
+    table.text
+}
+
+/// One line a row, with each column's expected value and the edges of its band. `times` are those of this page's rows.
+pub fn expected(bands: &[Expected], times: Option<&Times>, page: Page) -> String {
+    let names = bands.iter().flat_map(|band| ["expected", "low", "high"].map(|part| format!("{}_{part}", band.column)));
+    let mut table = Table::new(page, &["index", "time"], names);
+    for row in 0..bands.iter().map(|band| band.values.nrows()).min().unwrap_or(0) {
+        table.count(page.first + row).text(times.and_then(|times| times.get(row)));
+        for &value in bands.iter().flat_map(|band| band.values.row(row)) {
             table.number(value);
         }
         table.end_line();
@@ -153,15 +198,11 @@ mod tests {
 
     #[test]
     fn users_text_is_never_a_formula() {
-        let segment = Segment {
-            start: 0,
-            end: 9,
-            regime: 0,
-            first_time: Some("-1.5".into()),
-            last_time: Some("@now".into()),
-            statistics: [("=A1,\"x\"".to_owned(), Summary::default())].into(),
-        };
-        let text = segments(&[segment], Page::WHOLE);
+        let segment = serde_json::json!({
+            "start": 0, "end": 9, "regime": 0, "first_time": "-1.5", "last_time": "@now",
+            "statistics": {"=A1,\"x\"": Summary::default()},
+        });
+        let text = segments(&[serde_json::from_value(segment).unwrap()], Page::WHOLE);
         let rows: Vec<_> =
             csv::ReaderBuilder::new().has_headers(false).from_reader(text.as_bytes()).into_records().collect();
         assert_eq!(&rows[0].as_ref().unwrap()[6], "'=A1,\"x\"_mean");

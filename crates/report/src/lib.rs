@@ -5,3 +5,4 @@ pub mod csv;
 pub mod plot;
 pub mod prediction;
 pub mod terminal;
+mod wording;

@@ -150,11 +150,11 @@ mod tests {
     fn the_unit_of_a_rate_goes_by_the_rows_and_a_small_rate_still_shows() {
         let shown = |per_row: f64, rows_an_hour: Option<f64>| {
             let false_predictions_per_hour = rows_an_hour.map(|rows| rows * per_row);
-            rate(&Evaluation {
+            rate(&regimen_core::updated!(Evaluation {
                 false_predictions_per_row: Some(per_row),
                 false_predictions_per_hour,
                 ..Evaluation::default()
-            })
+            }))
         };
         assert_eq!(shown(0.05, Some(1.0)).unwrap(), " (1.2 a day)");
         assert_eq!(shown(0.0001, Some(1.0)).unwrap(), " (0.0024 a day)");

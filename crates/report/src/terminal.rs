@@ -4,11 +4,14 @@ use serde::Serialize;
 use serde_json::Value;
 
 use regimen_core::Segmentation;
+use regimen_core::error::count;
 use regimen_core::online::Event;
-use regimen_core::segmentation::ChangePoint;
+use regimen_core::segmentation::{ChangeKind, ChangePoint, Outlier};
 use regimen_ingest::Reading;
 
-/// A list of names is cut after this many.
+use crate::wording::{movement, pair, tally, when};
+
+/// A list of names, or of outliers, is cut after this many.
 const NAMES_SHOWN: usize = 12;
 
 /// Spells out the characters that would move the cursor, recolour or reorder a terminal's text.
@@ -21,20 +24,9 @@ pub fn printable(text: &str) -> String {
     safe
 }
 
-/// The changes, the segments and the settings used.
+/// The changes, the outliers, the segments and the settings used.
 pub fn segmentation(result: &Segmentation) -> String {
-    let changes = match result.change_points.len() {
-        0 => "No change found.\n".to_owned(),
-        count => {
-            let rows = result.change_points.iter().map(|change| {
-                let time = change.time.clone().unwrap_or_default();
-                let confidence = format!("{:.2}", change.confidence);
-                [change.index.to_string(), time, confidence, change.kind.to_string(), what_moved(change)]
-            });
-            let table = table(["index", "time", "confidence", "kind", "what moved"], rows);
-            format!("{count} change{}\n{table}", if count == 1 { "" } else { "s" })
-        }
-    };
+    let (changes, outliers) = (changes(&result.change_points), outliers(&result.outliers));
     let segments = result.segments.iter().map(|segment| {
         let [start, end, rows, regime] =
             [segment.start, segment.end, segment.end - segment.start, segment.regime].map(|count| count.to_string());
@@ -42,7 +34,7 @@ pub fn segmentation(result: &Segmentation) -> String {
         [start, end, rows, regime, from, to]
     });
     let segments = table(["start", "end", "rows", "regime", "from", "to"], segments);
-    format!("{changes}\nSegments\n{segments}\nSettings: {}\n", printable(&settings(&result.settings)))
+    format!("{changes}{outliers}\nSegments\n{segments}\nSettings: {}\n", printable(&settings(&result.settings)))
 }
 
 /// One change in a stream, on a line.
@@ -76,11 +68,75 @@ pub fn reading(reading: &Reading) -> String {
     lines.map(|(label, value)| format!("{label:<13}{}\n", printable(&value))).collect()
 }
 
-fn what_moved(change: &ChangePoint) -> String {
-    match change.region {
-        Some(region) => format!("{} x {} pixels at x {}, y {}", region.width, region.height, region.x, region.y),
-        None => names(&change.columns),
+fn changes(changes: &[ChangePoint]) -> String {
+    if changes.is_empty() {
+        return format!("{}.\n", tally(changes));
     }
+    let rows = changes.iter().map(|change| {
+        [
+            change.index.to_string(),
+            change.time.clone().unwrap_or_default(),
+            movement(change).unwrap_or_default(),
+            what_moved(change),
+            // A direction with no kind beside it is that of the level.
+            match (change.kind, change.direction) {
+                (ChangeKind::Level, Some(_)) => String::new(),
+                (kind, _) => kind.to_string(),
+            },
+            format!("{:.2}", change.confidence),
+            caveats(change, changes),
+        ]
+    });
+    format!(
+        "{}\n{}",
+        tally(changes),
+        table(["index", "time", "change", "what moved", "kind", "confidence", "note"], rows)
+    )
+}
+
+fn what_moved(change: &ChangePoint) -> String {
+    if let Some(region) = change.region {
+        return format!("{} x {} pixels at x {}, y {}", region.width, region.height, region.x, region.y);
+    }
+    let (Some((first, others)), Some(before), Some(after)) =
+        (change.columns.split_first(), change.before, change.after)
+    else {
+        return names(&change.columns);
+    };
+    let measure = match change.kind {
+        ChangeKind::Trend => " slope",
+        ChangeKind::Variance => " deviation",
+        _ => "",
+    };
+    let others = if others.is_empty() { String::new() } else { format!("; also {}", names(others)) };
+    format!("{first}{measure} {}{others}", pair(before, after).join(" → "))
+}
+
+/// Why a change may not be a lasting one.
+fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
+    let reverted = change.reverted_at.map(|row| match changes.binary_search_by_key(&row, |later| later.index) {
+        Ok(position) => format!("reverted at {}", when(&changes[position])),
+        Err(_) => format!("reverted at row {row}"),
+    });
+    let caveats =
+        [change.is_doubtful().then_some("doubtful"), change.provisional.then_some("provisional"), reverted.as_deref()];
+    Vec::from_iter(caveats.into_iter().flatten()).join(", ")
+}
+
+fn outliers(outliers: &[Outlier]) -> String {
+    if outliers.is_empty() {
+        return String::new();
+    }
+    let rows = outliers.iter().take(NAMES_SHOWN).map(|outlier| {
+        let [value, expected] = pair(outlier.value, outlier.expected);
+        [outlier.index.to_string(), outlier.time.clone().unwrap_or_default(), outlier.column.clone(), value, expected]
+    });
+    let table = table(["index", "time", "column", "value", "expected"], rows);
+    let more = match outliers.len().saturating_sub(NAMES_SHOWN) {
+        0 => String::new(),
+        more => format!("  and {more} more\n"),
+    };
+    format!("\n{}\n{table}{more}", count(outliers.len(), "outlier"))
 }
 
 fn names(names: &[String]) -> String {
@@ -115,7 +171,38 @@ pub fn table<const N: usize>(headings: [&str; N], rows: impl Iterator<Item = [St
 
 #[cfg(test)]
 mod tests {
+    use serde_json::json;
+
     use super::*;
+
+    fn change(fields: Value) -> ChangePoint {
+        let mut change = json!({"confidence": 1.0, "score": 9.0, "kind": "level", "columns": ["a"], "shifts": []});
+        change.as_object_mut().unwrap().extend(fields.as_object().unwrap().clone());
+        serde_json::from_value(change).unwrap()
+    }
+
+    #[test]
+    fn changes_say_how_much_and_why_they_may_not_last() {
+        let found = [
+            json!({"index": 10, "direction": "down", "before": 80, "after": 0, "percent": -100, "reverted_at": 20}),
+            json!({"index": 20, "direction": "up", "before": 0, "after": 80, "size": 80, "columns": ["a", "b"]}),
+            json!({"index": 30, "kind": "variance", "direction": "up", "before": 2, "after": 2.15, "percent": 7.5}),
+            json!({"index": 40, "kind": "correlation", "columns": ["a", "b"], "confidence": 0.3, "provisional": true}),
+            json!({"index": 50}),
+        ];
+        let expected = "\
+4 changes and 1 doubtful
+  index  change     what moved               kind         confidence  note
+  10     down 100%  a 80.0 → 0                            1.00        reverted at row 20
+  20     up 80.0    a 0 → 80.0; also b                    1.00
+  30     up 7.5%    a deviation 2.00 → 2.15  variance     1.00
+  40                a, b                     correlation  0.30        doubtful, provisional
+  50                a                        level        1.00
+";
+        let found = found.map(change);
+        assert_eq!(changes(&found), expected);
+        assert!(changes(&found[3..4]).starts_with("No clear change, 1 doubtful\n"));
+    }
 
     #[test]
     fn a_table_aligns_drops_empty_columns_and_defuses_escapes() {

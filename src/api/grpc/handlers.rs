@@ -185,6 +185,12 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn read_embedding(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadEmbeddingStream> {
         blocks(request, RowTable::Embedding, replies::embedding).await
     }
+
+    type ReadExpectedStream = Replies<pb::ExpectedBlock>;
+
+    async fn read_expected(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadExpectedStream> {
+        blocks(request, RowTable::Expected, replies::expected).await
+    }
 }
 
 /// The use cases for whoever sent the request, and its message.

@@ -1,4 +1,4 @@
-//! Results as messages. Each is taken apart in full, so that a field without a place in the proto does not compile.
+//! Results as messages. The library's types may gain fields unnoticed here, so a test holds each message to its schema.
 
 use chrono::{DateTime, Utc};
 use prost::Message;
@@ -6,8 +6,8 @@ use prost::Message;
 use super::settings::to_message;
 use super::{pb, predictions};
 use crate::ingest::Reading;
-use crate::report::plot::traces::{Trace, Traces};
-use crate::segmentation::{ChangePoint, FittedModel, Interval, Region, Segment, Shift, Summary};
+use crate::report::plot::traces::{Band, Trace, Traces};
+use crate::segmentation::{ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
 use crate::series::FrameShape;
 use crate::service::Page;
 use crate::store::{Block, Failure, Job, StoredSeries};
@@ -33,7 +33,7 @@ pub(super) fn page<T, M: Message>(
 }
 
 pub(super) fn traces(traces: Traces) -> pb::Traces {
-    let Traces { rows, thinned, times, positions, unit, columns, scores, threshold } = traces;
+    let Traces { rows, thinned, times, positions, unit, columns, bands, scores, threshold } = traces;
     pb::Traces {
         rows: rows.into_iter().map(|row| row as u64).collect(),
         thinned,
@@ -41,9 +41,14 @@ pub(super) fn traces(traces: Traces) -> pb::Traces {
         positions,
         unit: unit.to_string(),
         columns: columns.into_iter().map(|Trace { name, values }| pb::Trace { name, values }).collect(),
+        bands: bands.into_iter().map(band).collect(),
         scores,
         threshold,
     }
+}
+
+fn band(Band { column, expected, low, high }: Band) -> pb::Band {
+    pb::Band { column, expected, low, high }
 }
 
 pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> Result<pb::Series> {
@@ -110,11 +115,12 @@ fn truncate(result: &mut pb::Segmentation) -> bool {
 }
 
 fn segmentation(
-    Segmentation { change_points, segments, settings, warnings, .. }: Segmentation,
+    Segmentation { change_points, segments, outliers, settings, warnings, .. }: Segmentation,
 ) -> Result<pb::Segmentation> {
     Ok(pb::Segmentation {
         change_points: change_points.into_iter().map(change_point).collect(),
         segments: segments.into_iter().map(segment).collect(),
+        outliers: outliers.into_iter().map(outlier).collect(),
         settings: to_message(&settings)?,
         warnings,
     })
@@ -122,6 +128,7 @@ fn segmentation(
 
 pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
     let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region, .. } = change;
+    let ChangePoint { direction, before, after, size, percent, reverted_at, provisional, .. } = change;
     pb::ChangePoint {
         index: index as u64,
         time,
@@ -130,6 +137,13 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
         interval: interval.map(|Interval { low, high }| pb::Interval { low: low as u64, high: high as u64 }),
         end: end.map(|end| end as u64),
         kind: kind.to_string(),
+        direction: direction.map(|direction| direction.to_string()),
+        before,
+        after,
+        size,
+        percent,
+        reverted_at: reverted_at.map(|row| row as u64),
+        provisional,
         columns,
         shifts: shifts.into_iter().map(shift).collect(),
         region: region.map(|Region { x, y, width, height }| pb::Region {
@@ -139,6 +153,10 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
             height: height as u64,
         }),
     }
+}
+
+fn outlier(Outlier { index, time, column, value, expected, .. }: Outlier) -> pb::Outlier {
+    pb::Outlier { index: index as u64, time, column, value, expected }
 }
 
 fn shift(Shift { column, before, after, .. }: Shift) -> pb::Shift {
@@ -155,9 +173,9 @@ pub(super) fn segment(Segment { start, end, regime, first_time, last_time, stati
 }
 
 pub(super) fn fitted_model(fitted: FittedModel) -> pb::FittedModel {
-    let FittedModel { segment, component, model, parameters, log_likelihood, .. } = fitted;
+    let FittedModel { segment, component, column, model, parameters, log_likelihood, .. } = fitted;
     let component = component.map(|component| component as u64);
-    pb::FittedModel { segment: segment as u64, component, model, parameters, log_likelihood }
+    pb::FittedModel { segment: segment as u64, component, column, model, parameters, log_likelihood }
 }
 
 pub(super) fn scores(block: Block) -> pb::ScoreBlock {
@@ -170,6 +188,11 @@ pub(super) fn embedding(block: Block) -> pb::EmbeddingBlock {
     pb::EmbeddingBlock { first_row, values: block.numbers(), times: times(&block), width }
 }
 
+pub(super) fn expected(block: Block) -> pb::ExpectedBlock {
+    let bands = block.expected().iter().map(Band::whole).map(band).collect();
+    pb::ExpectedBlock { first_row: block.first_row as u64, bands, times: times(&block) }
+}
+
 fn times(block: &Block) -> Vec<String> {
     block.times.iter().flat_map(|times| times.iter().map(String::from)).collect()
 }
@@ -180,7 +203,21 @@ pub(super) fn timestamp(time: DateTime<Utc>) -> prost_types::Timestamp {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
+
+    #[test]
+    fn a_results_messages_have_the_fields_that_rest_has() {
+        let files = prost_types::FileDescriptorSet::decode(super::super::DESCRIPTORS).unwrap().file;
+        let document = serde_json::to_value(crate::api::http::openapi()).unwrap();
+        for name in ["Segmentation", "ChangePoint", "Outlier", "Shift", "Summary", "Segment", "FittedModel"] {
+            let message = files.iter().flat_map(|file| &file.message_type).find(|message| message.name() == name);
+            let fields: BTreeSet<_> = message.unwrap().field.iter().map(|field| field.name()).collect();
+            let properties = document["components"]["schemas"][name]["properties"].as_object().unwrap();
+            assert_eq!(fields, properties.keys().map(String::as_str).collect(), "message {name} in regimen.proto");
+        }
+    }
 
     #[test]
     fn a_page_ends_early_rather_than_pass_the_message_cap() {

@@ -69,7 +69,7 @@ mod tests {
 
     #[test]
     fn zero_and_false_are_values_and_nan_is_refused() {
-        let message = pb::regimen_core::updated!(Spec { standardise: Some(false), window: Some(0), ..Spec::default() });
+        let message = pb::Spec { standardise: Some(false), window: Some(0), ..Default::default() };
         let spec: Spec = from_message(Some(&message)).unwrap();
         assert_eq!(spec, regimen_core::updated!(Spec { standardise: Some(false), window: Some(0), ..Spec::default() }));
         assert_eq!(to_message(&spec).unwrap(), Some(message));

@@ -14,7 +14,8 @@ use utoipa::ToSchema;
 use super::query::{Params, Query};
 use super::{Caller, Problem, Reply};
 use crate::report::csv;
-use crate::segmentation::{FittedModel, Segment};
+use crate::report::plot::traces::Band;
+use crate::segmentation::{ChangePoint, FittedModel, Segment};
 use crate::service::{Page, Paging};
 use crate::spec::{Settings, choice, settings};
 use crate::store::{Block, Item, RowTable};
@@ -96,6 +97,31 @@ struct EmbeddingPage<'a> {
     next_page_token: Option<String>,
 }
 
+/// What was expected of consecutive rows, after `transform`.
+#[derive(Serialize, ToSchema)]
+struct ExpectedPage<'a> {
+    /// The row of the first value.
+    first_row: usize,
+    /// For up to 8 columns: those that the changes name, and then the first.
+    bands: Vec<Band>,
+    /// The rows' timestamps, if the series has them.
+    times: Option<Vec<&'a str>>,
+    /// The `page_token` of the next page; null on the last.
+    next_page_token: Option<String>,
+}
+
+/// Read the change points
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/changes", tag = "results", params(Params<Paging>, Params<Presentation>),
+    responses((
+        status = 200, description = "In order.",
+        content((Page<ChangePoint> = "application/json"), (str = "text/csv")),
+    )),
+)]
+pub(super) async fn read_change_points(caller: Caller, Path(id): Path<String>, view: View) -> Reply<Response> {
+    list::<ChangePoint>(caller, id, view, csv::changes).await
+}
+
 /// Read the segments
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/segments", tag = "results", params(Params<Paging>, Params<Presentation>),
@@ -109,7 +135,7 @@ pub(super) async fn read_segments(caller: Caller, Path(id): Path<String>, view: 
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/parameters", tag = "results", params(Params<Paging>, Params<Presentation>),
     responses((
-        status = 200, description = "By segment and component.",
+        status = 200, description = "By segment, and by component or column.",
         content((Page<FittedModel> = "application/json"), (str = "text/csv")),
     )),
 )]
@@ -149,6 +175,23 @@ pub(super) async fn read_embedding(caller: Caller, Path(id): Path<String>, view:
     let (block, next_page_token) = caller.block(&id, RowTable::Embedding, &paging).await?;
     let values = block.values.outer_iter().map(|row| row.to_vec()).collect();
     Ok(json_reply(EmbeddingPage { first_row: block.first_row, values, times: times(&block), next_page_token }))
+}
+
+/// Read the expected values and their bands
+#[utoipa::path(
+    get, path = "/v1/jobs/{id}/expected", tag = "results", params(Params<Paging>, Params<Presentation>),
+    responses((status = 200, description = "By row.", content((ExpectedPage = "application/json"), (str = "text/csv")))),
+)]
+pub(super) async fn read_expected(caller: Caller, Path(id): Path<String>, view: View) -> Reply<Response> {
+    let View::Page(paging) = view else {
+        let blocks = caller.all_blocks(id, RowTable::Expected).await?;
+        let pages =
+            blocks.map_ok(|block| csv::expected(&block.expected(), block.times.as_ref(), csv_page(block.first_row)));
+        return Ok(csv_reply(pages.boxed()));
+    };
+    let (block, next_page_token) = caller.block(&id, RowTable::Expected, &paging).await?;
+    let bands = block.expected().iter().map(Band::whole).collect();
+    Ok(json_reply(ExpectedPage { first_row: block.first_row, bands, times: times(&block), next_page_token }))
 }
 
 async fn list<T: Item>(

@@ -1,9 +1,13 @@
 //! From bare cuts to an answer: what changed at each, in which columns, and which segments are alike.
 
 mod contrast;
+mod effect;
+mod filter;
+mod model;
 mod profile;
 mod regime;
 mod region;
+mod working;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Range;
@@ -12,11 +16,14 @@ use ndarray::s;
 use rayon::prelude::*;
 
 use self::contrast::Contrast;
+pub(crate) use self::filter::Filter;
 use self::profile::Profile;
-use crate::detect::Cut;
+use self::working::Working;
+use crate::baseline::Baselines;
+use crate::detect::{Cause, Cut, Detection};
 use crate::preprocess::Prepared;
-use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Shift, Summary};
-use crate::{Control, Result, Series};
+use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Segmentation, Shift, Summary};
+use crate::{Analysis, Control, Result, Series};
 
 /// The most columns that one change names.
 const MOST_COLUMNS: usize = 5;
@@ -40,23 +47,60 @@ struct Measured {
 }
 
 /// Describes stretches of prepared rows in the caller's terms.
+#[derive(Clone, Copy)]
 pub(crate) struct Describer<'a> {
     series: &'a Series,
     prepared: &'a Prepared<'a>,
+    baselines: &'a Baselines,
+    /// Whether those are the columns' own, and not their components'.
+    has_own_baselines: bool,
+}
+
+/// The changes and segments of some cuts, before any is measured by the models.
+struct Outline {
+    changes: Vec<ChangePoint>,
+    segments: Vec<Segment>,
+    /// The first column of each change.
+    subjects: Vec<Option<usize>>,
+    /// The columns that have statistics.
+    summarised: Vec<usize>,
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(series: &'a Series, prepared: &'a Prepared<'a>) -> Self {
-        Self { series, prepared }
+    pub fn new(series: &'a Series, prepared: &'a Prepared<'a>, baselines: &'a Baselines) -> Self {
+        Self { series, prepared, baselines, has_own_baselines: baselines.columns.len() == prepared.columns.len() }
     }
 
-    /// The change points and segments that `cuts` make. `regimes` are the detector's labels, if it has any.
-    pub fn describe(
-        &self,
-        cuts: &[Cut],
-        regimes: Option<Vec<usize>>,
-        control: &Control,
-    ) -> Result<(Vec<ChangePoint>, Vec<Segment>)> {
+    /// What a detector found, in the caller's terms. Its arrays still count prepared rows, and it has no embedding.
+    pub fn describe(&self, found: Detection, filter: &Filter, control: &Control) -> Result<Analysis> {
+        let Detection { cuts, regimes, mut parameters, scores, settings, warnings } = found;
+        let Outline { mut changes, mut segments, subjects, summarised } = self.outline(&cuts, regimes, control)?;
+        let spans =
+            crate::detect::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..self.prepared.rows.len());
+        let working = Working::new(*self, &spans, &subjects, control)?;
+        let regimes = Vec::from_iter(segments.iter().map(|segment| segment.regime));
+        working.measure(&mut changes, &subjects, &regimes);
+        if scores.is_none() {
+            parameters = working.parameters(&summarised);
+        }
+
+        let kept = Vec::from_iter((0..cuts.len()).filter(|&at| filter.keeps(&changes[at])));
+        if kept.len() < cuts.len() {
+            changes.retain(|change| filter.keeps(change));
+            segments = self.outline(&Vec::from_iter(kept.iter().map(|&at| cuts[at].clone())), None, control)?.segments;
+            parameters.iter_mut().for_each(|model| model.segment = kept.partition_point(|&at| at < model.segment));
+        }
+        Ok(Analysis {
+            result: Segmentation { change_points: changes, segments, outliers: working.outliers(), settings, warnings },
+            parameters,
+            scores: scores.unwrap_or_else(|| working.scores()),
+            expected: working.expected(&Vec::from_iter(kept.iter().map(|&at| subjects[at]))),
+            ..Analysis::default()
+        })
+    }
+
+    /// `regimes` are the detector's labels, if it has any.
+    fn outline(&self, cuts: &[Cut], regimes: Option<Vec<usize>>, control: &Control) -> Result<Outline> {
         let indices: Vec<usize> = cuts.iter().map(|cut| cut.index).collect();
         let spans = crate::detect::spans(&indices, 0..self.prepared.rows.len());
         let width = self.prepared.columns.len();
@@ -66,12 +110,16 @@ impl<'a> Describer<'a> {
         let mut summarised = BTreeSet::from_iter(0..if is_narrow { width } else { 0 });
         let mut later = spans.chunks(MEASURED_TOGETHER.div_ceil(width)).flat_map(|spans| self.measured(spans, &all));
         let mut measured = Vec::from_iter(later.next());
-        let mut change_points = Vec::with_capacity(cuts.len());
+        let (mut change_points, mut subjects) = (Vec::with_capacity(cuts.len()), Vec::new());
         for (cut, after) in cuts.iter().zip(later) {
             control.report(change_points.len(), cuts.len())?;
             let before = &measured[measured.len() - 1];
             let region = self.region(&before.profiles, &after.profiles);
-            let (kind, moved) = what_moved(&before.profiles, &after.profiles, |column| self.lies_in(region, column));
+            let unknown = Cause::default();
+            let cause = if self.has_own_baselines { &cut.cause } else { &unknown };
+            let (kind, moved) =
+                what_moved(&before.profiles, &after.profiles, cause, |column| self.lies_in(region, column));
+            subjects.push(moved.first().copied());
             let shift = |&column: &usize| Shift {
                 column: self.name(column),
                 before: before.summaries[column],
@@ -95,7 +143,7 @@ impl<'a> Describer<'a> {
         let segments = spans.iter().zip(regimes).zip(summaries).map(|((span, regime), summaries)| {
             self.segment(span, regime, summarised.iter().map(|&column| self.name(column)).zip(summaries).collect())
         });
-        Ok((change_points, segments.collect()))
+        Ok(Outline { changes: change_points, segments: segments.collect(), subjects, summarised })
     }
 
     /// Outside the region, a still pixel that begins to flicker by one grey level would outrank any real motion.
@@ -120,6 +168,13 @@ impl<'a> Describer<'a> {
             }),
             end: cut.end.map(|end| self.boundary(end)),
             kind,
+            direction: None,
+            before: None,
+            after: None,
+            size: None,
+            percent: None,
+            reverted_at: None,
+            provisional: false,
             columns: shifts.iter().map(|shift| shift.column.clone()).collect(),
             shifts,
             region: None,
@@ -184,7 +239,12 @@ impl<'a> Describer<'a> {
 }
 
 /// The kind of a change, and the columns that show it, the strongest first.
-fn what_moved(before: &[Profile], after: &[Profile], eligible: impl Fn(usize) -> bool) -> (ChangeKind, Vec<usize>) {
+fn what_moved(
+    before: &[Profile],
+    after: &[Profile],
+    cause: &Cause,
+    eligible: impl Fn(usize) -> bool,
+) -> (ChangeKind, Vec<usize>) {
     let contrasts: Vec<_> = before.iter().zip(after).map(|(before, after)| Contrast::new(before, after)).collect();
     let varies = |column: usize| {
         before[column].variance() + after[column].variance() > 0.0 || before[column].mean != after[column].mean
@@ -192,13 +252,20 @@ fn what_moved(before: &[Profile], after: &[Profile], eligible: impl Fn(usize) ->
     let mut ranked: Vec<_> =
         contrasts.iter().map(Contrast::strength).enumerate().filter(|entry| eligible(entry.0)).collect();
     ranked.sort_by(|a, b| varies(b.0).cmp(&varies(a.0)).then(b.1.total_cmp(&a.1)));
+    let candidates = ranked.len() as f64;
+    let named = Vec::from_iter(cause.columns.iter().copied().filter(|entry| eligible(entry.0)));
+    if !named.is_empty() {
+        ranked = named;
+    }
     let strongest = ranked.first().map_or(0.0, |entry| entry.1);
-    let threshold = (SHARE_OF_STRONGEST * strongest).max(LEAST_EVIDENCE + (ranked.len() as f64).ln()).min(strongest);
+    let threshold = (SHARE_OF_STRONGEST * strongest).max(LEAST_EVIDENCE + candidates.ln()).min(strongest);
     let moved: Vec<_> =
         ranked.iter().take(MOST_COLUMNS).take_while(|entry| entry.1 >= threshold).map(|entry| entry.0).collect();
 
     // A change that shows in none of the moments is one of waveform, so a tie goes to the last kind, dynamics.
     let credit = |kind: ChangeKind| moved.iter().map(|&column| contrasts[column].credit(kind)).sum::<f64>();
-    let kind = ChangeKind::ALL.iter().copied().max_by(|&a, &b| credit(a).total_cmp(&credit(b)));
-    (kind.unwrap_or(ChangeKind::Dynamics), moved)
+    let kind = [ChangeKind::Level, ChangeKind::Trend, ChangeKind::Variance, ChangeKind::Dynamics]
+        .into_iter()
+        .max_by(|&a, &b| credit(a).total_cmp(&credit(b)));
+    (cause.kind.or(kind).unwrap_or(ChangeKind::Dynamics), moved)
 }

@@ -5,15 +5,20 @@ mod classifier;
 mod evidence;
 pub(crate) mod gp;
 pub(crate) mod hmm;
+mod long_run;
+mod motion;
 pub(crate) mod ratio;
 mod search;
+mod settings;
 
 use std::ops::Range;
 
 use ndarray::ArrayView2;
 
 pub(crate) use self::classifier::neighbour_workload;
-use crate::segmentation::{FittedModel, Interval, Scores};
+pub(crate) use self::settings::{SENSITIVITY, default_threshold};
+use crate::baseline::Baselines;
+use crate::segmentation::{ChangeKind, FittedModel, Interval, Scores};
 use crate::{Control, Result, Spec};
 
 /// A method with its settings checked.
@@ -38,6 +43,8 @@ pub(crate) struct Input<'a> {
     pub gaps: &'a [Vec<Range<usize>>],
     /// What the reduction made of them.
     pub embedding: ArrayView2<'a, f64>,
+    /// What is normal for each column, or for each component if the columns are too many.
+    pub baselines: &'a Baselines,
 }
 
 /// What a detector found.
@@ -48,7 +55,8 @@ pub(crate) struct Detection {
     /// A label for each segment, from methods that have states of their own.
     pub regimes: Option<Vec<usize>>,
     pub parameters: Vec<FittedModel>,
-    pub scores: Scores,
+    /// None from a method whose working is the baselines' own.
+    pub scores: Option<Scores>,
     /// The detector's own settings as it used them, the chosen ones too.
     pub settings: Spec,
     pub warnings: Vec<String>,
@@ -62,6 +70,22 @@ pub(crate) struct Cut {
     pub score: f64,
     pub interval: Option<Interval>,
     pub end: Option<usize>,
+    pub cause: Cause,
+}
+
+/// What the scorer that found a cut saw there. What it leaves open is worked out from the two segments.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) struct Cause {
+    pub kind: Option<ChangeKind>,
+    /// Baselines, each with its evidence, the strongest first.
+    pub columns: Vec<(usize, f64)>,
+}
+
+impl Cause {
+    fn new(kind: Option<ChangeKind>, mut columns: Vec<(usize, f64)>) -> Self {
+        columns.sort_by(|a, b| b.1.total_cmp(&a.1));
+        Self { kind, columns }
+    }
 }
 
 /// The stretches into which ordered `cuts` divide `rows`.

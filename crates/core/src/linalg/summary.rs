@@ -16,6 +16,21 @@ pub(crate) fn argmax(values: &[f64]) -> usize {
     greatest(values.iter().copied()).0
 }
 
+/// The value with this `share` of the others below it, or 0 of none.
+pub(crate) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
+    let mut values = Vec::from_iter(values);
+    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
+    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+}
+
+/// The middle value, or the mean of the middle two.
+pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
+    let mut values = Vec::from_iter(values);
+    let (count, false) = (values.len(), values.is_empty()) else { return 0.0 };
+    let (below, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
+    if count % 2 == 1 { upper } else { upper.midpoint(greatest(below.iter().copied()).1) }
+}
+
 /// The mean squared distance from the mean. ndarray's own divides at every value, and is ten times slower.
 pub(crate) fn variance(values: ArrayView1<'_, f64>) -> f64 {
     // Counting from the first value makes a constant's exactly zero.

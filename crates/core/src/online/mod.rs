@@ -4,14 +4,14 @@
 //! among calls, or on whether the monitor was saved and loaded between them, and an event is never taken back.
 //!
 //! ```
-//! use regimen::online::Monitor;
-//! use regimen::{Series, Spec};
+//! use regimen_core::online::Monitor;
+//! use regimen_core::{Series, Spec};
 //!
 //! let values = ndarray::Array2::from_shape_fn((200, 1), |(row, _)| if row < 120 { 1.0 } else { 4.0 });
 //! let mut monitor = Monitor::new(&Spec::default())?;
 //! let events = monitor.push(&Series::unnamed(values)?)?;
 //! assert_eq!((events[0].index, events[0].detected_at), (120, 124));
-//! # Ok::<(), regimen::Error>(())
+//! # Ok::<(), regimen_core::Error>(())
 //! ```
 
 mod auto;

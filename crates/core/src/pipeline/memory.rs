@@ -11,8 +11,14 @@ use crate::spec::{Method, Reduction};
 
 /// What has a cap of its own, above all LLE's landmarks and their factorisation.
 const FIXED: f64 = (64 << 20) as f64;
-/// The series, its prepared copies, and the running sums of the evidence.
+/// The series and its prepared copies.
 const VALUE: f64 = 32.0;
+/// A value's baseline, and the band of what was expected of it.
+const BASELINE: f64 = 56.0;
+/// The running sums of the evidence, for a column and one channel derived from it.
+const EVIDENCE: f64 = 96.0;
+/// The copies that a column's seasons are fitted on, for each row and core.
+const SEASONS: f64 = 128.0;
 /// Row numbers, timestamps and scores.
 const ROW: f64 = 96.0;
 /// The embedding, as made, standardised and reported.
@@ -51,12 +57,15 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let fits = cores.min(2 * components);
     let [rows, columns, components, window, fits] = [rows, columns, components, window, fits].map(|count| count as f64);
+    let modelled = if columns <= crate::baseline::MOST_COLUMNS as f64 { columns } else { components };
     let per_pair = fits * NUMBERS_PER_PAIR + components * KEPT_PER_PAIR;
     let gps = size_of::<f64>() as f64 * per_pair * window * window / 2.0;
     let models = match spec.method {
         Some(Method::Hmm) => rows * (HMM_ROW + HMM_VALUE * components),
         Some(Method::DensityRatio) => rows * (RATIO_ROW + RATIO_VALUE * components) + cores as f64 * RATIO_SPAN,
-        _ => gps,
+        Some(Method::Gp) => gps,
+        _ => gps + EVIDENCE * rows * modelled,
     };
+    let models = models + rows * (BASELINE * modelled + SEASONS * modelled.min(cores as f64));
     (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64
 }

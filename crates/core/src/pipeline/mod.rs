@@ -1,16 +1,17 @@
-//! Series and spec in, segmentation out: preprocess, reduce, detect, describe.
+//! Series and spec in, segmentation out: preprocess, reduce, learn what is normal, detect, describe.
 
 mod memory;
 
-use ndarray::{Array1, Array2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 pub use self::memory::memory_estimate;
-use crate::describe::Describer;
+use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
+use crate::describe::{Describer, Filter};
 use crate::detect::{self, Detector, Input};
-use crate::preprocess::{self, Prepared, Selection};
+use crate::preprocess::{self, Column, Prepared, Selection};
 use crate::segmentation::Scores;
 use crate::spec::{Method, Settings};
-use crate::{Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, reduce};
+use crate::{Analysis, Control, Error, Reason, Result, Series, Spec, reduce};
 
 /// Segments a series. It blocks, and spreads its work over the current rayon pool; the result does not depend on the
 /// pool's size.
@@ -30,25 +31,26 @@ pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<
 fn analyse(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
     let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
-    let input =
-        Input { columns: prepared.standardised.view(), gaps: &prepared.gaps, embedding: embedding.values.view() };
+    let baselines = stages.baselines(series, &prepared, embedding.values.view(), spec, &control.stage(0.3..0.3))?;
+    let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
+    let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
     let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
-    let (change_points, segments) =
-        Describer::new(series, &prepared).describe(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
+    let Analysis { mut result, parameters, scores, mut expected, .. } =
+        Describer::new(series, &prepared, &baselines).describe(found, &stages.filter, &control.stage(0.95..1.0))?;
     control.report(1, 1)?;
 
-    let method = Spec { method: Some(spec.method.unwrap_or_default()), ..Spec::default() };
-    let settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(found.settings);
-    let warnings = [prepared.warnings.clone(), embedding.warnings, found.warnings].concat();
-    let scores = Array1::from(found.scores.values).insert_axis(Axis(1));
+    let method = Spec { method: Some(spec.method.unwrap_or_default()), ..stages.filter.settings() };
+    result.settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(result.settings);
+    result.warnings = [prepared.warnings.clone(), embedding.warnings, result.warnings].concat();
+    let spread = |values: Array2<f64>| in_callers_rows(values, &prepared.rows, series.rows());
+    expected.iter_mut().for_each(|column| column.values = spread(std::mem::take(&mut column.values)));
+    let values = spread(Array1::from(scores.values).insert_axis(Axis(1))).into_raw_vec_and_offset().0;
     Ok(Analysis {
-        result: Segmentation { change_points, segments, settings, warnings },
-        parameters: found.parameters,
-        scores: Scores {
-            values: in_callers_rows(scores, &prepared.rows, series.rows()).into_raw_vec_and_offset().0,
-            threshold: found.scores.threshold,
-        },
-        embedding: in_callers_rows(embedding.values, &prepared.rows, series.rows()),
+        result,
+        parameters,
+        scores: Scores { values, ..scores },
+        embedding: spread(embedding.values),
+        expected,
     })
 }
 
@@ -66,6 +68,7 @@ pub fn check(series: &Series, spec: &Spec) -> Result<()> {
 struct Stages {
     preprocess: preprocess::Config,
     detector: Box<dyn Detector>,
+    filter: Filter,
 }
 
 impl Stages {
@@ -83,7 +86,7 @@ impl Stages {
             Method::DensityRatio => Box::new(detect::ratio::Config::new(spec)?),
             Method::MrpsGmm | Method::WaveletCnn => unreachable!("predictors were refused above"),
         };
-        Ok(Self { preprocess: preprocess::Config::new(spec)?, detector })
+        Ok(Self { preprocess: preprocess::Config::new(spec)?, detector, filter: Filter::new(spec)? })
     }
 
     fn reduce<'a>(
@@ -97,6 +100,30 @@ impl Stages {
         let settled = reduce::settle(spec, columns, self.detector.unreduced_columns(), &control.stage(0.0..0.0))?;
         let embedding = reduce::Config::new(&settled)?.embed(columns, control)?;
         Ok((prepared, embedding))
+    }
+
+    /// What is normal for each column, or for each component where columns are as many as pixels.
+    fn baselines(
+        &self,
+        series: &Series,
+        prepared: &Prepared<'_>,
+        embedding: ArrayView2<'_, f64>,
+        spec: &Spec,
+        control: &Control,
+    ) -> Result<Baselines> {
+        let columns: Vec<_> = match (prepared.columns.len(), embedding.ncols()) {
+            (width @ ..=MOST_COLUMNS, _) => (0..width).map(|column| prepared.column(column)).collect(),
+            (_, width @ ..=MOST_COLUMNS) => {
+                let scales = preprocess::standardise(embedding, &vec![0.0; width]).1;
+                embedding
+                    .axis_iter(Axis(1))
+                    .zip(scales)
+                    .map(|(values, scale)| Column { values, scale, gaps: &[] })
+                    .collect()
+            }
+            _ => Vec::new(),
+        };
+        Baselines::learn(&columns, Clock::new(series, &prepared.rows), spec.period, control)
     }
 
     fn select(&self, series: &Series) -> Result<Selection> {

@@ -12,7 +12,7 @@ use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 pub(crate) use causal::{Causal, CausalRow};
 pub use missing::LONGEST_FILLED_GAP;
-pub(crate) use outliers::without_outliers;
+pub(crate) use outliers::{running_medians, without_outliers};
 pub use scale::{Scale, standardise};
 
 use crate::error::count;
@@ -46,7 +46,25 @@ pub struct Prepared<'a> {
     pub scales: Vec<Scale>,
     /// For each column, the long stretches of these rows that were filled in.
     pub gaps: Vec<Vec<Range<usize>>>,
+    /// The caller's row, and the column, of each value that was too wild to keep, with what stands in for it.
+    pub wild: Vec<([usize; 2], f64)>,
     pub warnings: Vec<String>,
+}
+
+impl Prepared<'_> {
+    pub(crate) fn column(&self, column: usize) -> Column<'_> {
+        let gaps = self.gaps.get(column).map_or(&[][..], |gaps| gaps);
+        Column { values: self.values.column(column), scale: self.scales[column], gaps }
+    }
+}
+
+/// A column of prepared rows.
+#[derive(Clone, Copy)]
+pub(crate) struct Column<'a> {
+    pub values: ndarray::ArrayView1<'a, f64>,
+    pub scale: Scale,
+    /// The long stretches that were filled in.
+    pub gaps: &'a [Range<usize>],
 }
 
 /// What a series will be reduced to, known before any of it is copied.
@@ -130,6 +148,7 @@ impl Config {
                 values[at],
             ));
         }
+        let replaced = wild.iter().map(|&([row, column], stand_in)| ([rows[row], column], stand_in)).collect();
         if !wild.is_empty() {
             wild.into_iter().for_each(|(at, stand_in)| values[at] = stand_in);
             extents = columns::extents(values.view());
@@ -147,7 +166,7 @@ impl Config {
             Transform::None => scale::standardise_within(values.view(), &extents, &resolutions),
             _ => standardise(values.view(), &resolutions),
         };
-        Prepared { columns, rows, values, standardised, scales, gaps, warnings }
+        Prepared { columns, rows, values, standardised, scales, gaps, wild: replaced, warnings }
     }
 
     /// What the later stages see.

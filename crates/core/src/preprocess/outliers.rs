@@ -83,7 +83,7 @@ pub(crate) fn without_outliers(values: &[f64]) -> Vec<f64> {
 
 /// Medians of five, and of three next to the ends. The ends follow Tukey's rule, which leaves a line straight.
 #[inline(always)]
-fn running_medians(values: &[f64]) -> Vec<f64> {
+pub(crate) fn running_medians(values: &[f64]) -> Vec<f64> {
     let of_three = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
     let of_five = |&[a, b, c, d, e]: &[f64; 5]| of_three(a.min(b).max(c.min(d)), a.max(b).min(c.max(d)), e);
     let mut medians = values.to_vec();

@@ -10,6 +10,7 @@ pub use declare::{SettingType, convert, nearest, unknown};
 pub use predict::EventFunction;
 pub use ratio::{Estimator, Objective};
 
+use crate::segmentation::Direction;
 use crate::{Error, Result};
 #[doc(hidden)]
 pub use crate::{choice, settings};
@@ -34,15 +35,26 @@ settings! {
         components: usize,
         /// The neighbours from which LLE rebuilds each row. Default: 16.
         neighbours: usize,
+        /// Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.
+        kinds: Vec<String>,
+        /// Report only changes that go this way. Default: both, and those that go neither way.
+        direction: Direction,
+        /// Report only changes whose `size` is at least this, up or down. Default: all.
+        min_size: f64,
+        /// Report only changes whose `percent` is at least this, up or down. Default: all.
+        min_percent: f64,
+        /// Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.
+        min_confidence: f64,
         /// From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5.
         sensitivity: f64 [Auto, GpEvidence, VirtualClassifier, DensityRatio],
-        /// The fewest rows between two changes. Default: 5.
+        /// The fewest rows between two changes. Default: 5 with density_ratio; else 2, where the evidence allows.
         min_segment: usize [Auto, GpEvidence, VirtualClassifier, DensityRatio],
         /// The number of changes, if it is known. Default: as many as the evidence supports.
         changes: usize [Auto, GpEvidence, VirtualClassifier, DensityRatio],
-        /// The rows in a season, whose turns are not changes; 0 for no season. Default: chosen from the data.
+        /// The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data.
         period: usize [Auto, GpEvidence],
-        /// How many past values predict the next in each GP. Default: 4 with gp; else chosen from the data.
+        /// How many past values predict the next in each GP. Default: 4 with gp. The other methods fit GPs to their
+        /// segments only if this or `kernel` is given.
         lags: usize [Auto, GpEvidence, VirtualClassifier, Gp],
         /// The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52.
         /// Default: se*periodic with gp; else chosen from the data.
@@ -130,10 +142,10 @@ choice! {
     /// A way of finding changes, or of predicting events.
     #[derive(Default)]
     pub enum Method {
-        /// GP evidence and then the virtual classifier, with every constant chosen from the data.
+        /// GP evidence and then the virtual classifier, against what is normal for each column.
         #[default]
         Auto = "auto",
-        /// Changes of level, trend, variance and linear dynamics, by the marginal likelihood of Gaussian processes.
+        /// Changes of level, trend, variance, correlation and linear dynamics, by the marginal likelihood of Gaussian processes.
         GpEvidence = "gp_evidence",
         /// Changes of shape, by how well nearest neighbours tell the two sides of a cut apart.
         VirtualClassifier = "virtual_classifier",

@@ -4,7 +4,17 @@ use super::{Method, Setting, Spec, choice};
 use crate::{Error, Result};
 
 /// Every detector takes these, so their declarations list no method. A predictor scales and embeds for itself.
-const DETECTORS_ONLY: [&str; 4] = ["standardise", "reduce", "components", "neighbours"];
+const DETECTORS_ONLY: [&str; 9] = [
+    "standardise",
+    "reduce",
+    "components",
+    "neighbours",
+    "kinds",
+    "direction",
+    "min_size",
+    "min_percent",
+    "min_confidence",
+];
 
 choice! {
     /// What makes a row an event. Each looks at that row and earlier ones alone.

@@ -71,8 +71,12 @@ fn a_change_names_its_columns_and_their_figures() {
 
     let components = analysis.result.settings.components.unwrap();
     assert_eq!(analysis.embedding.dim(), (400, components));
-    assert_eq!(analysis.parameters.len(), 2 * components);
-    assert!(analysis.scores.values[4..].iter().all(|score| score.is_finite()));
+    assert_eq!(analysis.parameters.len(), 2 * columns.len());
+    assert!(analysis.scores.values.iter().all(|score| score.is_finite()));
+
+    let with_processes = run(&series(&columns), "lags=2").unwrap();
+    assert_eq!(with_processes.parameters.len(), 2 * components);
+    assert!(with_processes.result.settings.kernel.is_some());
 }
 
 #[test]
@@ -115,7 +119,7 @@ fn wrong_settings_are_refused_by_name() {
         ("sensitivity=2", "`sensitivity` must be from 0 to 1"),
         ("min_segment=1", "`min_segment` must be at least 2"),
         ("min_segment=18446744073709551615", "need at least"),
-        ("changes=30", "need at least 155 rows"),
+        ("changes=60", "need at least 122 rows"),
         ("mode=sliding", "`mode` belongs to method `gp`, not `auto`"),
         ("method=gp changes=2", "`changes` belongs to method `auto`"),
     ] {

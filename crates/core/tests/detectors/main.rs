@@ -4,6 +4,9 @@
 #![allow(clippy::unwrap_used)]
 
 mod auto;
+mod describe;
+mod everyday;
+mod families;
 mod hard_cases;
 mod ratio;
 mod signals;

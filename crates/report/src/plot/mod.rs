@@ -1,5 +1,5 @@
-//! A result as a picture: the series with its regimes, the score against its threshold, and the embedding. A
-//! prediction has its alarms and the true events in place of regimes.
+//! A result as a picture: the series with its regimes and what was expected of it, the score against its threshold,
+//! and the embedding. A prediction has its alarms and the true events in place of regimes.
 //!
 //! A figure is laid out once, as plain shapes, and SVG and PNG are two ways of writing those.
 
@@ -10,6 +10,7 @@ mod figure;
 mod font;
 #[doc(hidden)]
 pub mod forecast;
+mod legend;
 mod panels;
 mod png;
 mod scale;

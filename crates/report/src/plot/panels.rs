@@ -4,7 +4,7 @@ use super::font;
 use super::scale::{Scale, Tick};
 use super::scene::{Anchor, INK, LABEL, MUTED, NOTE, Pen, Point, RULE, Scene, TITLE};
 use super::timeline::Timeline;
-use super::traces::Traces;
+use super::traces::{Band, Traces};
 use regimen_core::Series;
 use regimen_core::spec::Method;
 
@@ -91,6 +91,26 @@ impl<'a> Panels<'a> {
             _ => run.iter().map(place).collect(),
         };
         points.split(|&point| !values[point].is_finite()).filter(|run| !run.is_empty()).map(run).collect()
+    }
+
+    /// The outline of a band over some of the points, in pieces where it has gaps.
+    pub fn outlines(&self, band: &Band, scale: &Scale, points: std::ops::Range<usize>) -> Vec<Vec<Point>> {
+        let points: Vec<_> = points.collect();
+        let place =
+            |edge: &[f64], point: usize| (self.time.place(self.traces.positions[point]), scale.place(edge[point]));
+        let outline = |run: &[usize]| {
+            let back = run.iter().rev().map(|&point| place(&band.low, point));
+            run.iter().map(|&point| place(&band.high, point)).chain(back).collect()
+        };
+        let is_gap = |&point: &usize| band.low[point].is_nan() || band.high[point].is_nan();
+        points.split(is_gap).filter(|run| !run.is_empty()).map(outline).collect()
+    }
+
+    /// Where the series has this row of a column, unless it is missing.
+    pub fn point(&self, row: usize, column: &str, scale: &Scale) -> Option<Point> {
+        let column = self.series.columns().iter().position(|name| name == column)?;
+        let value = self.series.values().get((row, column)).copied().filter(|value| value.is_finite())?;
+        Some((self.x(row), scale.place(value)))
     }
 
     /// A line across a panel, with its key above the panel's right end.

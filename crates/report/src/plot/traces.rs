@@ -2,6 +2,7 @@
 //!
 //! The time axis is cut into equal slices, and again at each change. A slice becomes two points, at its first and last
 //! rows, which hold its least and greatest values in the order in which they came. So no spike is lost.
+//! A band takes its widest edges in each slice.
 
 use std::ops::Range;
 
@@ -11,13 +12,14 @@ use utoipa::ToSchema;
 
 use super::choose;
 use super::timeline::{TimeUnit, Timeline};
-use regimen_core::segmentation::Segmentation;
-use regimen_core::spec::settings;
+use regimen_core::segmentation::{Expected, Segmentation};
+use regimen_core::spec::{Transform, settings};
 use regimen_core::{Analysis, Error, Result, Series};
 
-/// These two keep a reply within a gRPC message.
+/// These three keep a reply within a gRPC message.
 const MOST_COLUMNS: usize = 16;
 const MOST_POINTS: usize = 8000;
+const MOST_NUMBERS: usize = 400_000;
 
 /// Two for each pixel of a wide chart.
 const USUAL_POINTS: usize = 2000;
@@ -51,6 +53,8 @@ pub struct Traces {
     /// The series as it was uploaded, before any transform. For images, by default, the mean brightness of the frame
     /// and of the regions that changed.
     pub columns: Vec<Trace>,
+    /// For those of `columns` that have one. There are none after a `transform`, whose units are not the series'.
+    pub bands: Vec<Band>,
     /// How unexpected the rows were; null where they were not scored.
     #[schema(value_type = Vec<Option<f64>>)]
     pub scores: Vec<f64>,
@@ -68,6 +72,41 @@ pub struct Trace {
     pub values: Vec<f64>,
 }
 
+/// One column's expected values, and the edges of a band that holds 95% of rows. Null where rows were not analysed.
+#[derive(Debug, Serialize, ToSchema)]
+pub struct Band {
+    pub column: String,
+    #[schema(value_type = Vec<Option<f64>>)]
+    pub expected: Vec<f64>,
+    #[schema(value_type = Vec<Option<f64>>)]
+    pub low: Vec<f64>,
+    #[schema(value_type = Vec<Option<f64>>)]
+    pub high: Vec<f64>,
+}
+
+impl Band {
+    /// With a point for each row.
+    pub fn whole(Expected { column, values, .. }: &Expected) -> Self {
+        let [expected, low, high] = [0, 1, 2].map(|part| values.column(part).to_vec());
+        Self { column: column.clone(), expected, low, high }
+    }
+
+    fn thinned(Expected { column, values, .. }: &Expected, slices: &[Range<usize>]) -> Self {
+        let edge = |part: usize, outer: fn(f64, f64) -> f64| {
+            let points = |rows: &Range<usize>| {
+                let mut ends = [rows.start, rows.end - 1].map(|row| values[[row, part]]);
+                if rows.len() > 2 {
+                    ends.fill(rows.clone().map(|row| values[[row, part]]).fold(f64::NAN, outer));
+                }
+                ends.into_iter().take(rows.len())
+            };
+            slices.iter().flat_map(points).collect()
+        };
+        let expected = thin(values.column(0), slices);
+        Self { column: column.clone(), expected, low: edge(1, f64::min), high: edge(2, f64::max) }
+    }
+}
+
 impl Traces {
     pub fn of(series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
         Self::along(&Timeline::of(series), series, analysis, viewport)
@@ -75,7 +114,8 @@ impl Traces {
 
     pub(super) fn along(timeline: &Timeline, series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
         let Viewport { columns, start, end, points } = viewport;
-        if analysis.scores.values.len() != series.rows() {
+        let fits = |band: &Expected| band.values.dim() == (series.rows(), 3);
+        if analysis.scores.values.len() != series.rows() || !analysis.expected.iter().all(fits) {
             return Err(Error::input("the analysis is of another series"));
         }
         let shown = start.unwrap_or(0)..end.unwrap_or(usize::MAX).min(series.rows());
@@ -92,7 +132,7 @@ impl Traces {
             Some(column) => Ok(Trace { name, values: thin(series.values().column(column), &slices) }),
             None => Err(Error::setting("columns", format_args!("names `{name}`, which the series does not have"))),
         };
-        let columns = match (columns, series.frame()) {
+        let columns: Vec<_> = match (columns, series.frame()) {
             (Some(names), _) if !(1..=MOST_COLUMNS).contains(&names.len()) => {
                 return Err(Error::setting("columns", format_args!("must name from 1 to {MOST_COLUMNS} to draw")));
             }
@@ -107,12 +147,18 @@ impl Traces {
         };
         let rows: Vec<_> =
             slices.iter().flat_map(|rows| [rows.start, rows.end - 1].into_iter().take(rows.len())).collect();
+        let as_given = analysis.result.settings.transform.is_none_or(|transform| transform == Transform::None);
+        // The positions and the scores are lines too, and a band is three.
+        let room = (MOST_NUMBERS / rows.len()).saturating_sub(columns.len() + 2) / 3;
+        let bands = columns.iter().filter_map(|trace| analysis.expected.iter().find(|band| band.column == trace.name));
+        let bands = bands.filter(|_| as_given).take(room).map(|band| Band::thinned(band, &slices)).collect();
         Ok(Self {
             thinned: slices.iter().any(|rows| rows.len() > 2),
             times: rows.iter().map(|&row| series.time(row).map(str::to_owned)).collect(),
             positions: rows.iter().map(|&row| timeline.position(row)).collect(),
             unit: timeline.unit,
             columns,
+            bands,
             scores: thin(aview1(&analysis.scores.values), &slices),
             threshold: analysis.scores.threshold,
             rows,
@@ -175,5 +221,15 @@ mod tests {
 
         let close = traces(Viewport { start: Some(123_457), end: Some(123_459), ..Viewport::default() });
         assert_eq!((close.thinned, &close.columns[0].values[..]), (false, &[50.0, -40.0][..]));
+    }
+
+    #[test]
+    fn a_thinned_band_holds_every_row_of_its_slice() {
+        let mut band = Expected::default();
+        band.values = Array2::from_shape_fn((7, 3), |(row, part)| row as f64 + [0.0, -0.5, 0.5][part]);
+        band.values.row_mut(0).fill(f64::NAN);
+        let Band { expected, low, high, .. } = Band::thinned(&band, &[0..4, 4..6, 6..7]);
+        assert_eq!(expected, [1.0, 3.0, 4.0, 5.0, 6.0]);
+        assert_eq!((low, high), (vec![0.5, 0.5, 3.5, 4.5, 5.5], vec![3.5, 3.5, 4.5, 5.5, 6.5]));
     }
 }

@@ -42,7 +42,9 @@ const NATS_PER_SQUARED_SCORE: f64 = 4.7;
 /// Below this informedness (hit rate less false alarm rate) a difference is too slight to matter, however long the span.
 const SLIGHT: f64 = 0.15;
 /// The share of the missing crossings that the cut itself must account for, when drift accounts for the rest.
-const LEAST_SHARPNESS: f64 = 0.2;
+const LEAST_SHARPNESS: f64 = 0.3;
+/// The correlation that values must lose within half a window.
+const DECORRELATION: f64 = 0.3;
 
 /// The scorer of the `virtual_classifier` method.
 pub(super) struct Classifier {
@@ -131,7 +133,7 @@ fn has_shape(samples: ArrayView1<'_, f32>) -> bool {
 }
 
 /// The narrowest window in which the series has time to move: within half of it, the values of a typical segment
-/// have lost half of their correlation. An oversampled series is thus seen as its plainly sampled self.
+/// have lost some of their correlation. An oversampled series is thus seen as its plainly sampled self.
 pub(super) fn choose_window(embedding: ArrayView2<'_, f64>, segments: &[Range<usize>]) -> usize {
     let channels = embedding.slice(s![.., ..embedding.ncols().min(MOST_CHANNELS)]);
     let is_slow_at = |lag: usize| {
@@ -142,7 +144,7 @@ pub(super) fn choose_window(embedding: ArrayView2<'_, f64>, segments: &[Range<us
                 spread += variance(channel) * (segment.len() - lag) as f64;
             }
         }
-        steps < spread
+        steps < 2.0 * DECORRELATION * spread
     };
     let mut window = WINDOW;
     // A cycle is alike again after whole periods, so one lag alone could mistake a fast one for a slow one.

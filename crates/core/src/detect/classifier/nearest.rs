@@ -80,7 +80,7 @@ impl Scan<'_> {
             }
             let place = simd.splat_f32s((1 + group * self.group + self.group / 2) as f32);
             for set in 0..SETS {
-                let distance = simd.abs_f32s(simd.sub_f32s(place, times[set]));
+                let distance = size(simd, simd.sub_f32s(place, times[set]));
                 let overlaps = simd.less_than_f32s(distance, simd.splat_f32s(self.apart as f32));
                 tops[set].enter(simd, simd.select_f32s(overlaps, worst, best[set]), place);
             }
@@ -120,7 +120,13 @@ fn peak<S: Simd>(simd: S, earlier: S::f32s, value: S::f32s, later: S::f32s) -> S
     let (up, down) = (simd.sub_f32s(value, earlier), simd.sub_f32s(value, later));
     let (tilt, bend) = (simd.sub_f32s(up, down), simd.add_f32s(up, down));
     let top = simd.mul_add_e_f32s(simd.div_f32s(simd.mul_f32s(tilt, tilt), bend), simd.splat_f32s(0.125), value);
-    simd.select_f32s(simd.less_than_f32s(simd.abs_f32s(tilt), bend), top, value)
+    simd.select_f32s(simd.less_than_f32s(size(simd, tilt), bend), top, value)
+}
+
+/// |x|. pulp's own goes through a function that is inlined only in a release build, and is four times slower without.
+#[inline(always)]
+fn size<S: Simd>(simd: S, x: S::f32s) -> S::f32s {
+    simd.max_f32s(x, simd.neg_f32s(x))
 }
 
 /// Each lane's best scores so far, the best first, and where they were; −1 for a place that is still empty.

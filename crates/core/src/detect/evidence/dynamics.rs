@@ -6,49 +6,129 @@
 
 use std::ops::Range;
 
+use ndarray::{Array2, ArrayView2, s};
+
 use super::column::{Column, LAGS};
-use super::noise::{Fit, Noise};
+use super::grid::Grid;
+use super::overdispersion;
 use super::panel::Panel;
 use super::regression::{Model, Moments};
-use super::{CAUTION, Evidence, Grid};
-use crate::detect::search::{Split, credible_interval};
+use crate::detect::Cause;
+use crate::detect::long_run::{Fit, Noise};
+use crate::detect::search::{Split, SplitScorer, credible_interval};
 use crate::linalg::argmax;
+use crate::segmentation::Interval;
 use crate::simd::{Lanes, Scalar, Simd, starts, vectorised};
+use crate::{Control, Result};
 
 /// The fewest rows on a side: its lags, and ten rows to fit on.
 const LEAST_SIDE: usize = LAGS + 10;
 
-/// The price of the second variance, in nats, on top of the bar that pays for the second mean.
-const VARIANCE_PRICE: f64 = 2.0;
+/// Noise is measured so as to err on the high side, by about this factor on white noise. Intervals take it out again.
+const CAUTION: f64 = 1.5;
 
-pub(super) fn split(evidence: &Evidence, grid: &Grid) -> Option<Split> {
-    let (panel, span, side) = (&evidence.panel, &grid.span, evidence.min_segment.max(LEAST_SIDE));
+/// The penalty of the second variance, in nats, on top of the threshold that pays for the second mean.
+const VARIANCE_PENALTY: f64 = 2.0;
+
+pub(in crate::detect) struct Dynamics {
+    pub(super) panel: Panel,
+    /// The rows that are averaged into each of the panel's.
+    stride: usize,
+    /// The fewest of those on a side.
+    side: usize,
+    /// The evidence below which a split on the grid is not worth refining.
+    pruning_bound: f64,
+    /// How many times more evidence an arbitrary stretch of this series shows than noise would.
+    overdispersion: f64,
+}
+
+impl Dynamics {
+    /// `table` is standardised. Splits that are far short of `threshold` are only roughly placed.
+    pub fn new(
+        table: ArrayView2<'_, f64>,
+        gaps: &[Vec<Range<usize>>],
+        stride: usize,
+        min_segment: usize,
+        threshold: f64,
+    ) -> Self {
+        let mean = |(row, column): (usize, usize)| {
+            table.slice(s![row * stride..(row + 1) * stride, column]).sum() / stride as f64
+        };
+        let shrunk = |gaps: &Vec<Range<usize>>| {
+            Vec::from_iter(gaps.iter().map(|gap| gap.start / stride..gap.end.div_ceil(stride)))
+        };
+        let panel = match stride {
+            1 => Panel::new(table, gaps),
+            _ => Panel::new(
+                Array2::from_shape_fn((table.nrows() / stride, table.ncols()), mean).view(),
+                &Vec::from_iter(gaps.iter().map(shrunk)),
+            ),
+        };
+        let side = min_segment.div_ceil(stride).max(LEAST_SIDE);
+        Self { stride, side, pruning_bound: threshold / 2.0, overdispersion: overdispersion::measure(&panel), panel }
+    }
+
+    /// Each column's evidence for a change at row `cut`.
+    pub fn explain(&self, span: &Range<usize>, cut: usize) -> Cause {
+        let (span, cut) = (self.shrink(span), cut / self.stride);
+        let gain = |position: usize| {
+            (self.panel.kept[position], Comparison::new(&self.panel, position, &span, cut).gain / self.overdispersion)
+        };
+        let has_room = span.start + LEAST_SIDE <= cut && cut + LEAST_SIDE <= span.end;
+        Cause::new(None, if has_room { self.panel.each_column(&span, gain) } else { Vec::new() })
+    }
+
+    fn shrink(&self, span: &Range<usize>) -> Range<usize> {
+        span.start.div_ceil(self.stride)..span.end / self.stride
+    }
+}
+
+impl SplitScorer for Dynamics {
+    fn split(&self, span: Range<usize>, _: &Control) -> Result<Option<Split>> {
+        let span = self.shrink(&span);
+        let best = (span.len() / 2 >= self.side).then(|| split(self, &Grid::new(&self.panel, span))).flatten();
+        Ok(best.map(|best| {
+            let [index, low, high] = [best.index, best.interval.low, best.interval.high].map(|row| row * self.stride);
+            Split { index, interval: Interval { low: low + 1 - self.stride, high: high + self.stride - 1 }, ..best }
+        }))
+    }
+
+    fn scales(&self) -> Range<usize> {
+        self.side.saturating_mul(2 * self.stride)..(self.panel.rows() + 1) * self.stride
+    }
+}
+
+fn split(dynamics: &Dynamics, grid: &Grid) -> Option<Split> {
+    let (panel, span, side) = (&dynamics.panel, &grid.span, dynamics.side);
     let points = Some(grid.allowed_points(side)).filter(|points| !points.is_empty())?;
-    let in_nats = |gain: f64| gain / evidence.texture - VARIANCE_PRICE;
+    let in_nats = |gain: f64| gain / dynamics.overdispersion - VARIANCE_PENALTY;
     let gains = scan(panel, grid, points.clone());
     let untempered = panel.combine_all(points.len(), &gains, |_| 1.0);
     let best = argmax(&untempered);
-    if in_nats(untempered[best]) < evidence.hopeless {
+    if in_nats(untempered[best]) < dynamics.pruning_bound {
         return Some(Split::weak(grid.points[points.start + best], in_nats(untempered[best]), grid.allowed_rows(side)));
     }
 
-    let hear = |column: usize, cut: usize| Hearing::new(panel, column, span, cut);
-    let own = panel.each_column(span, |column| hear(column, grid.points[points.start + argmax(&gains[column])]));
+    let compare = |column: usize, cut: usize| Comparison::new(panel, column, span, cut);
+    let own = panel.each_column(span, |column| compare(column, grid.points[points.start + argmax(&gains[column])]));
     let coarse = panel.combine_all(points.len(), &gains, |column| own[column].trust);
     let rough = grid.points[points.start + argmax(&coarse)];
-    let move_to = |cut: usize, hearings: &[Hearing]| {
-        panel.each_column(span, |column| if hearings[column].cut == cut { hearings[column] } else { hear(column, cut) })
+    let move_to = |cut: usize, comparisons: &[Comparison]| {
+        panel.each_column(
+            span,
+            |column| if comparisons[column].cut == cut { comparisons[column] } else { compare(column, cut) },
+        )
     };
-    let hearings = move_to(rough, &own);
+    let comparisons = move_to(rough, &own);
     let rows = grid.plausible_rows(side, &coarse);
-    let first_try = likelihoods(panel, span, &rows, &hearings);
+    let first_try = likelihoods(panel, span, &rows, &comparisons);
     let index = rows.start + argmax(&first_try);
 
-    let hearings = move_to(index, &hearings);
-    let likelihoods = if index == rough { first_try } else { likelihoods(panel, span, &rows, &hearings) };
+    let comparisons = move_to(index, &comparisons);
+    let likelihoods = if index == rough { first_try } else { likelihoods(panel, span, &rows, &comparisons) };
     let index = rows.start + argmax(&likelihoods);
     let interval = credible_interval(rows.start, &likelihoods, index);
-    let total = in_nats(panel.combine(|column| hearings[column].gain));
+    let total = in_nats(panel.combine(|column| comparisons[column].gain));
     Some(Split { index, interval, screening: total, evidence: total, abruptness: total })
 }
 
@@ -58,23 +138,23 @@ pub(super) fn untempered_gain(panel: &Panel, grid: &Grid) -> f64 {
     panel.combine_all(points.len(), &scan(panel, grid, points), |_| 1.0).into_iter().fold(0.0, f64::max)
 }
 
-/// Schwarz's price of one term.
-pub(super) fn price(span: &Range<usize>) -> f64 {
+/// Schwarz's penalty of one term.
+pub(super) fn penalty(span: &Range<usize>) -> f64 {
     0.5 * (span.len() as f64).ln()
 }
 
 /// Each column's gain at each of the grid's `points`.
 fn scan(panel: &Panel, grid: &Grid, points: Range<usize>) -> Vec<Vec<f64>> {
-    let (start, price) = (grid.span.start, price(&grid.span));
+    let (start, penalty) = (grid.span.start, penalty(&grid.span));
     let gains = |(position, column): (usize, &Column)| {
         let (first, last) =
             (column.mark(start + LAGS, start, column.sums(start..start + LAGS, start)), grid.end(position));
-        let whole = Moments::between(&first.splat(Scalar), &last.splat(Scalar)).choose(price, None);
+        let whole = Moments::between(&first.splat(Scalar), &last.splat(Scalar)).choose(penalty, None);
         let (mut gains, prior) = (vec![whole.cost().first(); points.len()], Some(whole.variance.first()));
         vectorised!(simd => for point in starts(simd, points.clone()) {
             let marks = [first.splat(simd), grid.marks(simd, position, point), last.splat(simd)];
             for [start, end] in marks.array_windows() {
-                (-Moments::between(start, end).choose(price, prior).cost()).add_to(&mut gains[point - points.start..]);
+                (-Moments::between(start, end).choose(penalty, prior).cost()).add_to(&mut gains[point - points.start..]);
             }
         });
         gains
@@ -84,7 +164,7 @@ fn scan(panel: &Panel, grid: &Grid, points: Range<usize>) -> Vec<Vec<f64>> {
 
 /// One column's two models about a cut, and what they are worth.
 #[derive(Clone, Copy)]
-struct Hearing {
+struct Comparison {
     cut: usize,
     models: [Model; 2],
     /// The share of the likelihood ratio that the votes bear out.
@@ -92,14 +172,14 @@ struct Hearing {
     gain: f64,
 }
 
-impl Hearing {
+impl Comparison {
     /// Rows whose lags reach over an edge or over the cut are left out, so one jump alone is not a change of dynamics.
     fn new(panel: &Panel, position: usize, span: &Range<usize>, cut: usize) -> Self {
         let column = &panel.columns()[position];
         let sides = [span.start + LAGS..cut, cut + LAGS..span.end];
         let moments = sides.clone().map(|rows| Moments::of(column, rows, span.start));
-        let whole = (moments[0] + moments[1]).model(price(span), None);
-        let models @ [before, after] = moments.map(|moments| moments.model(price(span), Some(whole.variance)));
+        let whole = (moments[0] + moments[1]).model(penalty(span), None);
+        let models @ [before, after] = moments.map(|moments| moments.model(penalty(span), Some(whole.variance)));
         if !panel.saw(position, span, cut) {
             return Self { cut, models, trust: 0.0, gain: 0.0 };
         }
@@ -111,18 +191,18 @@ impl Hearing {
         let borne_out = 0.5 * (first / early - second / late).powi(2) / (noise * (1.0 / early + 1.0 / late));
 
         let ratio = (whole.misfit - before.misfit - after.misfit).max(f64::MIN_POSITIVE);
-        let extra_price = (before.price + after.price - whole.price).max(0.0);
-        Self { cut, models, trust: (borne_out / ratio).min(1.0), gain: ratio.min(borne_out) - extra_price }
+        let extra_penalty = (before.penalty + after.penalty - whole.penalty).max(0.0);
+        Self { cut, models, trust: (borne_out / ratio).min(1.0), gain: ratio.min(borne_out) - extra_penalty }
     }
 }
 
 /// The log-likelihood of a cut at each of `rows`. The early model predicts forwards and the late one backwards, so
 /// neither is ever asked to look across the change.
-fn likelihoods(panel: &Panel, span: &Range<usize>, rows: &Range<usize>, hearings: &[Hearing]) -> Vec<f64> {
+fn likelihoods(panel: &Panel, span: &Range<usize>, rows: &Range<usize>, comparisons: &[Comparison]) -> Vec<f64> {
     let mut likelihoods = vec![0.0; rows.len()];
-    for (position, (column, hearing)) in panel.columns().iter().zip(hearings).enumerate() {
-        let weight = (CAUTION * hearing.trust).min(1.0) * panel.involvement(position, hearing.gain);
-        let (rivals, mut sum) = (Rivals::new(hearing.models), 0.0);
+    for (position, (column, comparison)) in panel.columns().iter().zip(comparisons).enumerate() {
+        let weight = (CAUTION * comparison.trust).min(1.0) * panel.involvement(position, comparison.gain);
+        let (rivals, mut sum) = (Rivals::new(comparison.models), 0.0);
         vectorised!(simd => for row in starts(simd, rows.clone()) {
             let early = rivals.models[0].errors(simd, column, row, span.start);
             let log_odds = rivals.log_odds(early, rivals.models[1].errors_in_reverse(simd, column, row, span.start));

@@ -2,10 +2,7 @@
 
 use super::column::Mark;
 use crate::linalg::time_spread;
-use crate::simd::{Lanes, Simd, starts, vectorised};
-
-/// The degree of the smooth curve: enough to follow a whole wave.
-const SMOOTH_DEGREE: usize = 5;
+use crate::simd::{Lanes, Simd};
 
 /// The rows of a column from the start of the span to some row, summed.
 #[derive(Debug, Clone, Copy, Default)]
@@ -66,34 +63,6 @@ impl<S: Simd> Explained<S> {
     }
 }
 
-/// The squares explained by each degree of a polynomial, through the discrete Chebyshev recurrence.
-pub(super) fn smooth_fits(values: &[f64]) -> [f64; SMOOTH_DEGREE] {
-    let rows = values.len() as f64;
-    let couplings: [f64; SMOOTH_DEGREE + 1] = std::array::from_fn(|degree| {
-        let square = (degree * degree) as f64;
-        square * (1.0 - square / (rows * rows)) / (4.0 * (4.0 * square - 1.0))
-    });
-    let mut fits = [0.0; SMOOTH_DEGREE];
-    vectorised!(simd => {
-        let mut overlaps = [Lanes::splat(simd, 0.0); SMOOTH_DEGREE];
-        for row in starts(simd, 0..values.len()) {
-            let time = Lanes::ramp(simd, row as f64 - (rows - 1.0) / 2.0) * rows.recip();
-            let (mut previous, mut current) = (time.filled(0.0), Lanes::load(simd, &values[row..]));
-            for (overlap, coupling) in overlaps.iter_mut().zip(couplings) {
-                (previous, current) = (current, time.mul_add(current, previous * -coupling));
-                *overlap += current;
-            }
-        }
-        // A polynomial's squared norm is the last one's times their coupling.
-        let mut norm = rows;
-        for degree in 0..SMOOTH_DEGREE.min(values.len().saturating_sub(1)) {
-            norm *= couplings[degree + 1];
-            fits[degree] = overlaps[degree].sum().powi(2) / norm;
-        }
-    });
-    fits
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -101,14 +70,6 @@ mod tests {
     fn squares(values: &[f64]) -> f64 {
         let mean = values.iter().sum::<f64>() / values.len() as f64;
         values.iter().map(|value| (value - mean).powi(2)).sum()
-    }
-
-    #[test]
-    fn a_polynomial_is_explained_whole_by_its_own_degrees() {
-        let values: Vec<f64> = (0..40).map(f64::from).map(|t| 3.0 - t + 0.01 * t.powi(3)).collect();
-        let fits = smooth_fits(&values);
-        assert!((fits[..3].iter().sum::<f64>() / squares(&values) - 1.0).abs() < 1e-12);
-        assert!(fits[3..].iter().all(|&fit| fit < 1e-12));
     }
 
     #[test]

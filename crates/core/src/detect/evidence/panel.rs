@@ -25,6 +25,8 @@ const PARALLEL_VALUES: usize = 1 << 15;
 pub(super) struct Panel {
     rows: usize,
     columns: Vec<Column>,
+    /// The table's number for each.
+    pub kept: Vec<usize>,
     gaps: Vec<Vec<Range<usize>>>,
     votes: Vec<f64>,
     /// The sum of the votes: how many independent columns there are.
@@ -39,7 +41,7 @@ impl Panel {
         let columns: Vec<_> = kept.par_iter().map(|&column| Column::new(&values.column(column).to_vec())).collect();
         let gaps = kept.iter().map(|&column| gaps.get(column).cloned().unwrap_or_default()).collect();
         let votes = votes(values, &kept);
-        Self { rows: values.nrows(), columns, gaps, breadth: votes.iter().sum::<f64>().max(1.0), votes }
+        Self { rows: values.nrows(), columns, gaps, breadth: votes.iter().sum::<f64>().max(1.0), votes, kept }
     }
 
     pub fn rows(&self) -> usize {
@@ -52,10 +54,6 @@ impl Panel {
 
     pub fn breadth(&self) -> f64 {
         self.breadth
-    }
-
-    pub fn vote(&self, column: usize) -> f64 {
-        self.votes[column]
     }
 
     /// Whether a column was really observed on both sides of a cut.

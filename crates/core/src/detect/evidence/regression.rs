@@ -5,7 +5,7 @@
 use std::ops::{Add, Range};
 
 use super::column::{Column, LAGS, Mark, Sums};
-use super::noise::VARIANCE_FLOOR;
+use crate::detect::long_run::VARIANCE_FLOOR;
 use crate::linalg::time_spread;
 use crate::simd::{Lanes, Scalar, Simd};
 
@@ -28,7 +28,7 @@ pub(super) struct Moments<S: Simd>([[Lanes<S>; TERMS]; TERMS]);
 pub(super) struct Choice<S: Simd> {
     order: Lanes<S>,
     slope: Lanes<S>,
-    price: Lanes<S>,
+    penalty: Lanes<S>,
     pub variance: Lanes<S>,
     misfit: Lanes<S>,
 }
@@ -37,7 +37,7 @@ impl<S: Simd> Choice<S> {
     /// The negative log marginal likelihood.
     #[inline(always)]
     pub fn cost(&self) -> Lanes<S> {
-        self.misfit + self.price
+        self.misfit + self.penalty
     }
 }
 
@@ -89,16 +89,16 @@ impl<S: Simd> Moments<S> {
         self.0[a.max(b)][a.min(b)] = value;
     }
 
-    /// The best model when each term costs `price` nats. `prior` is the variance of the span that these rows are part
+    /// The best model when each term costs `penalty` nats. `prior` is the variance of the span that these rows are part
     /// of. It leaves the matrix eliminated.
     #[inline(always)]
     #[allow(clippy::needless_range_loop, reason = "it reads one row of the matrix while it writes another")]
-    pub fn choose(&mut self, price: f64, prior: Option<f64>) -> Choice<S> {
+    pub fn choose(&mut self, penalty: f64, prior: Option<f64>) -> Choice<S> {
         let moments = &mut self.0;
         let rows = moments[0][0];
         let (prior_rows, prior_squares) = prior.map_or((0.0, 0.0), |variance| (PRIOR_ROWS, PRIOR_ROWS * variance));
         // Models are compared by variance times a handicap for each term, which saves a logarithm apiece.
-        let handicap = (rows.filled(2.0 * price) / rows).exp();
+        let handicap = (rows.filled(2.0 * penalty) / rows).exp();
         let (floor, zero) = (rows.mul_add(VARIANCE_FLOOR, prior_squares), rows.filled(0.0));
         let (mut least, mut order, mut slope, mut squares) = (rows.filled(f64::MAX), zero, zero, zero);
         let (mut terms, mut burden) = (zero, rows.filled(1.0));
@@ -128,7 +128,7 @@ impl<S: Simd> Moments<S> {
         let fitted = slope.abs().greater(0.0).select(order + 2.0, order + 1.0);
         let variance = (squares + prior_squares) / ((rows - fitted).max(1.0) + prior_rows) + VARIANCE_FLOOR;
         let misfit = rows.mul_add(variance.ln(), squares / variance) * 0.5;
-        Choice { order, slope, price: terms * price, variance, misfit }
+        Choice { order, slope, penalty: terms * penalty, variance, misfit }
     }
 }
 
@@ -141,16 +141,16 @@ impl Moments<Scalar> {
     }
 
     /// The model that [`Self::choose`] picks, with its weights.
-    pub fn model(mut self, price: f64, prior: Option<f64>) -> Model {
+    pub fn model(mut self, penalty: f64, prior: Option<f64>) -> Model {
         let drift = ((self.0[VALUE][0] - self.0[1][0]) / self.0[0][0]).first();
-        let Choice { order, slope, price, variance, misfit } = self.choose(price, prior);
-        let [order, slope, price, variance, misfit] = [order, slope, price, variance, misfit].map(Lanes::first);
+        let Choice { order, slope, penalty, variance, misfit } = self.choose(penalty, prior);
+        let [order, slope, penalty, variance, misfit] = [order, slope, penalty, variance, misfit].map(Lanes::first);
         let (order, mut weights, entry) = (order as usize, [0.0; LAGS + 1], |i: usize, j: usize| self.0[i][j].first());
         for k in (0..=order).rev() {
             let later: f64 = (k + 1..=order).map(|i| entry(i, k) * weights[i]).sum();
             weights[k] = (entry(VALUE, k) - entry(TIME, k) * slope - later) / entry(k, k);
         }
-        Model { order, weights, slope, drift, variance, misfit, price }
+        Model { weights, slope, drift, variance, misfit, penalty }
     }
 }
 
@@ -165,7 +165,6 @@ impl Add for Moments<Scalar> {
 /// A fitted regression.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Model {
-    pub order: usize,
     /// The constant, then each lag's weight.
     weights: [f64; LAGS + 1],
     slope: f64,
@@ -175,7 +174,7 @@ pub(super) struct Model {
     /// The negative log-likelihood, constants aside.
     pub misfit: f64,
     /// What its terms cost.
-    pub price: f64,
+    pub penalty: f64,
 }
 
 impl Model {

@@ -194,6 +194,7 @@ impl Model {
             FittedModel {
                 segment,
                 component: Some(*component),
+                column: None,
                 model: gp.kernel().to_string(),
                 parameters,
                 log_likelihood: gp.log_likelihood() - self.fitted_on as f64 * examples.scale.ln(),

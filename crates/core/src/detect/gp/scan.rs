@@ -1,15 +1,20 @@
 //! The pass over the series: fit a window, score the rows after it until they vote for a change, move the window.
 
-use ndarray::ArrayView2;
+use std::ops::Range;
+
+use ndarray::{ArrayView1, ArrayView2, s};
 
 use super::Config;
 use super::chain::{BATCH, Components, Model, Scratch};
 use super::vote::Vote;
 use crate::detect::{Cut, Detection};
+use crate::linalg::greatest;
 use crate::segmentation::Scores;
 use crate::spec::WindowMode;
 use crate::{Control, Result};
 
+/// Noise and smooth motion never make one step this many times any other in a window.
+const JUMP: f64 = 20.0;
 /// A model of a wandering component goes on taking in rows until it holds this many windows' worth.
 pub(super) const MAX_GROWTH: usize = 2;
 
@@ -29,7 +34,10 @@ pub(super) fn run(
     let mut next = window.min(rows);
     let mut model = scan.fit_before(next)?;
     detection.parameters.extend(model.describe(0));
-    while let Some((mut cut, decided)) = scan.watch(&mut model, next)? {
+    let mut unscored = 0..next;
+    while let Some((mut cut, decided)) =
+        scan.jump_in(unscored).map_or_else(|| scan.watch(&mut model, next), |jump| Ok(Some(jump)))?
+    {
         match config.mode {
             WindowMode::Jumping if rows - cut.index < config.min_window() => {
                 let (left, needed) = (rows - cut.index, config.min_window());
@@ -40,18 +48,18 @@ pub(super) fn run(
             }
             WindowMode::Jumping => {
                 next = (cut.index + window).max(decided + 1).min(rows);
-                model = scan.fit_before(next)?;
+                (model, unscored) = (scan.fit_before(next)?, cut.index..next);
             }
             WindowMode::Sliding => {
                 (model, next) = scan.slide(decided + 1)?;
-                cut.end = Some(next);
+                (cut.end, unscored) = (Some(next), next..next);
             }
         }
         detection.cuts.push(cut);
         detection.parameters.extend(model.describe(detection.cuts.len()));
     }
     control.report(rows, rows)?;
-    detection.scores = Scores { values: scan.distances, threshold: scan.vote.threshold };
+    detection.scores = Some(Scores { values: scan.distances, threshold: scan.vote.threshold });
     Ok(detection)
 }
 
@@ -71,6 +79,23 @@ impl Scan<'_, '_> {
     fn fit_before(&self, end: usize) -> Result<Model> {
         let targets: Vec<usize> = (end.saturating_sub(self.window) + self.config.lags..end).collect();
         self.components.fit(Some(&self.config.scan_kernel()), self.config.lags, &targets, self.control)
+    }
+
+    /// A window's own rows are not scored, so a change among them would be learnt as noise. This finds the plainest kind:
+    /// a step in some component that dwarfs all its others there.
+    fn jump_in(&self, window: Range<usize>) -> Option<(Cut, usize)> {
+        let rows = self.components.embedding.slice(s![window.clone(), ..]);
+        let jump = |values: ArrayView1<'_, f64>| {
+            let steps = Vec::from_iter(values.windows(2).into_iter().map(|pair| (pair[1] - pair[0]).abs()));
+            let (at, largest) = greatest(steps.iter().copied());
+            let others =
+                steps.iter().enumerate().filter(|&(other, _)| other != at).fold(0.0, |most, (_, &step)| step.max(most));
+            let (index, ratio) = (window.start + at + 1, largest / others.max(f64::EPSILON));
+            let is_inside = at >= self.config.vote_span && index + 1 < window.end;
+            (is_inside && ratio > JUMP)
+                .then(|| (Cut { index, confidence: 1.0, score: ratio.powi(2), ..Cut::default() }, index))
+        };
+        rows.columns().into_iter().find_map(jump)
     }
 
     /// Scores rows from `first` until they vote for a change. Returns it with the row that cast the deciding vote.

@@ -48,6 +48,7 @@ pub(super) fn of(fit: &Fit, data: ArrayView2<'_, f64>, units: &[(usize, Scale)])
         Some(FittedModel {
             segment: first_visit(state)?,
             component: None,
+            column: None,
             model: "gaussian".into(),
             parameters: parameters(fit, state, &order, units),
             log_likelihood: own.map(|(_, rows)| total(state, rows) - rows.len() as f64 * log_scale).sum(),
@@ -57,7 +58,7 @@ pub(super) fn of(fit: &Fit, data: ArrayView2<'_, f64>, units: &[(usize, Scale)])
         cuts: cuts.collect(),
         regimes: Some(visits.iter().map(|visit| regime(visit.0)).collect()),
         parameters: stored.collect(),
-        scores: Scores { values: distances.collect(), threshold: upper_quantile(units.len(), OUTLIERS) },
+        scores: Some(Scores { values: distances.collect(), threshold: upper_quantile(units.len(), OUTLIERS) }),
         ..Detection::default()
     }
 }

@@ -32,6 +32,7 @@ pub(super) fn of(scorer: &RatioScorer<'_>, splits: &[Split], control: &Control) 
         models.push(FittedModel {
             segment: splits.len().min(before + 1),
             component: None,
+            column: None,
             model: scorer.learner.estimator().to_string(),
             parameters: BTreeMap::from(parameters.map(|(name, value)| (name.to_owned(), value))),
             log_likelihood: of_test * test.len() as f64,

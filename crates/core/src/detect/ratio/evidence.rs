@@ -10,7 +10,7 @@
 use ndarray::{Array1, Axis, aview1, s};
 
 use super::samples::{Samples, Stretch};
-use crate::detect::evidence::noise::{Fit, Noise};
+use crate::detect::long_run::{Fit, Noise};
 use crate::linalg::variance;
 
 /// Each fold tests a ratio that the other taught, so a chance difference is in part counted twice. This share

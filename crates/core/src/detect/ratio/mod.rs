@@ -24,10 +24,13 @@ use self::samples::Channels;
 pub(crate) use self::samples::MOST_VALUES;
 use self::scorer::RatioScorer;
 use super::search::Search;
-use super::{Detection, Detector, Input, auto};
+use super::settings::{SearchSettings, match_count};
+use super::{Cut, Detection, Detector, Input};
 use crate::spec::{Estimator, Objective, Reduction, Settings};
 use crate::{Control, Error, Result, Spec};
 
+/// A shorter excursion is an outlier and not a regime.
+const MIN_SEGMENT: usize = 5;
 /// Long enough for a beat or a stride at the usual rates of sampling.
 const WINDOW: usize = 32;
 /// The longest span that is searched holds just enough runs of this width.
@@ -39,7 +42,7 @@ const LEAST_HALF_LIFE: usize = 10;
 #[derive(Debug, Clone)]
 pub(crate) struct Config {
     /// `sensitivity`, `min_segment` and `changes`, which mean what they do to `auto`.
-    search_settings: auto::SearchSettings,
+    search: SearchSettings,
     learner: Learner,
     window: usize,
     /// Whether the caller asked for components, which do not share the gaps of the columns.
@@ -64,7 +67,7 @@ impl Config {
             return Err(Error::setting("half_life", format_args!("must be at least {LEAST_HALF_LIFE}")));
         }
         Ok(Self {
-            search_settings: auto::SearchSettings::new(spec)?,
+            search: SearchSettings::new(spec, MIN_SEGMENT)?,
             learner: Learner { objective, half_life: spec.half_life },
             window,
             reduced: spec.reduce.is_some_and(|reduction| reduction != Reduction::None),
@@ -74,7 +77,7 @@ impl Config {
 
 impl Detector for Config {
     fn min_rows(&self) -> usize {
-        self.search_settings.min_rows()
+        self.search.min_rows().max(2 * MIN_SEGMENT)
     }
 
     /// Components would hide a change in one column among many, so the columns are kept while they fit in a sample.
@@ -83,34 +86,34 @@ impl Detector for Config {
     }
 
     fn detect(&self, input: Input<'_>, control: &Control) -> Result<Detection> {
-        let Input { columns, gaps, embedding } = input;
+        let Input { columns, gaps, embedding, .. } = input;
         if embedding.ncols() > MOST_VALUES {
             return Err(Error::setting("reduce", format_args!("must leave at most {MOST_VALUES} components")));
         }
         let is_unreduced = !self.reduced && embedding.ncols() == columns.ncols();
         let channels = Channels::new(embedding, if is_unreduced { gaps } else { &[] });
-        let (all, threshold) = (0..embedding.nrows(), self.search_settings.threshold(embedding.nrows()));
+        let (all, threshold) = (0..embedding.nrows(), self.search.threshold(embedding.nrows()));
         let scorer = RatioScorer {
             channels: &channels,
             learner: self.learner,
             window: self.window,
-            min_segment: self.search_settings.min_segment,
+            min_segment: self.search.min_segment,
             threshold,
             scores_all: false,
         };
         let mut splits = Search::new(&scorer, threshold).run(all.clone(), &control.stage(0.0..0.9))?;
-        if let Some(changes) = self.search_settings.changes {
+        if let Some(changes) = self.search.changes {
             let lenient = RatioScorer { scores_all: true, ..scorer };
-            auto::match_count(&mut splits, changes, &all, &mut [Search::new(&lenient, threshold)], control)?;
+            match_count(&mut splits, changes, &all, &mut [Search::new(&lenient, threshold)], control)?;
         }
         let (parameters, scores) = diagnostics::of(&scorer, &splits, &control.stage(0.9..1.0))?;
         Ok(Detection {
-            cuts: splits.iter().map(|split| auto::cut(split, all.len())).collect(),
+            cuts: splits.iter().map(|split| Cut::of(split, all.len())).collect(),
             regimes: None,
             parameters,
-            scores,
-            settings: Spec { window: Some(self.window), ..self.learner.settings() }.or(self.search_settings.settings()),
-            warnings: self.search_settings.shortfall(splits.len()).into_iter().collect(),
+            scores: Some(scores),
+            settings: Spec { window: Some(self.window), ..self.learner.settings() }.or(self.search.settings()),
+            warnings: self.search.shortfall(splits.len()).into_iter().collect(),
         })
     }
 }

@@ -26,6 +26,16 @@ pub(super) trait SplitScorer: Sync {
     /// The best place to cut `span`, if it is long enough to be cut at all.
     fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>>;
 
+    /// The best cut of `span` for a candidate at row `near`. A scorer whose splits are only screened tests them here.
+    fn test(&self, span: Range<usize>, _near: usize, control: &Control) -> Result<Option<Split>> {
+        self.split(span, control)
+    }
+
+    /// Whether [`Self::test`] is anything more than [`Self::split`].
+    fn screens(&self) -> bool {
+        false
+    }
+
     /// The shortest and the longest spans that the first pass should ask about. No span is ever longer.
     fn scales(&self) -> Range<usize>;
 }
@@ -43,11 +53,22 @@ pub(super) struct Split {
     pub abruptness: f64,
 }
 
+impl Split {
+    /// A split that is somewhere among `rows`, and is not known to be abrupt.
+    pub fn weak(index: usize, evidence: f64, rows: Range<usize>) -> Self {
+        let interval = Interval { low: rows.start, high: rows.end - 1 };
+        Self { index, interval, screening: evidence, evidence, abruptness: f64::MIN }
+    }
+}
+
+/// A span, and the candidate in it that is to be tested, if any.
+type Question = (Range<usize>, Option<usize>);
+
 /// A scorer, the evidence that it must bring, and its scores so far.
 pub(super) struct Search<'a> {
     scorer: &'a dyn SplitScorer,
     threshold: f64,
-    scored: HashMap<Range<usize>, Option<Split>>,
+    scored: HashMap<Question, Option<Split>>,
 }
 
 impl<'a> Search<'a> {
@@ -72,10 +93,13 @@ impl<'a> Search<'a> {
         let mut best: Option<Split> = None;
         let parts = span.len().div_ceil(self.scorer.scales().end);
         for number in 0..(2 * parts).saturating_sub(1) {
-            let split = self.score(tile(span, parts, number), control)?;
+            let split = self.score((tile(span, parts, number), None), control)?;
             best = best.into_iter().chain(split).max_by(|a, b| a.screening.total_cmp(&b.screening));
         }
-        Ok(best)
+        match best {
+            Some(best) if self.scorer.screens() => self.score((span.clone(), Some(best.index)), control),
+            _ => Ok(best),
+        }
     }
 
     /// The best candidates, each from a span that holds no better one.
@@ -108,7 +132,7 @@ impl<'a> Search<'a> {
         let scored = tasks.par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?.concat();
         let passing = |(seed, split): &(Range<usize>, Option<Split>)| Some((seed.clone(), split.filter(passes)?));
         let mut proposals: Vec<_> = scored.iter().filter_map(passing).collect();
-        self.scored.extend(scored);
+        self.scored.extend(scored.into_iter().map(|(seed, split)| ((seed, None), split)));
 
         proposals.sort_by(|a, b| b.1.screening.total_cmp(&a.1.screening));
         let mut taken = BTreeSet::new();
@@ -118,17 +142,20 @@ impl<'a> Search<'a> {
         Ok(proposals.into_iter().map(|(_, split)| split).collect())
     }
 
-    /// Splits every segment that passes a change, and then its parts. Leaves `cuts` in order.
+    /// Splits every segment that passes the screening, and then its parts. Leaves `cuts` in order.
     fn grow(&mut self, span: &Range<usize>, cuts: &mut Vec<Split>, control: &Control) -> Result<()> {
         cuts.sort_by_key(|cut| cut.index);
         let mut open = segments(span, cuts);
         let longest = self.scorer.scales().end;
-        self.score_ahead(open.iter().filter(|segment| segment.len() <= longest).cloned().collect(), control)?;
+        self.score_ahead(
+            open.iter().filter(|segment| segment.len() <= longest).map(|segment| (segment.clone(), None)).collect(),
+            control,
+        )?;
         while let Some(segment) = open.pop() {
             // The first pass has been over every part of a segment that is too long to ask about whole.
             if segment.len() <= longest
                 && let Some(split) =
-                    self.score(segment.clone(), control)?.filter(|split| split.screening > self.threshold)
+                    self.score((segment.clone(), None), control)?.filter(|split| split.screening > self.threshold)
             {
                 open.extend([segment.start..split.index, split.index..segment.end]);
                 cuts.push(split);
@@ -139,26 +166,31 @@ impl<'a> Search<'a> {
     }
 
     /// Has spare threads score spans that are likely to be asked about. It changes no answer, only when it is found.
-    fn score_ahead(&mut self, mut spans: Vec<Range<usize>>, control: &Control) -> Result<()> {
-        spans.retain(|span| !self.scored.contains_key(span));
-        if rayon::current_num_threads() > 1 && spans.len() > 1 {
-            let score_span = |span: Range<usize>| {
-                Ok((span.clone(), control.check().and_then(|()| self.scorer.split(span, control))?))
-            };
-            let scored = spans.into_par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?;
+    fn score_ahead(&mut self, mut questions: Vec<Question>, control: &Control) -> Result<()> {
+        questions.retain(|question| !self.scored.contains_key(question));
+        if rayon::current_num_threads() > 1 && questions.len() > 1 {
+            let answer = |question: Question| Ok((question.clone(), self.answer(question, control)?));
+            let scored = questions.into_par_iter().with_max_len(1).map(answer).collect::<Result<Vec<_>>>()?;
             self.scored.extend(scored);
         }
         Ok(())
     }
 
-    fn score(&mut self, span: Range<usize>, control: &Control) -> Result<Option<Split>> {
-        control.check()?;
-        if let Some(&split) = self.scored.get(&span) {
+    fn score(&mut self, question: Question, control: &Control) -> Result<Option<Split>> {
+        if let Some(&split) = self.scored.get(&question) {
             return Ok(split);
         }
-        let split = self.scorer.split(span.clone(), control)?;
-        self.scored.insert(span, split);
+        let split = self.answer(question.clone(), control)?;
+        self.scored.insert(question, split);
         Ok(split)
+    }
+
+    fn answer(&self, (span, near): Question, control: &Control) -> Result<Option<Split>> {
+        control.check()?;
+        match near {
+            Some(near) => self.scorer.test(span, near, control),
+            None => self.scorer.split(span, control),
+        }
     }
 }
 

@@ -12,10 +12,12 @@ use serde::{Deserialize, Serialize};
 use self::cusum::Bank;
 use self::predictor::{LAGS, Prediction, Predictor};
 use super::method::{Alarm, probability};
-use crate::detect::auto::{MIN_SEGMENT, SENSITIVITY};
+use crate::detect::SENSITIVITY;
 use crate::preprocess::CausalRow;
 use crate::{Result, Spec};
 
+/// A shorter excursion is an outlier and not a regime.
+const MIN_SEGMENT: usize = 5;
 /// The most rows from which a column is predicted.
 pub(super) const MEMORY: usize = 512;
 /// The nats that make a change in one column at the default sensitivity. Each test alarms less often than once in

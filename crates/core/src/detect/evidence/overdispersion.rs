@@ -6,14 +6,15 @@
 
 use ndarray::{Array2, s};
 
+use super::dynamics;
+use super::grid::Grid;
 use super::panel::Panel;
-use super::{Grid, dynamics};
 
 const WINDOWS: usize = 32;
 const WINDOW_ROWS: usize = 48;
 /// The median gain of the best split of a window stays under this when the model is right.
 const PLAIN_GAIN: f64 = 3.0;
-/// A running median reaches this many rows each way. Taking it off keeps crowded steps from passing for texture.
+/// A running median reaches this many rows each way. Taking it off keeps crowded steps from passing for overdispersion.
 const MEDIAN_REACH: usize = 7;
 
 /// 1 for a series that the kernels describe, and for one too short to tell.

@@ -17,17 +17,19 @@ pub(super) const VARIANCE_FLOOR: f64 = 1e-9;
 
 /// What is fitted to each side before the rest is called noise.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(in crate::detect) enum Fit {
+pub(super) enum Fit {
     Mean = 1,
     Line = 2,
 }
 
 #[derive(Debug, Clone, Copy)]
-pub(in crate::detect) struct Noise {
+pub(super) struct Noise {
     block_variance: f64,
     block_correlation: f64,
     /// The long-run variance if the rows were a first-order chain. A short span measures that better than its blocks.
     by_rows: f64,
+    row_variance: f64,
+    row_correlation: f64,
 }
 
 impl Noise {
@@ -53,6 +55,8 @@ impl Noise {
             by_rows: imbalance
                 * variance
                 * if row_correlation < ROW_CORRELATION { inflation(row_correlation, 1.0) } else { 1.0 },
+            row_variance: imbalance * variance,
+            row_correlation,
             ..noise
         }
     }
@@ -86,6 +90,8 @@ impl Noise {
             block_variance: squares / (blocks - fitted).max(1.0),
             block_correlation: correlation + bias,
             by_rows: 0.0,
+            row_variance: 0.0,
+            row_correlation: 0.0,
         }
     }
 
@@ -94,7 +100,13 @@ impl Noise {
         self.long_run_within(1.0 - VARIANCE_FLOOR)
     }
 
-    /// The same, believing no correlation of blocks above `limit`.
+    /// The variance of a row, if rows hardly correlate and the long-run variance is no more than `ratio` times that.
+    pub fn if_white(self, ratio: f64) -> Option<f64> {
+        let is_white = self.row_correlation < 0.25 && self.long_run() <= ratio * self.row_variance;
+        is_white.then_some(self.row_variance + VARIANCE_FLOOR)
+    }
+
+    /// The long-run variance, believing no correlation of blocks above `limit`.
     pub fn long_run_within(self, limit: f64) -> f64 {
         (self.block_variance * inflation(self.block_correlation, limit)).max(self.by_rows) + VARIANCE_FLOOR
     }

@@ -1,0 +1,77 @@
+//! Which rows are fresh readings. A value that is merely held, a burst that spans several rows, and the drop of a
+//! sawtooth all look like changes to a test that takes every row for news.
+
+use crate::linalg::{median, quantile};
+
+/// A pattern must come this often to be a habit of the column, and not a few changes.
+const HABIT: usize = 8;
+/// A sawtooth has at least this many drops...
+const FEWEST_RESETS: usize = 3;
+/// ...each this many times the usual step.
+const RESET_STEPS: f64 = 6.0;
+
+/// The rows that bring news, if some do not.
+pub(super) fn fresh_rows(values: &[f64]) -> Option<Vec<usize>> {
+    let rest = median(values.iter().copied());
+    let is_mostly_at_rest = 2 * values.iter().filter(|&&value| value == rest).count() > values.len();
+    let held = || thinned(values, |a, b| a == b);
+    let in_bursts = || thinned(values, |a, b| (a == rest) == (b == rest));
+    is_mostly_at_rest.then(in_bursts).flatten().or_else(held)
+}
+
+/// One row for each run of alike values, or several for a run that outlasts the usual, unless runs of one row are common.
+fn thinned(values: &[f64], alike: impl Fn(f64, f64) -> bool) -> Option<Vec<usize>> {
+    let runs = || values.chunk_by(|&a, &b| alike(a, b)).map(<[f64]>::len);
+    let count = runs().count();
+    if count < HABIT || 4 * runs().filter(|&rows| rows == 1).count() >= count {
+        return None;
+    }
+    let (usual, mut start) = (quantile(runs().map(|rows| rows as f64), 0.75), 0);
+    let readings = |rows: usize| {
+        let (first, readings) = (start, ((rows as f64 / usual).round() as usize).max(1));
+        start += rows;
+        (0..readings).map(move |reading| first + reading * rows / readings)
+    };
+    Some(runs().flat_map(readings).collect())
+}
+
+/// The values as a running total, if they climb and are reset again and again, as a heap or a counter is.
+pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
+    let steps = || values.array_windows().map(|[a, b]| b - a);
+    let limit = RESET_STEPS * quantile(steps().map(f64::abs), 0.75);
+    let (resets, dropped) = steps().filter(|&step| step < -limit).fold((0, 0.0), |sum, step| (sum.0 + 1, sum.1 - step));
+    let ordinary = || steps().filter(|step| step.abs() <= limit);
+    let climbed: f64 = ordinary().sum();
+    // Steps that come back down by steps, and a staircase, are changes: the ordinary rows must do the climbing.
+    let leapt: f64 = steps().filter(|&step| step > limit).sum();
+    // A fall that takes several rows is part of a wave.
+    let falls = values.array_windows().filter(|[a, b, c]| b - a < -limit && c - b < -limit).count();
+    if resets < FEWEST_RESETS + 2 * falls || climbed < 0.75 * dropped || leapt > 0.25 * dropped {
+        return None;
+    }
+    let (usual, mut total) = (climbed / ordinary().count() as f64, values[0]);
+    let climb = |step: f64| {
+        total += if step < -limit { usual } else { step };
+        total
+    };
+    Some([values[0]].into_iter().chain(steps().map(climb)).collect())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn held_values_are_read_once_and_a_few_steps_are_not_held() {
+        let held = |rows: usize| fresh_rows(&Vec::from_iter((0..100).map(|row| (row / rows) as f64)));
+        assert_eq!(held(10), Some((0..100).step_by(10).collect()));
+        assert_eq!([held(1), held(25)], [None, None]);
+    }
+
+    #[test]
+    fn a_sawtooth_is_a_running_total_and_a_staircase_is_not() {
+        let of = |value: fn(u8) -> u8| without_resets(&Vec::from_iter((0..100).map(value).map(f64::from)));
+        assert_eq!(of(|row| row % 20), Some((0..100).map(f64::from).collect()));
+        assert_eq!(of(|row| 100 - row / 20 * 20 + row % 2), None);
+    }
+}

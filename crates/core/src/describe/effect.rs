@@ -1,0 +1,54 @@
+//! How much a change is: its level, slope or spread on either side, in the caller's units and net of season.
+
+use super::model::Model;
+use crate::baseline::Baseline;
+use crate::segmentation::{ChangeKind, ChangePoint, Direction};
+
+/// A series is back to how it was when less than this share of a change is left.
+const LEFT_OVER: f64 = 0.25;
+/// The later changes among which a reversal is looked for, so that the cost stays linear in their number.
+const HORIZON: usize = 64;
+/// Fewer rows than this, or than one season, could be a blip.
+const BLIP_ROWS: usize = 10;
+
+/// The first column of a change, in every segment.
+pub(super) struct Subject<'a> {
+    pub baseline: &'a Baseline,
+    pub models: &'a [Model],
+    /// Whether it holds no negative value, so that a percentage of its level has a meaning.
+    pub is_magnitude: bool,
+}
+
+impl Subject<'_> {
+    /// What a kind of change is measured by, at the start (`end` 0) or the end (1) of a segment.
+    fn figure(&self, kind: ChangeKind, segment: usize, end: usize) -> Option<f64> {
+        let (Self { baseline, .. }, model) = (self, &self.models[segment]);
+        match kind {
+            ChangeKind::Level => Some(baseline.restore(model.ends[end])),
+            ChangeKind::Trend => Some(baseline.unit(model.ends[end]) * model.line.slope),
+            ChangeKind::Variance if model.wanders() => Some(baseline.unit(model.line.mean) * model.innovation()),
+            ChangeKind::Variance => Some(baseline.unit(model.line.mean) * model.deviation),
+            ChangeKind::Dynamics | ChangeKind::Correlation => None,
+        }
+    }
+
+    /// Fills in the figures of change number `at`. `regimes` label the segments.
+    pub fn measure(&self, changes: &mut [ChangePoint], at: usize, regimes: &[usize]) {
+        let kind = changes[at].kind;
+        let sides = self.figure(kind, at, 1).zip(self.figure(kind, at + 1, 0));
+        let is_back = |&later: &usize| match sides.zip(self.figure(kind, later + 1, 0)) {
+            Some(((before, after), again)) => (again - before).abs() < LEFT_OVER * (after - before).abs(),
+            None => regimes[later + 1] == regimes[at],
+        };
+        let reverted_at = (at + 1..changes.len()).take(HORIZON).find(is_back).map(|later| changes[later].index);
+        let season = self.baseline.seasons.first().map_or(0.0, |season| season.period);
+        let provisional = at + 1 == changes.len() && self.models[at + 1].rows.len() < BLIP_ROWS.max(season as usize);
+        let change = &mut changes[at];
+        (change.reverted_at, change.provisional) = (reverted_at, provisional);
+        let Some((before, after)) = sides.filter(|(before, after)| (after - before).is_finite()) else { return };
+        (change.before, change.after, change.size) = (Some(before), Some(after), Some(after - before));
+        change.direction = (after != before).then_some(if after > before { Direction::Up } else { Direction::Down });
+        let has_base = before > 1e-6 * after.abs() && after >= 0.0 && (self.is_magnitude || kind != ChangeKind::Level);
+        change.percent = has_base.then(|| 100.0 * (after - before) / before);
+    }
+}

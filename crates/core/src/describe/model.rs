@@ -1,0 +1,128 @@
+//! One column over one segment, in the terms that the detector weighed: a line on the baseline's scale, its seasons, and
+//! first-order noise. What was expected of each row, and how far it was from that, both follow.
+
+use std::collections::BTreeMap;
+use std::f64::consts::TAU;
+use std::ops::Range;
+
+use crate::baseline::{Baseline, Clock};
+use crate::linalg::{Line, time_spread};
+use crate::preprocess::without_outliers;
+use crate::segmentation::FittedModel;
+use crate::simd::dot;
+
+/// Noise this persistent wanders, so a line through a segment says little about its ends.
+const WANDERING: f64 = 0.85;
+/// The half width of a band that holds 95% of Gaussian noise, in deviations.
+const BAND: f64 = 1.96;
+/// A deviation below this, on the baseline's scale, is rounding error.
+const LEAST_DEVIATION: f64 = 1e-9;
+
+#[derive(Debug, Clone)]
+pub(super) struct Model {
+    pub rows: Range<usize>,
+    /// Its slope is 0 unless one pays Schwarz's penalty.
+    pub line: Line,
+    /// About the line.
+    pub deviation: f64,
+    pub persistence: f64,
+    /// The level at its first row and at its last.
+    pub ends: [f64; 2],
+}
+
+impl Model {
+    pub fn fit(baseline: &Baseline, rows: Range<usize>) -> Self {
+        let values = without_outliers(&baseline.adjusted[rows.clone()]);
+        let (count, tilted) = (values.len() as f64, Line::fit(&values));
+        let fit = |line: Line| {
+            let mut model = Self { rows: rows.clone(), line, deviation: 0.0, persistence: 0.0, ends: [0.0; 2] };
+            let residuals =
+                Vec::from_iter(values.iter().zip(rows.clone()).map(|(value, row)| value - model.level(row)));
+            let squares = dot(&residuals, &residuals);
+            model.deviation = (squares / (count - 1.0).max(1.0)).sqrt().max(LEAST_DEVIATION);
+            model.persistence =
+                dot(&residuals[1..], &residuals[..residuals.len() - 1]) / squares.max(LEAST_DEVIATION.powi(2));
+            model.ends = match model.wanders() {
+                true => [values[0], values[values.len() - 1]],
+                false => [rows.start, rows.end - 1].map(|row| model.level(row)),
+            };
+            model
+        };
+        let model = fit(tilted);
+        let persistence = model.persistence.clamp(0.0, WANDERING);
+        let noise = model.deviation.powi(2) * (1.0 + persistence) / (1.0 - persistence);
+        let gain = 0.5 * (count - 3.0) * (tilted.slope.powi(2) * time_spread(count) / (count * noise)).ln_1p();
+        if gain > count.ln() { model } else { fit(Line { slope: 0.0, ..tilted }) }
+    }
+
+    pub fn wanders(&self) -> bool {
+        self.persistence > WANDERING
+    }
+
+    pub fn level(&self, row: usize) -> f64 {
+        self.line.mean + self.line.slope * (row as f64 - (self.rows.start + self.rows.end - 1) as f64 / 2.0)
+    }
+
+    /// The deviation of what the last row does not foretell.
+    pub fn innovation(&self) -> f64 {
+        self.deviation * (1.0 - self.persistence.powi(2)).max(LEAST_DEVIATION).sqrt()
+    }
+
+    /// The squared Mahalanobis distance of each row from its prediction.
+    pub fn distances<'a>(&'a self, baseline: &'a Baseline) -> impl Iterator<Item = f64> + 'a {
+        let (residual, innovation) = (|row: usize| baseline.adjusted[row] - self.level(row), self.innovation());
+        self.rows.clone().map(move |row| match row == self.rows.start {
+            true => (residual(row) / self.deviation).powi(2),
+            false => ((residual(row) - self.persistence * residual(row - 1)) / innovation).powi(2),
+        })
+    }
+
+    /// The expected value of a row and the edges of its band, on the baseline's scale and less its seasons.
+    pub fn band(&self, row: usize) -> [f64; 3] {
+        [0.0, -BAND, BAND].map(|deviations| self.level(row) + deviations * self.deviation)
+    }
+
+    /// In the caller's units. The level is that of the segment's middle, net of season.
+    pub fn report(&self, baseline: &Baseline, clock: &Clock, segment: usize) -> FittedModel {
+        let (level, unit) = (baseline.restore(self.line.mean), baseline.unit(self.line.mean));
+        let figures = [
+            ("level", level),
+            ("slope", unit * self.line.slope),
+            ("deviation", unit * self.deviation),
+            ("persistence", self.persistence),
+        ];
+        let mut parameters = BTreeMap::from(figures.map(|(name, value)| (name.to_owned(), value)));
+        let mut terms = vec![if self.line.slope == 0.0 { "level" } else { "level + trend" }.to_owned()];
+        for (number, season) in (1..).zip(&baseline.seasons) {
+            parameters.extend([
+                (format!("period_{number}"), season.period),
+                (format!("range_{number}"), unit * season.range()),
+            ]);
+            let name = clock.name(season.period);
+            terms.extend((!terms.contains(&name)).then_some(name));
+        }
+        let noise = match self.persistence {
+            _ if self.wanders() => "wandering noise",
+            persistence if persistence.powi(2) * self.rows.len() as f64 > (self.rows.len() as f64).ln() => {
+                "AR(1) noise"
+            }
+            _ => "white noise",
+        };
+        let traits = [
+            (baseline.is_logarithmic, "multiplicative"),
+            (baseline.has_resets, "with resets"),
+            (baseline.is_held, "held between readings"),
+            (true, noise),
+        ];
+        let traits = Vec::from_iter(traits.into_iter().filter(|(holds, _)| *holds).map(|(_, name)| name));
+        let density = -0.5 * (TAU * (unit * self.innovation()).max(f64::MIN_POSITIVE.sqrt()).powi(2)).ln() - 0.5;
+        FittedModel {
+            segment,
+            component: None,
+            column: None,
+            model: format!("{}, {}", terms.join(" + "), traits.join(", ")),
+            parameters,
+            log_likelihood: self.rows.len() as f64 * density,
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! The models of every segment and column, and what follows from them: each change's size, the outliers, the scores and
+//! the expected values.
+
+use std::borrow::Cow;
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use ndarray::Array2;
+use rayon::prelude::*;
+
+use super::Describer;
+use super::effect::Subject;
+use super::model::Model;
+use crate::baseline::Baseline;
+use crate::detect::gp::upper_quantile;
+use crate::preprocess::running_medians;
+use crate::segmentation::{ChangePoint, Expected, FittedModel, Outlier, Scores};
+use crate::{Control, Result};
+
+/// An outlier is this many deviations both from its neighbours and from its segment's line.
+const OUTLIER_DEVIATIONS: f64 = 5.0;
+const MOST_OUTLIERS: usize = 100;
+/// The share of ordinary rows that score above the threshold.
+const ALPHA: f64 = 0.001;
+/// A score counts as at most this, so that a spike on a constant has a finite one.
+const FARTHEST: f64 = 1e12;
+/// The columns whose expected values are kept.
+const EXPECTED_COLUMNS: usize = 8;
+
+pub(super) struct Working<'a> {
+    describer: Describer<'a>,
+    /// For each baseline, a model of each segment.
+    models: Vec<Vec<Model>>,
+    /// The columns that changes name first, if the baselines are those of components.
+    named: BTreeMap<usize, (Baseline, Vec<Model>)>,
+}
+
+impl<'a> Working<'a> {
+    /// `subjects` are the columns that changes name first.
+    pub fn new(
+        describer: Describer<'a>,
+        spans: &[Range<usize>],
+        subjects: &[Option<usize>],
+        control: &Control,
+    ) -> Result<Self> {
+        let fit = |baseline: &Baseline| Vec::from_iter(spans.iter().map(|span| Model::fit(baseline, span.clone())));
+        let models = describer
+            .baselines
+            .columns
+            .par_iter()
+            .map(|baseline| control.check().map(|()| fit(baseline)))
+            .collect::<Result<_>>()?;
+        let mut named = BTreeMap::new();
+        for &column in subjects.iter().flatten().filter(|_| !describer.has_own_baselines) {
+            if let std::collections::btree_map::Entry::Vacant(entry) = named.entry(column) {
+                let baseline =
+                    Baseline::learn(describer.prepared.column(column), &describer.baselines.clock, Some(0), control)?;
+                let models = fit(&baseline);
+                entry.insert((baseline, models));
+            }
+        }
+        Ok(Self { describer, models, named })
+    }
+
+    fn of(&self, column: usize) -> Option<(&Baseline, &[Model])> {
+        match self.describer.has_own_baselines {
+            true => Some((&self.describer.baselines.columns[column], &self.models[column])),
+            false => self.named.get(&column).map(|(baseline, models)| (baseline, &models[..])),
+        }
+    }
+
+    /// Fills in how much each change is.
+    pub fn measure(&self, changes: &mut [ChangePoint], subjects: &[Option<usize>], regimes: &[usize]) {
+        let mut magnitudes = BTreeMap::new();
+        for (at, &column) in subjects.iter().enumerate() {
+            let Some((column, (baseline, models))) = column.and_then(|column| Some((column, self.of(column)?))) else {
+                continue;
+            };
+            let is_magnitude = || self.describer.prepared.values.column(column).iter().all(|&value| value >= 0.0);
+            Subject { baseline, models, is_magnitude: *magnitudes.entry(column).or_insert_with(is_magnitude) }
+                .measure(changes, at, regimes);
+        }
+    }
+
+    /// Of each segment in turn, for these `columns` or for the components.
+    pub fn parameters(&self, columns: &[usize]) -> Vec<FittedModel> {
+        let Describer { baselines, has_own_baselines, .. } = self.describer;
+        let chosen = if has_own_baselines { Cow::from(columns) } else { (0..self.models.len()).collect() };
+        let of_segment = |segment: usize| {
+            chosen.iter().map(move |&at| FittedModel {
+                column: has_own_baselines.then(|| self.describer.name(at)),
+                component: (!has_own_baselines).then_some(at),
+                ..self.models[at][segment].report(&baselines.columns[at], &baselines.clock, segment)
+            })
+        };
+        (0..self.models.first().map_or(0, Vec::len)).flat_map(of_segment).collect()
+    }
+
+    /// For the prepared rows.
+    pub fn scores(&self) -> Scores {
+        let mut values = vec![0.0; self.describer.prepared.rows.len()];
+        for (baseline, models) in self.describer.baselines.columns.iter().zip(&self.models) {
+            let distances = models.iter().flat_map(|model| model.distances(baseline));
+            values.iter_mut().zip(distances).for_each(|(sum, distance)| *sum += distance.min(FARTHEST));
+        }
+        Scores { values, threshold: upper_quantile(self.models.len().max(1), ALPHA) }
+    }
+
+    /// For the prepared rows, of the `subjects` and then of the first columns.
+    pub fn expected(&self, subjects: &[Option<usize>]) -> Vec<Expected> {
+        let Describer { prepared, baselines, .. } = self.describer;
+        let mut columns = Vec::new();
+        for column in subjects.iter().flatten().copied().chain(0..prepared.columns.len().min(EXPECTED_COLUMNS)) {
+            columns.extend((columns.len() < EXPECTED_COLUMNS && !columns.contains(&column)).then_some(column));
+        }
+        let expected = |&column: &usize| {
+            let ((baseline, models), given) = (self.of(column)?, prepared.column(column));
+            let bands = models.iter().flat_map(|model| model.rows.clone().map(|row| (row, model.band(row))));
+            let values =
+                bands.map(|(row, band)| band.map(|value| baseline.expect(value, row, given, &baselines.clock)));
+            Some(Expected { column: self.describer.name(column), values: Array2::from(Vec::from_iter(values)) })
+        };
+        columns.par_iter().filter_map(expected).collect()
+    }
+
+    pub fn outliers(&self) -> Vec<Outlier> {
+        let Describer { series, prepared, baselines, has_own_baselines } = self.describer;
+        let outlier = |index: usize, column: usize, value: f64, expected: f64| Outlier {
+            index,
+            time: self.describer.time(index),
+            column: self.describer.name(column),
+            value,
+            expected,
+        };
+        let in_column = |(column, (baseline, models)): (usize, (&'_ Baseline, &'_ Vec<Model>))| {
+            let mut found = Vec::new();
+            for model in models {
+                let values = &baseline.adjusted[model.rows.clone()];
+                for ((row, value), median) in model.rows.clone().zip(values).zip(running_medians(values)) {
+                    let from_line =
+                        if model.wanders() { f64::MAX } else { (value - model.level(row)).abs() / model.deviation };
+                    let distance = from_line.min((value - median).abs() / model.innovation());
+                    if distance > OUTLIER_DEVIATIONS {
+                        found.push((distance, row, column, if model.wanders() { median } else { model.level(row) }));
+                    }
+                }
+            }
+            found
+        };
+        let columns = baselines.columns.par_iter().zip(&self.models).enumerate().filter(|_| has_own_baselines);
+        let mut found: Vec<_> = columns.flat_map_iter(in_column).collect();
+        found.sort_by(|a, b| b.0.total_cmp(&a.0));
+        let tame = found.into_iter().map(|(_, row, column, adjusted)| {
+            let expected = baselines.columns[column].expect(adjusted, row, prepared.column(column), &baselines.clock);
+            outlier(prepared.rows[row], column, prepared.values[[row, column]], expected)
+        });
+        let wild = prepared.wild.iter().map(|&([index, column], stand_in)| {
+            outlier(index, column, series.values()[[index, prepared.columns[column]]], stand_in)
+        });
+        let mut outliers = Vec::from_iter(wild.chain(tame).take(MOST_OUTLIERS));
+        outliers.sort_by_key(|outlier| outlier.index);
+        outliers
+    }
+}

@@ -1,0 +1,201 @@
+//! The channels that a table gives. Each turns some kind of change into a change of mean.
+
+use ndarray::{Array2, ArrayView2, Axis, s};
+use rayon::prelude::*;
+
+use super::channel::{Channel, Origin};
+use crate::baseline::{Baseline, Baselines, Clock, MANY_CYCLES};
+use crate::linalg::{median, product, quantile};
+use crate::segmentation::ChangeKind;
+
+/// Sizes of noise are counted in the lower quartile of its steps. The ninth decile of a Gaussian's is 5; past this it has
+/// outliers or modes.
+const HEAVY_TAILS: f64 = 10.0;
+/// The readings over which an envelope is taken, and how far above it the main mode reaches.
+const ENVELOPE: usize = 9;
+const MODE_HEIGHT: f64 = 8.0;
+/// Runs this many times as long as chance would make them are bursts.
+const BURSTY: f64 = 1.7;
+/// The share of its range by which a waveform, or the strength of a season, varies from cycle to cycle anyway.
+const CYCLE_VARIETY: f64 = 0.1;
+/// Columns whose moves correlate this much follow one cause.
+const PEERS: f64 = 0.7;
+/// The rows over which those moves are taken: enough for a shared load to show through the noise of each sensor.
+const MOVE_ROWS: usize = 32;
+/// The pairs of columns whose correlation is followed, and the blocks of rows by which they are picked.
+const PAIRS: usize = 4;
+const BLOCKS: usize = 16;
+
+/// `table` is the baselines' signals, standardised.
+pub(super) fn channels(baselines: &Baselines, table: ArrayView2<'_, f64>) -> Vec<Channel> {
+    let &Baselines { columns: ref baselines, ref clock, has_no_cycles, cycle: shared } = baselines;
+    let multiplicity = super::multiplicity(baselines.len());
+    let peers = peers(table);
+    let of_column = |(column, baseline): (usize, &Baseline)| {
+        let origin = Origin {
+            columns: [Some(column), None],
+            kind: baseline.has_resets.then_some(ChangeKind::Trend),
+            multiplicity,
+        };
+        let rows = &baseline.readings;
+        let pick = |values: &[f64]| {
+            rows.as_ref().map_or_else(|| values.to_vec(), |rows| rows.iter().map(|&row| values[row]).collect())
+        };
+        let values = pick(baseline.signal());
+        if values.iter().all(|&value| value == values[0]) {
+            return Vec::new();
+        }
+        let seasons = baseline.seasons.iter().filter(|season| 3.0 * season.period <= clock.length());
+        let period = seasons.map(|season| season.period * values.len() as f64 / clock.length()).reduce(f64::max);
+        let cycle = period.map_or(if baseline.has_resets { shared } else { 0 }, |period| period.round() as usize);
+        let channel = |values: &[f64]| {
+            let mut channel = Channel::new(origin, values, rows.clone(), (!has_no_cycles).then_some(cycle));
+            if let Some(season) = baseline.seasons.first().filter(|_| baseline.waveform.is_some()) {
+                channel.allow_for(CYCLE_VARIETY * season.range());
+            }
+            channel
+        };
+        let mut channels = vec![channel(&values)];
+        let rest = median(values.iter().copied());
+        if 2 * values.iter().filter(|&&value| value == rest).count() > values.len() {
+            channels.push(channel(&Vec::from_iter(values.iter().map(|&value| f64::from(value != rest)))));
+        } else if let Some(kept) = main_mode(&values) {
+            let rows = kept.iter().map(|&reading| channels[0].row(reading)).collect();
+            let cycle = cycle * kept.len() / values.len();
+            channels.push(Channel::new(
+                origin,
+                &Vec::from_iter(kept.iter().map(|&reading| values[reading])),
+                Some(rows),
+                (!has_no_cycles).then_some(cycle),
+            ));
+        }
+        channels.extend(unexplained(table, column, &peers[column]).map(|rest| channel(&pick(&rest))));
+        channels.extend(amplitude(baseline, clock, Origin { kind: Some(ChangeKind::Dynamics), ..origin }));
+        channels
+    };
+    let mut channels: Vec<Channel> = baselines.par_iter().enumerate().flat_map_iter(of_column).collect();
+    channels.extend(correlations(table));
+    channels
+}
+
+/// The readings that lie in the main mode, if many lie far to one side of it, as slow runs of a benchmark do. They are
+/// those near the morphological opening, an envelope that passes under short peaks and keeps every step.
+fn main_mode(values: &[f64]) -> Option<Vec<usize>> {
+    let sizes = || values.array_windows().step_by(values.len().div_ceil(4096)).map(|[a, b]| (b - a).abs());
+    let small = quantile(sizes(), 0.25);
+    if small == 0.0 || values.len() < 8 * ENVELOPE || quantile(sizes(), 0.9) <= HEAVY_TAILS * small {
+        return None;
+    }
+    let near_envelope = |sign: f64| {
+        let slide = |values: &[f64], pick: fn(f64, f64) -> f64| {
+            let window = |at: usize| {
+                values[at.saturating_sub(ENVELOPE / 2)..values.len().min(at + ENVELOPE / 2 + 1)].iter().copied()
+            };
+            Vec::from_iter((0..values.len()).filter_map(|at| window(at).reduce(pick)))
+        };
+        let signed = Vec::from_iter(values.iter().map(|value| sign * value));
+        let envelope = slide(&slide(&signed, f64::min), f64::max);
+        Vec::from_iter((0..values.len()).filter(|&at| signed[at] - envelope[at] < MODE_HEIGHT * small))
+    };
+    let kept = [1.0, -1.0].map(near_envelope).into_iter().max_by_key(Vec::len)?;
+    // Readings that leave the main mode by chance come in runs of 1 / share. Longer ones are bursts.
+    let (runs, share) =
+        (kept.array_windows().filter(|[a, b]| a + 1 < *b).count(), kept.len() as f64 / values.len() as f64);
+    ((values.len() - kept.len()) as f64 * share < BURSTY * runs as f64).then_some(kept)
+}
+
+/// For each column, the others that move with it, each with the weight by which it predicts it.
+fn peers(table: ArrayView2<'_, f64>) -> Vec<Vec<(usize, f64)>> {
+    let (lag, columns) = (MOVE_ROWS.min(table.nrows() / 16), table.ncols());
+    if lag == 0 {
+        return vec![Vec::new(); columns];
+    }
+    let stride = table.nrows().div_ceil(4096) as isize;
+    let moves = &table.slice(s![lag..;stride, ..]) - &table.slice(s![..table.nrows() - lag;stride, ..]);
+    let products = product(moves.t(), moves.view());
+    let of_column = |column: usize| {
+        let correlation =
+            |other: usize| products[[column, other]] / (products[[column, column]] * products[[other, other]]).sqrt();
+        // A copy explains a change along with everything else.
+        let is_peer = |&other: &usize| (PEERS..1.0 - 1e-9).contains(&correlation(other).abs());
+        let weights = Vec::from_iter(
+            (0..columns).filter(is_peer).map(|other| (other, correlation(other) / products[[other, other]].sqrt())),
+        );
+        let with =
+            |column: usize| weights.iter().map(|&(other, weight)| weight * products[[column, other]]).sum::<f64>();
+        let slope = with(column) / weights.iter().map(|&(other, weight)| weight * with(other)).sum::<f64>();
+        weights.iter().map(|&(other, weight)| (other, weight * slope)).collect()
+    };
+    (0..columns).map(of_column).collect()
+}
+
+/// What its peers leave of a column.
+fn unexplained(table: ArrayView2<'_, f64>, column: usize, peers: &[(usize, f64)]) -> Option<Vec<f64>> {
+    let rest = |row: ndarray::ArrayView1<'_, f64>| {
+        row[column] - peers.iter().map(|&(peer, weight)| weight * row[peer]).sum::<f64>()
+    };
+    (!peers.is_empty()).then(|| table.outer_iter().map(rest).collect())
+}
+
+/// How much of the main season each cycle lacks or exceeds. Cycles part opposite the season's peak.
+fn amplitude(baseline: &Baseline, clock: &Clock, origin: Origin) -> Option<Channel> {
+    let season = baseline.seasons.first().filter(|season| MANY_CYCLES * season.period <= clock.length())?;
+    let shift = 1.5 * season.period - season.peak();
+    let cycle = |position: f64| ((position + shift) / season.period) as usize;
+    let (mut rows, mut amplitudes, mut start) = (Vec::new(), Vec::new(), 0);
+    for positions in clock.positions.chunk_by(|&a, &b| cycle(a) == cycle(b)) {
+        let (values, count) = (&baseline.adjusted[start..start + positions.len()], positions.len() as f64);
+        let terms = positions.iter().map(|&position| season.at(position)).zip(values);
+        let [shape, squares, along] =
+            terms.fold([0.0; 3], |[a, b, c], (shape, value)| [a + shape, b + shape * shape, c + shape * value]);
+        let spread = squares - shape * shape / count;
+        if start > 0 && start + positions.len() < clock.positions.len() && spread > 0.0 {
+            rows.push(start);
+            amplitudes.push((along - shape * values.iter().sum::<f64>() / count) / spread);
+        }
+        start += positions.len();
+    }
+    let mut channel = (!rows.is_empty()).then(|| Channel::new(origin, &amplitudes, Some(rows), Some(0)))?;
+    channel.floor = channel.floor.max(CYCLE_VARIETY.powi(2));
+    Some(channel)
+}
+
+/// For the pairs whose correlation varies most, 2ab / (a² + b² + 1) of their innovations, which is bounded.
+fn correlations(table: ArrayView2<'_, f64>) -> Vec<Channel> {
+    let (rows, columns) = table.dim();
+    if columns < 2 || rows < 4 * BLOCKS {
+        return Vec::new();
+    }
+    let mut steps = &table.slice(s![1.., ..]) - &table.slice(s![..-1, ..]);
+    for (mut column, values) in steps.columns_mut().into_iter().zip(table.columns()) {
+        // Of a standardised column, half the mean squared step is one less the autocorrelation.
+        let leak = 0.5 * crate::linalg::variance(column.view());
+        column.scaled_add(leak, &values.slice(s![..-1]));
+        let deviation = crate::linalg::variance(column.view()).sqrt().max(f64::MIN_POSITIVE);
+        let mean = column.mean().unwrap_or_default();
+        column.mapv_inplace(|step| (step - mean) / deviation);
+    }
+    // The CUSUM over blocks of the agreement in sign.
+    let signs = steps.mapv(|step| (2.0 * step).clamp(-1.0, 1.0));
+    let (all, mut running) = (product(signs.t(), signs.view()), Array2::<f64>::zeros((columns, columns)));
+    let (mut most, mut seen) = (running.clone(), 0.0);
+    for block in signs.axis_chunks_iter(Axis(0), rows.div_ceil(BLOCKS)).take(BLOCKS - 1) {
+        running += &product(block.t(), block.view());
+        seen += block.nrows() as f64 / signs.nrows() as f64;
+        ndarray::Zip::from(&mut most).and(&running).and(&all).for_each(|most, running, all| {
+            *most = most.max((running - seen * all).powi(2) / (seen * (1.0 - seen)).max(0.01));
+        });
+    }
+    let mut pairs = Vec::from_iter(most.indexed_iter().filter(|&((a, b), &varies)| a < b && varies > 0.0));
+    let multiplicity = super::multiplicity(pairs.len());
+    pairs.sort_by(|a, b| b.1.total_cmp(a.1));
+    let channel = |&((a, b), _): &((usize, usize), &f64)| {
+        let agreement =
+            |row: ndarray::ArrayView1<'_, f64>| 2.0 * row[a] * row[b] / (row[a].powi(2) + row[b].powi(2) + 1.0);
+        let mut values = Vec::from_iter(steps.outer_iter().map(agreement));
+        values.insert(0, values[0]);
+        let origin = Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), multiplicity };
+        Channel::new(origin, &values, None, Some(0))
+    };
+    pairs.par_iter().take(PAIRS).map(channel).collect()
+}

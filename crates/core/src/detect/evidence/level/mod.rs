@@ -1,0 +1,188 @@
+//! Changes in the mean of some channel: a column, or something `derived` from the columns.
+//!
+//! Every span is screened by a CUSUM statistic, which is quick and lenient. The candidates are then put to the `test`.
+
+mod channel;
+mod derived;
+mod excursion;
+mod kalman;
+mod rivals;
+mod scan;
+mod tails;
+mod test;
+
+use std::ops::Range;
+
+use self::channel::Channel;
+use self::scan::Shape;
+use self::test::{LEAST_SIDE, Scales, Tested};
+use crate::baseline::{Baseline, Baselines};
+use crate::detect::search::{Split, SplitScorer};
+use crate::detect::{Cause, default_threshold};
+use crate::segmentation::{ChangeKind, Interval};
+use crate::{Control, Result};
+
+/// The shortest span of the first pass.
+const FINEST_SPAN: usize = 6;
+/// The channels that are tested at a cut: those that screen best.
+const TESTED_CHANNELS: usize = 3;
+/// Screening lets through what falls short of the threshold by this many nats.
+const SCREENING_CREDIT: f64 = 2.0;
+/// A change in one of d channels pays this times ln d. Chance alone would ask 1, but among real columns some are odd.
+const COLUMN_PENALTY: f64 = 3.0;
+
+fn multiplicity(channels: usize) -> f64 {
+    COLUMN_PENALTY * (channels as f64).ln()
+}
+
+pub(in crate::detect) struct Levels {
+    channels: Vec<Channel>,
+    rows: usize,
+    min_segment: usize,
+}
+
+impl Levels {
+    pub fn new(baselines: &Baselines, min_segment: usize) -> Self {
+        let table = super::table(baselines, Baseline::signal);
+        Self { channels: derived::channels(baselines, table.view()), rows: table.nrows(), min_segment }
+    }
+
+    /// The rows in which a typical column swings out and back, or 0.
+    pub fn swing(&self) -> usize {
+        let columns =
+            self.channels.iter().filter(|channel| channel.len() == self.rows && channel.origin.kind.is_none());
+        crate::linalg::quantile(columns.map(|channel| channel.swing as f64), 0.5) as usize
+    }
+
+    /// The edges of the stretches that depart and return within these `segments`.
+    pub fn excursions(&self, segments: &[Range<usize>], threshold: f64) -> Vec<(Split, Cause)> {
+        excursion::find(&self.channels, segments, self.min_segment, threshold)
+    }
+
+    /// The readings of a channel in a span, and those before which it may be cut.
+    fn room(&self, channel: &Channel, span: &Range<usize>) -> Option<(Range<usize>, Range<usize>)> {
+        let readings = channel.readings(span);
+        let rows = span.start.saturating_add(self.min_segment)..(span.end + 1).saturating_sub(self.min_segment);
+        let allowed = channel.readings(&rows);
+        let allowed = allowed.start.max(readings.start + LEAST_SIDE)
+            ..allowed.end.min((readings.end + 1).saturating_sub(LEAST_SIDE));
+        (!allowed.is_empty()).then_some((readings, allowed))
+    }
+
+    /// The row at which some channel's mean is most likely to change, by a test that is quick and lenient.
+    fn screen(&self, span: &Range<usize>) -> Option<Split> {
+        let screen = |channel: &Channel| {
+            let (readings, allowed) = self.room(channel, span)?;
+            let (cut, nats) = test::screen(channel, &readings, &allowed);
+            Some((channel.row(cut), nats - channel.origin.multiplicity / COLUMN_PENALTY))
+        };
+        let (index, nats) = self.channels.iter().filter_map(screen).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        // There are fewer long spans than short ones, and so fewer chances of a false alarm among them.
+        let screening = nats + (span.len() as f64).ln() + SCREENING_CREDIT;
+        Some(Split { screening, ..Split::weak(index, f64::MIN, index..index + 1) })
+    }
+
+    /// The channels that screen best at a row, each with `test`'s answer for its readings, its allowed cuts and that row.
+    fn tested(
+        &self,
+        span: &Range<usize>,
+        row: usize,
+        count: usize,
+        test: impl Fn(&Channel, &Range<usize>, &Range<usize>, usize) -> Option<Tested>,
+    ) -> Vec<(&Channel, Tested)> {
+        let screened = self.channels.iter().filter_map(|channel| {
+            let (readings, allowed) = self.room(channel, span)?;
+            let cut = channel.reading(row).clamp(allowed.start, allowed.end - 1);
+            let nats = if self.channels.len() > 1 { test::screen_at(channel, &readings, cut) } else { 0.0 };
+            Some((nats, channel, readings, allowed, cut))
+        });
+        let mut screened = Vec::from_iter(screened);
+        screened.sort_by(|a, b| b.0.total_cmp(&a.0));
+        // Of many channels, those that screen at under half the best are passed over while searching.
+        let least = if count > TESTED_CHANNELS || self.channels.len() <= TESTED_CHANNELS {
+            0.0
+        } else {
+            0.5 * screened.first().map_or(0.0, |best| best.0)
+        };
+        let tested = screened.into_iter().take(count).take_while(|channel| channel.0 >= least).filter_map(
+            |(_, channel, readings, allowed, cut)| {
+                let mut tested = test(channel, &readings, &allowed, cut)?;
+                tested.evidence -= channel.origin.multiplicity;
+                Some((channel, tested))
+            },
+        );
+        let mut tested = Vec::from_iter(tested);
+        tested.sort_by(|a, b| b.1.evidence.total_cmp(&a.1.evidence));
+        tested
+    }
+
+    /// The evidence of each channel for a change of its mean at one row, the strongest first.
+    fn at(&self, span: &Range<usize>, row: usize) -> Vec<(&Channel, Tested)> {
+        self.tested(span, row, 4 * TESTED_CHANNELS, |channel, readings, _, cut| {
+            Some(test::test(channel, readings, cut, Scales::All, f64::MIN))
+        })
+    }
+
+    /// The evidence for a change of mean at one row.
+    pub fn evidence_at(&self, span: &Range<usize>, row: usize) -> f64 {
+        self.at(span, row).first().map_or(0.0, |(_, tested)| tested.evidence.max(0.0))
+    }
+
+    /// A cut that has held between its neighbours, placed to the row, and what changed there.
+    pub fn explain(&self, span: &Range<usize>, split: Split) -> (Split, Cause) {
+        let tested = self.at(span, split.index);
+        let Some((channel, best)) = tested.first() else {
+            return (split, Cause::default());
+        };
+        let kind = channel.origin.kind.unwrap_or(if best.shape == Shape::Step {
+            ChangeKind::Level
+        } else {
+            ChangeKind::Trend
+        });
+        let alike = tested.iter().filter(|(other, _)| other.origin.kind == channel.origin.kind);
+        let mut columns: Vec<(usize, f64)> = Vec::new();
+        for (other, tested) in alike {
+            for column in other.origin.columns.into_iter().flatten() {
+                match columns.iter_mut().find(|entry| entry.0 == column) {
+                    // A column that has parted from several others is the one that changed.
+                    Some(entry) if kind == ChangeKind::Correlation => entry.1 += tested.evidence.max(0.0),
+                    Some(_) => {}
+                    None => columns.push((column, tested.evidence + other.origin.multiplicity)),
+                }
+            }
+        }
+        let Some((readings, allowed)) = self.room(channel, span) else {
+            return (split, Cause::new(Some(kind), columns));
+        };
+        let allowed =
+            allowed.start.max(best.window.start + LEAST_SIDE)..allowed.end.min(best.window.end + 1 - LEAST_SIDE);
+        let (cut, Interval { low, high }) = scan::place(channel, &best.window, allowed, best.shape, best.cut);
+        let interval = Interval { low: channel.row(low - 1) + 1, high: channel.row(high) };
+        // The evidence levels off once any noise must be contorted to explain a step. Plain size then ranks the certain.
+        let is_certain = split.evidence > 2.0 * default_threshold(self.rows);
+        let evidence = split.evidence.max(if is_certain { test::screen_at(channel, &readings, cut) } else { f64::MIN });
+        (Split { index: channel.row(cut), interval, evidence, ..split }, Cause::new(Some(kind), columns))
+    }
+}
+
+impl SplitScorer for Levels {
+    fn split(&self, span: Range<usize>, _: &Control) -> Result<Option<Split>> {
+        Ok(self.screen(&span))
+    }
+
+    fn test(&self, span: Range<usize>, near: usize, _: &Control) -> Result<Option<Split>> {
+        let tested = self.tested(&span, near, TESTED_CHANNELS, test::best);
+        Ok(tested
+            .first()
+            .map(|(channel, best)| (channel.row(best.cut), best))
+            .map(|(row, best)| Split::weak(row, best.evidence, row..row + 1)))
+    }
+
+    fn screens(&self) -> bool {
+        true
+    }
+
+    fn scales(&self) -> Range<usize> {
+        FINEST_SPAN.max(self.min_segment.saturating_mul(2))..self.rows
+    }
+}

@@ -1,0 +1,56 @@
+//! A few draws of every family of everyday series. The accuracy benchmark takes a hundred, on other seeds.
+
+use rayon::prelude::*;
+
+use crate::families;
+use crate::signals::{Source, indices, run};
+
+const SEEDS: u64 = 4;
+
+/// No family is right in every draw, so each must be in half of them, and the group in 85%.
+fn check(group: &str) {
+    let (mut wrong, mut draws) = (Vec::new(), 0);
+    for family in families::all().filter(|family| family.group == group) {
+        let miss = |seed: u64| {
+            let draw = (family.draw)(&mut Source::new(seed));
+            let result = run(&draw.series, "").unwrap().result;
+            let said = format!("{} {seed}: {:?}, not {:?}", family.name, indices(&result), draw.changes);
+            (!draw.is_answered_by(&result)).then_some(said)
+        };
+        let misses: Vec<_> = (0..SEEDS).into_par_iter().filter_map(miss).collect();
+        assert!(2 * misses.len() <= SEEDS as usize, "{misses:#?}");
+        wrong.extend(misses);
+        draws += SEEDS as usize;
+    }
+    assert!(draws > 0 && 100 * wrong.len() <= 15 * draws, "{wrong:#?}");
+}
+
+#[test]
+fn seasons() {
+    check("seasons");
+}
+
+#[test]
+fn counts() {
+    check("counts");
+}
+
+#[test]
+fn benchmarks() {
+    check("benchmarks");
+}
+
+#[test]
+fn wandering() {
+    check("wandering");
+}
+
+#[test]
+fn columns() {
+    check("columns");
+}
+
+#[test]
+fn shapes() {
+    check("shapes");
+}

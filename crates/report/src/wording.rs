@@ -1,0 +1,76 @@
+//! A change in words, for the terminal and for plots. `web/wording.js` says the same on the page.
+
+use regimen_core::error::count;
+use regimen_core::segmentation::ChangePoint;
+
+/// How many changes there are. The doubtful ones are counted apart.
+pub(crate) fn tally(changes: &[ChangePoint]) -> String {
+    let doubtful = changes.iter().filter(|change| change.is_doubtful()).count();
+    match (changes.len() - doubtful, doubtful) {
+        (0, 0) => "No change found".to_owned(),
+        (0, _) => format!("No clear change, {doubtful} doubtful"),
+        (clear, 0) => count(clear, "change"),
+        (clear, _) => format!("{} and {doubtful} doubtful", count(clear, "change")),
+    }
+}
+
+/// Its time, or else its row.
+pub(crate) fn when(change: &ChangePoint) -> String {
+    change.time.clone().unwrap_or_else(|| format!("row {}", change.index))
+}
+
+/// Which way and how far, such as `down 23%`. Where a percentage has no meaning, it is in the column's units.
+pub(crate) fn movement(change: &ChangePoint) -> Option<String> {
+    let direction = change.direction?;
+    let amount = |value: f64, digits: i32| rounded(value.abs(), value.abs(), magnitude(value) + 1 - digits);
+    Some(match (change.percent, change.size) {
+        (Some(percent), _) => format!("{direction} {}%", amount(percent, 2)),
+        (None, Some(size)) => format!("{direction} {}", amount(size, 3)),
+        (None, None) => direction.to_string(),
+    })
+}
+
+/// Two figures to the same place: three digits of the larger, or as many as show two of their difference.
+pub(crate) fn pair(first: f64, second: f64) -> [String; 2] {
+    let largest = first.abs().max(second.abs());
+    let gap = if first == second { largest } else { first - second };
+    let place = (magnitude(largest) - 2).min(magnitude(gap) - 1);
+    [first, second].map(|value| rounded(value, largest, place))
+}
+
+/// The power of ten of the leading digit.
+fn magnitude(value: f64) -> i32 {
+    if value.is_normal() { value.abs().log10().floor() as i32 } else { 0 }
+}
+
+/// Down to the digit for 10^`place`. It has an exponent if `scale` is very large or small, and else all its units.
+fn rounded(value: f64, scale: f64, place: i32) -> String {
+    if value.abs() <= 0.5 * 10f64.powi(place.min(0)) {
+        "0".to_owned()
+    } else if (1e-4..1e9).contains(&scale) {
+        format!("{value:.*}", (-place).max(0) as usize)
+    } else {
+        format!("{value:.*e}", (magnitude(value) - place).clamp(0, 16) as usize)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_pair_has_the_digits_that_tell_it_apart() {
+        let cases = [
+            (1097.75, 849.97, "1098 850"),
+            (0.512, 20.49, "0.5 20.5"),
+            (1000.012, 1000.047, "1000.012 1000.047"),
+            (-0.001, 5.0, "0 5.00"),
+            (0.0, 0.0, "0 0"),
+            (2.5e12, 1.25e11, "2.50e12 1.2e11"),
+            (3e-7, -4.5e-7, "3.00e-7 -4.50e-7"),
+        ];
+        for (first, second, expected) in cases {
+            assert_eq!(pair(first, second).join(" "), expected);
+        }
+    }
+}
