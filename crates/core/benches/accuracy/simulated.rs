@@ -42,16 +42,18 @@ fn log_between(source: &mut Source, low: f64, high: f64) -> f64 {
 }
 
 pub fn print_false_alarms(settings: &str) -> Outcome {
-    print_header(&[&format!("Series with any alarm, `{settings}`"), "200 rows", "2,000 rows"]);
+    print_header(&[&format!("Series with a change (or a doubtful one), `{settings}`"), "200 rows", "2,000 rows"]);
     for (name, make) in UNCHANGING {
         print!("| {name} |");
         for rows in [200, 2000] {
             let alarmed = |seed: u64| {
                 let analysis = run(&series(&make(&mut Source::new(seed), rows)), settings)?;
-                Ok(u64::from(!analysis.result.change_points.is_empty()))
+                let changes = analysis.result.change_points;
+                Ok([changes.iter().any(|change| !change.is_doubtful()), !changes.is_empty()])
             };
-            let alarms = (0..SEEDS).into_par_iter().map(alarmed).sum::<regimen_core::Result<u64>>()?;
-            print!(" {:.1}% |", 100.0 * alarms as f64 / SEEDS as f64);
+            let alarms = (0..SEEDS).into_par_iter().map(alarmed).collect::<regimen_core::Result<Vec<_>>>()?;
+            let [sure, any] = [0, 1].map(|kind| alarms.iter().filter(|it| it[kind]).count() as f64 / SEEDS as f64);
+            print!(" {:.1}% ({:.1}%) |", 100.0 * sure, 100.0 * any);
         }
         println!();
     }

@@ -16,6 +16,8 @@ const NARROW: f64 = 1.2;
 const LEAN: f64 = 0.25;
 /// A scale that is this many nats a row behind after the first season is given up.
 const BEHIND: f64 = 0.1;
+/// Rates are rounded to this share of a deviation, so that those of an exact climb are equal.
+const RESOLUTION: f64 = 1e-9;
 
 /// One column, with what is normal for it taken out.
 #[derive(Debug, Clone)]
@@ -63,7 +65,8 @@ impl Baseline {
             return Ok(baseline);
         }
         if let Some(total) = readings::without_resets(&baseline.adjusted) {
-            baseline.rates = Some((0..total.len()).map(|row| total[row.max(1)] - total[row.max(1) - 1]).collect());
+            let rate = |row: usize| ((total[row] - total[row - 1]) / RESOLUTION).round() * RESOLUTION;
+            baseline.rates = Some((0..total.len()).map(|row| rate(row.max(1))).collect());
             (baseline.adjusted, baseline.has_resets) = (total, true);
         } else if period != Some(0) && !baseline.is_held {
             baseline.remove_seasons(&values, gaps, clock, period, control)?;

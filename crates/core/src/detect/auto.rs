@@ -97,7 +97,8 @@ impl Config {
             let weigh = |span: &Range<usize>, turn: Split| {
                 (Split { evidence: levels.evidence_at(span, turn.index), ..turn }, Cause::default())
             };
-            found.divide(&Turns::new(dynamics, period, side, threshold), &control.stage(0.95..1.0), weigh)?;
+            let turns = Turns::new(dynamics, found.segments(), period, side, threshold);
+            found.divide(&turns, &control.stage(0.95..1.0), weigh)?;
         }
 
         let mut splits = found.splits();

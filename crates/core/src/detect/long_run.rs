@@ -106,6 +106,11 @@ impl Noise {
         is_white.then_some(self.row_variance + VARIANCE_FLOOR)
     }
 
+    /// The long-run variance, if the rows soon forget one another.
+    pub fn if_forgetful(self) -> Option<f64> {
+        (self.row_correlation < ROW_CORRELATION).then_some(self.by_rows)
+    }
+
     /// The long-run variance, believing no correlation of blocks above `limit`.
     pub fn long_run_within(self, limit: f64) -> f64 {
         (self.block_variance * inflation(self.block_correlation, limit)).max(self.by_rows) + VARIANCE_FLOOR

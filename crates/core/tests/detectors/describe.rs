@@ -133,11 +133,11 @@ fn settings_choose_among_changes_and_the_segments_still_tile() {
 
 #[test]
 fn the_turns_of_a_random_walk_are_doubtful() {
-    let walks = Vec::from_iter((0..60).map(|seed| changes(&series(&[Source::new(seed).chain(500, |_| 1.0)]), "")));
+    let walks = Vec::from_iter((0..200).map(|seed| changes(&series(&[Source::new(seed).chain(500, |_| 1.0)]), "")));
     let with = |is_doubtful: bool| {
         walks.iter().filter(|it| it.iter().any(|change| change.is_doubtful() == is_doubtful)).count()
     };
-    assert!(with(true) >= 30 && with(false) <= 3, "{} and {} of 60", with(true), with(false));
+    assert!(with(true) >= 100 && with(false) <= 10, "{} and {} of 200", with(true), with(false));
 }
 
 #[test]

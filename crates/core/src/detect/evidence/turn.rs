@@ -29,9 +29,14 @@ const WHITE: f64 = 2.5;
 const WHITE_SLOPE_PENALTY: f64 = 2.0;
 /// ...and a step that falls short of the threshold by up to this factor is still worth showing, as doubtful.
 const WHITE_BENEFIT: f64 = 1.35;
+/// Of the long-run variance of a whole segment, at least this share is noise and not turns.
+const NOISE_SHARE: f64 = 0.5;
 
 pub(in crate::detect) struct Turns<'a> {
     panel: &'a Panel,
+    /// Each segment's end, and the least that each column's long-run variance can be in it. Two lines fit some short
+    /// stretch of persistent noise so well that it would seem to have none.
+    floors: Vec<(usize, Vec<f64>)>,
     side: usize,
     /// The rows after which the series roughly repeats; 0 if it does not.
     period: usize,
@@ -40,9 +45,24 @@ pub(in crate::detect) struct Turns<'a> {
 }
 
 impl<'a> Turns<'a> {
-    /// On the rows that `dynamics` sees.
-    pub fn new(dynamics: &'a Dynamics, period: usize, min_segment: usize, threshold: f64) -> Self {
-        Self { panel: &dynamics.panel, side: min_segment.max(5), period, pruning_bound: threshold / 4.0 }
+    /// On the rows that `dynamics` sees, within these `segments`.
+    pub fn new(
+        dynamics: &'a Dynamics,
+        segments: Vec<Range<usize>>,
+        period: usize,
+        min_segment: usize,
+        threshold: f64,
+    ) -> Self {
+        let (panel, side) = (&dynamics.panel, min_segment.max(5));
+        let floors = |span: Range<usize>| {
+            let floor = |column: usize| {
+                let (early, late) = panel.columns()[column].values()[span.clone()].split_at(span.len() / 2);
+                Noise::of([early, late], Fit::Line).if_forgetful().map_or(0.0, |variance| NOISE_SHARE * variance)
+            };
+            (span.end, panel.each_column(&span, floor))
+        };
+        let floors = segments.into_iter().filter(|span| span.len() / 2 >= side).map(floors).collect();
+        Self { panel, floors, side, period, pruning_bound: threshold / 4.0 }
     }
 }
 
@@ -141,13 +161,14 @@ impl Scan<'_> {
 
     /// With the noise measured about two lines that meet at `cut`.
     fn prominence(&self, position: usize, cut: usize) -> Prominence {
-        let (Turns { panel, period, .. }, span, all) = (self.turns, &self.grid.span, self.whole(position));
+        let (Turns { panel, floors, period, .. }, span, all) = (self.turns, &self.grid.span, self.whole(position));
         let column = &panel.columns()[position];
         let noise = Noise::of([&column.values()[span.start..cut], &column.values()[cut..span.end]], Fit::Line);
         let (variance, penalty) = match noise.if_white(WHITE) {
             Some(variance) => (variance / WHITE_BENEFIT, WHITE_SLOPE_PENALTY),
             None => (noise.long_run_within(PROMINENT_CORRELATION), SLOPE_PENALTY),
         };
+        let variance = variance.max(floors[floors.partition_point(|(end, _)| *end < span.end)].1[position]);
         // With d columns there is d times the variation to be a share of, and their noise sums to √d.
         let root_breadth = panel.breadth().sqrt();
         let variance = variance.max(0.5 * SHARE_PER_NAT * column.variation() * root_breadth) * root_breadth;

@@ -13,7 +13,7 @@ use crate::segmentation::Scores;
 use crate::spec::WindowMode;
 use crate::{Control, Result};
 
-/// Noise and smooth motion never make one step this many times any other in a window.
+/// Noise and smooth motion never make one step this many times any other nearby.
 const JUMP: f64 = 20.0;
 /// A model of a wandering component goes on taking in rows until it holds this many windows' worth.
 pub(super) const MAX_GROWTH: usize = 2;
@@ -82,16 +82,17 @@ impl Scan<'_, '_> {
     }
 
     /// A window's own rows are not scored, so a change among them would be learnt as noise. This finds the plainest kind:
-    /// a step in some component that dwarfs all its others there.
+    /// a step in some component that dwarfs all its others, there and for a window on each side, as a sawtooth's do not.
     fn jump_in(&self, window: Range<usize>) -> Option<(Cut, usize)> {
-        let rows = self.components.embedding.slice(s![window.clone(), ..]);
+        let around = window.start.saturating_sub(self.window)..(window.end + self.window).min(self.distances.len());
+        let rows = self.components.embedding.slice(s![around.clone(), ..]);
         let jump = |values: ArrayView1<'_, f64>| {
             let steps = Vec::from_iter(values.windows(2).into_iter().map(|pair| (pair[1] - pair[0]).abs()));
             let (at, largest) = greatest(steps.iter().copied());
             let others =
                 steps.iter().enumerate().filter(|&(other, _)| other != at).fold(0.0, |most, (_, &step)| step.max(most));
-            let (index, ratio) = (window.start + at + 1, largest / others.max(f64::EPSILON));
-            let is_inside = at >= self.config.vote_span && index + 1 < window.end;
+            let (index, ratio) = (around.start + at + 1, largest / others.max(f64::EPSILON));
+            let is_inside = index > window.start + self.config.vote_span && index + 1 < window.end;
             (is_inside && ratio > JUMP)
                 .then(|| (Cut { index, confidence: 1.0, score: ratio.powi(2), ..Cut::default() }, index))
         };
