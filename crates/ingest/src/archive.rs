@@ -6,9 +6,12 @@ use zip::ZipArchive;
 
 use super::context::damaged;
 use super::{Limits, Part};
-use regimen_core::{Error, Result};
+use regimen_core::{Error, Reason, Result};
 
 const ZIP: &str = "zip archive";
+
+/// The decoder keeps some hundreds of bytes for each file, however small that is.
+const MOST_FILES: usize = 1 << 20;
 
 /// All that `stream` yields, if that and the `spent` bytes before it are within the limit.
 pub(super) fn inflate(stream: impl Read, kind: &str, spent: usize, limits: &Limits) -> Result<Vec<u8>> {
@@ -32,6 +35,9 @@ pub(super) struct Zip<'a> {
 
 impl<'a> Zip<'a> {
     pub(super) fn open(bytes: &'a [u8], limits: &'a Limits) -> Result<Self> {
+        if memchr::memmem::find_iter(bytes, b"PK\x01\x02").nth(MOST_FILES).is_some() {
+            return Err(Error::new(Reason::TooLarge, format!("a {ZIP} cannot hold more than {MOST_FILES} files")));
+        }
         let archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged(ZIP))?;
         limits.check_bytes(archive.decompressed_size().map_or(0, |size| size.try_into().unwrap_or(usize::MAX)))?;
         if ["xl/workbook.bin", "content.xml"].iter().any(|name| archive.index_for_name(name).is_some()) {
@@ -54,9 +60,9 @@ impl<'a> Zip<'a> {
         Ok(())
     }
 
-    /// The files, without those that operating systems leave in folders.
-    pub(super) fn unpack(&mut self) -> Result<Vec<Part>> {
-        let (mut parts, mut spent) = (Vec::new(), 0);
+    /// The files, without those that operating systems leave in folders. They and `spent` must be within the limit.
+    pub(super) fn unpack(&mut self, mut spent: usize) -> Result<Vec<Part>> {
+        let mut parts = Vec::new();
         for index in 0..self.archive.len() {
             let entry = self.archive.by_index(index).map_err(damaged(ZIP))?;
             let name = entry.name().map_err(damaged(ZIP))?.into_owned();

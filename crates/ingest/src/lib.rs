@@ -90,15 +90,17 @@ fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(For
     if let Some(codec) = images::Codec::of(bytes) {
         return Ok((codec.format(), images::read(&[("", bytes)], context)?));
     }
+    // An archive within an archive stays in memory beside its content.
+    let outer_bytes = if wrappers > 0 { bytes.len() } else { 0 };
     match bytes {
         [0x1f, 0x8b, ..] => {
-            let inner = archive::inflate(MultiGzDecoder::new(bytes), "gzip file", 0, context.limits)?;
+            let inner = archive::inflate(MultiGzDecoder::new(bytes), "gzip file", outer_bytes, context.limits)?;
             one_file(&inner, wrappers + 1, context)
         }
         [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
             let mut zip = archive::Zip::open(bytes, context.limits)?;
             if !zip.is_workbook() {
-                return many_files(&zip.unpack()?, wrappers + 1, context);
+                return many_files(&zip.unpack(outer_bytes)?, wrappers + 1, context);
             }
             zip.check_size()?;
             Ok((Format::Xlsx, table::workbook::read_xlsx(bytes, context)?))

@@ -11,10 +11,13 @@ use crate::archive::inflate;
 use crate::context::{Context, damaged, quote};
 use crate::panic_guard::guarded;
 use crate::{Layout, Limits};
-use regimen_core::{Error, Result, Series};
+use regimen_core::{Error, Reason, Result, Series};
 
 const KIND: &str = "MATLAB file";
 const HEADER: usize = 128;
+
+const MOST_VARIABLES: usize = 1 << 16;
+const MOST_AXES: usize = 64;
 
 /// The types of a file's top-level elements.
 const MATRIX: u32 = 14;
@@ -54,7 +57,7 @@ fn variables(bytes: &[u8], limits: &Limits) -> Result<(Vec<MatFile>, usize)> {
         let word = *bytes.get(4 * position..)?.first_chunk()?;
         Some(if header.ends_with(b"IM") { u32::from_le_bytes(word) } else { u32::from_be_bytes(word) })
     };
-    let (mut files, mut others, mut spent) = (Vec::new(), 0, 0);
+    let (mut files, mut others, mut spent, mut values) = (Vec::new(), 0, 0, 0);
     while !rest.is_empty() {
         let split = word(rest, 1).and_then(|length| rest.split_at_checked(8 + length as usize));
         let (stored, after) = split.ok_or_else(|| damaged(KIND)("it is cut short"))?;
@@ -63,6 +66,9 @@ fn variables(bytes: &[u8], limits: &Limits) -> Result<(Vec<MatFile>, usize)> {
             _ => stored.into(),
         };
         (rest, spent) = (after, spent + element.len());
+        if files.len() + others > MOST_VARIABLES {
+            return Err(Error::new(Reason::TooLarge, format!("a {KIND} cannot hold over {MOST_VARIABLES} variables")));
+        }
         // A matrix opens with its tag, the tag of its flags, and the flags, whose low byte is the class.
         if word(&element, 0) != Some(MATRIX)
             || !word(&element, 4).is_some_and(|flags| NUMERIC_CLASSES.contains(&(flags & 0xff)))
@@ -72,7 +78,11 @@ fn variables(bytes: &[u8], limits: &Limits) -> Result<(Vec<MatFile>, usize)> {
         }
         // Its shape comes next, after a tag that gives the shape's length in bytes.
         let shape = (8..).take(word(&element, 7).unwrap_or(0) as usize / 4).map_while(|at| word(&element, at));
-        super::check_size(&shape.map(|length| length as usize).collect::<Vec<_>>(), limits)?;
+        let shape: Vec<_> = shape.take(MOST_AXES).map(|length| length as usize).collect();
+        super::check_size(&shape, limits)?;
+        // Every variable is decoded. Those beside the series may be as large again as a column of it.
+        values += shape.iter().fold(1, |size: usize, &length| size.saturating_mul(length));
+        limits.check_values(values.saturating_sub(limits.max_rows.min(limits.max_values)))?;
         let file = std::io::Read::chain(header, &element[..]);
         files.push(guarded(KIND, || MatFile::parse(file).map_err(damaged(KIND)))?);
     }

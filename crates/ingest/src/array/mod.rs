@@ -12,7 +12,14 @@ use regimen_core::{Error, Result, Series};
 
 /// Fails before an array of this shape is allocated, if it is too large whichever axis is time.
 fn check_size(shape: &[usize], limits: &Limits) -> Result<()> {
-    limits.check_values(shape.iter().fold(1, |size, &length| length.saturating_mul(size)))
+    limits.check_values(shape.iter().fold(1, |size, &length| length.saturating_mul(size)))?;
+    match *shape {
+        [rows] => limits.check_rows(rows),
+        [down, across] => {
+            limits.check_shape(down, across).or_else(|error| limits.check_shape(across, down).or(Err(error)))
+        }
+        _ => Ok(()),
+    }
 }
 
 fn shaped(shape: &[usize], column_major: bool, values: Vec<f64>) -> Result<ArrayD<f64>> {

@@ -1,5 +1,9 @@
 //! Delimited text to a grid: CSV, TSV and columns aligned with blanks.
 
+use std::io::Read;
+
+use memchr::memchr_iter;
+
 use super::grid::{Cell, Grid, Origin};
 use super::number::{Gaps, Look};
 use super::plain;
@@ -14,6 +18,11 @@ const SEPARATORS: [u8; 5] = *b"\t;|, ";
 /// How much of a file's start decides its separator.
 const SAMPLE_LINES: usize = 200;
 const SAMPLE_BYTES: usize = 4 << 20;
+
+/// The full parser holds a whole record before its cells can be counted, so it is given only this many bytes for each
+/// column that the limit allows, or for each of this many columns if that is more.
+const CELL_BYTES: usize = 128;
+const FEWEST_COLUMNS: usize = 1 << 17;
 
 pub(super) fn read<'t>(text: &'t str, context: &mut Context) -> Result<Grid<'t>> {
     // Excel's own way to name the separator.
@@ -77,9 +86,8 @@ fn detect(text: &str, context: &Context) -> Result<u8> {
 }
 
 fn split<'t>(text: &'t str, separator: u8, lines_before: usize, limits: &Limits) -> Result<Grid<'t>> {
-    // The parser holds a whole record before the grid sees any of it.
     if separator != b' ' && Grid::check_size(limits, 0, text.len()).is_err() {
-        Grid::check_size(limits, 0, text.bytes().filter(|&byte| byte == separator).count())?;
+        Grid::check_size(limits, 0, memchr_iter(separator, text.as_bytes()).count())?;
     }
     let grid = cut(text, separator, lines_before, limits)?;
     // A quote that is never closed takes the rest of the file into one cell.
@@ -101,12 +109,20 @@ fn parse(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Res
     let mut grid = Grid::new(Origin::Lines, limits);
     let aligned = separator == b' ';
     let text = if aligned && text.contains('\t') { &text.replace('\t', " ") } else { text };
-    let mut reader =
-        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes());
+    let longest = limits.max_columns.max(FEWEST_COLUMNS).saturating_mul(CELL_BYTES) as u64;
+    let mut reader = csv::ReaderBuilder::new();
+    let mut reader = reader.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes().take(0));
     let mut record = csv::StringRecord::new();
     loop {
         let (start, line) = (reader.position().byte() as usize, reader.position().line() as usize);
-        if !reader.read_record(&mut record).map_err(|error| Error::input(error.to_string()))? {
+        reader.get_mut().set_limit(longest);
+        let found = reader.read_record(&mut record);
+        if reader.get_ref().limit() == 0 {
+            Grid::check_width(limits, record.len())?;
+            let line = lines_before + line;
+            return Err(Error::input(format!("line {line} runs past {longest} bytes; a quote may never be closed")));
+        }
+        if !found.map_err(|error| Error::input(error.to_string()))? {
             return Ok(grid);
         }
         // The parser counts from where the last record stopped, which is before any empty lines.

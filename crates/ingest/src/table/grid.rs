@@ -13,6 +13,11 @@ use regimen_core::{Error, Reason, Result};
 /// limits exactly.
 const MARGIN: usize = 1000;
 
+/// Times and labels may take as many cells as the values do, up to this many; beyond it, a quarter as many.
+const LABEL_CELLS: usize = 1 << 25;
+
+const LONG_RUN: usize = 100;
+
 /// One cell. A blank is empty text.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Cell<'a> {
@@ -69,6 +74,8 @@ pub(super) struct Grid<'t> {
     bounds: Vec<u32>,
     /// By cell, NaN for text; no longer than is needed to hold the last number.
     numbers: Vec<f64>,
+    /// The places in `numbers` that lie in long runs without one. A few stray cells far out in a sheet make millions.
+    padding: usize,
     /// Each row's first cell, and then the cell after the last row.
     row_starts: Vec<u32>,
     /// Each row's line in the file, from 1.
@@ -84,6 +91,7 @@ impl<'t> Grid<'t> {
             text: String::new().into(),
             bounds,
             numbers: Vec::new(),
+            padding: 0,
             row_starts,
             lines: Vec::new(),
         }
@@ -102,8 +110,8 @@ impl<'t> Grid<'t> {
     /// Fails if a grid of this size cannot hold a series within the limits, whichever way time runs through it.
     pub(super) fn check_size(limits: &Limits, rows: usize, cells: usize) -> Result<()> {
         limits.check_rows(rows.saturating_sub(MARGIN))?;
-        // Half of the cells may be times and labels.
-        limits.check_values((cells / 2).saturating_sub(MARGIN))
+        let labels = limits.max_values.min(LABEL_CELLS).max(limits.max_values / 4);
+        limits.check_values(cells.saturating_sub(labels + 2 * MARGIN))
     }
 
     /// Fails if a row this long cannot be one of a series within the limits.
@@ -118,6 +126,8 @@ impl<'t> Grid<'t> {
             // A row of nothing but NaN is not a blank row.
             Cell::Number(number) if number.is_nan() => own.push_str("NaN"),
             Cell::Number(number) => {
+                let run = self.bounds.len() - 1 - self.numbers.len();
+                self.padding += if run > LONG_RUN { run } else { 0 };
                 self.numbers.resize(self.bounds.len() - 1, f64::NAN);
                 self.numbers.push(number);
             }
@@ -129,6 +139,7 @@ impl<'t> Grid<'t> {
     /// Adds blanks, so that the next cell falls in this column.
     pub(super) fn skip_to(&mut self, column: usize) -> Result<()> {
         Self::check_width(&self.limits, column)?;
+        self.check_text()?;
         (self.open_cells()..column).for_each(|_| self.push(Cell::BLANK));
         Ok(())
     }
@@ -141,6 +152,10 @@ impl<'t> Grid<'t> {
     pub(super) fn end_row(&mut self, line: usize) -> Result<()> {
         Self::check_width(&self.limits, self.open_cells())?;
         Self::check_size(&self.limits, self.rows() + 1, self.bounds.len())?;
+        self.check_text()?;
+        if self.padding > LABEL_CELLS {
+            self.limits.check_values(self.padding.saturating_mul(4))?;
+        }
         if u32::try_from(self.text.len().max(self.bounds.len()).max(line)).is_err() {
             return Err(Error::new(Reason::TooLarge, "a table cannot hold more than 4 GiB of text"));
         }
@@ -149,9 +164,18 @@ impl<'t> Grid<'t> {
         Ok(())
     }
 
+    /// A format that stores a text once can repeat it in every cell.
+    fn check_text(&self) -> Result<()> {
+        if self.text.len() <= self.limits.max_bytes { Ok(()) } else { self.limits.check_bytes(self.text_len()) }
+    }
+
     /// The bytes in the cells that were pushed.
     pub(super) fn text_len(&self) -> usize {
-        self.text.len() + 1 - self.bounds.len()
+        self.text.len().saturating_sub(self.cells())
+    }
+
+    pub(super) fn cells(&self) -> usize {
+        self.bounds.len() - 1
     }
 
     pub(super) fn rows(&self) -> usize {

@@ -1,15 +1,20 @@
 //! Parquet to a grid, column by column and without Arrow.
 
+use std::sync::Arc;
+
+use bytes::Bytes;
 use chrono::DateTime;
-use parquet::basic::{ConvertedType, LogicalType, TimeUnit};
+use parquet::basic::{ConvertedType, LogicalType, TimeUnit, Type};
 use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::reader::{FileReader, RowGroupReader, SerializedFileReader};
+use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader, SerializedPageReader};
 use parquet::schema::types::ColumnDescriptor;
 
 use super::grid::{Cell, Grid, Origin};
+use super::roles::{is_name_of_time, names_time};
 use crate::context::{Context, damaged, quote_all};
 use crate::panic_guard::guarded;
 use crate::time;
@@ -27,7 +32,8 @@ pub(crate) fn read(bytes: &[u8], context: &mut Context) -> Result<Series> {
 }
 
 fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
-    let file = SerializedFileReader::new(bytes::Bytes::copy_from_slice(bytes)).map_err(damaged(KIND))?;
+    let bytes = Bytes::copy_from_slice(bytes);
+    let file = SerializedFileReader::new(bytes.clone()).map_err(damaged(KIND))?;
     let schema = file.metadata().file_metadata().schema_descr();
     let (flat, lists): (Vec<_>, Vec<_>) =
         (0..schema.num_columns()).partition(|&at| schema.column(at).max_rep_level() == 0);
@@ -45,23 +51,40 @@ fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
     // pandas stores an index that has no name under one of its own making; as in its CSV, that goes first, unnamed.
     let is_index = |at: &usize| name(at).starts_with("__index_level_");
     let (index, named): (Vec<_>, Vec<_>) = flat.into_iter().partition(is_index);
+    let is_data = |at: &&usize| {
+        let (column, name) = (schema.column(**at), name(at));
+        let is_number = matches!(column.physical_type(), Type::INT32 | Type::INT64 | Type::FLOAT | Type::DOUBLE);
+        is_number && clock(&column).is_none() && !names_time(&name) && !is_name_of_time(&name)
+    };
+    if context.options.columns.is_none() && context.options.time_column.is_none() {
+        context.limits.check_values(rows.saturating_mul(named.iter().filter(is_data).count()))?;
+    }
     let names = index.iter().map(|_| String::new()).chain(named.iter().map(name)).collect();
     let mut grid = Grid::new(Origin::Records(names), context.limits);
     let order = [index, named].concat();
-    for group in 0..groups.len() {
-        push_group(&mut grid, &*file.get_row_group(group).map_err(damaged(KIND))?, &order, context)?;
+    Grid::check_width(context.limits, order.len())?;
+    for group in groups {
+        push_group(&mut grid, &bytes, group, &order, context)?;
     }
     Ok(grid)
 }
 
-fn push_group(grid: &mut Grid, group: &dyn RowGroupReader, order: &[usize], context: &Context) -> Result<()> {
+fn push_group(
+    grid: &mut Grid,
+    file: &Bytes,
+    group: &RowGroupMetaData,
+    order: &[usize],
+    context: &Context,
+) -> Result<()> {
     let open = |&at: &usize| {
-        let column = group.metadata().column(at).column_descr_ptr();
-        let pages = Pages { inner: group.get_column_page_reader(at)?, most_values: context.limits.max_rows };
+        let (chunk, column) = (group.column(at), group.column(at).column_descr_ptr());
+        let source = Arc::new(Chunk { file: file.clone(), size: chunk.uncompressed_size() as u64 });
+        let inner = SerializedPageReader::new(source, chunk, group.num_rows() as usize, None)?;
+        let pages = Pages { inner, most_values: context.limits.max_rows };
         Ok((get_column_reader(column.clone(), Box::new(pages)), column))
     };
     let mut readers = order.iter().map(open).collect::<Result<Vec<_>, ParquetError>>().map_err(damaged(KIND))?;
-    let mut left = group.metadata().num_rows() as usize;
+    let mut left = group.num_rows() as usize;
     while left > 0 {
         let rows = left.min(BATCH_CELLS.div_ceil(order.len().max(1)));
         let mut budget = context.limits.max_bytes.saturating_sub(grid.text_len());
@@ -209,9 +232,42 @@ impl Clock {
     }
 }
 
+/// The file, for one column chunk. The decoder allocates what a page's header claims, so no page may claim more than
+/// the `size` that the chunk declared and that was counted.
+struct Chunk {
+    file: Bytes,
+    size: u64,
+}
+
+impl Length for Chunk {
+    fn len(&self) -> u64 {
+        self.file.len() as u64
+    }
+}
+
+impl ChunkReader for Chunk {
+    type T = <Bytes as ChunkReader>::T;
+
+    /// Asked for at each page's header, which opens with two Thrift integers: the page's type and its unpacked size.
+    fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
+        const INTEGER: u8 = 0x15;
+        if let Some([INTEGER, 0..0x80, INTEGER, size @ ..]) = self.file.get(start as usize..)
+            && let Some(last) = size.iter().take(5).position(|&byte| byte < 0x80)
+            && size[..=last].iter().rfold(0, |size, byte| size << 7 | u64::from(byte & 0x7f)) / 2 <= self.size
+        {
+            return self.file.get_read(start);
+        }
+        Err(ParquetError::General("a page's header is unsound, or claims too many bytes".into()))
+    }
+
+    fn get_bytes(&self, start: u64, length: usize) -> Result<Bytes, ParquetError> {
+        self.file.get_bytes(start, length)
+    }
+}
+
 /// Pages whose claimed number of values is checked before the decoder allocates for it.
 struct Pages {
-    inner: Box<dyn PageReader>,
+    inner: SerializedPageReader<Chunk>,
     most_values: usize,
 }
 

@@ -34,6 +34,10 @@ pub(super) fn split<'t>(
         std::iter::successors(Some(0), |&start| (start < bytes.len()).then(|| line_end(start + PIECE))).collect();
     let (mut grid, mut lines_before) = (Grid::over(text, limits), lines_before);
     for wave in Vec::from_iter(edges.array_windows()).chunks(WAVE) {
+        // Only its last line can make a piece longer than usual.
+        for &&[start, end] in wave.iter().filter(|[start, end]| end - start > 2 * PIECE) {
+            Grid::check_width(limits, memchr_iter(separator, &bytes[start + PIECE..end]).count())?;
+        }
         let pieces: Vec<_> =
             wave.par_iter().map(|&&[start, end]| Piece::cut(&bytes[start..end], start, separator)).collect();
         for Piece { bounds, rows, lines } in pieces {

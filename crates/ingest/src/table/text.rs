@@ -23,6 +23,10 @@ pub(super) fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'
         (None, Some(asked)) => (asked, bytes),
         (None, None) => (guess(bytes, context), bytes),
     };
+    if encoding.is_single_byte() {
+        // Each byte past ASCII becomes two at the least.
+        context.limits.check_bytes(bytes.len() + bytes.iter().filter(|byte| !byte.is_ascii()).count())?;
+    }
     let name = encoding.name().to_lowercase();
     let (text, malformed) = encoding.decode_without_bom_handling(bytes);
     let rest = &text.as_bytes()[memchr2(0, b'\r', text.as_bytes()).unwrap_or(text.len())..];

@@ -54,10 +54,13 @@ fn read(
     context: &mut Context,
     mut fill: impl FnMut(&str, &mut Sheet) -> Result<()>,
 ) -> Result<Series> {
-    let limits = context.limits;
+    let (limits, mut cells) = (context.limits, 0);
     let mut load = |position: usize| {
+        // The sheets that were passed over count too.
+        Grid::check_size(limits, 0, cells)?;
         let mut sheet = Sheet { grid: Grid::new(Origin::Sheet, limits), row: None };
         guarded(KIND, || fill(&names[position], &mut sheet))?;
+        cells += sheet.grid.cells();
         sheet.end_row().map(|()| sheet.grid)
     };
     let (position, grid) = match &context.options.sheet {

@@ -2,15 +2,51 @@
 
 use std::borrow::Cow;
 
-use serde::Deserialize;
-use serde::de::{Deserializer, MapAccess, Visitor};
-use serde_json::value::RawValue;
+use serde::de::IgnoredAny;
 
+use crate::Limits;
 use crate::table::grid::{Cell, Grid};
 use regimen_core::{Error, Result};
 
-pub(super) fn invalid(error: serde_json::Error) -> Error {
-    Error::input(format!("the input is not valid JSON: {error}"))
+/// Lists and objects may nest this deep.
+const MOST_LEVELS: usize = 1000;
+
+/// Fails if a list, an object or the whole holds more than a series within the limits can. It keeps nothing, and stops
+/// at the first excess.
+pub(super) fn check_counts(text: &str, limits: &Limits) -> Result<()> {
+    let (bytes, mut at) = (text.as_bytes(), 0);
+    let (mut outer, mut items, mut cells) = (Vec::new(), 0_usize, 0);
+    let check = |items, cells| {
+        // A list may as well be a row as a column.
+        Grid::check_width(limits, items).or_else(|_| Grid::check_size(limits, items, 0))?;
+        Grid::check_size(limits, 0, cells)
+    };
+    while let Some(&byte) = bytes.get(at) {
+        match byte {
+            b'[' | b'{' if outer.len() == MOST_LEVELS => {
+                return Err(Error::input(format!("the JSON nests more than {MOST_LEVELS} deep")));
+            }
+            b'[' | b'{' => outer.push(std::mem::take(&mut items)),
+            b']' | b'}' => items = outer.pop().unwrap_or(0) + usize::from(outer.is_empty()),
+            b',' => (items, cells) = (items + 1, cells + 1),
+            b'"' => at = string_end(bytes, at) - 1,
+            _ => {}
+        }
+        if items % 1024 == 1023 || cells % 1024 == 1023 {
+            check(items, cells)?;
+        }
+        at += 1;
+    }
+    Ok(())
+}
+
+/// The values of JSON or JSON Lines, once all of it has been found valid.
+pub(super) fn documents<'a>(text: &'a str, limits: &Limits) -> Result<Items<'a>> {
+    for (row, document) in serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>().enumerate() {
+        document.map_err(|error| Error::input(format!("the input is not valid JSON: {error}")))?;
+        Grid::check_size(limits, row, 0)?;
+    }
+    Ok(Items(text))
 }
 
 /// Python writes `NaN` and `Infinity` bare, which JSON does not allow.
@@ -34,69 +70,102 @@ pub(super) fn quote_non_finite(text: &str) -> Cow<'_, str> {
     (fixed + &text[copied..]).into()
 }
 
-#[derive(Deserialize)]
-struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
-
-/// An object's entries in the document's order.
-struct Entries<'a>(Vec<(Cow<'a, str>, &'a RawValue)>);
-
-impl<'de> Deserialize<'de> for Entries<'de> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Entries(Vec::new()))
+/// The place after the string that opens at `start`.
+fn string_end(bytes: &[u8], start: usize) -> usize {
+    let mut at = start + 1;
+    while bytes.get(at).is_some_and(|&byte| byte != b'"') {
+        at += 1 + usize::from(bytes[at] == b'\\');
     }
+    bytes.len().min(at + 1)
 }
 
-impl<'de> Visitor<'de> for Entries<'de> {
-    type Value = Self;
+/// One valid value.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(super) struct Json<'a>(pub(super) &'a str);
 
-    fn expecting(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        f.write_str("an object")
-    }
+pub(super) type Entry<'a> = (Cow<'a, str>, Json<'a>);
 
-    fn visit_map<M: MapAccess<'de>>(mut self, mut map: M) -> Result<Self, M::Error> {
-        while let Some((Key(key), value)) = map.next_entry()? {
-            self.0.push((key, value));
+/// Valid values one after another, each found when it is asked for.
+#[derive(Clone)]
+pub(super) struct Items<'a>(&'a str);
+
+impl<'a> Iterator for Items<'a> {
+    type Item = Json<'a>;
+
+    fn next(&mut self) -> Option<Json<'a>> {
+        let is_between = |byte: u8| byte <= b' ' || byte == b',' || byte == b':';
+        let rest = &self.0[self.0.bytes().position(|byte| !is_between(byte))?..];
+        let (bytes, mut end, mut depth) = (rest.as_bytes(), 0, 0);
+        if !matches!(bytes[0], b'[' | b'{' | b'"') {
+            let ends = |&byte: &u8| is_between(byte) || matches!(byte, b'[' | b'{' | b'"');
+            end = bytes.iter().position(ends).unwrap_or(bytes.len());
         }
-        Ok(self)
+        while end < bytes.len() && (end == 0 || depth > 0) {
+            match bytes[end] {
+                b'[' | b'{' => depth += 1,
+                b']' | b'}' => depth -= 1,
+                b'"' => end = string_end(bytes, end) - 1,
+                _ => {}
+            }
+            end += 1;
+        }
+        self.0 = &rest[end..];
+        Some(Json(&rest[..end]))
     }
 }
 
-pub(super) type Entry<'a> = (Cow<'a, str>, &'a RawValue);
+impl<'a> Json<'a> {
+    pub(super) const NULL: Self = Self("null");
 
-pub(super) fn is_list(value: &RawValue) -> bool {
-    value.get().starts_with('[')
-}
-
-pub(super) fn is_object(value: &RawValue) -> bool {
-    value.get().starts_with('{')
-}
-
-/// Whether a value is a list that starts with a plain value.
-pub(super) fn is_column(value: &RawValue) -> bool {
-    is_list(value) && !value.get()[1..].trim_start().starts_with(['[', '{', ']'])
-}
-
-pub(super) fn list(value: &RawValue) -> Result<Vec<&RawValue>> {
-    serde_json::from_str(value.get()).map_err(invalid)
-}
-
-pub(super) fn entries(value: &RawValue) -> Result<Vec<Entry<'_>>> {
-    serde_json::from_str(value.get()).map(|Entries(entries)| entries).map_err(invalid)
-}
-
-pub(super) fn text(value: &RawValue) -> Cow<'_, str> {
-    match value.get() {
-        "null" => "".into(),
-        raw if raw.starts_with('"') => serde_json::from_str(raw).map_or(raw.into(), |Key(text)| text),
-        raw => raw.into(),
+    pub(super) fn is_list(self) -> bool {
+        self.0.starts_with('[')
     }
-}
 
-pub(super) fn push(grid: &mut Grid, value: &RawValue) {
-    let raw = value.get();
-    // A whole number stays as it is written, since nanosecond times have more digits than a float.
-    match raw.contains(['.', 'e', 'E']).then(|| raw.parse()) {
-        Some(Ok(number)) => grid.push(Cell::Number(number)),
-        _ => grid.push(Cell::Text(&text(value))),
+    pub(super) fn is_object(self) -> bool {
+        self.0.starts_with('{')
+    }
+
+    pub(super) fn is_nested(self) -> bool {
+        self.is_list() || self.is_object()
+    }
+
+    pub(super) fn is_string(self) -> bool {
+        self.0.starts_with('"')
+    }
+
+    /// Whether it is a list that starts with a plain value.
+    pub(super) fn is_column(self) -> bool {
+        self.is_list() && !self.0[1..].trim_start().starts_with(['[', '{', ']'])
+    }
+
+    /// What a list holds, or an object's keys and values in turn. A plain value holds nothing.
+    pub(super) fn items(self) -> Items<'a> {
+        Items(if self.is_nested() { &self.0[1..self.0.len() - 1] } else { "" })
+    }
+
+    /// An object's entries, or a list's items under their positions.
+    pub(super) fn entries(self) -> impl Iterator<Item = Entry<'a>> + Clone {
+        let (mut items, mut positions) = (self.items(), 0_usize..);
+        std::iter::from_fn(move || {
+            let key = if self.is_object() { items.next()?.text() } else { positions.next()?.to_string().into() };
+            Some((key, items.next()?))
+        })
+    }
+
+    pub(super) fn text(self) -> Cow<'a, str> {
+        match self.0 {
+            "null" => "".into(),
+            raw if !self.is_string() => raw.into(),
+            raw if raw.contains('\\') => serde_json::from_str::<String>(raw).map_or(raw.into(), Cow::Owned),
+            raw => raw[1..raw.len() - 1].into(),
+        }
+    }
+
+    pub(super) fn push_to(self, grid: &mut Grid) {
+        // A whole number stays as it is written, since nanosecond times have more digits than a float.
+        match self.0.contains(['.', 'e', 'E']).then(|| self.0.parse()) {
+            Some(Ok(number)) => grid.push(Cell::Number(number)),
+            _ => grid.push(Cell::Text(&self.text())),
+        }
     }
 }
