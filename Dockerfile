@@ -10,10 +10,10 @@ FROM debian:bookworm-slim
 RUN mkdir -p /etc/postgresql-common/createcluster.d \
     && echo 'create_main_cluster = false' > /etc/postgresql-common/createcluster.d/none.conf \
     && apt-get update \
-    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates curl postgresql \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates curl libnss-wrapper postgresql \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --home-dir /data --no-create-home regimen \
-    && install -d -o regimen -g regimen /data
+    && install -d -o regimen -g root -m 775 /data
 COPY --from=build /usr/local/bin/regimen /usr/local/bin/regimen
 USER 10001:10001
 WORKDIR /data

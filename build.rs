@@ -15,6 +15,7 @@ fn generate_grpc() -> Result<(), Box<dyn std::error::Error>> {
     std::fs::write(out.join("descriptors.bin"), compiler.encode_file_descriptor_set())?;
 
     let mut server = tonic_prost_build::configure().build_client(false).btree_map(".");
+    server = server.codec_path("crate::api::grpc::codec::Codec");
     // Settings are converted by name through serde, so a new one needs its line in the proto and no code.
     for settings in [".regimen.v1.Spec", ".regimen.v1.ReadOptions"] {
         server = server
@@ -22,7 +23,9 @@ fn generate_grpc() -> Result<(), Box<dyn std::error::Error>> {
             .message_attribute(settings, "#[serde(default, deny_unknown_fields)]")
             .field_attribute(settings, "#[serde(skip_serializing_if = \"is_unset\")]");
     }
-    server.compile_fds(compiler.file_descriptor_set())?;
+    let mut messages = tonic_prost_build::Config::new();
+    messages.enable_type_names();
+    server.compile_fds_with_config(compiler.file_descriptor_set(), messages)?;
 
     // Only the tests include the client.
     std::fs::create_dir_all(out.join("client"))?;

@@ -63,7 +63,7 @@ paths:
     get:
       tags:
       - operations
-      summary: Check that the database answers
+      summary: Check that the database answers, and takes writes
       operationId: readiness
       responses:
         '200':

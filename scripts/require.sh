@@ -1,6 +1,6 @@
 #!/bin/sh
-# Installs each named requirement that is missing, or says how to: rust, postgres, openssl, openblas, browser,
-# linters, eslint, peers.
+# Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
+# openblas, browser, linters, eslint, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -59,6 +59,18 @@ require_postgres() {
     done
     echo "PostgreSQL is missing. (To serve from a database that runs elsewhere, set DATABASE_URL instead.)"
     install_package PostgreSQL postgresql postgresql-server postgresql postgresql@17
+}
+
+# The pooler, which the tests connect through.
+require_pgbouncer() {
+    have pgbouncer || [ -x /usr/sbin/pgbouncer ] || install_package PgBouncer pgbouncer pgbouncer pgbouncer pgbouncer
+}
+
+# What lets a user with no name make a cluster, on a Linux that allows no user namespace.
+require_nss_wrapper() {
+    [ "$(uname)" != Linux ] || unshare --user true 2>/dev/null ||
+        [ "$(cc -print-file-name=libnss_wrapper.so)" != libnss_wrapper.so ] ||
+        install_package nss_wrapper libnss-wrapper nss_wrapper nss_wrapper nss_wrapper
 }
 
 # The command, with which the tests make a certificate for PostgreSQL.

@@ -7,6 +7,7 @@ use prometheus::{
     Gauge, HistogramOpts, HistogramVec, IntCounter, IntCounterVec, IntGauge, Opts, Registry, TextEncoder,
 };
 
+use crate::Reason;
 use crate::store::Store;
 
 pub(crate) const MEDIA_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
@@ -14,6 +15,8 @@ pub(crate) const MEDIA_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
 /// From a read of one row to a job's default deadline.
 const SECONDS: [f64; 16] =
     [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 30.0, 120.0, 600.0, 3600.0];
+
+const OUTCOMES: [&str; 4] = ["succeeded", "failed", "handed_back", "abandoned"];
 
 pub(crate) static METRICS: LazyLock<Metrics> =
     LazyLock::new(|| Metrics::new().expect("the metrics have valid names that differ"));
@@ -46,7 +49,7 @@ impl Metrics {
         };
         let counts = |name, help, label| kept(&registry, IntCounterVec::new(Opts::new(name, help), &[label])?);
         let gauge = |name, help| kept(&registry, IntGauge::new(name, help)?);
-        Ok(Self {
+        let metrics = Self {
             requests: times("request_duration_seconds", "Time until a reply begins.", &["route", "status"])?,
             fits: times("fit_duration_seconds", "Time in the pipeline, of fits that gave a result.", &["method"])?,
             attempts: counts("attempts_total", "Attempts at jobs that ended in this process.", "outcome")?,
@@ -57,7 +60,11 @@ impl Metrics {
             running: gauge("jobs_running", "Jobs that a worker has, in the whole database.")?,
             queue_age: kept(&registry, Gauge::new("queue_age_seconds", "The age of the oldest queued job.")?)?,
             registry,
-        })
+        };
+        // A counter that first appears at 1 shows no increase, so an alert would miss the first failure.
+        Reason::ALL.iter().for_each(|reason| drop(metrics.failures.with_label_values(&[reason.as_str()])));
+        OUTCOMES.iter().for_each(|outcome| drop(metrics.attempts.with_label_values(&[outcome])));
+        Ok(metrics)
     }
 
     /// It answers while the database is away, when it is needed most; the queue's figures are then the last known.

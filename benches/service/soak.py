@@ -1,4 +1,5 @@
-"""Runs jobs through 2 API and 3 worker processes while killing and pausing them and twice restarting the database.
+"""Runs jobs through 2 API and 3 worker processes while killing and pausing them, silently dropping their connections
+and twice restarting the database.
 
 It fails unless every accepted job exists once, was stored once, and has the result that `regimen segment` gives.
 """
@@ -18,6 +19,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from typing import Any
 
+from relay import Relay
 from rig import Client, Process, Rig, arguments, rig, seconds_until, step
 
 DISTINCT_FILES = 50
@@ -26,6 +28,8 @@ CLIENTS = 4
 LEAD = 60
 # Longer than the default --worker-timeout and a sweep, so that a paused worker wakes to find its job gone.
 PAUSE_SECONDS = 17
+# The share of faults that silence some or all of the connections to the database.
+DROPS = 0.25
 
 
 class Soak:
@@ -34,6 +38,8 @@ class Soak:
         self.deadline = time.monotonic() + 60 * minutes
         self.files = [step(120 + 4 * number, seed + number) for number in range(DISTINCT_FILES)]
         self.host = running.host("--workers", "0")
+        self.relay = Relay(running.folder / "postgres", running.folder)
+        running.database_url = running.database_url.removesuffix("/postgres")
         self.apis = [running.api() for _ in range(2)]
         self.workers = [running.worker() for _ in range(3)]
         self.accepted: dict[int, str] = {}
@@ -87,6 +93,10 @@ class Soak:
             if len(self.accepted) < due:
                 continue
             due = len(self.accepted) + self.rng.uniform(0, self.jobs / 20)
+            if self.rng.random() < DROPS:
+                self.faults["silent drop"] += 1
+                self.faults["connections dropped"] += self.relay.drop(self.rng.choice([0.2, 1]), self.rng)
+                continue
             paused = {process: timer for process, timer in paused.items() if timer.is_alive()}
             victim = self.rng.choice([process for process in self.apis + self.workers if process not in paused])
             how = self.rng.choice([signal.SIGKILL] * 4 + [signal.SIGTERM, signal.SIGSTOP])

@@ -14,6 +14,9 @@ use tokio_util::sync::CancellationToken;
 use tokio_util::task::TaskTracker;
 use tower::ServiceExt;
 
+/// The most that HTTP/2 allows.
+const LARGEST_WINDOW: u32 = (1 << 31) - 1;
+
 /// Serves until `stopping` is cancelled and the requests under way have been answered.
 pub(super) async fn serve(mut listener: TcpListener, router: Router, patience: Duration, stopping: CancellationToken) {
     let connections = TaskTracker::new();
@@ -35,6 +38,9 @@ async fn converse(stream: TcpStream, router: Router, patience: Duration, stoppin
     let mut builder = Builder::new(TokioExecutor::new());
     builder.http1().timer(TokioTimer::new()).header_read_timeout(patience);
     builder.http2().timer(TokioTimer::new()).keep_alive_interval(patience).keep_alive_timeout(patience);
+    // A call that waits for its turn leaves its own window full, and must not fill the connection's. A limit on calls
+    // would make clients queue the next in silence, behind some that last for hours; permits bound the work instead.
+    builder.http2().initial_connection_window_size(LARGEST_WINDOW).max_concurrent_streams(None);
     // Those timers start only once the client has said enough to tell which protocol it speaks.
     let asked = CancellationToken::new();
     let service = router.map_request({

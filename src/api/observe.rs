@@ -32,7 +32,11 @@ pub(super) async fn observe(request: Request, next: Next) -> Response {
     let mut response = next.run(request).instrument(span.clone()).await;
 
     let seconds = began.elapsed().as_secs_f64();
-    let status = if is_grpc { format!("{:?}", grpc_code(&response)) } else { response.status().as_str().to_owned() };
+    let status = if is_grpc && response.status() == StatusCode::OK {
+        format!("{:?}", grpc_code(&response))
+    } else {
+        response.status().as_str().to_owned()
+    };
     let route = response.extensions().get::<Route>().map_or("none", |route| &route.0);
     METRICS.requests.with_label_values(&[route, &status]).observe(seconds);
     if PROBES.contains(&&*path) {
@@ -46,12 +50,18 @@ pub(super) async fn observe(request: Request, next: Next) -> Response {
 
 /// Tells [`observe`] the route. It goes inside a router, and names only what exists there.
 pub(super) async fn name_route(request: Request, next: Next) -> Response {
-    let route = match grpc_type(&request) {
-        Some(_) => Some(request.uri().path().to_owned()),
-        None => request.extensions().get::<MatchedPath>().map(|path| format!("{} {}", request.method(), path.as_str())),
+    let is_grpc = grpc_type(&request).is_some();
+    let route = match is_grpc {
+        true => Some(request.uri().path().to_owned()),
+        false => {
+            request.extensions().get::<MatchedPath>().map(|path| format!("{} {}", request.method(), path.as_str()))
+        }
     };
     let mut response = next.run(request).await;
-    let exists = response.status() != StatusCode::METHOD_NOT_ALLOWED && grpc_code(&response) != Code::Unimplemented;
+    let exists = match response.status() {
+        status if is_grpc => status == StatusCode::OK && grpc_code(&response) != Code::Unimplemented,
+        status => status != StatusCode::METHOD_NOT_ALLOWED,
+    };
     if let Some(route) = route.filter(|_| exists) {
         response.extensions_mut().insert(Route(route));
     }

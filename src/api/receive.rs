@@ -10,7 +10,7 @@ use axum::middleware::Next;
 use axum::response::Response;
 use futures::{StreamExt, stream};
 
-use crate::service::Permit;
+use crate::service::{Permit, Purpose};
 use crate::{Error, Reason, Result};
 
 /// A body up to this size is read without a permit, so that small requests never queue behind uploads.
@@ -57,7 +57,7 @@ impl PacedBody {
         self.credit = (self.credit.saturating_sub(began.elapsed()) + earned).min(self.patience);
         self.bytes += piece.len();
         if self.bytes > SMALL_BYTES {
-            let taken = self.permit.take().await;
+            let taken = self.permit.take_for(Purpose::Upload).await;
             taken.map_err(|error| self.cut_off(error))?;
         }
         Ok(Some((piece, self)))

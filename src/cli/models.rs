@@ -61,6 +61,7 @@ impl Action {
         match self {
             Self::List { json } => {
                 let models = store.list_models(owner, Uuid::max(), u32::MAX as usize).await?;
+                let models = models.into_iter().map(|(_, model)| model).collect::<Result<Vec<_>, _>>()?;
                 if json { print_json(&models) } else { print(&table(&models, owner)) }
             }
             Self::Export { id } => print_bytes(&store.export_model(owner, id).await?),

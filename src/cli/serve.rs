@@ -13,14 +13,15 @@ use tokio_util::sync::CancellationToken;
 use super::database::Database;
 use super::log::Log;
 use crate::api::{Access, AccessFlags};
+use crate::compute::Resources;
 use crate::ingest::Limits;
 use crate::service::{Backend, Load};
 use crate::store::{Address, Cluster, Store};
 use crate::worker::Terms;
 use crate::{Error, Reason, Result, api, worker};
 
-/// The connections for the API's queries and for listening, beside one for each job that runs.
-const SHARED_CONNECTIONS: u32 = 10;
+/// The connections for the API's queries, beside one for each job that runs and two that listen.
+const SHARED_CONNECTIONS: u32 = 8;
 
 /// How long after a signal the process exits, whoever is still connected. Container engines kill after 10 s.
 const STOP_WITHIN: Duration = Duration::from_secs(8);
@@ -80,8 +81,7 @@ impl Serve {
         let (listener, bound) = bind(&listen)?;
         let access = Access::new(access, bound);
         let (address, _cluster) = database.locate(Cluster::start)?;
-        let threads = process.terms.threads();
-        run(address, workers, process, async |store, stopping| {
+        run(address, workers, process, async |store, resources, stopping| {
             if access.needs_key && store.keys().await?.iter().all(|key| key.revoked_at.is_some()) {
                 tracing::warn!("requests need an API key and there is none: run `regimen keys create OWNER`");
             } else if !access.needs_key && !bound.ip().is_loopback() {
@@ -91,7 +91,7 @@ impl Serve {
                 tokio::spawn(store.clone().expire(retention));
             }
             super::print(&format!("listening on http://{bound}\n"))?;
-            let backend = Backend::start(store, limits, load, threads, stopping.clone());
+            let backend = Backend::start(store, limits, load, resources, stopping.clone());
             api::serve(adopt(listener)?, backend, access, stopping).await
         })
     }
@@ -100,7 +100,7 @@ impl Serve {
 impl Worker {
     pub fn run(self) -> Result<()> {
         self.process.log.start();
-        run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), self.process, async |_, _| Ok(()))
+        run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), self.process, async |_, _, _| Ok(()))
     }
 }
 
@@ -128,7 +128,7 @@ fn run(
     address: Address,
     workers: Option<u16>,
     process: Process,
-    front: impl AsyncFnOnce(Store, CancellationToken) -> Result<()>,
+    front: impl AsyncFnOnce(Store, Resources, CancellationToken) -> Result<()>,
 ) -> Result<()> {
     let workers = workers.map_or_else(|| std::thread::available_parallelism().map_or(1, NonZero::get), usize::from);
     let (runtime, metrics) = (runtime()?, process.metrics_listen.as_deref().map(bind).transpose()?);
@@ -139,14 +139,15 @@ fn run(
             tracing::info!("metrics are at http://{bound}/metrics");
             tokio::spawn(api::serve_metrics(adopt(listener)?, store.clone(), stopping.clone()));
         }
+        let resources = process.terms.resources();
         let work = async {
             if workers > 0 {
-                worker::run(store.clone(), workers, process.terms, stopping.clone()).await;
+                worker::run(store.clone(), workers, process.terms, resources.clone(), stopping.clone()).await;
             }
             Ok(())
         };
         let everything = async {
-            tokio::try_join!(front(store.clone(), stopping.clone()), work)?;
+            tokio::try_join!(front(store.clone(), resources.clone(), stopping.clone()), work)?;
             store.close().await;
             Ok(())
         };

@@ -1,7 +1,16 @@
-//! Running the library on the service's behalf: what a job does, and the threads that it does it on.
+//! Running the library on the service's behalf: what a job does, and the threads and memory that it does it with.
 
+mod memory;
 mod task;
 mod threads;
 
+pub(crate) use self::memory::Budget;
 pub(crate) use self::task::Task;
 pub(crate) use self::threads::Threads;
+
+/// What the jobs, appends and predictions of one process share. Clones share it too.
+#[derive(Debug, Clone)]
+pub(crate) struct Resources {
+    pub threads: Threads,
+    pub budget: Budget,
+}

@@ -41,7 +41,7 @@ impl Task {
     pub fn run(self, Ingested { series, reading, .. }: Ingested, spec: &Spec, control: &Control) -> Result<Product> {
         match self {
             Self::Segment => {
-                let mut analysis = pipeline::run(&series, spec, control)?;
+                let mut analysis = pipeline::run_bounded(&series, spec, control)?;
                 analysis.result.warnings.splice(..0, reading.warnings);
                 Ok(Product::Analysis(Box::new(analysis)))
             }

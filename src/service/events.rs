@@ -37,7 +37,9 @@ impl Service {
         if event_rows.is_some() {
             return Err(Error::setting("event_job", "stands in for `event_rows`; give one of them"));
         }
-        let result = self.store().segmentation(&self.owner, parse_id("job", &job)?).await?;
+        let job = parse_id("job", &job)?;
+        self.store().check_result(&self.owner, job).await?;
+        let result = self.result(job).await?;
         let rows = result.change_points.iter().map(|change| change.index).collect();
         Ok(KnownEvents { rows: Some(rows), segmented: result.segments.last().map(|last| last.end) })
     }

@@ -151,7 +151,7 @@ impl Service {
         let series_id = series_id.map(|id| id.parse().map_err(|_| Error::setting("series_id", "is not an id")));
         let size = paging.size(ITEMS)?;
         let jobs = self.store().list_jobs(&self.owner, state, series_id.transpose()?, paging.before()?, size + 1);
-        Ok(Page::cut(jobs.await?, size, |last| last.id.to_string()))
+        Ok(Page::listed(jobs.await?, size))
     }
 
     /// Cancelling twice is harmless; cancelling a job that ended otherwise is a conflict.
@@ -176,16 +176,29 @@ impl Service {
         while !wait.is_zero() && !watcher.job.state.has_ended() {
             match tokio::time::timeout_at(deadline, watcher.advance()).await {
                 Ok(Ok(())) => {}
-                Ok(Err(error)) if error.reason() != Reason::Unavailable => return Err(error),
+                Ok(Err(error)) if !matches!(error.reason(), Reason::Unavailable | Reason::Overloaded) => {
+                    return Err(error);
+                }
                 _ => break,
             }
         }
         Ok(watcher.job)
     }
 
+    async fn with_result(&self, mut job: Job) -> Result<Job> {
+        if job.state == JobState::Succeeded && job.report.is_none() {
+            job.result = Some(self.result(job.id).await?);
+        }
+        Ok(job)
+    }
+
     async fn watcher(&self, id: Uuid) -> Result<Watcher> {
         let changes = self.backend.changes.subscribe(id);
-        Ok(Watcher { job: self.store().job(&self.owner, id).await?, changes, service: self.clone() })
+        Ok(Watcher {
+            job: self.with_result(self.store().job(&self.owner, id).await?).await?,
+            changes,
+            service: self.clone(),
+        })
     }
 }
 
@@ -202,9 +215,10 @@ impl Watcher {
         let Self { service, changes, job } = self;
         loop {
             service.backend.stopping.run_until_cancelled(changes.changed()).await.ok_or_else(stopping)?;
+            service.check_key().await?;
             let latest = service.store().job(&service.owner, job.id).await?;
             if latest != *job {
-                *job = latest;
+                *job = service.with_result(latest).await?;
                 return Ok(());
             }
         }

@@ -5,8 +5,6 @@ use std::num::NonZero;
 use std::sync::{Arc, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use bytes::Bytes;
-use tokio::sync::{OnceCell, OwnedSemaphorePermit, Semaphore};
 use uuid::Uuid;
 
 use crate::{Error, Reason, Result};
@@ -16,6 +14,27 @@ const KEY_RATE: u32 = 100;
 
 /// A caller who has been quiet may send this long's worth of requests at once.
 const BURST: Duration = Duration::from_secs(2);
+
+/// Room for a million `event_rows`. Parsed, settings take tens of times their size.
+const SETTINGS_BYTES: usize = 8 << 20;
+
+/// Each file of an upload takes memory, however little it holds.
+const MOST_FILES: usize = 1 << 20;
+
+pub(crate) fn check_files(files: usize) -> Result<()> {
+    if files > MOST_FILES {
+        return Err(Error::new(Reason::TooLarge, format!("an upload has at most {MOST_FILES} files")));
+    }
+    Ok(())
+}
+
+/// Fails if what a request holds beside its series is too large. Call it before parsing that.
+pub(crate) fn check_settings(bytes: usize) -> Result<()> {
+    if bytes > SETTINGS_BYTES {
+        return Err(Error::new(Reason::TooLarge, format!("a request's settings are at most {SETTINGS_BYTES} bytes")));
+    }
+    Ok(())
+}
 
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Load")]
@@ -27,10 +46,11 @@ pub(crate) struct Load {
     /// The most jobs that one owner may have waiting.
     #[arg(long, env = "REGIMEN_MAX_QUEUED", value_name = "N", default_value = "10000")]
     pub max_queued: NonZero<u32>,
-    /// The most series that this process receives and reads at once. Others wait their turn.
+    /// The most large bodies that this process receives at once. As many requests again may hold a series, and as many
+    /// append or predict. Others wait their turn.
     #[arg(long, env = "REGIMEN_MAX_UPLOADS", value_name = "N", default_value = "4")]
     pub max_uploads: NonZero<u16>,
-    /// How long a client may stall, and how long an upload waits for its turn.
+    /// How long a client may stall, and how long a request waits in a queue that does not move.
     #[arg(long, env = "REGIMEN_CLIENT_TIMEOUT", value_name = "TIME", default_value = "30s")]
     #[arg(value_parser = crate::duration::parse)]
     pub client_timeout: Duration,
@@ -52,50 +72,6 @@ impl Rates {
         }
         *clock = moved;
         Ok(())
-    }
-}
-
-/// One request's permit to hold a series in memory. Clones share it, and it ends with the last of them.
-#[derive(Debug, Clone)]
-pub(crate) struct Permit {
-    permits: Arc<Semaphore>,
-    patience: Duration,
-    held: Arc<OnceCell<Mutex<Option<OwnedSemaphorePermit>>>>,
-}
-
-impl Permit {
-    pub(super) fn new(permits: Arc<Semaphore>, patience: Duration) -> Self {
-        Self { permits, patience, held: Arc::default() }
-    }
-
-    /// Waits for the permit, unless the request has had it already.
-    pub async fn take(&self) -> Result<()> {
-        let wait = async || match tokio::time::timeout(self.patience, self.permits.clone().acquire_owned()).await {
-            Ok(Ok(permit)) => Ok(Mutex::new(Some(permit))),
-            _ => Err(Error::new(Reason::Overloaded, "the server is busy with other uploads; try again shortly")),
-        };
-        self.held.get_or_try_init(wait).await.map(drop)
-    }
-
-    /// A reply that may be as large as a series. The permit lasts until it has been sent.
-    pub fn keep(&self, reply: Vec<u8>) -> Bytes {
-        struct Kept {
-            reply: Vec<u8>,
-            _permit: Permit,
-        }
-        impl AsRef<[u8]> for Kept {
-            fn as_ref(&self) -> &[u8] {
-                &self.reply
-            }
-        }
-        Bytes::from_owner(Kept { reply, _permit: self.clone() })
-    }
-
-    /// Ends the permit before the request does.
-    pub(super) fn end(&self) {
-        if let Some(held) = self.held.get() {
-            held.lock().unwrap_or_else(PoisonError::into_inner).take();
-        }
     }
 }
 

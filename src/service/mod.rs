@@ -6,6 +6,7 @@ mod jobs;
 mod load;
 mod models;
 mod paging;
+mod permits;
 mod plots;
 mod points;
 mod results;
@@ -15,23 +16,27 @@ mod streams;
 use std::sync::Arc;
 use std::time::Instant;
 
-use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
 pub(crate) use self::events::Truth;
 pub(crate) use self::jobs::{JobFilter, NewJob, ONE_CALL_WAIT, Wait};
 use self::load::Rates;
-pub(crate) use self::load::{Load, Permit};
+pub(crate) use self::load::{Load, check_files, check_settings};
 pub(crate) use self::paging::{Page, Paging};
+use self::permits::Permits;
+pub(crate) use self::permits::{Permit, Purpose};
 pub(crate) use self::points::{APPEND_BYTES, Points};
 pub(crate) use self::series::{Source, Upload};
 pub(crate) use self::streams::Acknowledgement;
+use crate::compute::Resources;
 pub(crate) use crate::compute::Task;
-use crate::compute::Threads;
 use crate::ingest::Limits;
 use crate::store::{Changes, Owner, Store, not_found};
-use crate::{Error, Reason, Result};
+use crate::{Control, Error, Reason, Result};
+
+/// A request that needs less memory than this is bounded by its permit, and does not wait behind jobs for the budget.
+const LIGHT_BYTES: u64 = 96 << 20;
 
 /// What the requests to one process share.
 #[derive(Debug, Clone)]
@@ -41,20 +46,18 @@ pub(crate) struct Backend {
     limits: Limits,
     load: Load,
     rates: Rates,
-    /// The permits to hold a series in memory.
-    permits: Arc<Semaphore>,
-    /// Where predictions run.
-    threads: Threads,
+    permits: Arc<Permits>,
+    resources: Resources,
     /// Ends every wait, so that the server can stop.
     stopping: CancellationToken,
 }
 
 impl Backend {
     /// Also starts listening for changes, until the store is closed.
-    pub fn start(store: Store, limits: Limits, load: Load, threads: Threads, stopping: CancellationToken) -> Self {
+    pub fn start(store: Store, limits: Limits, load: Load, resources: Resources, stopping: CancellationToken) -> Self {
         let changes = Changes::start(&store);
-        let permits = Arc::new(Semaphore::new(load.max_uploads.get().into()));
-        Self { store, changes, limits, load, rates: Rates::default(), permits, threads, stopping }
+        let permits = Arc::new(Permits::new(load.max_uploads.get().into(), load.client_timeout));
+        Self { store, changes, limits, load, rates: Rates::default(), permits, resources, stopping }
     }
 
     pub fn store(&self) -> &Store {
@@ -80,15 +83,19 @@ impl Backend {
     /// The use cases for one request: for the key's owner, or with no key for the local one. Keys are looked up every
     /// time, so that revoking one holds at once in every process.
     pub async fn admit(&self, key: Option<&str>) -> Result<Service> {
-        let unknown = || Error::new(Reason::Unauthenticated, "the API key is unknown or has been revoked");
         let (key_id, owner) = match key {
-            Some(key) => self.store.key_holder(key).await?.map(|(id, owner)| (Some(id), owner)).ok_or_else(unknown)?,
+            Some(key) => {
+                self.store.key_holder(key).await?.map(|(id, owner)| (Some(id), owner)).ok_or_else(unknown_key)?
+            }
             None => (None, Owner::local()),
         };
         tracing::Span::current().record("owner", tracing::field::display(&owner));
         self.rates.admit(key_id, self.load.rate_limit, Instant::now())?;
-        let permit = Permit::new(Arc::clone(&self.permits), self.load.client_timeout);
-        Ok(Service { backend: self.clone(), owner, permit })
+        Ok(self.service(owner, key_id))
+    }
+
+    fn service(&self, owner: Owner, key_id: Option<Uuid>) -> Service {
+        Service { backend: self.clone(), permit: Permit::new(Arc::clone(&self.permits), owner.clone()), owner, key_id }
     }
 }
 
@@ -97,6 +104,7 @@ impl Backend {
 pub(crate) struct Service {
     backend: Backend,
     owner: Owner,
+    key_id: Option<Uuid>,
     permit: Permit,
 }
 
@@ -113,8 +121,39 @@ impl Service {
         &self.backend.store
     }
 
+    /// Fails if the request's key has been revoked since it began. Whatever goes on for long asks before each step.
+    async fn check_key(&self) -> Result<()> {
+        match self.key_id {
+            Some(id) if self.store().is_revoked(id).await? => Err(unknown_key()),
+            _ => Ok(()),
+        }
+    }
+
+    /// Runs the library under a job's guards: a permit, `bytes` of the memory budget, threads of its own and the
+    /// deadline. It stops if the caller hangs up.
+    async fn compute<T: Send + 'static>(
+        &self,
+        bytes: u64,
+        work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
+    ) -> Result<T> {
+        let (Resources { threads, budget }, permit) = (&self.backend.resources, self.permit.clone());
+        permit.take_for(Purpose::Compute).await?;
+        let mut reserved = None;
+        if bytes > LIGHT_BYTES {
+            let busy =
+                |_| Error::new(Reason::Overloaded, "the server's memory is taken by other work; try again shortly");
+            let room = tokio::time::timeout(self.backend.load.client_timeout, budget.reserve(bytes));
+            reserved = Some(room.await.map_err(busy)??);
+        }
+        let guarded = move |control: &Control| {
+            let _held = (permit, reserved);
+            work(control)
+        };
+        threads.run(&Control::default(), guarded).await
+    }
+
     /// Runs work on a whole series under this request's permit, which the work keeps even if its caller hangs up.
-    async fn with_permit<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
+    pub async fn with_permit<T: Send + 'static>(&self, work: impl FnOnce() -> Result<T> + Send + 'static) -> Result<T> {
         let permit = self.permit.clone();
         permit.take().await?;
         blocking(move || {
@@ -128,6 +167,10 @@ impl Service {
 /// Ids are opaque to callers, so text that is no id names nothing rather than being malformed.
 fn parse_id(what: &str, text: &str) -> Result<Uuid> {
     text.parse().map_err(|_| not_found(what, text))
+}
+
+fn unknown_key() -> Error {
+    Error::new(Reason::Unauthenticated, "the API key is unknown or has been revoked")
 }
 
 fn stopping() -> Error {

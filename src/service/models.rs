@@ -4,12 +4,12 @@ use bytes::Bytes;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, Source, Truth, parse_id, stopping};
+use super::{Page, Paging, Purpose, Service, Source, Truth, parse_id, stopping};
 use crate::ingest::{Ingested, Part};
-use crate::predict::Model;
+use crate::predict::{Model, memory_estimate};
 use crate::report::plot::forecast::Forecast;
 use crate::store::{ModelFile, StoredModel};
-use crate::{Control, Error, Result};
+use crate::{Error, Result};
 
 impl Service {
     pub async fn model(&self, id: &str) -> Result<StoredModel> {
@@ -19,7 +19,7 @@ impl Service {
     pub async fn list_models(&self, paging: &Paging) -> Result<Page<StoredModel>> {
         let size = paging.size(ITEMS)?;
         let models = self.store().list_models(&self.owner, paging.before()?, size + 1).await?;
-        Ok(Page::cut(models, size, |last| last.id.to_string()))
+        Ok(Page::listed(models, size))
     }
 
     pub async fn import_model(&self, bytes: Vec<u8>, key: Option<String>) -> Result<StoredModel> {
@@ -45,7 +45,7 @@ impl Service {
 
     /// Applies a model to a series, by default the one that it learnt from, and gives what `show` makes of that.
     ///
-    /// Nothing is stored. It runs here and not on a worker, under this request's permit, and stops if the caller hangs up.
+    /// Nothing is stored. It runs here and not on a worker.
     pub async fn predict<T: Send + 'static>(
         &self,
         id: &str,
@@ -57,7 +57,7 @@ impl Service {
         let no_series = || Error::request("the series that the model learnt from is not known here; name another");
         let mut source = source.or(learnt_from.map(|id| Source::Stored(id.to_string()))).ok_or_else(no_series)?;
         let mut events = self.known_events(truth).await?;
-        self.permit.take().await?;
+        self.permit.take_for(Purpose::Compute).await?;
         let file = self.store().export_model(&self.owner, id).await?;
         if let Source::Upload(upload) = &mut source {
             upload.options = std::mem::take(&mut upload.options).for_model(&report.settings);
@@ -70,9 +70,8 @@ impl Service {
             events.rows = report.settings.event_rows.clone();
         }
 
-        let (permit, control) = (self.permit.clone(), Control::default());
-        let work = self.backend.threads.run(&control, move |control| {
-            let _permit = permit;
+        let bytes = memory_estimate(series.rows(), series.columns().len(), &report.settings);
+        let work = self.compute(bytes, move |control| {
             let mut prediction = Model::from_bytes(&file)?.predict_against(&series, events.rows.as_deref(), control)?;
             prediction.warnings.splice(..0, reading.warnings);
             show(Forecast { series, report, prediction, as_trained })

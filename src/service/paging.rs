@@ -5,6 +5,7 @@ use utoipa::ToSchema;
 use uuid::Uuid;
 
 use crate::spec::settings;
+use crate::store::{Listed, StoreError};
 use crate::{Error, Result};
 
 settings! {
@@ -68,5 +69,14 @@ impl<T> Page<T> {
         let more = items.len() > size;
         items.truncate(size);
         Self { next_page_token: items.last().filter(|_| more).map(resume_after), items }
+    }
+
+    /// The first `size` of a list's rows, less those that cannot be read.
+    pub(super) fn listed(rows: Listed<T>, size: usize) -> Self {
+        let Page { items, next_page_token } = Page::cut(rows, size, |(id, _)| id.to_string());
+        let readable = |(id, item): (Uuid, Result<T, StoreError>)| {
+            item.map_err(|error| tracing::warn!(%id, error = %Error::from(error), "left out of a list")).ok()
+        };
+        Self { items: items.into_iter().filter_map(readable).collect(), next_page_token }
     }
 }

@@ -33,10 +33,10 @@ impl Service {
         // This fails unless the job has a result.
         let threshold = self.store().block(&self.owner, job, RowTable::Scores, 0, 1).await?.threshold;
         self.permit.take().await?;
-        let Job { series_id, result, .. } = self.store().job(&self.owner, job).await?;
+        let Job { series_id, .. } = self.store().job(&self.owner, job).await?;
         let series = self.store().load_series(&self.owner, series_id).await?.series;
         let values = self.leading_columns(job, RowTable::Scores, series.rows()).await?.into_iter().collect();
-        let (result, scores) = (result.ok_or_else(fault)?, updated!(Scores { values, threshold, ..Scores::default() }));
+        let (result, scores) = (self.result(job).await?, updated!(Scores { values, threshold, ..Scores::default() }));
         let expected = self.store().expected(&self.owner, job, columns).await?;
         Ok((series, updated!(Analysis { result, scores, expected, ..Analysis::default() })))
     }

@@ -7,7 +7,7 @@ use crate::{Error, Reason, Result, Series};
 
 /// The largest append. It is the cap that gRPC clients put on a message.
 pub(crate) const APPEND_BYTES: usize = 4 << 20;
-/// An append is worked through while its caller waits, and cannot be cancelled.
+/// An append is worked through while its caller waits.
 const MOST_ROWS: usize = 100_000;
 /// The latest timestamps are part of a stream's state.
 const LONGEST_TIME: usize = 256;

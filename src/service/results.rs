@@ -1,13 +1,23 @@
 //! Reading a job's stored tables: a page on request, or all pages as a stream that holds one at a time.
 
 use futures::stream::{self, BoxStream, StreamExt};
+use uuid::Uuid;
 
 use super::paging::{ITEMS, ROWS};
-use super::{Page, Paging, Service, parse_id};
-use crate::Result;
+use super::{Page, Paging, Service, fault, parse_id};
 use crate::store::{Block, Item, RowTable};
+use crate::{Result, Segmentation};
 
 impl Service {
+    /// Of a job that is known to have one. A large one takes the request's permit.
+    pub(super) async fn result(&self, job: Uuid) -> Result<Segmentation> {
+        if let Some(small) = self.store().result(&self.owner, job, false).await? {
+            return Ok(small);
+        }
+        self.permit.take().await?;
+        self.store().result(&self.owner, job, true).await?.ok_or_else(fault)
+    }
+
     pub async fn items<T: Item>(&self, job: &str, paging: &Paging) -> Result<Page<T>> {
         let (first, size) = (paging.position()?, paging.size(ITEMS)?);
         let items = self.store().items(&self.owner, parse_id("job", job)?, first, size + 1).await?;

@@ -1,5 +1,6 @@
 //! Uploading, listing and deleting series.
 
+use regimen_core::updated;
 use uuid::Uuid;
 
 use super::idempotency::request_key;
@@ -14,10 +15,13 @@ use crate::{Error, Result};
 pub(crate) struct Upload {
     pub files: Vec<Part>,
     pub options: ReadOptions,
+    /// Whether the files are the server's own spelling of what arrived, whose bytes have been counted already.
+    pub is_counted: bool,
 }
 
 impl Upload {
     fn read(self, limits: &Limits) -> Result<Ingested> {
+        let limits = &if self.is_counted { updated!(Limits { max_bytes: usize::MAX, ..*limits }) } else { *limits };
         match &self.files[..] {
             [only] => ingest::read(&only.bytes, &self.options, limits),
             files => ingest::read_parts(files, &self.options, limits),
@@ -78,7 +82,7 @@ impl Service {
     pub async fn list_series(&self, paging: &Paging) -> Result<Page<StoredSeries>> {
         let size = paging.size(ITEMS)?;
         let series = self.store().list_series(&self.owner, paging.before()?, size + 1).await?;
-        Ok(Page::cut(series, size, |last| last.id.to_string()))
+        Ok(Page::listed(series, size))
     }
 
     pub async fn delete_series(&self, id: &str) -> Result<()> {

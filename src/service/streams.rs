@@ -2,22 +2,26 @@
 //! first, in which case it starts again. So a process that dies or pauses in between holds up nobody.
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures::stream::{self, BoxStream, StreamExt, TryStreamExt};
 use serde::Serialize;
 use utoipa::ToSchema;
+use uuid::Uuid;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Points, Service, blocking, parse_id, stopping};
+use super::{Page, Paging, Points, Purpose, Service, blocking, parse_id, stopping};
 use crate::online::{Event, Monitor};
 use crate::store::{Step, Stream};
-use crate::{Error, Reason, Result, Spec};
+use crate::{Control, Error, Reason, Result, Spec};
 
 /// The changes that a stream shows, and that a follower is sent at a time.
 const SHOWN: usize = 1000;
 /// How often an append may lose to another before its caller is asked to come back.
 const ATTEMPTS: usize = 32;
+/// How often a long append looks whether its stream has been deleted.
+const LOOK_EVERY: Duration = Duration::from_millis(200);
 
 /// The answer to an append, once its rows are committed.
 #[derive(Debug, Serialize, ToSchema)]
@@ -45,7 +49,7 @@ impl Service {
     pub async fn list_streams(&self, paging: &Paging) -> Result<Page<Stream>> {
         let size = paging.size(ITEMS)?;
         let streams = self.store().list_streams(&self.owner, paging.before()?, size + 1).await?;
-        Ok(Page::cut(streams, size, |last| last.id.to_string()))
+        Ok(Page::listed(streams, size))
     }
 
     pub async fn stream_events(&self, id: &str, paging: &Paging) -> Result<Page<Event>> {
@@ -58,6 +62,7 @@ impl Service {
     pub async fn append(&self, id: &str, points: Points) -> Result<Acknowledgement> {
         let (id, store, owner) = (parse_id("stream", id)?, self.store(), &self.owner);
         let (count, points) = (points.count(self.limits())?, Arc::new(points));
+        self.permit.take_for(Purpose::Compute).await?;
         for _ in 0..ATTEMPTS {
             let (held, state) = store.stream_state(owner, id).await?;
             let offset = points.offset.unwrap_or(held);
@@ -75,18 +80,42 @@ impl Service {
             }
             let state = state.ok_or_else(|| conflict(format!("stream `{id}` was closed at {held} rows")))?;
             let points = Arc::clone(&points);
-            let step = blocking(move || {
-                let mut monitor = Monitor::load(&state)?;
-                let events = monitor.push(&points.series(known, held, monitor.columns())?)?;
+            let step = self.step(id, state, points.width, move |mut monitor, control| {
+                let events = monitor.push_until(&points.series(known, held, monitor.columns())?, control)?;
                 Step::to(&monitor, events)
-            })
-            .await?;
+            });
+            let step = step.await?;
             if store.advance_stream(owner, id, held, &step).await? {
                 change_points.extend(step.events);
                 return Ok(Acknowledgement { rows: step.rows, change_points });
             }
         }
         Err(contended())
+    }
+
+    /// Works on a stream's state, for rows of so many `columns`, until that is done or the stream is deleted.
+    async fn step(
+        &self,
+        id: Uuid,
+        state: Vec<u8>,
+        columns: usize,
+        work: impl FnOnce(Monitor, &Control) -> Result<Step> + Send + 'static,
+    ) -> Result<Step> {
+        let monitor = blocking(move || Monitor::load(&state)).await?;
+        let bytes = monitor.memory_estimate(columns.max(monitor.columns().len()));
+        let deleted = async {
+            loop {
+                tokio::time::sleep(LOOK_EVERY).await;
+                match self.store().stream(&self.owner, id, |_| 0..0).await.map_err(Error::from) {
+                    Err(error) if error.reason() == Reason::NotFound => return error,
+                    _ => {}
+                }
+            }
+        };
+        tokio::select! {
+            step = self.compute(bytes, move |control| work(monitor, control)) => step,
+            error = deleted => Err(error),
+        }
     }
 
     /// Appends each item to the stream that it names, or else to the last one named. An error is the last answer.
@@ -100,7 +129,10 @@ impl Service {
                     service.backend.stopping.run_until_cancelled(appends.try_next()).await.ok_or_else(stopping)?;
                 let Some((id, points)) = next? else { return Ok(None) };
                 let id = if id.is_empty() { last } else { id };
-                Ok(Some((service.append(&id, points).await?, (service, appends, id))))
+                service.check_key().await?;
+                // As a request of its own, so that an idle feed holds no permit.
+                let answer = service.backend.service(service.owner.clone(), service.key_id).append(&id, points).await?;
+                Ok(Some((answer, (service, appends, id))))
             });
         answers.boxed()
     }
@@ -108,11 +140,12 @@ impl Service {
     /// Decides the rows that were waiting, and takes no more. Closing twice is harmless.
     pub async fn close_stream(&self, text: &str) -> Result<Stream> {
         let id = parse_id("stream", text)?;
+        self.permit.take_for(Purpose::Compute).await?;
         for _ in 0..ATTEMPTS {
             let (held, Some(state)) = self.store().stream_state(&self.owner, id).await? else {
                 return self.stream(text).await;
             };
-            let step = blocking(move || Step::closing(Monitor::load(&state)?)).await?;
+            let step = self.step(id, state, 0, Step::closing).await?;
             self.store().advance_stream(&self.owner, id, held, &step).await?;
         }
         Err(contended())
@@ -130,6 +163,7 @@ impl Service {
         let batches =
             stream::try_unfold((self.clone(), changes, from), move |(service, mut changes, next)| async move {
                 loop {
+                    service.check_key().await?;
                     let stream =
                         service.store().stream(&service.owner, id, |_| next..next.saturating_add(SHOWN)).await?;
                     match stream.change_points.unwrap_or_default() {

@@ -8,9 +8,10 @@ use sqlx::query::Query;
 use uuid::Uuid;
 
 use super::error::Result;
-use super::{Failure, ModelFile, Owner, Store, document, models, queue, results};
+use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue};
 use crate::ingest::Ingested;
-use crate::{Analysis, Error, Spec};
+use crate::spec::Settings;
+use crate::{Analysis, Error, Reason, Spec};
 
 /// One worker's hold on one job.
 #[derive(Debug)]
@@ -18,7 +19,7 @@ pub(crate) struct Attempt {
     store: Store,
     job_id: Uuid,
     number: i32,
-    owner: Owner,
+    pub owner: Owner,
     series_id: Uuid,
     format: i16,
     spec: String,
@@ -69,7 +70,10 @@ impl Store {
 impl Attempt {
     pub fn spec(&self) -> Result<Spec> {
         document::check_format(self.format)?;
-        Ok(document::decode(&self.spec)?)
+        // Unlike a reader, a worker cannot pass over a setting that it does not know.
+        let later =
+            |cause| Error::new(Reason::InvalidSetting, format!("{cause}; the worker may be older than the server"));
+        Ok(Spec::from_json(&document::decode(&self.spec)?).map_err(later)?)
     }
 
     /// The rows and columns of the series, without loading it.
@@ -106,7 +110,7 @@ impl Attempt {
         let current = self.query(end).bind(report).execute(&mut *transaction).await?.rows_affected() == 1;
         match product {
             _ if !current => {}
-            Product::Analysis(analysis) => results::insert(&mut transaction, self.job_id, analysis).await?,
+            Product::Analysis(analysis) => analyses::insert(&mut transaction, self.job_id, analysis).await?,
             Product::Model(file) => {
                 models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), file, None).await?;
             }

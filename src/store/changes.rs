@@ -4,11 +4,14 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
+use sqlx::Executor;
 use sqlx::postgres::PgListener;
 use tokio::sync::watch;
+use tokio::time::timeout;
 use uuid::Uuid;
 
 use super::Store;
+use super::watchdog::{PROMPT, silent};
 
 /// The channel on which `regimen.announce_change` sends the id of a changed row.
 const CHANNEL: &str = "regimen_changes";
@@ -16,10 +19,10 @@ const CHANNEL: &str = "regimen_changes";
 /// Stands for the id in a notification that holds none.
 pub(super) const UNNAMED: Uuid = Uuid::nil();
 
-/// A waiter looks again after this long unprompted, since a connection can die without a word.
+/// A waiter looks again after this long unprompted, in case the listener cannot connect.
 const LOOK_AGAIN: Duration = Duration::from_secs(5);
 
-const RECONNECT_PAUSE: Duration = Duration::from_secs(1);
+const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 
 /// The waiters, by the id that they wait on. Clones share them.
 #[derive(Debug, Clone, Default)]
@@ -52,27 +55,31 @@ impl Changes {
     }
 
     async fn relay(self, store: Store, channel: &str) {
-        while !store.pool.is_closed() {
-            match self.relay_until_disconnected(&store, channel).await {
-                Ok(()) | Err(sqlx::Error::PoolClosed) => {}
-                Err(error) => {
+        let relay = async {
+            loop {
+                if let Err(error) = self.relay_until_disconnected(&store, channel).await {
                     tracing::warn!(%error, "cannot listen for changes");
                     tokio::time::sleep(RECONNECT_PAUSE).await;
                 }
             }
-        }
+        };
+        let _ = store.pool.raw.close_event().do_until(relay).await;
     }
 
     async fn relay_until_disconnected(&self, store: &Store, channel: &str) -> sqlx::Result<()> {
-        let mut listener = PgListener::connect_with(&store.pool).await?;
+        let mut listener = PgListener::connect_with(&store.pool.apart()).await?;
         listener.eager_reconnect(false);
-        listener.listen(channel).await?;
+        timeout(PROMPT, listener.listen(channel)).await.map_err(|_| silent())??;
         // Anything may have changed while nobody listened.
         self.waiters().values().for_each(|waiters| waiters.send_replace(()));
-        while let Some(notification) = listener.try_recv().await? {
-            self.wake(notification.payload().parse().unwrap_or(UNNAMED));
+        loop {
+            match timeout(PROMPT, listener.try_recv()).await {
+                Ok(Ok(Some(notification))) => self.wake(notification.payload().parse().unwrap_or(UNNAMED)),
+                Ok(closed) => return closed.map(drop),
+                // A quiet channel and a dropped connection sound alike.
+                Err(_) => drop(timeout(PROMPT, listener.execute("")).await.map_err(|_| silent())??),
+            }
         }
-        Ok(())
     }
 
     fn waiters(&self) -> MutexGuard<'_, HashMap<Uuid, watch::Sender<()>>> {
@@ -93,7 +100,7 @@ impl Subscription {
     /// Returns when the row may have changed since the last call.
     pub async fn changed(&mut self) {
         if let Some(receiver) = &mut self.receiver {
-            let _ = tokio::time::timeout(LOOK_AGAIN, receiver.changed()).await;
+            let _ = timeout(LOOK_AGAIN, receiver.changed()).await;
         }
     }
 }

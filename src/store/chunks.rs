@@ -4,12 +4,12 @@ use std::ops::Range;
 
 use futures::TryStreamExt;
 use ndarray::{Array2, ArrayView2, s};
-use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::blob;
 use super::document::unreadable;
 use super::error::Result;
+use super::pool::Connection;
 use crate::series::Times;
 
 /// The numbers in a chunk: 512 KiB, which makes the cost of a round trip small beside that of the copy.
@@ -50,7 +50,7 @@ const RESULT_CHUNKS: Table = Table {
 type Visitor<'a> = &'a mut (dyn FnMut(&[u8], usize) -> Result<()> + Send);
 
 impl Array {
-    pub async fn write_numbers(self, connection: &mut PgConnection, numbers: ArrayView2<'_, f64>) -> Result<()> {
+    pub async fn write_numbers(self, connection: &mut Connection, numbers: ArrayView2<'_, f64>) -> Result<()> {
         for rows in runs(numbers.nrows(), CHUNK_NUMBERS.div_ceil(numbers.ncols().max(1))) {
             let chunk = blob::encode_numbers(numbers.slice(s![rows.clone(), ..]).iter());
             self.insert(connection, rows, chunk).await?;
@@ -58,7 +58,7 @@ impl Array {
         Ok(())
     }
 
-    pub async fn write_times(self, connection: &mut PgConnection, times: &Times) -> Result<()> {
+    pub async fn write_times(self, connection: &mut Connection, times: &Times) -> Result<()> {
         for rows in runs(times.len(), CHUNK_LABELS) {
             let chunk = blob::encode_labels(rows.clone().filter_map(|row| times.get(row)));
             self.insert(connection, rows, chunk).await?;
@@ -69,7 +69,7 @@ impl Array {
     /// Fails unless all of `rows` are there.
     pub async fn read_numbers(
         self,
-        connection: &mut PgConnection,
+        connection: &mut Connection,
         rows: Range<usize>,
         width: usize,
     ) -> Result<Array2<f64>> {
@@ -84,7 +84,7 @@ impl Array {
     }
 
     /// Nothing if the series has no timestamps.
-    pub async fn read_times(self, connection: &mut PgConnection, rows: Range<usize>) -> Result<Option<Times>> {
+    pub async fn read_times(self, connection: &mut Connection, rows: Range<usize>) -> Result<Option<Times>> {
         let (wanted, mut times) = (rows.len(), Times::default());
         self.visit(connection, rows, &mut |chunk, skipped| {
             let labels = blob::decode_labels(chunk)?.into_iter().skip(skipped).take(wanted - times.len());
@@ -95,14 +95,14 @@ impl Array {
         Ok((!times.is_empty()).then_some(times))
     }
 
-    async fn insert(self, connection: &mut PgConnection, rows: Range<usize>, chunk: Vec<u8>) -> Result<()> {
+    async fn insert(self, connection: &mut Connection, rows: Range<usize>, chunk: Vec<u8>) -> Result<()> {
         let (table, id, kind) = self.place();
         let query = sqlx::query(table.insert).bind(id).bind(kind).bind(rows.start as i64).bind(rows.end as i64);
         query.bind(chunk).execute(connection).await?;
         Ok(())
     }
 
-    async fn visit(self, connection: &mut PgConnection, rows: Range<usize>, visitor: Visitor<'_>) -> Result<()> {
+    async fn visit(self, connection: &mut Connection, rows: Range<usize>, visitor: Visitor<'_>) -> Result<()> {
         let (table, id, kind) = self.place();
         let query = sqlx::query_as::<_, (i64, Vec<u8>)>(table.select).bind(id).bind(kind);
         let mut chunks = query.bind(rows.start as i64).bind(rows.end as i64).fetch(connection);

@@ -1,4 +1,4 @@
-//! The queue's connection to the database, with its wake-ups replaced by ours.
+//! The queue's connection to the database, through our pool and with our wake-ups.
 //!
 //! On its own, graphile_worker takes one job for each wake-up, so a backlog would drain at one job a second. It would
 //! also hold a connection for each slot to listen on, and after losing one would only poll from then on.
@@ -6,13 +6,14 @@
 use std::any::Any;
 
 use futures::stream;
-use graphile_worker::sqlx::SqlxDatabase;
 use graphile_worker::{
-    BoxFuture, Database, DatabaseDriver, DbError, DbExecutor, DbParams, DbRow, DbTransaction, Notification,
-    NotificationStream, WorkerOptions,
+    BoxFuture, Database, DatabaseDriver, DbError, DbExecutor, DbExecutorArg, DbParams, DbRow, DbTransaction,
+    Notification, NotificationStream, TransactionDriver, WorkerOptions,
 };
+use tokio::sync::Mutex;
 
 use super::changes::UNNAMED;
+use super::pool::{Connection, Pool, Transaction};
 use super::queue::SCHEMA;
 use super::{Changes, Store};
 
@@ -22,14 +23,14 @@ const CHANNEL: &str = "jobs:insert";
 /// What the slots of one process share.
 #[derive(Debug, Clone)]
 pub(crate) struct Delivery {
-    database: SqlxDatabase,
+    pool: Pool,
     arrivals: Changes,
 }
 
 impl Delivery {
     /// Also starts listening, until the store is closed.
     pub fn start(store: &Store) -> Self {
-        Self { database: SqlxDatabase::new(store.pool.clone()), arrivals: Changes::on(store, CHANNEL) }
+        Self { pool: store.pool.clone(), arrivals: Changes::on(store, CHANNEL) }
     }
 
     /// Options for a worker that takes from the queue.
@@ -45,11 +46,11 @@ impl Delivery {
 
 impl DbExecutor for Delivery {
     fn execute<'a>(&'a self, sql: &'a str, params: DbParams) -> BoxFuture<'a, Result<u64, DbError>> {
-        self.database.execute(sql, params)
+        Box::pin(async move { execute(&mut self.pool.acquire().await?, sql, params).await })
     }
 
     fn fetch_all<'a>(&'a self, sql: &'a str, params: DbParams) -> BoxFuture<'a, Result<Vec<DbRow>, DbError>> {
-        self.database.fetch_all(sql, params)
+        Box::pin(async move { fetch_all(&mut self.pool.acquire().await?, sql, params).await })
     }
 }
 
@@ -59,7 +60,7 @@ impl DatabaseDriver for Delivery {
     }
 
     fn begin(&self) -> BoxFuture<'_, Result<DbTransaction, DbError>> {
-        self.database.begin()
+        Box::pin(async { Ok(DbTransaction::new(Box::new(QueueTransaction(Mutex::new(self.pool.begin().await?))))) })
     }
 
     fn listen<'a>(&'a self, _channel: &'a str) -> BoxFuture<'a, Result<Option<NotificationStream>, DbError>> {
@@ -69,4 +70,32 @@ impl DatabaseDriver for Delivery {
         });
         Box::pin(async { Ok(Some(Box::pin(wakes) as NotificationStream)) })
     }
+}
+
+struct QueueTransaction(Mutex<Transaction>);
+
+impl DbExecutor for QueueTransaction {
+    fn execute<'a>(&'a self, sql: &'a str, params: DbParams) -> BoxFuture<'a, Result<u64, DbError>> {
+        Box::pin(async move { execute(&mut *self.0.lock().await, sql, params).await })
+    }
+
+    fn fetch_all<'a>(&'a self, sql: &'a str, params: DbParams) -> BoxFuture<'a, Result<Vec<DbRow>, DbError>> {
+        Box::pin(async move { fetch_all(&mut *self.0.lock().await, sql, params).await })
+    }
+}
+
+impl TransactionDriver for QueueTransaction {
+    fn commit(self: Box<Self>) -> BoxFuture<'static, Result<(), DbError>> {
+        Box::pin(async move { Ok(self.0.into_inner().commit().await?) })
+    }
+}
+
+async fn execute(connection: &mut Connection, sql: &str, params: DbParams) -> Result<u64, DbError> {
+    let (mut raw, watchdog) = connection.parts();
+    watchdog.watch(DbExecutorArg::execute(&mut raw, sql, params)).await
+}
+
+async fn fetch_all(connection: &mut Connection, sql: &str, params: DbParams) -> Result<Vec<DbRow>, DbError> {
+    let (mut raw, watchdog) = connection.parts();
+    watchdog.watch(DbExecutorArg::fetch_all(&mut raw, sql, params)).await
 }

@@ -3,17 +3,30 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Reason, Result};
+use crate::{Error, Reason, Result, Spec};
 
 /// The version written to `format` columns. It rises when an older Regimen could misread a document.
 pub(super) const FORMAT: i16 = 1;
+
+/// A document of this size takes milliseconds to read, and is worth counting as memory.
+pub(super) const LARGE_BYTES: usize = 256 << 10;
 
 pub(super) fn encode(value: &impl Serialize) -> Result<String> {
     serde_json::to_string(value).map_err(|error| Error::new(Reason::Internal, format!("cannot store this: {error}")))
 }
 
 pub(super) fn decode<T: DeserializeOwned>(text: &str) -> Result<T> {
-    serde_json::from_str(text).map_err(unreadable)
+    aside(text.len() > LARGE_BYTES, || serde_json::from_str(text).map_err(unreadable))
+}
+
+/// Settings to show, without those that only a later Regimen knows.
+pub(super) fn settings(text: &str) -> Result<Spec> {
+    crate::spec::lenient(&mut serde_json::Deserializer::from_str(text)).map_err(unreadable)
+}
+
+/// Does long work with this thread's other tasks handed to another.
+pub(super) fn aside<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
+    if is_long { tokio::task::block_in_place(work) } else { work() }
 }
 
 /// Fails on a row that a later Regimen wrote.

@@ -7,7 +7,7 @@ use uuid::Uuid;
 use super::document::{self, FORMAT};
 use super::error::Result;
 use super::records::not_found;
-use super::{Job, JobState, Owner, RequestKey, Store, queue, results, series};
+use super::{Job, JobState, Listed, Owner, RequestKey, Store, queue, series};
 use crate::Spec;
 use crate::ingest::Ingested;
 
@@ -38,7 +38,7 @@ fn job(row: &PgRow) -> Result<Job> {
         state: JobState::stored(row.try_get("state")?)?,
         progress: row.try_get("progress")?,
         series_id: row.try_get("series_id")?,
-        spec: document::decode(row.try_get("spec")?)?,
+        spec: document::settings(row.try_get("spec")?)?,
         created_at: row.try_get("created_at")?,
         started_at: row.try_get("started_at")?,
         ended_at: row.try_get("ended_at")?,
@@ -101,15 +101,10 @@ impl Store {
         Ok(keyed(&self.pool, owner, key).await?.map(|earlier| key.replay(Some(earlier))).transpose()?)
     }
 
-    /// A job, with its result or report if it has one.
+    /// A job, with its report if it has one. Its result is [`Self::result`].
     pub async fn job(&self, owner: &Owner, id: Uuid) -> Result<Job> {
-        let mut connection = self.pool.acquire().await?;
         let query = select_jobs!("report", "owner = $1 AND id = $2").bind(owner.as_str()).bind(id);
-        let mut job = job(&query.fetch_optional(&mut *connection).await?.ok_or_else(|| not_found("job", id))?)?;
-        if job.state == JobState::Succeeded && !job.spec.trains() {
-            job.result = Some(results::segmentation(&mut connection, id).await?);
-        }
-        Ok(job)
+        job(&query.fetch_optional(&self.pool).await?.ok_or_else(|| not_found("job", id))?)
     }
 
     /// The newest jobs whose ids come before `before`, without their results.
@@ -120,14 +115,15 @@ impl Store {
         series_id: Option<Uuid>,
         before: Uuid,
         limit: usize,
-    ) -> Result<Vec<Job>> {
+    ) -> Result<Listed<Job>> {
         let query = select_jobs!(
             "NULL",
             "owner = $1 AND id < $2 AND ($3::text IS NULL OR state = $3) AND ($4::uuid IS NULL OR series_id = $4)
              ORDER BY id DESC LIMIT $5"
         );
         let query = query.bind(owner.as_str()).bind(before).bind(state.map(JobState::as_str)).bind(series_id);
-        query.bind(limit as i64).fetch_all(&self.pool).await?.iter().map(job).collect()
+        let rows = query.bind(limit as i64).fetch_all(&self.pool).await?;
+        rows.iter().map(|row| Ok((row.try_get("id")?, job(row)))).collect()
     }
 
     /// Ends a job that has not ended. Its worker finds that the attempt is no longer current, and stops.

@@ -63,6 +63,11 @@ impl Store {
         Ok(query.bind(id).fetch_optional(&self.pool).await?.map(key).ok_or_else(|| not_found("key", id))?)
     }
 
+    pub async fn is_revoked(&self, id: Uuid) -> Result<bool> {
+        let query = sqlx::query("SELECT FROM regimen.keys WHERE id = $1 AND revoked_at IS NULL");
+        Ok(query.bind(id).fetch_optional(&self.pool).await?.is_none())
+    }
+
     /// The id and owner of the key with this secret, unless it is revoked.
     pub async fn key_holder(&self, secret: &str) -> Result<Option<(Uuid, Owner)>> {
         let query = sqlx::query_as("SELECT id, owner FROM regimen.keys WHERE digest = $1 AND revoked_at IS NULL");

@@ -1,7 +1,24 @@
 //! The migrations, embedded. sqlx's macro for this would build a second copy of the driver, for the compiler's use.
 
-use sqlx::SqlStr;
+use graphile_worker::WorkerUtils;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
+use sqlx::{PgConnection, PgPool, SqlStr};
+
+use super::queue::SCHEMA;
+
+/// The advisory lock under which a process migrates: "regimen" in ASCII.
+const LOCK: i64 = 0x0072_6567_696d_656e;
+
+/// `CREATE SCHEMA IF NOT EXISTS` needs the right to create one even where it exists. The queue would say it unless it
+/// found its own table of migrations.
+const PREPARE: &str = "DO $$ BEGIN
+    IF to_regnamespace('regimen') IS NULL THEN CREATE SCHEMA regimen; END IF;
+    IF to_regnamespace('regimen_queue') IS NOT NULL AND to_regclass('regimen_queue.migrations') IS NULL THEN
+        CREATE TABLE regimen_queue.migrations (
+            id int PRIMARY KEY, ts timestamptz NOT NULL DEFAULT now(), breaking boolean NOT NULL DEFAULT false
+        );
+    END IF;
+END $$";
 
 macro_rules! embedded {
     ($($name:literal),+ $(,)?) => { &[$(($name, include_str!(concat!("../../migrations/", $name, ".sql")))),+] };
@@ -11,14 +28,22 @@ macro_rules! embedded {
 const FILES: &[(&str, &str)] =
     embedded!["0001_series_and_jobs", "0002_keys", "0003_streams", "0004_models", "0005_outliers_and_expected"];
 
-pub(super) fn migrator() -> Migrator {
+/// One lock covers both schemas, so processes may start together. It ends with the connection.
+pub(super) async fn run(connection: &mut PgConnection, pool: &PgPool) -> Result<(), Box<dyn std::error::Error>> {
+    sqlx::raw_sql("SET statement_timeout = 0; SET lock_timeout = 0").execute(&mut *connection).await?;
+    sqlx::query("SELECT pg_advisory_lock($1)").bind(LOCK).execute(&mut *connection).await?;
+    sqlx::raw_sql(PREPARE).execute(&mut *connection).await?;
+    WorkerUtils::new(pool.clone(), SCHEMA).migrate().await?;
+    Ok(migrator().run(connection).await?)
+}
+
+fn migrator() -> Migrator {
     let migration = |(version, &(name, sql)): (i64, &(&str, &'static str))| {
         let description = Vec::from_iter(name.split('_').skip(1)).join(" ");
         Migration::new(version, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
     };
     let mut migrator = Migrator::with_migrations((1..).zip(FILES).map(migration).collect());
     // The default table would be shared with any other sqlx program in this database.
-    migrator.create_schema("regimen");
     migrator.dangerous_set_table_name("regimen.migrations");
     migrator
 }

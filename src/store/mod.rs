@@ -2,6 +2,7 @@
 //!
 //! Whatever a caller can name is looked up together with its [`Owner`], so another's id is simply not found.
 
+mod analyses;
 mod attempts;
 mod blob;
 mod changes;
@@ -10,38 +11,40 @@ mod cluster;
 mod delivery;
 mod document;
 mod error;
+mod fairness;
 mod jobs;
 mod keys;
 mod migrations;
 mod models;
+mod pool;
 mod queue;
 mod records;
 mod results;
 mod retention;
 mod series;
 mod streams;
+mod watchdog;
 
 use std::time::Duration;
 
-use sqlx::postgres::{PgConnectOptions, PgPoolOptions};
-use sqlx::{Connection, PgConnection, PgPool};
+use sqlx::postgres::PgConnectOptions;
+use sqlx::{Connection, PgConnection};
 
 pub(crate) use self::attempts::{Attempt, Product};
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::delivery::Delivery;
+use self::error::READ_ONLY;
 pub(crate) use self::error::{Result, StoreError};
 pub(crate) use self::jobs::JobSeries;
 pub(crate) use self::keys::Key;
 pub(crate) use self::models::{ModelFile, StoredModel};
+use self::pool::{CONNECTION_WAIT, Pool, Transaction};
 pub(crate) use self::queue::{SEGMENT_TASK, Ticket};
-pub(crate) use self::records::{Failure, Job, JobState, Owner, RequestKey, StoredSeries, not_found};
+pub(crate) use self::records::{Failure, Job, JobState, Listed, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
 pub(crate) use self::streams::{Outline, Step, Stream};
 use crate::{Error, Reason};
-
-/// How long a query waits for a connection before the caller is told that the database is unavailable.
-const CONNECTION_WAIT: Duration = Duration::from_secs(5);
 
 /// The silence after which a process is presumed dead, unless it is told otherwise.
 pub(crate) const SILENCE: Duration = Duration::from_secs(12);
@@ -62,9 +65,6 @@ const URL_PARAMETERS: [&str; 13] = [
     "options",
     "statement-cache-capacity",
 ];
-
-/// The advisory lock under which a process migrates: "regimen" in ASCII.
-const MIGRATION_LOCK: i64 = 0x0072_6567_696d_656e;
 
 /// Where a database is. It may hold a password, so it is never printed.
 #[derive(Clone)]
@@ -89,14 +89,15 @@ impl Address {
 /// A pool of connections to a migrated database. Clones share it.
 #[derive(Debug, Clone)]
 pub(crate) struct Store {
-    pool: PgPool,
+    pool: Pool,
 }
 
 impl Store {
     /// Connects, and brings the schemas up to date. If this process falls silent within a transaction, PostgreSQL
     /// ends it after `silence`, so that a paused process cannot keep a row locked.
     pub async fn open(Address(options): Address, connections: u32, silence: Duration) -> Result<Self> {
-        let options = options.application_name("regimen");
+        // Numbers travel in binary, and PgBouncer refuses a connection that sets their digits.
+        let options = options.application_name("regimen").extra_float_digits(None);
         let failed = |action: &str, error: &dyn std::fmt::Display| {
             Error::new(Reason::Unavailable, format!("cannot {action} the database: {error}"))
         };
@@ -105,36 +106,27 @@ impl Store {
             Ok(connected) => connected.map_err(|error| failed("connect to", &error))?,
             Err(elapsed) => return Err(failed("connect to", &elapsed).into()),
         };
-        let pool = PgPoolOptions::new().max_connections(connections).acquire_timeout(CONNECTION_WAIT);
-        let pool = pool.after_connect(move |connection, _| {
-            let set = sqlx::query("SELECT set_config('idle_in_transaction_session_timeout', $1, false)");
-            Box::pin(async move { set.bind(silence.as_millis().to_string()).execute(connection).await.map(drop) })
-        });
-        let store = Self { pool: pool.connect_lazy_with(options) };
-        store.migrate(&mut connection).await.map_err(|error| failed("migrate", &error))?;
+        let store = Self { pool: Pool::new(options, connections, silence) };
+        migrations::run(&mut connection, &store.pool.raw).await.map_err(|error| failed("migrate", &error))?;
         connection.close().await?;
         Ok(store)
     }
 
-    /// One lock covers both schemas, so processes may start together. It ends with the connection.
-    async fn migrate(&self, connection: &mut PgConnection) -> Result<(), Box<dyn std::error::Error>> {
-        sqlx::query("SELECT pg_advisory_lock($1)").bind(MIGRATION_LOCK).execute(&mut *connection).await?;
-        self.migrate_queue().await?;
-        Ok(migrations::migrator().run(connection).await?)
-    }
-
     /// A view that does not change between queries, so that a read in several parts is whole despite a delete.
-    async fn snapshot(&self) -> Result<sqlx::PgTransaction<'static>> {
+    async fn snapshot(&self) -> Result<Transaction> {
         Ok(self.pool.begin_with("BEGIN ISOLATION LEVEL REPEATABLE READ, READ ONLY").await?)
     }
 
-    /// Fails unless the database answers.
+    /// Fails unless the database answers, and takes writes.
     pub async fn ping(&self) -> Result<()> {
-        sqlx::query("SELECT 1").execute(&self.pool).await?;
-        Ok(())
+        if self.pool.acquire().await?.is_read_only {
+            Err(Error::new(Reason::Unavailable, READ_ONLY).into())
+        } else {
+            Ok(())
+        }
     }
 
     pub async fn close(&self) {
-        self.pool.close().await;
+        self.pool.raw.close().await;
     }
 }

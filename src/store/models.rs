@@ -2,14 +2,15 @@
 
 use chrono::{DateTime, Utc};
 use serde::Serialize;
+use sqlx::Row;
 use sqlx::postgres::PgRow;
-use sqlx::{PgConnection, Row};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
 use super::document::{self, FORMAT};
 use super::error::Result;
-use super::{Owner, RequestKey, Store, not_found};
+use super::pool::Connection;
+use super::{Listed, Owner, RequestKey, Store, not_found};
 use crate::predict::{Model, Report};
 
 /// A predictor that can be applied to any series with its columns.
@@ -71,7 +72,7 @@ impl Store {
         if let (false, Some(key)) = (insert(&mut connection, id, owner, None, file, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.models WHERE owner = $1 AND request_key = $2");
-            return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *connection).await?)?);
+            return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut connection).await?)?);
         }
         Ok(id)
     }
@@ -82,9 +83,10 @@ impl Store {
     }
 
     /// The newest models whose ids come before `before`.
-    pub async fn list_models(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Vec<StoredModel>> {
+    pub async fn list_models(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Listed<StoredModel>> {
         let query = select_models!("id < $2 ORDER BY id DESC LIMIT $3").bind(owner.as_str()).bind(before);
-        query.bind(limit as i64).fetch_all(&self.pool).await?.iter().map(model).collect()
+        let rows = query.bind(limit as i64).fetch_all(&self.pool).await?;
+        rows.iter().map(|row| Ok((row.try_get("id")?, model(row)))).collect()
     }
 
     pub async fn export_model(&self, owner: &Owner, id: Uuid) -> Result<Vec<u8>> {
@@ -106,7 +108,7 @@ impl Store {
 
 /// Writes a model, unless its key is taken. If another transaction is writing that key, it waits for the outcome.
 pub(super) async fn insert(
-    connection: &mut PgConnection,
+    connection: &mut Connection,
     id: Uuid,
     owner: &Owner,
     job: Option<Uuid>,

@@ -1,11 +1,10 @@
 //! The queue, which is graphile_worker's. It only delivers ids, at least once; the truth is the job's own row.
 
-use graphile_worker::WorkerUtils;
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::error::Result;
+use super::pool::Connection;
 use super::{Owner, Store, document};
 use crate::{Error, Reason};
 
@@ -38,22 +37,22 @@ impl Store {
         let (queued, running, oldest_seconds) = query.fetch_one(&self.pool).await?;
         Ok(Backlog { queued, running, oldest_seconds })
     }
-
-    pub(super) async fn migrate_queue(&self) -> Result<(), Box<dyn std::error::Error>> {
-        Ok(WorkerUtils::new(self.pool.clone(), SCHEMA).migrate().await?)
-    }
 }
 
-/// Queues a job when the transaction commits.
-pub(super) async fn push(transaction: &mut PgConnection, job_id: Uuid) -> Result<()> {
-    let query = sqlx::query("SELECT FROM regimen_queue.add_job($1, $2::json)");
-    query.bind(SEGMENT_TASK).bind(document::encode(&Ticket { job_id })?).execute(transaction).await?;
+/// Queues a job when the transaction commits. The key lets [`super::fairness`] find the ticket, and is new each time, so
+/// that no earlier ticket is replaced.
+pub(super) async fn push(transaction: &mut Connection, job_id: Uuid) -> Result<()> {
+    let query = sqlx::query(
+        "SELECT FROM regimen_queue.add_job(
+             $1, $2::json, job_key => (SELECT id || '/' || handed_back FROM regimen.jobs WHERE id = $3))",
+    );
+    query.bind(SEGMENT_TASK).bind(document::encode(&Ticket { job_id })?).bind(job_id).execute(transaction).await?;
     Ok(())
 }
 
 /// Fails if, with this transaction's job, the owner has too many waiting. One owner's submits take turns from here to
 /// their commits, so the bound is exact; call it last.
-pub(super) async fn check_room(transaction: &mut PgConnection, owner: &Owner, max_queued: u32) -> Result<()> {
+pub(super) async fn check_room(transaction: &mut Connection, owner: &Owner, max_queued: u32) -> Result<()> {
     let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('regimen.jobs'), hashtext($1))");
     lock.bind(owner.as_str()).execute(&mut *transaction).await?;
     let count = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1");

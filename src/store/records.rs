@@ -13,8 +13,11 @@ use crate::predict::Report;
 use crate::spec::choice;
 use crate::{Error, Reason, Result, Segmentation, Spec};
 
+/// The rows of a list by their ids. One that a later Regimen wrote may be unreadable, which must not hide the others.
+pub(crate) type Listed<T> = Vec<(Uuid, super::Result<T>)>;
+
 /// Whose data a row is.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub(crate) struct Owner(pub(super) Arc<str>);
 
 impl Owner {
@@ -138,9 +141,14 @@ impl JobState {
 /// Why a job failed.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
 pub(crate) struct Failure {
+    #[serde(deserialize_with = "known_reason")]
     pub reason: Reason,
     /// What to tell a person.
     pub message: String,
+}
+
+fn known_reason<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Reason, D::Error> {
+    Ok(Reason::from_word(&String::deserialize(deserializer)?).unwrap_or(Reason::Internal))
 }
 
 pub(crate) fn not_found(what: &str, id: impl Display) -> Error {

@@ -1,19 +1,19 @@
-//! A job's analysis: lists as one row to an item, and per-row arrays as chunks.
+//! Reading a job's analysis: lists as one row to an item, and per-row arrays as chunks.
 
-use ndarray::{Array2, ArrayView1, Axis, s};
+use ndarray::{Array2, Axis, s};
 use regimen_core::updated;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
-use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::chunks::Array;
 use super::error::Result;
+use super::pool::Connection;
 use super::records::not_found;
 use super::{JobState, Owner, Store, document};
-use crate::segmentation::{ChangeKind, ChangePoint, Expected, FittedModel, Scores, Segment};
+use crate::segmentation::{ChangePoint, Expected, FittedModel, Segment};
 use crate::series::Times;
-use crate::{Analysis, Error, Reason, Segmentation, Spec};
+use crate::{Error, Reason, Segmentation};
 
 /// The most numbers in one [`Block`], short of a single row: 800 kB, well within a gRPC message.
 const BLOCK_NUMBERS: usize = 100_000;
@@ -81,10 +81,29 @@ impl Block {
 }
 
 impl Store {
-    pub async fn segmentation(&self, owner: &Owner, job: Uuid) -> Result<Segmentation> {
-        let mut snapshot = self.snapshot().await?;
-        require_result(&mut snapshot, owner, job).await?;
-        segmentation(&mut snapshot, job).await
+    /// Fails unless the job is this owner's and has a result.
+    pub async fn check_result(&self, owner: &Owner, job: Uuid) -> Result<()> {
+        require_result(&mut self.pool.acquire().await?, owner, job).await.map(drop)
+    }
+
+    /// The result of a job that is known to have one. Nothing if it is large, unless it is wanted `however_large`.
+    pub async fn result(&self, owner: &Owner, job: Uuid, however_large: bool) -> Result<Option<Segmentation>> {
+        let query = sqlx::query_scalar::<_, Option<String>>(
+            "SELECT CASE WHEN $3 OR (SELECT sum(pg_column_size(body)) FROM regimen.segments WHERE job_id = $1) < $4
+             THEN json_build_object(
+                 'change_points',
+                 (SELECT coalesce(json_agg(coalesce(exact_body, body) ORDER BY position), '[]')
+                  FROM regimen.change_points WHERE job_id = $1),
+                 'segments',
+                 (SELECT coalesce(json_agg(body ORDER BY position), '[]') FROM regimen.segments WHERE job_id = $1),
+                 'outliers', outliers,
+                 'settings', settings,
+                 'warnings', warnings
+             )::text END FROM regimen.results JOIN regimen.jobs ON id = job_id WHERE job_id = $1 AND owner = $2",
+        );
+        let query = query.bind(job).bind(owner.as_str()).bind(however_large).bind(document::LARGE_BYTES as i64);
+        let text = query.fetch_optional(&self.pool).await?.ok_or_else(|| not_found("job", job))?;
+        Ok(text.as_deref().map(document::decode).transpose()?)
     }
 
     /// At most `limit` items of one of a job's lists, from position `first`.
@@ -166,7 +185,7 @@ struct Layout {
     expected_columns: Vec<String>,
 }
 
-async fn layout(connection: &mut PgConnection, job: Uuid) -> Result<Layout> {
+async fn layout(connection: &mut Connection, job: Uuid) -> Result<Layout> {
     let query = sqlx::query_as::<_, (f64, i64, i64, String)>(
         "SELECT threshold, row_count, components, expected_columns::text FROM regimen.results WHERE job_id = $1",
     );
@@ -176,120 +195,18 @@ async fn layout(connection: &mut PgConnection, job: Uuid) -> Result<Layout> {
 }
 
 /// Fails unless the job is this owner's and has segmented its series. Gives the id of that series.
-async fn require_result(connection: &mut PgConnection, owner: &Owner, job: Uuid) -> Result<Uuid> {
+async fn require_result(connection: &mut Connection, owner: &Owner, job: Uuid) -> Result<Uuid> {
     let query =
         sqlx::query_as("SELECT format, state, series_id, spec::text FROM regimen.jobs WHERE owner = $1 AND id = $2");
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
     let (format, state, series, spec): (i16, String, Uuid, String) = row.ok_or_else(|| not_found("job", job))?;
     document::check_format(format)?;
     let problem = match JobState::stored(&state)? {
-        _ if document::decode::<Spec>(&spec)?.trains() => {
+        _ if document::settings(&spec)?.trains() => {
             "trains a model, so it has no segmentation; see its `report`, or predict with its `model_id`".to_owned()
         }
         JobState::Succeeded => return Ok(series),
         state => format!("has no result: its state is {state}"),
     };
     Err(Error::new(Reason::Conflict, format!("job `{job}` {problem}")).into())
-}
-
-pub(super) async fn segmentation(connection: &mut PgConnection, job: Uuid) -> Result<Segmentation> {
-    let query = sqlx::query_scalar::<_, String>(
-        "SELECT json_build_object(
-             'change_points',
-             (SELECT coalesce(json_agg(coalesce(exact_body, body) ORDER BY position), '[]')
-              FROM regimen.change_points WHERE job_id = $1),
-             'segments',
-             (SELECT coalesce(json_agg(body ORDER BY position), '[]') FROM regimen.segments WHERE job_id = $1),
-             'outliers', outliers,
-             'settings', settings,
-             'warnings', warnings
-         )::text FROM regimen.results WHERE job_id = $1",
-    );
-    Ok(document::decode(&query.bind(job).fetch_optional(connection).await?.ok_or_else(|| not_found("job", job))?)?)
-}
-
-pub(super) async fn insert(transaction: &mut PgConnection, job: Uuid, analysis: &Analysis) -> Result<()> {
-    let Analysis { result, parameters, scores: Scores { values: scores, threshold, .. }, embedding, expected, .. } =
-        analysis;
-    let Segmentation { change_points, segments, outliers, settings, warnings, .. } = result;
-    sqlx::query(
-        "INSERT INTO regimen.results
-             (job_id, settings, warnings, threshold, row_count, components, outliers, expected_columns)
-         VALUES ($1, $2::json, $3::json, $4, $5, $6, $7::json, $8::json)",
-    )
-    .bind(job)
-    .bind(document::encode(settings)?)
-    .bind(document::encode(warnings)?)
-    .bind(threshold)
-    .bind(scores.len() as i64)
-    .bind(embedding.ncols() as i64)
-    .bind(encode(outliers)?)
-    .bind(encode(&column(expected, |band| band.column.clone()))?)
-    .execute(&mut *transaction)
-    .await?;
-    let (bodies, exact_bodies): (Vec<_>, Vec<_>) = change_points.iter().map(change_bodies).collect::<Result<_>>()?;
-    sqlx::query(
-        "INSERT INTO regimen.change_points (job_id, position, body, exact_body, row_index, confidence)
-         SELECT $1, n - 1, body::json, exact_body::json, row_index, confidence
-         FROM unnest($2, $3, $4, $5) WITH ORDINALITY AS item (body, exact_body, row_index, confidence, n)",
-    )
-    .bind(job)
-    .bind(bodies)
-    .bind(exact_bodies)
-    .bind(column(change_points, |change| change.index as i64))
-    .bind(column(change_points, |change| change.confidence))
-    .execute(&mut *transaction)
-    .await?;
-    sqlx::query(
-        "INSERT INTO regimen.segments (job_id, position, body, first_row, end_row, regime)
-         SELECT $1, n - 1, body::json, first_row, end_row, regime
-         FROM unnest($2, $3, $4, $5) WITH ORDINALITY AS item (body, first_row, end_row, regime, n)",
-    )
-    .bind(job)
-    .bind(encode_all(segments)?)
-    .bind(column(segments, |segment| segment.start as i64))
-    .bind(column(segments, |segment| segment.end as i64))
-    .bind(column(segments, |segment| segment.regime as i64))
-    .execute(&mut *transaction)
-    .await?;
-    sqlx::query(
-        "INSERT INTO regimen.parameters (job_id, position, body, segment)
-         SELECT $1, n - 1, body::json, segment FROM unnest($2, $3) WITH ORDINALITY AS item (body, segment, n)",
-    )
-    .bind(job)
-    .bind(encode_all(parameters)?)
-    .bind(column(parameters, |model| model.segment as i64))
-    .execute(&mut *transaction)
-    .await?;
-    for (position, band) in expected.iter().enumerate() {
-        Array::Expected(job, position).write_numbers(transaction, band.values.view()).await?;
-    }
-    Array::Scores(job).write_numbers(transaction, ArrayView1::from(scores).insert_axis(Axis(1))).await?;
-    Array::Embedding(job).write_numbers(transaction, embedding.view()).await
-}
-
-/// A body that a server of the first release can read, and the exact one if that is another.
-fn change_bodies(change: &ChangePoint) -> Result<(String, Option<String>)> {
-    if change.kind != ChangeKind::Correlation {
-        return Ok((encode(change)?, None));
-    }
-    let nearest = updated!(ChangePoint { kind: ChangeKind::Dynamics, ..change.clone() });
-    Ok((encode(&nearest)?, Some(encode(change)?)))
-}
-
-fn column<T, V>(items: &[T], field: fn(&T) -> V) -> Vec<V> {
-    items.iter().map(field).collect()
-}
-
-fn encode_all<T: Item>(items: &[T]) -> Result<Vec<String>> {
-    items.iter().map(encode).collect()
-}
-
-/// JSON has no infinity or NaN. A result that held one would be stored and then never be readable, so it is refused.
-fn encode<T: Serialize + DeserializeOwned>(value: &T) -> Result<String> {
-    let body = document::encode(value)?;
-    match document::decode::<T>(&body) {
-        Ok(_) => Ok(body),
-        Err(_) => Err(Error::new(Reason::Numerical, "a figure in the result is not finite; rescale the data").into()),
-    }
 }

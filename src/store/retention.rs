@@ -16,7 +16,7 @@ const SWEEP_EVERY: Duration = Duration::from_secs(60);
 impl Store {
     /// Sweeps until the store is closed. Any number of processes may do so at once.
     pub async fn expire(self, retention: Duration) {
-        while !self.pool.is_closed() {
+        while !self.pool.raw.is_closed() {
             // A failure has been logged, and the next sweep makes up for it.
             if self.sweep(retention.as_secs_f64()).await != Ok(true) {
                 tokio::time::sleep(SWEEP_EVERY.min(retention)).await;

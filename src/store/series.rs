@@ -2,14 +2,14 @@
 
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
-use sqlx::PgConnection;
 use uuid::Uuid;
 
 use super::chunks::Array;
 use super::document::{self, FORMAT};
 use super::error::Result;
+use super::pool::Connection;
 use super::records::not_found;
-use super::{Owner, RequestKey, Store, StoredSeries};
+use super::{Listed, Owner, RequestKey, Store, StoredSeries};
 use crate::ingest::Ingested;
 use crate::series::FrameShape;
 use crate::{Error, Reason, Series};
@@ -51,13 +51,13 @@ impl Store {
     }
 
     /// The newest series whose ids come before `before`.
-    pub async fn list_series(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Vec<StoredSeries>> {
+    pub async fn list_series(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Listed<StoredSeries>> {
         let query = sqlx::query_as(
             "SELECT id, created_at, format, reading::text FROM regimen.series
              WHERE owner = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
         );
         let rows = query.bind(owner.as_str()).bind(before).bind(limit as i64).fetch_all(&self.pool).await?;
-        rows.into_iter().map(stored).collect()
+        Ok(rows.into_iter().map(|row: SeriesRow| (row.0, stored(row))).collect())
     }
 
     pub(super) async fn series_shape(&self, owner: &Owner, id: Uuid) -> Result<(usize, usize)> {
@@ -110,7 +110,7 @@ impl Store {
 
 /// Writes a series, unless its key is taken. If another transaction is writing that key, it waits for the outcome.
 pub(super) async fn insert(
-    connection: &mut PgConnection,
+    connection: &mut Connection,
     id: Uuid,
     owner: &Owner,
     Ingested { series, reading, .. }: &Ingested,
@@ -141,7 +141,7 @@ pub(super) async fn insert(
 }
 
 /// Keeps a series from being deleted until the transaction ends.
-pub(super) async fn hold(connection: &mut PgConnection, owner: &Owner, id: Uuid) -> Result<()> {
+pub(super) async fn hold(connection: &mut Connection, owner: &Owner, id: Uuid) -> Result<()> {
     let query = sqlx::query("SELECT FROM regimen.series WHERE owner = $1 AND id = $2 FOR KEY SHARE");
     let found = query.bind(owner.as_str()).bind(id).fetch_optional(connection).await?;
     Ok(found.map(drop).ok_or_else(|| not_found("series", id))?)

@@ -10,9 +10,9 @@ use uuid::Uuid;
 
 use super::document::{self, FORMAT};
 use super::error::Result;
-use super::{Owner, RequestKey, Store, not_found};
-use crate::Spec;
+use super::{Listed, Owner, RequestKey, Store, not_found};
 use crate::online::{Event, Monitor};
+use crate::{Control, Spec};
 
 /// A live series.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -41,6 +41,7 @@ pub(crate) struct Stream {
 #[schema(as = StreamOutline)]
 pub(crate) struct Outline {
     /// The settings with their defaults.
+    #[serde(deserialize_with = "crate::spec::lenient")]
     pub settings: Spec,
     /// The columns, which the first rows fix.
     pub columns: Vec<String>,
@@ -68,9 +69,9 @@ impl Step {
         })
     }
 
-    pub fn closing(monitor: Monitor) -> crate::Result<Self> {
+    pub fn closing(monitor: Monitor, control: &Control) -> crate::Result<Self> {
         let step = Self::to(&monitor, Vec::new())?;
-        Ok(Self { state: None, events: monitor.finish()?, ..step })
+        Ok(Self { state: None, events: monitor.finish_until(control)?, ..step })
     }
 }
 
@@ -78,7 +79,7 @@ type StreamRow = (Uuid, i16, String, String, i64, i64, DateTime<Utc>, Option<Dat
 
 fn stored((id, format, spec, outline, rows, events, created_at, closed_at): StreamRow) -> Result<Stream> {
     document::check_format(format)?;
-    let (spec, outline) = (document::decode(&spec)?, document::decode(&outline)?);
+    let (spec, outline) = (document::settings(&spec)?, document::decode(&outline)?);
     Ok(Stream {
         id,
         spec,
@@ -135,13 +136,13 @@ impl Store {
     }
 
     /// The newest streams whose ids come before `before`.
-    pub async fn list_streams(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Vec<Stream>> {
+    pub async fn list_streams(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Listed<Stream>> {
         let query = sqlx::query_as(
             "SELECT id, format, spec::text, outline::text, row_count, event_count, created_at, closed_at
              FROM regimen.streams WHERE owner = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
         );
         let rows = query.bind(owner.as_str()).bind(before).bind(limit as i64).fetch_all(&self.pool).await?;
-        rows.into_iter().map(stored).collect()
+        Ok(rows.into_iter().map(|row: StreamRow| (row.0, stored(row))).collect())
     }
 
     /// How many rows a stream has, and its state unless it is closed.

@@ -2,6 +2,7 @@
 
 use std::time::{Duration, Instant};
 
+use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use super::{DRAIN, RETRY_PAUSE, Worker};
@@ -16,6 +17,15 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 /// A job that has lost this many workers is taken to be what kills them.
 const MAX_LOST_ATTEMPTS: i32 = 3;
 
+/// A query that fails this often while the database answers will never succeed.
+const MAX_REFUSALS: usize = 5;
+
+/// How long an owner with nothing running waits before another owner's job gives way, and how often jobs ask.
+const STARVED_AFTER: Duration = Duration::from_secs(2);
+
+/// A product, and the memory that is reserved for it until it is stored.
+type Analysed = Result<(Product, OwnedSemaphorePermit)>;
+
 impl Worker {
     /// Succeeds only if the job no longer needs its ticket: it has ended, is deleted, or was queued anew.
     pub(super) async fn attempt(&self, job_id: Uuid) -> Result<()> {
@@ -27,79 +37,95 @@ impl Worker {
         let (began, control) = (Instant::now(), Control::default());
         let analysed = tokio::select! {
             analysed = self.analyse(&attempt, &control) => Some(analysed),
-            () = report_while_current(&attempt, &control) => None,
+            () = self.report_while_current(&attempt, &control) => None,
+            () = self.in_the_way(job_id) => None,
             () = self.drained() => None,
         };
         let written = match analysed {
-            Some(analysed) => conclude(&attempt, analysed).await?,
-            None => patiently(|| attempt.hand_back()).await?.then_some("handed_back"),
+            Some(analysed) => self.conclude(&attempt, analysed).await?,
+            None => self.patiently(|| attempt.hand_back()).await?.then_some("handed_back"),
         };
         let outcome = written.unwrap_or("abandoned");
         tracing::info!(outcome, seconds = began.elapsed().as_secs_f64(), "finished");
         METRICS.attempts.with_label_values(&[outcome]).inc();
-        if written.is_none() && patiently(|| attempt.job_is_live()).await? {
+        // If this fails, the oldest job is next.
+        let _ = self.store.choose_next(&attempt.owner).await;
+        if written.is_none() && self.patiently(|| attempt.job_is_live()).await? {
             return Err(Error::new(Reason::Conflict, "another worker has the job, and needs its ticket"));
         }
         Ok(())
     }
 
-    async fn analyse(&self, attempt: &Attempt, control: &Control) -> Result<Product> {
+    async fn analyse(&self, attempt: &Attempt, control: &Control) -> Analysed {
         if attempt.lost_before >= MAX_LOST_ATTEMPTS {
             let message = format!("{MAX_LOST_ATTEMPTS} workers died while running this job; it may need more memory");
             return Err(Error::new(Reason::Internal, message));
         }
-        let (spec, (rows, columns)) = (attempt.spec()?, patiently(|| attempt.shape()).await?);
+        let (spec, (rows, columns)) = (attempt.spec()?, self.patiently(|| attempt.shape()).await?);
         let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
-        let reserved = self.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
-        let (ingested, began) = (patiently(|| attempt.series()).await?, Instant::now());
+        let reserved = self.resources.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
+        let (ingested, began) = (self.patiently(|| attempt.series()).await?, Instant::now());
         // The reservation goes with the fit, which may take a moment to notice that it was given up.
-        let fit = self.threads.run(control, move |control| Ok((task.run(ingested, &spec, control)?, reserved)));
-        let (product, _) = fit.await?;
+        let fit =
+            self.resources.threads.run(control, move |control| Ok((task.run(ingested, &spec, control)?, reserved)));
+        let analysed = fit.await?;
         METRICS.fits.with_label_values(&[method.as_str()]).observe(began.elapsed().as_secs_f64());
-        Ok(product)
+        Ok(analysed)
     }
 
     async fn drained(&self) {
         self.stopping.cancelled().await;
         tokio::time::sleep(DRAIN).await;
     }
-}
 
-/// Ends the job and says how, unless the attempt no longer has it. An error is final: the same input would repeat it.
-async fn conclude(attempt: &Attempt, analysed: Result<Product>) -> Result<Option<&'static str>> {
-    let stored = match analysed {
-        Ok(product) => patiently(|| attempt.succeed(&product)).await,
-        Err(error) => Err(error),
-    };
-    let error = match stored {
-        Ok(written) => return Ok(written.then_some("succeeded")),
-        Err(error) => error,
-    };
-    let written = patiently(|| attempt.fail(&error)).await?;
-    if written {
-        tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
-        METRICS.failures.with_label_values(&[error.reason().as_str()]).inc();
-    }
-    Ok(written.then_some("failed"))
-}
-
-/// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
-async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(query: impl Fn() -> F) -> Result<T> {
-    loop {
-        match query().await.map_err(Error::from) {
-            Err(error) if error.reason() == Reason::Unavailable => {}
-            outcome => return outcome,
+    /// Returns when the job should go back to the queue, so that another owner gets a worker.
+    async fn in_the_way(&self, job_id: Uuid) {
+        loop {
+            tokio::time::sleep(STARVED_AFTER).await;
+            if self.store.in_the_way(STARVED_AFTER.as_secs_f64()).await == Ok(Some(job_id)) {
+                return;
+            }
         }
-        tokio::time::sleep(RETRY_PAUSE).await;
     }
-}
 
-/// Returns when the job was cancelled, deleted or given to another worker.
-async fn report_while_current(attempt: &Attempt, control: &Control) {
-    loop {
-        tokio::time::sleep(REPORT_EVERY).await;
-        if let Ok(false) = patiently(|| attempt.report(control.progress())).await {
-            return;
+    /// Ends the job and says how, unless the attempt no longer has it. An error is final: the same input would repeat it.
+    async fn conclude(&self, attempt: &Attempt, analysed: Analysed) -> Result<Option<&'static str>> {
+        let stored = match analysed {
+            Ok((product, _reserved)) => self.patiently(|| attempt.succeed(&product)).await,
+            Err(error) => Err(error),
+        };
+        let error = match stored {
+            Ok(written) => return Ok(written.then_some("succeeded")),
+            Err(error) => error,
+        };
+        let written = self.patiently(|| attempt.fail(&error)).await?;
+        if written {
+            tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
+            METRICS.failures.with_label_values(&[error.reason().as_str()]).inc();
+        }
+        Ok(written.then_some("failed"))
+    }
+
+    /// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
+    async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(&self, query: impl Fn() -> F) -> Result<T> {
+        let mut refusals = 0;
+        loop {
+            match query().await.map_err(Error::from) {
+                Err(error) if error.reason() == Reason::Unavailable && refusals < MAX_REFUSALS => {}
+                outcome => return outcome,
+            }
+            refusals += usize::from(self.store.ping().await.is_ok());
+            tokio::time::sleep(RETRY_PAUSE).await;
+        }
+    }
+
+    /// Returns when the job was cancelled, deleted or given to another worker.
+    async fn report_while_current(&self, attempt: &Attempt, control: &Control) {
+        loop {
+            tokio::time::sleep(REPORT_EVERY).await;
+            if let Ok(false) = self.patiently(|| attempt.report(control.progress())).await {
+                return;
+            }
         }
     }
 }

@@ -1,7 +1,6 @@
 //! The workers: they take jobs from the queue, segment or train, and store what comes of it.
 
 mod attempt;
-mod memory;
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -10,8 +9,7 @@ use graphile_worker::{IntoTaskHandlerResult, TaskHandler, WorkerContext};
 use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
-use self::memory::Budget;
-use crate::compute::Threads;
+use crate::compute::{Budget, Resources, Threads};
 use crate::store::{Delivery, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason};
 
@@ -28,11 +26,11 @@ const RETRY_PAUSE: Duration = Duration::from_millis(500);
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Jobs")]
 pub(crate) struct Terms {
-    /// How long a fit may run before its job fails, and a prediction before its request does.
+    /// How long a fit may run before its job fails, and an append or a prediction before its request does.
     #[arg(long, env = "REGIMEN_JOB_DEADLINE", value_name = "TIME", default_value = "1h")]
     #[arg(value_parser = crate::duration::parse)]
     job_deadline: Duration,
-    /// The memory for this process's fits together. Default: three quarters of the machine's or the container's.
+    /// The memory for this process's fits, appends and predictions. Default: three quarters of the machine's or the container's.
     #[arg(long, env = "REGIMEN_MEMORY_BUDGET", value_name = "MIB")]
     memory_budget: Option<NonZero<u32>>,
     /// The silence after which a worker is presumed dead. Give every process the same.
@@ -46,8 +44,8 @@ pub(crate) struct Terms {
 }
 
 impl Terms {
-    pub fn threads(&self) -> Threads {
-        Threads::new(self.nice, self.job_deadline)
+    pub fn resources(&self) -> Resources {
+        Resources { threads: Threads::new(self.nice, self.job_deadline), budget: Budget::new(self.memory_budget) }
     }
 }
 
@@ -57,16 +55,14 @@ struct Worker {
     store: Store,
     delivery: Delivery,
     terms: Terms,
-    threads: Threads,
-    budget: Budget,
+    resources: Resources,
     stopping: CancellationToken,
 }
 
 /// Runs up to `slots` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
-pub(crate) async fn run(store: Store, slots: usize, terms: Terms, stopping: CancellationToken) {
-    let (threads, budget) = (terms.threads(), Budget::new(terms.memory_budget));
-    tracing::info!(workers = slots, memory_budget_mib = budget.mebibytes, "taking jobs");
-    let worker = Worker { delivery: Delivery::start(&store), store, terms, threads, budget, stopping };
+pub(crate) async fn run(store: Store, slots: usize, terms: Terms, resources: Resources, stopping: CancellationToken) {
+    tracing::info!(workers = slots, memory_budget_mib = resources.budget.mebibytes, "taking jobs");
+    let worker = Worker { delivery: Delivery::start(&store), store, terms, resources, stopping };
     futures::future::join_all((0..slots).map(|_| worker.keep_slot())).await;
 }
 

@@ -10,7 +10,7 @@ use nix::sys::signal::Signal;
 use nix::unistd::{User, geteuid};
 use tempfile::TempDir;
 
-use crate::harness::{BINARY, Expect, Server, command, job_path, serve, step_csv};
+use crate::harness::{BINARY, Expect, Process, Server, command, job_path, serve, step_csv};
 
 async fn keeps_results_through_restarts(command: impl Fn() -> Command, data_dir: &Path) {
     let mut server = Server::spawn(&mut command(), data_dir);
@@ -39,24 +39,54 @@ async fn results_outlive_the_server_in_an_awkward_folder() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn an_ordinary_user_gets_a_cluster_in_their_home() {
-    let home = TempDir::new().unwrap();
-    let user = geteuid().is_root().then(|| User::from_name("nobody").unwrap().unwrap());
+    keeps_a_cluster_at_home(User::from_name("nobody").unwrap().unwrap().uid.as_raw()).await;
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test(flavor = "multi_thread")]
+async fn a_user_needs_no_name() {
+    keeps_a_cluster_at_home((50_000..).find(|&id| User::from_uid(id.into()).unwrap().is_none()).unwrap()).await;
+}
+
+/// As this user if the test is root.
+async fn keeps_a_cluster_at_home(user: u32) {
+    let (home, user) = (TempDir::new().unwrap(), geteuid().is_root().then_some(user));
     // The build folder may be closed to that user.
-    let binary = user.as_ref().map_or(BINARY.into(), |_| home.path().join("regimen"));
-    if let Some(user) = &user {
+    let binary = user.map_or(BINARY.into(), |_| home.path().join("regimen"));
+    if user.is_some() {
         // Copied by another process: a file that this one had open for writing could still be busy in a fork.
         assert!(Command::new("cp").arg(BINARY).arg(&binary).status().unwrap().success());
-        chown(home.path(), Some(user.uid.as_raw()), None).unwrap();
+        chown(home.path(), user, None).unwrap();
     }
     let as_user = || {
         let mut command = command(&binary);
         command.args(["serve", "--listen", "127.0.0.1:0"]).env("HOME", home.path()).current_dir(home.path());
-        if let Some(user) = &user {
-            command.uid(user.uid.as_raw()).gid(user.gid.as_raw());
+        if let Some(user) = user {
+            command.uid(user).gid(user);
         }
         command
     };
     keeps_results_through_restarts(as_user, &home.path().join(".local/share/regimen")).await;
+}
+
+#[cfg(target_os = "linux")]
+#[tokio::test(flavor = "multi_thread")]
+async fn lock_files_that_name_some_other_process_are_stale() {
+    let folder = TempDir::new().unwrap();
+    let server = Server::spawn(&mut serve(BINARY, folder.path()), folder.path());
+    let job = server.segment("method=gp&window=20", step_csv(120)).await;
+    let locks = ["data/postmaster.pid", ".s.PGSQL.5432.lock"].map(|name| server.socket_folder().join(name));
+    let texts = locks.each_ref().map(|lock| fs::read_to_string(lock).unwrap());
+    let account = server.socket_folder().metadata().unwrap();
+    drop(server);
+
+    let other = Process(Command::new("sleep").arg("600").uid(account.uid()).spawn().unwrap());
+    for (lock, text) in locks.iter().zip(texts) {
+        fs::write(lock, format!("{}\n{}", other.0.id(), text.split_once('\n').unwrap().1)).unwrap();
+        chown(lock, Some(account.uid()), None).unwrap();
+    }
+    let server = Server::spawn(&mut serve(BINARY, folder.path()), folder.path());
+    assert_eq!(server.get(&job_path(&job)).json_with(200).await, job);
 }
 
 fn refusal(command: &mut Command) -> String {

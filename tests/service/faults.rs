@@ -15,7 +15,7 @@ use crate::harness::{
 };
 use crate::postgres::Postgres;
 
-const API_ONLY: [&str; 2] = ["--workers", "0"];
+pub const API_ONLY: [&str; 2] = ["--workers", "0"];
 
 /// So that a rescue need not wait out the default.
 const HASTY: [&str; 2] = ["--worker-timeout", "3s"];
@@ -24,24 +24,24 @@ const HASTY: [&str; 2] = ["--worker-timeout", "3s"];
 const BEFORE_FIT: &str = "BEGIN; LOCK regimen.series_chunks";
 
 /// Holds a worker within the transaction that stores its result, with the job's row locked.
-const WITHIN_RESULT: &str = "BEGIN; LOCK regimen.results IN SHARE MODE";
+pub const WITHIN_RESULT: &str = "BEGIN; LOCK regimen.results IN SHARE MODE";
 
-const ONE_IS_HELD: &str = "SELECT count(*) > 0 FROM pg_locks WHERE NOT granted AND locktype = 'relation'";
+pub const ONE_IS_HELD: &str = "SELECT count(*) > 0 FROM pg_locks WHERE NOT granted AND locktype = 'relation'";
 const NO_TICKETS: &str = "SELECT count(*) = 0 FROM regimen_queue.jobs";
-const ATTEMPTS: &str = "SELECT sum(attempt) FROM regimen.jobs";
+pub const ATTEMPTS: &str = "SELECT sum(attempt) FROM regimen.jobs";
 
 /// The barrier stands until it is dropped.
-async fn barrier(server: &Server, lock: &'static str) -> PgConnection {
+pub async fn barrier(server: &Server, lock: &'static str) -> PgConnection {
     let mut connection = server.database().await;
     sqlx::raw_sql(lock).execute(&mut connection).await.unwrap();
     connection
 }
 
-async fn ended(server: &Server, job: &str) -> Value {
+pub async fn ended(server: &Server, job: &str) -> Value {
     server.get(&format!("{job}?wait=170")).json_with(200).await
 }
 
-async fn assert_whole(server: &Server, job: &str) -> Value {
+pub async fn assert_whole(server: &Server, job: &str) -> Value {
     let job = ended(server, job).await;
     assert_eq!(job["result"], local_result(QUICK, step_csv(120).as_bytes()), "{job}");
     job
@@ -223,6 +223,11 @@ async fn processes_that_start_together_migrate_once_and_speak_tls() {
     let untrusted = url.split("&sslrootcert").next().unwrap();
     let refusal = serve(BINARY, postgres.folder()).env("DATABASE_URL", untrusted).output().unwrap();
     assert!(String::from_utf8(refusal.stderr).unwrap().contains("certificate"));
+
+    // The system's trust store is wherever this variable says.
+    let mut trusting = serve(BINARY, postgres.folder());
+    trusting.env("DATABASE_URL", untrusted).env("SSL_CERT_FILE", url.rsplit('=').next().unwrap());
+    assert_whole(&Server::spawn(&mut trusting, postgres.folder()), &job).await;
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -16,11 +16,11 @@ fn data(content: Content) -> pb::SeriesData {
     pb::SeriesData { content: Some(content), ..Default::default() }
 }
 
-fn piece(content: Content) -> pb::CreateSeriesRequest {
+pub fn piece(content: Content) -> pb::CreateSeriesRequest {
     pb::CreateSeriesRequest { series: Some(data(content)), ..Default::default() }
 }
 
-fn numbers(values: Vec<f64>) -> Content {
+pub fn numbers(values: Vec<f64>) -> Content {
     Content::Values(pb::Values { values, ..Default::default() })
 }
 
@@ -33,7 +33,7 @@ pub async fn all<T>(reply: Result<Response<Streaming<T>>, Status>) -> Vec<T> {
 }
 
 #[track_caller]
-fn assert_refused<T: std::fmt::Debug>(reply: Result<T, Status>, code: Code, reason: &str, cause: &str) {
+pub fn assert_refused<T: std::fmt::Debug>(reply: Result<T, Status>, code: Code, reason: &str, cause: &str) {
     let status = reply.unwrap_err();
     let info = status.get_details_error_info().unwrap_or_else(|| panic!("{status:?} has no ErrorInfo"));
     assert_eq!((status.code(), &*info.reason, &*info.domain), (code, reason, "regimen"), "{status:?}");

@@ -123,6 +123,20 @@ impl Server {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Whether the library is at work, on threads of its own. Only Linux says.
+    pub fn is_computing(&self) -> bool {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.0.id())).unwrap();
+        threads.flatten().any(|thread| std::fs::read(thread.path().join("comm")).is_ok_and(|name| name == b"fit\n"))
+    }
+
+    pub async fn execute(&self, statements: &'static str) {
+        sqlx::raw_sql(statements).execute(&mut self.database().await).await.unwrap();
+    }
+
+    pub fn socket_folder(&self) -> PathBuf {
+        self.data_dir.join("postgres")
+    }
+
     pub fn key(&self, owner: &str) -> String {
         self.keys(&["create", owner]).trim().to_owned()
     }
@@ -226,7 +240,11 @@ pub struct Events {
 
 impl Events {
     pub async fn of(server: &Server, job: &str) -> Self {
-        let response = server.get(&format!("{job}/events")).send().await.unwrap();
+        Self::from(server.get(&format!("{job}/events"))).await
+    }
+
+    pub async fn from(request: RequestBuilder) -> Self {
+        let response = request.send().await.unwrap();
         assert_eq!(response.headers()["content-type"], "text/event-stream");
         Self { response, buffer: String::new() }
     }

@@ -9,18 +9,18 @@ use tonic_types::StatusExt;
 
 use crate::harness::{Expect, QUICK, Server, job_path, pb, step_csv};
 
-async fn connect(server: &Server, opening: &str) -> TcpStream {
+pub async fn connect(server: &Server, opening: &str) -> TcpStream {
     let mut stream = TcpStream::connect(server.url.trim_start_matches("http://")).await.unwrap();
     stream.write_all(opening.as_bytes()).await.unwrap();
     stream
 }
 
-fn upload_head(bytes: usize) -> String {
+pub fn upload_head(bytes: usize) -> String {
     format!("POST /v1/series HTTP/1.1\r\nhost: localhost\r\nconnection: close\r\ncontent-length: {bytes}\r\n\r\n")
 }
 
 /// What the server says before it closes the connection.
-async fn last_words(stream: &mut (impl AsyncReadExt + Unpin)) -> String {
+pub async fn last_words(stream: &mut (impl AsyncReadExt + Unpin)) -> String {
     let mut words = Vec::new();
     let _ = stream.read_to_end(&mut words).await;
     String::from_utf8_lossy(&words).into_owned()
@@ -78,7 +78,7 @@ async fn stalled_clients_are_cut_off_and_uploads_take_turns() {
     let stalled = join_all(openings.map(async |opening| last_words(&mut connect(&server, opening).await).await)).await;
     assert!(stalled[3].starts_with("HTTP/1.1 408") && stalled[3].contains("TIMEOUT"), "{stalled:?}");
 
-    // An upload that keeps its turn by keeping up its pace, until another has been refused.
+    // An upload that keeps its turn by keeping up its pace, until another large one has been refused.
     let (mut reader, mut writer) =
         connect(&server, &(upload_head(400 << 20) + &"1\n".repeat(200_000))).await.into_split();
     let steady = async {
@@ -88,8 +88,8 @@ async fn stalled_clients_are_cut_off_and_uploads_take_turns() {
     };
     let refused = async {
         loop {
-            server.get("/v1/jobs").json_with(200).await;
-            let reply = server.post("/v1/series").body(step_csv(9)).send().await.unwrap();
+            server.post("/v1/series").body(step_csv(9)).json_with(201).await;
+            let reply = server.post("/v1/series").body("1\n".repeat(140_000)).send().await.unwrap();
             if reply.status() != 201 {
                 break reply.json::<Value>().await.unwrap();
             }

@@ -43,10 +43,7 @@ impl Postgres {
         }
         fs::write(data.join("pg_hba.conf"), "hostssl all all 127.0.0.1/32 trust\n").unwrap();
 
-        // Below the range that port 0 draws from, so that no other test takes it while the server is stopped.
-        let ports = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
-        let port = ports.take(100).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap();
-        let mut postgres = Self { process: None, program, port, folder };
+        let mut postgres = Self { process: None, program, port: free_port(), folder };
         postgres.resume();
         postgres
     }
@@ -85,6 +82,12 @@ impl Postgres {
     fn data(&self) -> PathBuf {
         self.folder().join("postgres/data")
     }
+}
+
+/// Below the range that port 0 draws from, so that no other test takes it while nothing listens there.
+pub fn free_port() -> u16 {
+    let ports = std::iter::repeat_with(|| rand::random_range(20_000..30_000));
+    ports.take(100).find(|&port| TcpListener::bind(("127.0.0.1", port)).is_ok()).unwrap()
 }
 
 impl Drop for Postgres {

@@ -15,7 +15,7 @@ fn steps(rows: usize) -> Vec<f64> {
     step(2 * rows).into_iter().take(rows).enumerate().map(|(row, noise)| noise + (row / 150 % 2 * 9) as f64).collect()
 }
 
-async fn create(server: &Server, spec: &Value) -> String {
+pub async fn create(server: &Server, spec: &Value) -> String {
     let stream = server.post("/v1/streams").json(&json!({"spec": spec})).json_with(201).await;
     format!("/v1/streams/{}", stream["id"].as_str().unwrap())
 }

@@ -32,7 +32,7 @@ crate::spec::choice! {
         Forbidden = "FORBIDDEN",
         /// The key has sent too many requests; the request may be repeated.
         RateLimited = "RATE_LIMITED",
-        /// The queue is full, or the server is busy with other uploads; the request may be repeated.
+        /// The queue is full, or the server is busy with other requests; the request may be repeated.
         Overloaded = "OVERLOADED",
         /// The request arrived too slowly.
         Timeout = "TIMEOUT",

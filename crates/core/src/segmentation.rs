@@ -47,6 +47,7 @@ pub struct Segmentation {
     #[serde(default)]
     pub outliers: Vec<Outlier>,
     /// Every value used, the chosen ones too. As a spec, it gives this result again.
+    #[serde(deserialize_with = "crate::spec::lenient")]
     pub settings: Spec,
     /// What was done to the data, or went differently than asked.
     pub warnings: Vec<String>,

@@ -143,6 +143,7 @@ pub struct Reading {
     /// For images, the size of a frame after any resizing.
     pub frame: Option<FrameShape>,
     /// Every setting used, the guessed ones too. Given again, they read the file the same way.
+    #[serde(deserialize_with = "regimen_core::spec::lenient")]
     pub options: ReadOptions,
     /// What was left out, reordered or assumed.
     pub warnings: Vec<String>,

@@ -26,6 +26,7 @@ pub struct Report {
     /// What the method learnt.
     pub learnt: Learnt,
     /// Every value used, the chosen ones too. As a spec, it gives this model again.
+    #[serde(deserialize_with = "regimen_core::spec::lenient")]
     pub settings: Spec,
     /// What was done to the data, or went differently than asked.
     pub warnings: Vec<String>,

@@ -47,7 +47,7 @@ impl pb::regimen_server::Regimen for Handlers {
                 agree("request_id", &mut key, given(request_id))?;
                 pieces.push(series.unwrap_or_default(), caller.limits())?;
             }
-            Ok(replies::series(caller.create_series(pieces.finish().await?, key).await?)?.into())
+            Ok(replies::series(caller.create_series(pieces.finish(caller.limits()).await?, key).await?)?.into())
         })
         .await
     }

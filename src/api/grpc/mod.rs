@@ -1,5 +1,6 @@
 //! The gRPC API, with health, reflection and gRPC-Web.
 
+mod codec;
 mod errors;
 mod handlers;
 mod models;
@@ -46,8 +47,8 @@ const ENVELOPE_BYTES: usize = 64 << 10;
 pub(super) async fn router(backend: &Backend) -> Result<Router> {
     let (reporter, health) = tonic_health::server::health_reporter();
     // Before the first request, which would otherwise find the service unknown.
-    report_health(backend, &reporter).await;
-    tokio::spawn(keep_reporting_health(backend.clone(), reporter));
+    let first = report_health(backend, &reporter, None).await;
+    tokio::spawn(keep_reporting_health(backend.clone(), reporter, first));
     let reflection = || {
         Builder::configure()
             .register_encoded_file_descriptor_set(DESCRIPTORS)
@@ -69,16 +70,20 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
         .layer(tonic_web::GrpcWebLayer::new()))
 }
 
-async fn report_health(backend: &Backend, reporter: &HealthReporter) {
+/// Watchers are sent whatever is reported, so the status is reported only if it is not the `last`.
+async fn report_health(backend: &Backend, reporter: &HealthReporter, last: Option<ServingStatus>) -> ServingStatus {
     let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
-    for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME, models_server::SERVICE_NAME] {
-        reporter.set_service_status(name, status).await;
+    if last != Some(status) {
+        for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME, models_server::SERVICE_NAME] {
+            reporter.set_service_status(name, status).await;
+        }
     }
+    status
 }
 
-async fn keep_reporting_health(backend: Backend, reporter: HealthReporter) {
+async fn keep_reporting_health(backend: Backend, reporter: HealthReporter, mut status: ServingStatus) {
     loop {
         tokio::time::sleep(HEALTH_CHECK_EVERY).await;
-        report_health(&backend, &reporter).await;
+        status = report_health(&backend, &reporter, Some(status)).await;
     }
 }

@@ -6,8 +6,9 @@ use serde::de::DeserializeOwned;
 use crate::spec::Settings;
 use crate::{Error, Reason, Result};
 
-pub(super) fn from_message<S: Settings>(message: Option<impl Serialize>) -> Result<S> {
+pub(super) fn from_message<S: Settings>(message: Option<impl Serialize + prost::Message>) -> Result<S> {
     let Some(message) = message else { return Ok(S::default()) };
+    crate::service::check_settings(message.encoded_len())?;
     let object = serde_json::to_value(message).map_err(mismatch)?;
     // Unset fields are skipped, so a null is what JSON made of a NaN or an infinity.
     if let Some((name, _)) = object.as_object().into_iter().flatten().find(|(_, value)| value.is_null()) {
@@ -70,7 +71,7 @@ mod tests {
     #[test]
     fn zero_and_false_are_values_and_nan_is_refused() {
         let message = pb::Spec { standardise: Some(false), window: Some(0), ..Default::default() };
-        let spec: Spec = from_message(Some(&message)).unwrap();
+        let spec: Spec = from_message(Some(message.clone())).unwrap();
         assert_eq!(spec, regimen_core::updated!(Spec { standardise: Some(false), window: Some(0), ..Spec::default() }));
         assert_eq!(to_message(&spec).unwrap(), Some(message));
         let nan = from_message::<Spec>(Some(pb::Spec { alpha: Some(f64::NAN), ..Default::default() }));

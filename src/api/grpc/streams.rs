@@ -6,6 +6,7 @@ use tonic::{Request, Streaming};
 use super::errors::{CallError, reply, status};
 use super::handlers::{Replies, Reply, given, open, paging};
 use super::replies::{page, timestamp};
+use super::upload::row_width;
 use super::{pb, settings};
 use crate::Result;
 use crate::online::Event;
@@ -94,7 +95,7 @@ impl pb::streams_server::Streams for Handlers {
 
 fn points(pb::AppendRequest { id, offset, values }: pb::AppendRequest) -> (String, Points) {
     let pb::Values { values, width, columns, times } = values.unwrap_or_default();
-    let width = if width == 0 { columns.len().max(1) } else { width as usize };
+    let width = row_width(width, &columns);
     (id, Points { offset: offset.map(|offset| offset as usize), values, width, columns, times })
 }
 

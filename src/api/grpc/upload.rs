@@ -6,7 +6,7 @@ use serde::Serialize;
 use super::pb::series_data::Content;
 use super::{pb, settings};
 use crate::ingest::{Limits, Part};
-use crate::service::{Upload, blocking};
+use crate::service::{Upload, blocking, check_files};
 use crate::{Error, Reason, Result};
 
 /// What has arrived so far.
@@ -23,7 +23,7 @@ impl Pieces {
     pub async fn whole(data: pb::SeriesData, limits: &Limits) -> Result<Upload> {
         let mut pieces = Self::default();
         pieces.push(data, limits)?;
-        pieces.finish().await
+        pieces.finish(limits).await
     }
 
     pub fn push(
@@ -40,6 +40,7 @@ impl Pieces {
                     Some(file) => file.bytes.extend(bytes),
                     None => {
                         self.count(file_name.len(), limits)?;
+                        check_files(self.files.len() + 1)?;
                         self.files.push(Part { name: file_name, bytes });
                     }
                 }
@@ -49,6 +50,7 @@ impl Pieces {
                 let (pb::Values { values, width, columns, times }, all) = (piece, self.values.get_or_insert_default());
                 agree("width", &mut all.width, width)?;
                 agree("columns", &mut all.columns, columns)?;
+                limits.check_shape(all.times.len() + times.len(), 1)?;
                 all.values.extend(values);
                 all.times.extend(times);
             }
@@ -56,16 +58,19 @@ impl Pieces {
         Ok(())
     }
 
-    pub async fn finish(self) -> Result<Upload> {
+    pub async fn finish(self, limits: &Limits) -> Result<Upload> {
         let options = settings::from_message(self.options)?;
+        let is_counted = self.values.is_some();
         let files = match (self.values, self.files.is_empty()) {
             (None, false) => self.files,
             (Some(values), true) => {
+                let width = row_width(values.width, &values.columns);
+                limits.check_shape(values.values.len() / width, width)?;
                 vec![Part { name: String::new(), bytes: blocking(move || as_json(&values)).await? }]
             }
             _ => return Err(Error::request("a series needs exactly one of `file` and `values`")),
         };
-        Ok(Upload { files, options })
+        Ok(Upload { files, options, is_counted })
     }
 
     fn count(&mut self, bytes: usize, limits: &Limits) -> Result<()> {
@@ -84,6 +89,11 @@ pub(super) fn agree<T: Default + PartialEq>(name: &str, held: &mut T, given: T) 
     Ok(())
 }
 
+/// The `width` of some values, which by default is the number of their `columns`, or else 1.
+pub(super) fn row_width(width: u64, columns: &[String]) -> usize {
+    if width == 0 { columns.len().max(1) } else { width as usize }
+}
+
 /// Values take the way of REST's inline series, so that the same rules and limits hold for both.
 fn as_json(pb::Values { values, width, columns, times }: &pb::Values) -> Result<Vec<u8>> {
     #[derive(Serialize)]
@@ -95,7 +105,7 @@ fn as_json(pb::Values { values, width, columns, times }: &pb::Values) -> Result<
         times: &'a [String],
     }
 
-    let width = if *width == 0 { columns.len().max(1) } else { *width as usize };
+    let width = row_width(*width, columns);
     if values.len() % width != 0 {
         return Err(Error::input(format!("{} values do not make whole rows of {width}", values.len())));
     }

@@ -1,24 +1,19 @@
 //! Request bodies. Only multipart is known by its content type; curl labels any other file as a form.
 
-use std::collections::HashMap;
+use std::io::Read;
 
 use axum::body::Bytes;
-use axum::extract::multipart::MultipartError;
-use axum::extract::{FromRequest, Multipart, Request};
-use axum::http::header::{CONTENT_LENGTH, CONTENT_TYPE};
+use axum::extract::{DefaultBodyLimit, FromRequest, Multipart, Request};
+use axum::http::header::{CONTENT_ENCODING, CONTENT_LENGTH, CONTENT_TYPE};
 use axum::http::{HeaderName, StatusCode};
+use flate2::read::MultiGzDecoder;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
-use serde_json::Value;
-use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::Problem;
-use super::query::Query;
-use crate::ingest::{Limits, Part, ReadOptions};
-use crate::service::{Backend, Source, Upload, blocking};
-use crate::spec::Settings;
-use crate::{Error, Result, Spec};
+use crate::ingest::Part;
+use crate::service::{APPEND_BYTES, Backend, Service, check_files, check_settings, fault};
+use crate::{Error, Reason, Result};
 
 /// A raw body as one file, or a form's files and other fields.
 pub(super) struct Body {
@@ -30,116 +25,117 @@ impl FromRequest<Backend> for Body {
     type Rejection = Problem;
 
     async fn from_request(request: Request, backend: &Backend) -> Result<Self, Problem> {
+        Ok(Self::read(request, Limit::of(backend)).await?)
+    }
+}
+
+/// The body of a request to a stream.
+pub(super) struct StreamBody(pub Body);
+
+impl FromRequest<Backend> for StreamBody {
+    type Rejection = Problem;
+
+    async fn from_request(request: Request, backend: &Backend) -> Result<Self, Problem> {
+        let refusal = Error::new(Reason::TooLarge, format!("a request to a stream is at most {APPEND_BYTES} bytes"));
+        let limit = Some(Limit::of(backend)).filter(|limit| limit.bytes < APPEND_BYTES);
+        Ok(Self(Body::read(request, limit.unwrap_or(Limit { bytes: APPEND_BYTES, refusal })).await?))
+    }
+}
+
+/// The most bytes in a body, as it arrives and once it is decompressed.
+#[derive(Clone)]
+struct Limit {
+    bytes: usize,
+    refusal: Error,
+}
+
+impl Limit {
+    fn of(backend: &Backend) -> Self {
         let limits = backend.limits();
-        limits.check_bytes(header(&request, CONTENT_LENGTH).parse().unwrap_or(0))?;
-        if header(&request, CONTENT_TYPE).to_ascii_lowercase().starts_with("multipart/form-data") {
-            let form =
-                Multipart::from_request(request, &()).await.map_err(|error| Error::request(error.body_text()))?;
-            let body = read_form(form).await.map_err(|error| refusal(error.status(), error.body_text(), limits))?;
-            if body.files.is_empty() {
-                return Err(Error::request("the form holds no file; with curl, send one as -F file=@PATH").into());
-            }
-            return Ok(body);
-        }
-        let bytes = Bytes::from_request(request, &()).await;
-        let bytes = bytes.map_err(|error| refusal(error.status(), error.body_text(), limits))?;
-        Ok(Self { files: vec![Part { name: String::new(), bytes: bytes.into() }], fields: Vec::new() })
+        Self { bytes: limits.max_bytes, refusal: limits.check_bytes(usize::MAX).err().unwrap_or_else(fault) }
+    }
+
+    fn check(&self, bytes: usize) -> Result<()> {
+        if bytes > self.bytes { Err(self.refusal.clone()) } else { Ok(()) }
+    }
+
+    /// The framework cuts off a body of unstated length at the limit; the caller hears of it in our words.
+    fn restate(&self, status: StatusCode, text: String) -> Error {
+        if status == StatusCode::PAYLOAD_TOO_LARGE { self.refusal.clone() } else { Error::request(text) }
     }
 }
 
 impl Body {
-    /// Takes a file, or the body of a job, with two groups of settings. The first may also be that body's `spec`.
-    pub async fn with_series<S: Settings, T: Settings>(self, mut query: Query) -> Result<(Source, S, T)> {
-        let (request, body) = blocking(move || Ok((JobRequest::detect(&self)?, self))).await?;
-        query.extend(body.fields);
-        let spec = query.take_into(request.as_ref().map_or(Ok(S::default()), JobRequest::spec)?)?;
-        let (others, options) = (query.take()?, query.take_last()?);
-        let source = match request {
-            Some(request) => request.into_source(options)?,
-            None => Source::Upload(Box::new(Upload { files: body.files, options })),
-        };
-        Ok((source, spec, others))
-    }
-}
-
-fn header(request: &Request, name: HeaderName) -> &str {
-    request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default()
-}
-
-async fn read_form(mut form: Multipart) -> Result<Body, MultipartError> {
-    let mut body = Body { files: Vec::new(), fields: Vec::new() };
-    while let Some(field) = form.next_field().await? {
-        match (field.file_name().map(String::from), field.name().unwrap_or_default().to_owned()) {
-            (None, name) if name != "file" => body.fields.push((name, field.text().await?)),
-            (name, _) => body.files.push(Part { name: name.unwrap_or_default(), bytes: field.bytes().await?.into() }),
+    async fn read(mut request: Request, limit: Limit) -> Result<Self> {
+        limit.check(header(&request, CONTENT_LENGTH).parse().unwrap_or(0))?;
+        DefaultBodyLimit::max(limit.bytes).apply(&mut request);
+        let request = decoded(request, &limit).await?;
+        if header(&request, CONTENT_TYPE).starts_with("multipart/form-data") {
+            return Self::read_form(request, &limit).await;
         }
+        let bytes = collect(request, &limit).await?.into();
+        Ok(Self { files: vec![Part { name: String::new(), bytes }], fields: Vec::new() })
     }
-    Ok(body)
-}
 
-/// The framework cuts off a body of unstated length at the limit; the caller hears of it in the reader's words.
-fn refusal(status: StatusCode, text: String, limits: &Limits) -> Error {
-    match limits.check_bytes(usize::MAX) {
-        Err(too_large) if status == StatusCode::PAYLOAD_TOO_LARGE => too_large,
-        _ => Error::request(text),
-    }
-}
-
-/// A job on a stored series, or on one given here. It needs one of `series_id` and `series`.
-#[derive(Deserialize, ToSchema)]
-#[serde(deny_unknown_fields, expecting = "an object with `series_id` or `series`, and `spec`")]
-pub(super) struct JobRequest {
-    /// The id of an uploaded series.
-    series_id: Option<String>,
-    /// A series to store with the job.
-    #[schema(value_type = Option<InlineSeries>)]
-    series: Option<Box<RawValue>>,
-    // Read in a second step, so that a bad setting keeps its own reason.
-    #[schema(value_type = Option<Spec>)]
-    spec: Option<Value>,
-}
-
-impl JobRequest {
-    pub fn parse(body: &Body) -> Result<Self> {
-        match &body.files[..] {
-            [only] if body.fields.is_empty() && only.bytes.trim_ascii_start().starts_with(b"{") => {
-                serde_json::from_slice(&only.bytes)
-                    .map_err(|error| Error::request(format!("the body is invalid: {error}")))
+    async fn read_form(request: Request, limit: &Limit) -> Result<Self> {
+        let restate =
+            |error: axum::extract::multipart::MultipartError| limit.restate(error.status(), error.body_text());
+        let mut form =
+            Multipart::from_request(request, &()).await.map_err(|error| Error::request(error.body_text()))?;
+        let (mut body, mut settings) = (Self { files: Vec::new(), fields: Vec::new() }, 0);
+        while let Some(field) = form.next_field().await.map_err(restate)? {
+            let (file_name, name) = (field.file_name().map(String::from), field.name().unwrap_or_default().to_owned());
+            if file_name.is_none() && name != "file" {
+                let text = field.text().await.map_err(restate)?;
+                settings += size_of::<(String, String)>() + name.len() + text.len();
+                check_settings(settings)?;
+                body.fields.push((name, text));
+            } else {
+                check_files(body.files.len() + 1)?;
+                let bytes = field.bytes().await.map_err(restate)?.into();
+                body.files.push(Part { name: file_name.unwrap_or_default(), bytes });
             }
-            _ => Err(Error::request(
-                "the body must be a JSON object; a file goes to /v1/series, /v1/segment or /v1/train",
-            )),
         }
-    }
-
-    /// The request, if the body is one and not a file of data. An object with a `spec` is never taken for data, since
-    /// its settings would be passed over in silence.
-    fn detect(body: &Body) -> Result<Option<Self>> {
-        let has_spec = |file: &Part| {
-            serde_json::from_slice::<HashMap<String, IgnoredAny>>(&file.bytes)
-                .is_ok_and(|keys| keys.contains_key("spec"))
-        };
-        match Self::parse(body) {
-            Ok(request) => Ok((request.series_id.is_some() || request.series.is_some()).then_some(request)),
-            Err(error) if body.files.iter().any(has_spec) => Err(error),
-            Err(_) => Ok(None),
+        if body.files.is_empty() {
+            return Err(Error::request("the form holds no file; with curl, send one as -F file=@PATH"));
         }
+        Ok(body)
     }
+}
 
-    pub fn spec<S: Settings>(&self) -> Result<S> {
-        self.spec.as_ref().map_or(Ok(S::default()), S::from_json)
-    }
+/// In lower case.
+fn header(request: &Request, name: HeaderName) -> String {
+    request.headers().get(name).and_then(|value| value.to_str().ok()).unwrap_or_default().to_ascii_lowercase()
+}
 
-    pub fn into_source(self, options: ReadOptions) -> Result<Source> {
-        let upload = self.series.map(|json| {
-            let bytes = Box::<str>::from(json).into_boxed_bytes().into_vec();
-            Upload { files: vec![Part { name: String::new(), bytes }], options: options.clone() }
-        });
-        match (&self.series_id, options.given().first()) {
-            (Some(_), Some(option)) => Err(Error::setting(option.name, "is for reading a file, not a stored series")),
-            _ => Source::choose(self.series_id, upload),
+async fn collect(request: Request, limit: &Limit) -> Result<Bytes> {
+    Bytes::from_request(request, &()).await.map_err(|error| limit.restate(error.status(), error.body_text()))
+}
+
+/// The request with its `Content-Encoding` undone. Some clients put a character set there, or say gzip of a body that a
+/// proxy has unpacked, and those pass as they are.
+async fn decoded(request: Request, limit: &Limit) -> Result<Request> {
+    match header(&request, CONTENT_ENCODING).as_str() {
+        "gzip" | "x-gzip" => {}
+        other @ ("br" | "compress" | "deflate" | "zstd") => {
+            return Err(Error::request(format!("`Content-Encoding: {other}` is not supported; use gzip")));
         }
+        _ => return Ok(request),
     }
+    let (head, body) = request.into_parts();
+    let packed = collect(Request::from_parts(head.clone(), body), limit).await?;
+    let (caller, limit) = (head.extensions.get::<Service>().ok_or_else(fault)?, limit.clone());
+    let unpack = move || {
+        if !packed.starts_with(b"\x1f\x8b") {
+            return Ok(packed);
+        }
+        let mut bytes = Vec::new();
+        let read = MultiGzDecoder::new(&*packed).take((limit.bytes as u64).saturating_add(1)).read_to_end(&mut bytes);
+        limit.check(read.map_err(|error| Error::request(format!("the body's gzip is damaged: {error}")))?)?;
+        Ok(bytes.into())
+    };
+    let bytes = caller.with_permit(unpack).await?;
+    Ok(Request::from_parts(head, bytes.into()))
 }
 
 /// A series in JSON.

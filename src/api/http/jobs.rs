@@ -8,7 +8,8 @@ use axum::response::sse::{Event, KeepAlive, Sse};
 use axum::response::{IntoResponse, Response};
 use futures::StreamExt;
 
-use super::body::{Body, File, Form, InlineSeries, JobRequest};
+use super::body::{Body, File, Form, InlineSeries};
+use super::job_request::JobRequest;
 use super::query::{DetectorParams, IdempotencyKey, Params, PredictorParams, Query};
 use super::{Caller, Problem, Reply};
 use crate::ingest::ReadOptions;

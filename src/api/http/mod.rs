@@ -2,18 +2,20 @@
 
 mod body;
 mod document;
+mod job_request;
 mod jobs;
 mod models;
 mod operations;
 mod page;
 mod plots;
+mod prefix;
 mod problem;
 mod query;
 mod series;
 mod streams;
 mod tables;
 
-use axum::extract::{DefaultBodyLimit, FromRef};
+use axum::extract::FromRef;
 use axum::response::IntoResponse;
 use axum::{Extension, Router, middleware};
 use tower_http::catch_panic::CatchPanicLayer;
@@ -78,12 +80,16 @@ pub(crate) fn openapi() -> utoipa::openapi::OpenApi {
 }
 
 pub(super) fn router(backend: &Backend) -> Router {
-    // By default the page would send the document's address to an online validator.
-    let docs = SwaggerUi::new("/docs").url("/openapi.json", openapi()).config(Config::default().validator_url("none"));
+    // The page has a copy of the document whose addresses are relative, so that it works under a proxy's prefix. By
+    // default it would send that one's address to an online validator.
+    let mut relative = openapi();
+    relative.servers = Some(vec![utoipa::openapi::Server::new("..")]);
+    let docs = SwaggerUi::new("/docs").url("/openapi.json", openapi()).url("/docs/openapi.json", relative);
+    let docs = docs.config(Config::new(["./openapi.json"]).validator_url("none"));
     Router::from(routes())
         .merge(docs)
         .merge(page::router())
-        .layer(DefaultBodyLimit::max(backend.limits().max_bytes))
+        .layer(middleware::from_fn(prefix::locate))
         .layer(CatchPanicLayer::custom(|_| Problem::from(fault()).into_response()))
         .layer(middleware::from_fn(problem::restate_rejections))
         .with_state(backend.clone())

@@ -25,7 +25,7 @@ pub(super) async fn health() -> &'static str {
     "ok\n"
 }
 
-/// Check that the database answers
+/// Check that the database answers, and takes writes
 #[utoipa::path(
     get, path = "/readyz", tag = "operations", security(()),
     responses((status = 200, description = "It does.", body = str)),

@@ -14,8 +14,8 @@ use crate::{Error, Reason};
 
 pub(super) const MEDIA_TYPE: &str = "application/problem+json";
 
-/// The most of a rejection's text that is passed on.
-const REJECTION_BYTES: usize = 4096;
+/// The most of a message that is passed on. It may quote the request.
+const DETAIL_BYTES: usize = 4096;
 
 /// An error, in the form of RFC 9457.
 #[derive(Debug, Serialize, ToSchema)]
@@ -45,7 +45,8 @@ impl Problem {
 
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
-        Self::new(status::of(error.reason()).0, error.reason(), error.message().into())
+        let detail = &error.message()[..error.message().floor_char_boundary(DETAIL_BYTES)];
+        Self::new(status::of(error.reason()).0, error.reason(), detail.into())
     }
 }
 
@@ -75,7 +76,7 @@ pub(super) async fn restate_rejections(request: Request, next: Next) -> Response
         StatusCode::NOT_FOUND => (Reason::NotFound, format!("there is no route `{}`; /docs lists them", uri.path())),
         StatusCode::METHOD_NOT_ALLOWED => (Reason::InvalidRequest, format!("`{}` does not take {method}", uri.path())),
         _ => {
-            let text = axum::body::to_bytes(body, REJECTION_BYTES).await.unwrap_or_default();
+            let text = axum::body::to_bytes(body, DETAIL_BYTES).await.unwrap_or_default();
             let reason = if status.is_client_error() { Reason::InvalidRequest } else { Reason::Internal };
             (reason, String::from_utf8_lossy(&text).into_owned())
         }

@@ -30,7 +30,9 @@ pub(super) async fn create_series(
     body: Body,
 ) -> Reply<Response> {
     query.extend(body.fields);
-    let series = caller.create_series(Upload { files: body.files, options: query.take_last()? }, key.0).await?;
+    let series = caller
+        .create_series(Upload { files: body.files, options: query.take_last()?, is_counted: false }, key.0)
+        .await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/series/{}", series.id))], Json(series)).into_response())
 }
 

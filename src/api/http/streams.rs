@@ -12,14 +12,15 @@ use serde::de::DeserializeOwned;
 use serde_json::Value;
 use utoipa::ToSchema;
 
-use super::body::{Body, InlineValues};
+use super::body::{InlineValues, StreamBody};
+use super::job_request::invalid;
 use super::query::{IdempotencyKey, Params, Query};
 use super::{Caller, Problem, Reply};
 use crate::online::Event;
-use crate::service::{APPEND_BYTES, Acknowledgement, Page, Paging, Points, blocking};
+use crate::service::{Acknowledgement, Page, Paging, Points, blocking};
 use crate::spec::{Settings, settings};
 use crate::store::Stream;
-use crate::{Error, Reason, Result, Spec};
+use crate::{Error, Result, Spec};
 
 /// A stream as it is asked for.
 #[derive(Deserialize, ToSchema)]
@@ -70,19 +71,15 @@ impl PointsRequest {
 }
 
 /// An empty body stands for an empty object.
-fn parse<T: DeserializeOwned>(body: &Body) -> Result<T> {
+fn parse<T: DeserializeOwned>(StreamBody(body): &StreamBody) -> Result<T> {
     let bytes = match &body.files[..] {
         [only] if body.fields.is_empty() => only.bytes.trim_ascii(),
         _ => b"?",
     };
-    if bytes.len() > APPEND_BYTES {
-        return Err(Error::new(Reason::TooLarge, format!("a request to a stream is at most {APPEND_BYTES} bytes")));
-    }
     if !bytes.is_empty() && !bytes.starts_with(b"{") {
         return Err(Error::request("the body must be a JSON object"));
     }
-    serde_json::from_slice(if bytes.is_empty() { b"{}" } else { bytes })
-        .map_err(|error| Error::request(format!("the body is invalid: {error}")))
+    serde_json::from_slice(if bytes.is_empty() { b"{}" } else { bytes }).map_err(invalid)
 }
 
 settings! {
@@ -98,7 +95,12 @@ settings! {
     post, path = "/v1/streams", tag = "streams", params(IdempotencyKey), request_body = StreamRequest,
     responses((status = 201, description = "The stream, which is also at `Location`.", body = Stream)),
 )]
-pub(super) async fn create_stream(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
+pub(super) async fn create_stream(
+    caller: Caller,
+    query: Query,
+    key: IdempotencyKey,
+    body: StreamBody,
+) -> Reply<Response> {
     query.finish()?;
     let spec = parse::<StreamRequest>(&body)?.spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)?;
     let stream = caller.create_stream(spec, key.0).await?;
@@ -136,7 +138,7 @@ pub(super) async fn append(
     caller: Caller,
     Path(id): Path<String>,
     query: Query,
-    body: Body,
+    body: StreamBody,
 ) -> Reply<Json<Acknowledgement>> {
     query.finish()?;
     match blocking(move || parse::<PointsRequest>(&body)?.into_points()).await {

@@ -5,14 +5,14 @@
 //! changes, and the socket's path stays short however deep the folder lies.
 
 use std::fs::{self, DirBuilder, File};
-use std::io;
+use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{DirBuilderExt, MetadataExt, PermissionsExt, fchown};
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
-use nix::unistd::{User, geteuid};
+use nix::unistd::{Uid, User, geteuid};
 
 /// The accounts that root lends the cluster to, in order of preference.
 const ACCOUNTS: [&str; 3] = ["postgres", "_postgres", "nobody"];
@@ -85,6 +85,28 @@ impl Home {
         #[cfg(target_os = "linux")]
         self.tie_to_this_process(&mut command);
         command
+    }
+
+    /// As [`Self::command`], for a program that insists on its user having a name, as `initdb` does. A container's often
+    /// has none. Then nss_wrapper lends one if it is installed, and so does a user namespace if the system allows one.
+    #[cfg_attr(target_os = "linux", expect(unsafe_code, reason = "only a hook between fork and exec can do this"))]
+    pub fn named_command(&self, program: &Path) -> io::Result<Command> {
+        let mut command = self.command(program);
+        let user = self.account.map_or(geteuid().as_raw(), |(user, _)| user);
+        if matches!(User::from_uid(Uid::from_raw(user)), Ok(Some(_))) {
+            return Ok(command);
+        }
+        let mut names = self.create_file("passwd")?;
+        names.set_permissions(fs::Permissions::from_mode(0o644))?;
+        write!(names, "regimen:x:{user}:{user}::/:\nnobody:x:65534:65534::/:\n")?;
+        command.env("LD_PRELOAD", "libnss_wrapper.so").env("NSS_WRAPPER_GROUP", "/etc/group");
+        command.env("NSS_WRAPPER_PASSWD", self.inner_path().join("passwd"));
+        // SAFETY: the hook makes one system call. In a namespace that maps no ids, every user is `nobody`.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            command.pre_exec(|| nix::sched::unshare(nix::sched::CloneFlags::CLONE_NEWUSER).or(Ok(())));
+        }
+        Ok(command)
     }
 
     /// Passes on the open folder, and has the program stop if this process is killed.

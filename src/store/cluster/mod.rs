@@ -102,7 +102,8 @@ fn initialise(home: &Home, binaries: &Path) -> Result<()> {
     const DRAFT: &str = "data.new";
     let _ = fs::remove_dir_all(home.path().join(DRAFT));
     let output = home
-        .command(&binaries.join("initdb"))
+        .named_command(&binaries.join("initdb"))
+        .map_err(|error| cannot_use(home.path(), error))?
         .args(["--username", USER, "--auth=trust", "--encoding=UTF8", "--locale=C", "--pgdata"])
         .arg(home.inner_path().join(DRAFT))
         .output()

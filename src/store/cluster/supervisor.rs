@@ -4,6 +4,7 @@
 //! So one thread starts it each time, and lives as long as it should.
 
 use std::fs::{self, File};
+use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 use std::process::Child;
 use std::sync::Arc;
@@ -78,6 +79,7 @@ fn keep(mut server: Child, home: &Home, binaries: &Path, stopped: &Receiver<()>)
 fn start(home: &Home, binaries: &Path) -> Result<Child> {
     let began = Instant::now();
     loop {
+        remove_stale_locks(home);
         let mut server = launch(home, binaries).map_err(|error| cannot_run(binaries, error))?;
         if becomes_ready(&mut server, home) {
             return Ok(server);
@@ -88,6 +90,25 @@ fn start(home: &Home, binaries: &Path) -> Result<Child> {
             return Err(failure(format_args!("PostgreSQL did not start:\n{}", log.trim_end())));
         }
         sleep(20 * POLL);
+    }
+}
+
+/// PostgreSQL honours a lock file while any process or thread has the id in it, and a restarted container gives out the
+/// same ids again. Its check on shared memory still guards against children that outlived their server.
+fn remove_stale_locks(home: &Home) {
+    let is_server = |id: u32| {
+        let is_postgres = fs::read_to_string(format!("/proc/{id}/comm")).is_ok_and(|name| name == "postgres\n");
+        is_postgres
+            && match fs::read_link(format!("/proc/{id}/cwd")) {
+                Ok(folder) => fs::canonicalize(home.path().join("data")).is_ok_and(|data| data == folder),
+                Err(error) => error.kind() == ErrorKind::PermissionDenied,
+            }
+    };
+    for lock in ["data/postmaster.pid".to_owned(), format!(".s.PGSQL.{PORT}.lock")].map(|name| home.path().join(name)) {
+        let holder = fs::read_to_string(&lock).ok().and_then(|text| text.lines().next()?.parse().ok());
+        if cfg!(target_os = "linux") && !holder.is_some_and(is_server) {
+            let _ = fs::remove_file(lock);
+        }
     }
 }
 

@@ -26,7 +26,7 @@ use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Se
 use crate::{Analysis, Control, Result, Series};
 
 /// The most columns that one change names.
-const MOST_COLUMNS: usize = 5;
+pub(crate) const MOST_COLUMNS: usize = 5;
 
 /// A column is named if it has this share of the evidence of the one that moved most...
 const SHARE_OF_STRONGEST: f64 = 0.1;
@@ -35,7 +35,7 @@ const SHARE_OF_STRONGEST: f64 = 0.1;
 const LEAST_EVIDENCE: f64 = 2.0;
 
 /// A wider series has statistics only for the columns that some change names.
-const MOST_SUMMARISED_COLUMNS: usize = 128;
+pub(crate) const MOST_SUMMARISED_COLUMNS: usize = 128;
 
 /// About this many columns of segments are measured together, which bounds the memory that a wide series takes.
 const MEASURED_TOGETHER: usize = 1 << 16;

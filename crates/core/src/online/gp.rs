@@ -11,7 +11,7 @@ use super::method::{Alarm, wait};
 use super::recent::Recent;
 use crate::detect::gp::{Config, SequentialTest};
 use crate::spec::{Settings, WindowMode};
-use crate::{Result, Spec, reduce};
+use crate::{Control, Result, Spec, reduce};
 
 /// A stream has no length to choose a window by. This is the choice for some 600 rows.
 const WINDOW: usize = 50;
@@ -70,10 +70,10 @@ impl Watch {
         self.warm_up.max(WINDOWS * self.window) + self.config.vote_span
     }
 
-    pub fn push(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn push(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         let (held, memory) = (recent.held(), self.memory());
         let Some(manifold) = &mut self.manifold else {
-            return if held.end < self.warm_up { Ok(()) } else { self.scan(recent, alarms) };
+            return if held.end < self.warm_up { Ok(()) } else { self.scan(recent, alarms, control) };
         };
         let (row, values) = (held.end - 1, recent.rows(held.end - 1..held.end));
         let place = manifold.place(values)?;
@@ -92,11 +92,11 @@ impl Watch {
         if self.test.is_some() && (place.is_new || has_left) {
             self.reconsider(self.strays[0]);
         }
-        self.scan(recent, alarms)
+        self.scan(recent, alarms, control)
     }
 
-    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
-        if self.manifold.is_none() { self.scan(recent, alarms) } else { Ok(()) }
+    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
+        if self.manifold.is_none() { self.scan(recent, alarms, control) } else { Ok(()) }
     }
 
     /// Whether the latest rows were placed among others, which is less exact than embedding them.
@@ -110,11 +110,12 @@ impl Watch {
     }
 
     /// Scores every row that can be scored.
-    fn scan(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    fn scan(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         while self.next < recent.held().end {
+            control.check()?;
             let row = self.next;
             let Some(test) = &mut self.test else {
-                self.fit(recent)?;
+                self.fit(recent, control)?;
                 continue;
             };
             let leap = self.leaps.iter().find(|leap| leap.0 == row && leap.1 > 1.0).map_or(0.0, |leap| leap.1);
@@ -139,16 +140,16 @@ impl Watch {
     }
 
     /// Fits the window before `next`, on an embedding that is up to date.
-    fn fit(&mut self, recent: &Recent) -> Result<()> {
+    fn fit(&mut self, recent: &Recent, control: &Control) -> Result<()> {
         let end = recent.held().end;
         if self.manifold.is_none() || !self.strays.is_empty() || end >= self.learnt_at + self.window {
             let (manifold, embedding) =
-                Manifold::learn(recent.all(), &self.reduce, self.standardise, self.config.vote_span)?;
+                Manifold::learn(recent.all(), &self.reduce, self.standardise, self.config.vote_span, control)?;
             (self.manifold, self.learnt_at) = (Some(manifold), end);
             (self.embedding, self.strays) = (Recent::ending_at(end, embedding.view()), Vec::new());
         }
         let window = self.next - self.window - self.embedding.held().start..self.next - self.embedding.held().start;
-        self.test = Some(SequentialTest::fit(&self.config, self.embedding.all(), window, self.next)?);
+        self.test = Some(SequentialTest::fit(&self.config, self.embedding.all(), window, self.next, control)?);
         Ok(())
     }
 }

@@ -43,11 +43,11 @@ impl Watch {
         self.delay + MEMORY + if self.tracker.is_some() { MEMORY } else { self.warm_up }
     }
 
-    pub fn push(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn push(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         let end = recent.held().end;
         match &mut self.tracker {
             None if end < self.warm_up => {}
-            None => self.start(recent, alarms)?,
+            None => self.start(recent, alarms, control)?,
             Some(tracker) => {
                 let rows = if tracker.looks_back() { MEMORY } else { 1 };
                 let settled = tracker.push(by_columns(recent, end.saturating_sub(rows)..end, &self.scales).view())?;
@@ -57,28 +57,29 @@ impl Watch {
         Ok(())
     }
 
-    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         if self.tracker.is_none() && recent.held().end >= self.config.min_rows() {
-            self.start(recent, alarms)?;
+            self.start(recent, alarms, control)?;
         }
         let settled = self.tracker.as_mut().map(Tracker::finish).unwrap_or_default();
         self.report(settled, alarms);
         Ok(())
     }
 
-    fn start(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    fn start(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         let scales = standardise(recent.all(), &vec![0.0; recent.all().ncols()]).1.into_iter();
         // A column that has not varied yet has no scale but its own unit.
         self.scales =
             scales.map(|scale| if scale.deviation > 0.0 { scale } else { Scale { deviation: 1.0, ..scale } }).collect();
         let data = by_columns(recent, recent.held(), &self.scales);
         // The warm-up may not have shown every state, and those that it has not are better added when they come.
-        let mut fit = self.config.choosing_states().fit(data.view(), &Control::default())?;
+        let mut fit = self.config.choosing_states().fit(data.view(), control)?;
         if self.config.states.is_some_and(|most| fit.model.states.len() > most) {
-            fit = self.config.fit(data.view(), &Control::default())?;
+            fit = self.config.fit(data.view(), control)?;
         }
         let mut tracker = Tracker::new(fit, self.config.states, self.delay);
         for row in 0..data.ncols() {
+            control.check()?;
             self.report(tracker.push(data.slice(ndarray::s![.., ..=row]))?, alarms);
         }
         self.tracker = Some(tracker);

@@ -41,6 +41,7 @@ impl Manifold {
         reduce: &reduce::Config,
         standardised: bool,
         apart: usize,
+        control: &Control,
     ) -> Result<(Self, Array2<f64>)> {
         let scales = standardise(rows, &vec![0.0; rows.ncols()]).1;
         let points = scaled(rows, &scales, standardised);
@@ -55,7 +56,7 @@ impl Manifold {
         // Rows that repeat exactly have no gaps at all, so a small share of the whole variance is the least reach.
         let reach =
             (REACH * REACH * usual).max(0.01 * points.var_axis(ndarray::Axis(0), 0.0).sum()).max(f64::MIN_POSITIVE);
-        let (projection, embedding) = reduce.learn(points, &Control::default())?;
+        let (projection, embedding) = reduce.learn(points, control)?;
         Ok((Self { scales, standardised, projection, reach }, embedding))
     }
 

@@ -6,7 +6,7 @@ use super::recent::Recent;
 use super::{auto, gp, hmm};
 use crate::preprocess::CausalRow;
 use crate::spec::{Method, Settings};
-use crate::{Error, Result, Spec};
+use crate::{Control, Error, Result, Spec};
 
 /// The settings that need the whole series.
 const WHOLE_SERIES: [&str; 7] =
@@ -67,19 +67,25 @@ impl Detector {
     }
 
     /// Takes `row`, which is the last of `recent`.
-    pub fn push(&mut self, recent: &Recent, row: &CausalRow<'_>, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn push(
+        &mut self,
+        recent: &Recent,
+        row: &CausalRow<'_>,
+        alarms: &mut Vec<Alarm>,
+        control: &Control,
+    ) -> Result<()> {
         match self {
             Self::Auto(watch) => watch.push(recent.held().end - 1, row, alarms),
-            Self::Gp(watch) => watch.push(recent, alarms),
-            Self::Hmm(watch) => watch.push(recent, alarms),
+            Self::Gp(watch) => watch.push(recent, alarms, control),
+            Self::Hmm(watch) => watch.push(recent, alarms, control),
         }
     }
 
-    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>) -> Result<()> {
+    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
         match self {
             Self::Auto(_) => Ok(()),
-            Self::Gp(watch) => watch.finish(recent, alarms),
-            Self::Hmm(watch) => watch.finish(recent, alarms),
+            Self::Gp(watch) => watch.finish(recent, alarms, control),
+            Self::Hmm(watch) => watch.finish(recent, alarms, control),
         }
     }
 }

@@ -31,7 +31,7 @@ use self::method::{Alarm, Detector};
 use self::recent::Recent;
 use crate::preprocess::Causal;
 use crate::segmentation::ChangeKind;
-use crate::{Error, Reason, Result, Series, Spec};
+use crate::{Control, Error, Reason, Result, Series, Spec};
 
 /// The first byte of a saved monitor. It rises with any change to the layout or the meaning of what follows.
 const VERSION: u8 = 1;
@@ -94,25 +94,38 @@ impl Monitor {
 
     /// Takes the next rows, which must have the columns of the first. If they are refused, nothing has changed.
     pub fn push(&mut self, rows: &Series) -> Result<Vec<Event>> {
+        self.push_until(rows, &Control::default())
+    }
+
+    /// [`Self::push`] that can be cancelled, after which the monitor is of no more use.
+    #[doc(hidden)]
+    pub fn push_until(&mut self, rows: &Series, control: &Control) -> Result<Vec<Event>> {
         let state = &mut self.0;
         state.preprocess.admit(rows, MOST_COLUMNS)?;
         let (mut events, mut alarms) = (Vec::new(), Vec::new());
         for (at, values) in rows.values().outer_iter().enumerate() {
+            control.check()?;
             let number = state.preprocess.rows();
             let Some(row) = state.preprocess.prepare(values) else { continue };
             state.recent.push(row.values, state.detector.memory());
             state.labels.push_back((number, rows.time(at).map(String::from)));
             state.labels.drain(..state.labels.len() - state.recent.held().len());
-            state.detector.push(&state.recent, &row, &mut alarms)?;
+            state.detector.push(&state.recent, &row, &mut alarms, control)?;
             events.extend(alarms.drain(..).map(|alarm| state.announce(alarm)));
         }
         Ok(events)
     }
 
     /// Ends the stream, and decides the rows that were waiting for a warm-up or a delay.
-    pub fn finish(mut self) -> Result<Vec<Event>> {
+    pub fn finish(self) -> Result<Vec<Event>> {
+        self.finish_until(&Control::default())
+    }
+
+    /// [`Self::finish`] that can be cancelled.
+    #[doc(hidden)]
+    pub fn finish_until(mut self, control: &Control) -> Result<Vec<Event>> {
         let mut alarms = Vec::new();
-        self.0.detector.finish(&self.0.recent, &mut alarms)?;
+        self.0.detector.finish(&self.0.recent, &mut alarms, control)?;
         Ok(alarms.into_iter().map(|alarm| self.0.announce(alarm)).collect())
     }
 
@@ -128,7 +141,13 @@ impl Monitor {
 
     /// The spec, with its defaults filled in.
     pub fn settings(&self) -> Spec {
-        serde_json::from_str(&self.0.settings).unwrap_or_default()
+        crate::spec::lenient(&mut serde_json::Deserializer::from_str(&self.0.settings)).unwrap_or_default()
+    }
+
+    /// The most bytes that taking rows of so many columns needs.
+    #[doc(hidden)]
+    pub fn memory_estimate(&self, columns: usize) -> u64 {
+        crate::pipeline::memory_estimate(self.0.detector.memory(), columns.min(MOST_COLUMNS), &self.settings())
     }
 
     /// What has been done about missing values.

@@ -1,16 +1,24 @@
 //! How much memory a run takes at its peak, so that a service can delay or refuse it before it starts.
 //!
 //! ```text
-//! FIXED + VALUE · rows · columns + ROW · rows + COMPONENT · (rows + columns) · components + the models
+//! the result + VALUE · rows · columns + ROW · rows + COMPONENT · (rows + columns) · components + the models
 //! ```
 //!
 //! The constants are rounded up from peaks of resident memory, which `benches/service/memory.py` measures.
 
-use crate::Spec;
+use crate::describe::{MOST_COLUMNS, MOST_SUMMARISED_COLUMNS};
 use crate::spec::{Method, Reduction};
+use crate::{Error, Reason, Result, Series, Spec};
 
-/// What has a cap of its own, above all LLE's landmarks and their factorisation.
-const FIXED: f64 = (64 << 20) as f64;
+/// The least and the most bytes that a result may take, and between those its share for each value of the series. Until
+/// there is a result, that memory holds what has a cap of its own, above all LLE's landmarks and their factorisation.
+const RESULT: [f64; 2] = [(64 << 20) as f64, (256 << 20) as f64];
+const RESULT_VALUE: f64 = 16.0;
+/// A change and its segment, in memory or as JSON, but for their statistics.
+const CHANGE: usize = 600;
+/// One column's statistics in one segment, and its model there, but for its name.
+const SUMMARY: usize = 200;
+const MODEL: usize = 300;
 /// The series and its prepared copies.
 const VALUE: f64 = 32.0;
 /// A value's baseline, and the band of what was expected of it.
@@ -67,5 +75,29 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
         _ => gps + EVIDENCE * rows * modelled,
     };
     let models = models + rows * (BASELINE * modelled + SEASONS * modelled.min(cores as f64));
-    (FIXED + VALUE * rows * columns + ROW * rows + COMPONENT * (rows + columns) * components + models) as u64
+    (result_limit(rows * columns)
+        + VALUE * rows * columns
+        + ROW * rows
+        + COMPONENT * (rows + columns) * components
+        + models) as u64
+}
+
+fn result_limit(values: f64) -> f64 {
+    (RESULT_VALUE * values).clamp(RESULT[0], RESULT[1])
+}
+
+/// Fails if describing so many changes would take more than [`memory_estimate`] allows for.
+pub(super) fn check_result(series: &Series, changes: usize) -> Result<()> {
+    let (columns, name) = (series.columns().len(), series.columns().iter().map(String::len).max().unwrap_or(0));
+    let shifts = 2 * columns.min(MOST_COLUMNS) * (SUMMARY + name);
+    let each = CHANGE + shifts + columns.min(MOST_SUMMARISED_COLUMNS) * (SUMMARY + MODEL + 2 * name);
+    let most = result_limit(series.values().len() as f64) as usize / each;
+    if changes <= most {
+        return Ok(());
+    }
+    let message = format!(
+        "{changes} changes were found, and a stored result of this series has room for {most}; ask for fewer, as with \
+         `min_segment` or `sensitivity`, or analyse fewer columns"
+    );
+    Err(Error::new(Reason::TooLarge, message))
 }

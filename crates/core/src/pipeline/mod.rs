@@ -17,7 +17,13 @@ use crate::{Analysis, Control, Error, Reason, Result, Series, Spec, reduce};
 /// pool's size.
 pub fn run(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
     // Entering the pool once saves handing each parallel step over to it.
-    rayon::scope(|_| analyse(series, spec, control))
+    rayon::scope(|_| analyse(series, spec, control, |_| Ok(())))
+}
+
+/// [`run`], which fails rather than make a result that would pass [`memory_estimate`].
+#[doc(hidden)]
+pub fn run_bounded(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+    rayon::scope(|_| analyse(series, spec, control, |changes| memory::check_result(series, changes)))
 }
 
 /// The components that [`run`] would find changes in, one row for each of the caller's.
@@ -28,13 +34,14 @@ pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<
     Ok((values, [prepared.warnings, embedding.warnings].concat()))
 }
 
-fn analyse(series: &Series, spec: &Spec, control: &Control) -> Result<Analysis> {
+fn analyse(series: &Series, spec: &Spec, control: &Control, admit: impl Fn(usize) -> Result<()>) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
     let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
     let baselines = stages.baselines(series, &prepared, embedding.values.view(), spec, &control.stage(0.3..0.3))?;
     let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
     let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
     let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
+    admit(found.cuts.len())?;
     let Analysis { mut result, parameters, scores, mut expected, .. } =
         Describer::new(series, &prepared, &baselines).describe(found, &stages.filter, &control.stage(0.95..1.0))?;
     control.report(1, 1)?;

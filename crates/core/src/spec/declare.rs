@@ -152,6 +152,16 @@ pub trait Settings: Default {
     }
 }
 
+/// Reads settings that are only shown, and that a later release may have written. Those that this one does not know
+/// are left out.
+pub fn lenient<'de, D: serde::Deserializer<'de>, S: Settings>(deserializer: D) -> Result<S, D::Error> {
+    let mut settings = S::default();
+    for (name, value) in <serde_json::Map<String, Value> as serde::Deserialize>::deserialize(deserializer)? {
+        let _ = settings.set_json(&name, &value);
+    }
+    Ok(settings)
+}
+
 /// The value of the setting `name`, or an error that says what it should be.
 pub fn convert<T: SettingType>(name: &str, value: &Value) -> Result<Option<T>> {
     serde::Deserialize::deserialize(value)

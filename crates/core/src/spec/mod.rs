@@ -6,7 +6,7 @@ mod ratio;
 
 pub use declare::{Kind, Setting, Settings};
 #[doc(hidden)]
-pub use declare::{SettingType, convert, nearest, unknown};
+pub use declare::{SettingType, convert, lenient, nearest, unknown};
 pub use predict::EventFunction;
 pub use ratio::{Estimator, Objective};
 

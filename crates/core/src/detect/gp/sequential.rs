@@ -33,13 +33,19 @@ pub(crate) struct SequentialTest {
 
 impl SequentialTest {
     /// Fits these rows of the embedding, which come just before row `first` of the stream.
-    pub fn fit(config: &Config, embedding: ArrayView2<'_, f64>, window: Range<usize>, first: usize) -> Result<Self> {
+    pub fn fit(
+        config: &Config,
+        embedding: ArrayView2<'_, f64>,
+        window: Range<usize>,
+        first: usize,
+        control: &Control,
+    ) -> Result<Self> {
         let (components, &Config { lags, vote_span, .. }) = (Components::new(embedding), config);
         let targets: Vec<usize> = (window.start + lags..window.end).collect();
         Ok(Self {
             first,
             scored: 0,
-            model: components.fit(Some(&config.scan_kernel()), lags, &targets, &Control::default())?,
+            model: components.fit(Some(&config.scan_kernel()), lags, &targets, control)?,
             vote: Vote::new(config, components.count()),
             capacity: MAX_GROWTH * window.len(),
             distances: Vec::new(),

@@ -1,4 +1,4 @@
-//! The memory that the fits of one process may take together. A fit reserves its estimate before it loads its series.
+//! The memory that the fits of one process may take together. A job reserves its estimate before it loads its series.
 
 use std::fs;
 use std::num::NonZero;
@@ -20,7 +20,7 @@ const CONTAINER_LIMITS: [&str; 2] = ["/sys/fs/cgroup/memory.max", "/sys/fs/cgrou
 const UNKNOWN_MIB: u32 = 8192;
 
 #[derive(Debug, Clone)]
-pub(super) struct Budget {
+pub(crate) struct Budget {
     free: Arc<Semaphore>,
     pub mebibytes: u32,
 }
@@ -37,7 +37,7 @@ impl Budget {
         let (needed, budget) = (bytes.div_ceil(MIB), self.mebibytes);
         if needed > budget.into() {
             let message = format!(
-                "the job needs about {needed} MiB of memory and the worker has {budget}; analyse fewer rows or \
+                "this needs about {needed} MiB of memory and the process has {budget}; analyse fewer rows or \
                  columns, or raise `--memory-budget`"
             );
             return Err(Error::new(Reason::TooLarge, message));
