@@ -28,12 +28,15 @@ pub(crate) enum Purpose {
     Compute,
 }
 
+/// One owner's permits for a purpose, or the whole process's.
+type Share = (Purpose, Option<Owner>);
+
 /// Those of one process. Only owners of valid keys get a queue, so there are few.
 #[derive(Debug)]
 pub(super) struct Permits {
     count: usize,
     patience: Duration,
-    queues: Mutex<HashMap<(Purpose, Option<Owner>), Arc<Queue>>>,
+    queues: Mutex<HashMap<Share, Arc<Queue>>>,
 }
 
 impl Permits {

@@ -77,7 +77,7 @@ impl Changes {
                 Ok(Ok(Some(notification))) => self.wake(notification.payload().parse().unwrap_or(UNNAMED)),
                 Ok(closed) => return closed.map(drop),
                 // A quiet channel and a dropped connection sound alike.
-                Err(_) => drop(timeout(PROMPT, listener.execute("")).await.map_err(|_| silent())??),
+                Err(_) => timeout(PROMPT, listener.execute("")).await.map_err(|_| silent())?.map(drop)?,
             }
         }
     }
