@@ -23,6 +23,8 @@ const CHUNK_LABELS: usize = 1 << 14;
 pub(super) enum Array {
     Values(Uuid),
     Times(Uuid),
+    /// Of the attribute at this position in the series' layout.
+    Attribute(Uuid, usize),
     Scores(Uuid),
     Embedding(Uuid),
     /// Of the column at this position in the result's `expected_columns`.
@@ -116,6 +118,7 @@ impl Array {
         match self {
             Self::Values(series) => (SERIES_CHUNKS, series, "values".into()),
             Self::Times(series) => (SERIES_CHUNKS, series, "times".into()),
+            Self::Attribute(series, position) => (SERIES_CHUNKS, series, format!("attribute_{position}")),
             Self::Scores(job) => (RESULT_CHUNKS, job, "scores".into()),
             Self::Embedding(job) => (RESULT_CHUNKS, job, "embedding".into()),
             Self::Expected(job, position) => (RESULT_CHUNKS, job, format!("expected_{position}")),

@@ -20,6 +20,9 @@ struct Layout {
     rows: usize,
     columns: Vec<String>,
     frame: Option<FrameShape>,
+    /// The nth has the chunks of kind `attribute_n`, which a Regimen that knows of none never asks for.
+    #[serde(default)]
+    attributes: Vec<String>,
 }
 
 type SeriesRow = (Uuid, DateTime<Utc>, i16, String);
@@ -77,9 +80,14 @@ impl Store {
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&mut *snapshot).await?;
         let (format, layout, reading): (i16, String, String) = row.ok_or_else(|| not_found("series", id))?;
         document::check_format(format)?;
-        let Layout { rows, columns, frame } = document::decode(&layout)?;
+        let Layout { rows, columns, frame, attributes: names } = document::decode(&layout)?;
         let values = Array::Values(id).read_numbers(&mut snapshot, 0..rows, columns.len()).await?;
-        let mut series = Series::new(values, columns)?;
+        let mut attributes = Vec::new();
+        for (position, name) in names.into_iter().enumerate() {
+            let texts = Array::Attribute(id, position).read_times(&mut snapshot, 0..rows).await?;
+            attributes.push((name, texts.unwrap_or_default()));
+        }
+        let mut series = Series::new(values, columns)?.with_attributes(attributes)?;
         if let Some(times) = Array::Times(id).read_times(&mut snapshot, 0..rows).await? {
             series = series.with_times(times)?;
         }
@@ -116,7 +124,8 @@ pub(super) async fn insert(
     Ingested { series, reading, .. }: &Ingested,
     key: Option<&RequestKey>,
 ) -> Result<bool> {
-    let layout = Layout { rows: series.rows(), columns: series.columns().to_vec(), frame: series.frame() };
+    let attributes = series.attributes().iter().map(|(name, _)| name.clone()).collect();
+    let layout = Layout { rows: series.rows(), columns: series.columns().to_vec(), frame: series.frame(), attributes };
     let inserted = sqlx::query(
         "INSERT INTO regimen.series (id, owner, format, layout, reading, request_key, fingerprint)
          VALUES ($1, $2, $3, $4::json, $5::json, $6, $7) ON CONFLICT (owner, request_key) DO NOTHING",
@@ -136,6 +145,9 @@ pub(super) async fn insert(
     Array::Values(id).write_numbers(connection, series.values()).await?;
     if let Some(times) = series.times() {
         Array::Times(id).write_times(connection, times).await?;
+    }
+    for (position, (_, texts)) in series.attributes().iter().enumerate() {
+        Array::Attribute(id, position).write_times(connection, texts).await?;
     }
     Ok(true)
 }

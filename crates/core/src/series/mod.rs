@@ -2,6 +2,8 @@
 
 mod times;
 
+use std::collections::BTreeMap;
+
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
@@ -16,6 +18,7 @@ pub struct Series {
     values: Array2<f64>,
     columns: Vec<String>,
     times: Option<Times>,
+    attributes: Vec<(String, Times)>,
     frame: Option<FrameShape>,
 }
 
@@ -43,7 +46,7 @@ impl Series {
             let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }
-        Ok(Self { values, columns, times: None, frame: None })
+        Ok(Self { values, columns, times: None, attributes: Vec::new(), frame: None })
     }
 
     /// A series whose columns are called `x0`, `x1` and so on.
@@ -58,6 +61,15 @@ impl Series {
             return Err(Error::input(format!("{} times were given for {} rows", times.len(), self.rows())));
         }
         self.times = Some(times);
+        Ok(self)
+    }
+
+    /// Gives each row some named texts, such as its `commit`. They are not analysed, and come back with a change.
+    pub fn with_attributes(mut self, attributes: Vec<(String, Times)>) -> Result<Self> {
+        if let Some((name, texts)) = attributes.iter().find(|(_, texts)| texts.len() != self.rows()) {
+            return Err(Error::input(format!("attribute `{name}` has {} texts for {} rows", texts.len(), self.rows())));
+        }
+        self.attributes = attributes;
         Ok(self)
     }
 
@@ -94,6 +106,16 @@ impl Series {
     /// The timestamps, if the series has them.
     pub fn times(&self) -> Option<&Times> {
         self.times.as_ref()
+    }
+
+    /// Each attribute's name, and its text at every row.
+    pub fn attributes(&self) -> &[(String, Times)] {
+        &self.attributes
+    }
+
+    /// The attributes of one row. A blank one is empty text.
+    pub fn attributes_at(&self, row: usize) -> BTreeMap<String, String> {
+        self.attributes.iter().filter_map(|(name, texts)| Some((name.clone(), texts.get(row)?.to_owned()))).collect()
     }
 
     /// The timestamp of one row.
