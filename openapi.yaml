@@ -1063,7 +1063,7 @@ paths:
           type: string
       - name: variable
         in: query
-        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -1103,7 +1103,7 @@ paths:
           type: boolean
       - name: missing_values
         in: query
-        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
         required: false
         schema:
           type: array
@@ -1567,7 +1567,7 @@ paths:
           type: string
       - name: variable
         in: query
-        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -1607,7 +1607,7 @@ paths:
           type: boolean
       - name: missing_values
         in: query
-        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
         required: false
         schema:
           type: array
@@ -1785,7 +1785,7 @@ paths:
           type: string
       - name: variable
         in: query
-        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -1825,7 +1825,7 @@ paths:
           type: boolean
       - name: missing_values
         in: query
-        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
         required: false
         schema:
           type: array
@@ -2500,7 +2500,7 @@ paths:
           type: string
       - name: variable
         in: query
-        description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
         required: false
         schema:
           type: string
@@ -2540,7 +2540,7 @@ paths:
           type: boolean
       - name: missing_values
         in: query
-        description: Cells that mean a missing value, such as -999, beside the usual spellings.
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
         required: false
         schema:
           type: array
@@ -2830,6 +2830,20 @@ components:
           - $ref: '#/components/schemas/Region'
             description: For images, the part of the frame that changed.
           - type: 'null'
+        attributes:
+          type: object
+          description: The table's text columns, such as `commit`, at this row. Absent if it has none.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        attributes_before:
+          type: object
+          description: The same at the row before.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
     ClassErrors:
       type: object
       description: The classes that were given to windows, against their labels.
@@ -3173,6 +3187,9 @@ components:
       - tiff
       - gif
       - frames
+      - edf
+      - bdf
+      - wav
     FrameShape:
       type: object
       description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -3652,6 +3669,20 @@ components:
                 - $ref: '#/components/schemas/Region'
                   description: For images, the part of the frame that changed.
                 - type: 'null'
+              attributes:
+                type: object
+                description: The table's text columns, such as `commit`, at this row. Absent if it has none.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              attributes_before:
+                type: object
+                description: The same at the row before.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
         next_page_token:
           type:
           - string
@@ -4187,7 +4218,7 @@ components:
           type:
           - string
           - 'null'
-          description: 'The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.'
+          description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
         encoding:
           type:
           - string
@@ -4220,7 +4251,9 @@ components:
           - 'null'
           items:
             type: string
-          description: Cells that mean a missing value, such as -999, beside the usual spellings.
+          description: |-
+            Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values
+            such as -9999 are detected.
         bilateral:
           type:
           - number
@@ -4280,7 +4313,12 @@ components:
           type: array
           items:
             type: string
-          description: The columns that were left out because they hold text, other times, a row number or nothing.
+          description: The columns that are not analysed, because they hold text, other times, a counter, an identifier or nothing.
+        attributes:
+          type: array
+          items:
+            type: string
+          description: Those of them that are kept as each row's attributes.
         time_column:
           type:
           - string

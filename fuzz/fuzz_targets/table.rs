@@ -1,4 +1,4 @@
-//! Feeds the reader text. The first line holds its settings, as in a query string, and the rest is the file.
+//! Feeds the reader files of any format. The first line holds its settings, as in a query string, and the rest is the file.
 
 #![no_main]
 
@@ -15,7 +15,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut limits = Limits::default();
     (limits.max_bytes, limits.max_values) = (1 << 20, 1 << 16);
     if let Ok(read) = read(file, &options, &limits) {
-        assert!(read.series.rows() > 0);
+        assert!(read.series.rows() > 0 && read.series.values().len() <= limits.max_values);
         assert!(read.series.values().iter().all(|value| !value.is_infinite()));
     }
 });

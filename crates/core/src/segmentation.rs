@@ -101,6 +101,12 @@ pub struct ChangePoint {
     /// For images, the part of the frame that changed.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub region: Option<Region>,
+    /// The table's text columns, such as `commit`, at this row. Absent if it has none.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub attributes: BTreeMap<String, String>,
+    /// The same at the row before.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub attributes_before: BTreeMap<String, String>,
 }
 
 impl ChangePoint {

@@ -18,15 +18,29 @@ pub(super) struct Context<'a> {
     pub(super) used: ReadOptions,
     pub(super) ignored_columns: Vec<String>,
     pub(super) warnings: Vec<String>,
+    /// The memory that attributes take so far.
+    pub(super) attribute_bytes: usize,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Self {
-        Self { options, limits, used: ReadOptions::default(), ignored_columns: Vec::new(), warnings: Vec::new() }
+        let (ignored_columns, warnings) = (Vec::new(), Vec::new());
+        Self { options, limits, used: ReadOptions::default(), ignored_columns, warnings, attribute_bytes: 0 }
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
+    }
+
+    /// Warns of what was done to some columns, each by its name. Those with the same note share a warning.
+    pub(super) fn warn_of_columns(&mut self, mut notes: Vec<(String, &String)>) {
+        notes.sort_by(|a, b| a.0.cmp(&b.0));
+        let mut groups = notes.chunk_by(|a, b| a.0 == b.0);
+        for group in groups.by_ref().take(QUOTED_NAMES) {
+            self.warn(format!("in {}, {}", quote_all(group.iter().map(|(_, name)| name)), group[0].0));
+        }
+        let others = quote_all(groups.flatten().map(|(_, name)| name));
+        self.warnings.extend((!others.is_empty()).then(|| format!("the like was done in {others}")));
     }
 }
 

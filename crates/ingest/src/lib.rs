@@ -6,10 +6,12 @@
 mod archive;
 mod array;
 mod context;
+mod fill;
 mod images;
 mod limits;
 mod options;
 mod panic_guard;
+mod signal;
 mod table;
 mod time;
 
@@ -28,8 +30,17 @@ use regimen_core::{Error, Result, Series};
 const MAX_WRAPPERS: usize = 3;
 
 /// Files that are recognised only to say what to do about them.
-const UNSUPPORTED: [(&[u8], &str); 7] = [
-    (b"\x89HDF", "HDF5 is not supported; save the array as .npy or CSV"),
+const UNSUPPORTED: [(&[u8], &str); 8] = [
+    (
+        b"\x89HDF",
+        "the input is an HDF5 or NetCDF-4 file, which is not supported; save one array as .npy, in Python with \
+         numpy.save('data.npy', h5py.File('data.h5')['NAME'])",
+    ),
+    (
+        b"CDF\x01",
+        "the input is a NetCDF file, which is not supported; save it as CSV, in Python with \
+         xarray.open_dataset('data.nc').to_dataframe().to_csv('data.csv')",
+    ),
     (b"ARROW1", "Arrow and Feather files are not supported; save the table as Parquet"),
     (b"%PDF", "the input is a PDF, not a table"),
     (b"BZh91AY", "bzip2 is not supported; use gzip or zip"),
@@ -90,6 +101,9 @@ fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(For
     if let Some(codec) = images::Codec::of(bytes) {
         return Ok((codec.format(), images::read(&[("", bytes)], context)?));
     }
+    if let Some(format) = signal::edf::format_of(bytes) {
+        return Ok((format, signal::edf::read(bytes, format, context)?));
+    }
     // An archive within an archive stays in memory beside its content.
     let outer_bytes = if wrappers > 0 { bytes.len() } else { 0 };
     match bytes {
@@ -109,6 +123,7 @@ fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(For
         [b'P', b'A', b'R', b'1', 0x15 | 0, ..] | [b'P', b'A', b'R', b'1', .., b'P', b'A', b'R', b'1'] => {
             Ok((Format::Parquet, table::parquet::read(bytes, context)?))
         }
+        _ if signal::wav::is_wav(bytes) => Ok((Format::Wav, signal::wav::read(bytes, context)?)),
         _ if array::npy::is_npy(bytes) => Ok((Format::Npy, array::npy::read(bytes, context)?)),
         _ if array::mat::is_mat(bytes) => Ok((Format::Mat, array::mat::read(bytes, context)?)),
         _ if bytes.get(4..8) == Some(b"ftyp") || bytes.starts_with(b"\x1a\x45\xdf\xa3") => Err(Error::input(
@@ -160,6 +175,7 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
         rows: series.rows(),
         columns: series.columns().to_vec(),
         ignored_columns,
+        attributes: series.attributes().iter().map(|(name, _)| name.clone()).collect(),
         time_column: used.time_column.clone().filter(|_| series.times().is_some()),
         first_time: series.time(0).map(String::from),
         last_time: series.time(series.rows().saturating_sub(1)).map(String::from),

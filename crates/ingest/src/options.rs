@@ -24,7 +24,7 @@ settings! {
         recording: String,
         /// The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.
         sheet: String,
-        /// The array of a MATLAB or npz file, or the key of a JSON object, that holds the data. Default: detected.
+        /// The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.
         variable: String,
         /// The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.
         encoding: String,
@@ -36,7 +36,8 @@ settings! {
         skip_rows: usize,
         /// Whether the table's first row names its columns. Default: detected.
         header: bool,
-        /// Cells that mean a missing value, such as -999, beside the usual spellings.
+        /// Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values
+        /// such as -9999 are detected.
         missing_values: Vec<String>,
         /// Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.
         bilateral: f64,
@@ -109,7 +110,7 @@ choice! {
         Parquet = "parquet",
         /// A NumPy array.
         Npy = "npy",
-        /// A MATLAB version 5 file.
+        /// A MATLAB file, of version 4 to 7.
         Mat = "mat",
         /// A TIFF file, with a frame on each page.
         Tiff = "tiff",
@@ -117,6 +118,12 @@ choice! {
         Gif = "gif",
         /// Image files, in a zip or uploaded together.
         Frames = "frames",
+        /// EDF or EDF+.
+        Edf = "edf",
+        /// BDF or BDF+.
+        Bdf = "bdf",
+        /// Uncompressed WAV.
+        Wav = "wav",
     }
 }
 
@@ -130,8 +137,11 @@ pub struct Reading {
     pub rows: usize,
     /// The names of the columns that can be analysed.
     pub columns: Vec<String>,
-    /// The columns that were left out because they hold text, other times, a row number or nothing.
+    /// The columns that are not analysed, because they hold text, other times, a counter, an identifier or nothing.
     pub ignored_columns: Vec<String>,
+    /// Those of them that are kept as each row's attributes.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub attributes: Vec<String>,
     /// The column that gave the rows their times.
     pub time_column: Option<String>,
     /// The time of the first row.

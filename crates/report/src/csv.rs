@@ -32,7 +32,8 @@ const FIGURES: [Figure; 6] = [
     ("autocorrelation", |summary| summary.autocorrelation),
 ];
 
-/// One line a change. Its `column` is the one that moved most, which the figures are of.
+/// One line a change. Its `column` is the one that moved most, which the figures are of. Every change of a
+/// result has the same attributes, so its pages agree.
 pub fn changes(changes: &[ChangePoint], page: Page) -> String {
     let names = [
         "index",
@@ -48,7 +49,9 @@ pub fn changes(changes: &[ChangePoint], page: Page) -> String {
         "reverted_at",
         "provisional",
     ];
-    let mut table = Table::new(page, &names, []);
+    let attributes: Vec<_> = changes.first().into_iter().flat_map(|change| change.attributes.keys()).collect();
+    let both = attributes.iter().flat_map(|name| [format!("attributes.{name}"), format!("attributes_before.{name}")]);
+    let mut table = Table::new(page, &names, both);
     for change in changes {
         table.count(change.index).text(change.time.as_deref()).number(change.confidence);
         table.text(Some(change.kind.as_str())).text(change.columns.first().map(String::as_str));
@@ -57,7 +60,13 @@ pub fn changes(changes: &[ChangePoint], page: Page) -> String {
             table.number(figure.unwrap_or(f64::NAN));
         }
         table.text(change.reverted_at.map(|row| row.to_string()).as_deref());
-        table.cell(&change.provisional.to_string()).end_line();
+        table.cell(&change.provisional.to_string());
+        for &name in &attributes {
+            for side in [&change.attributes, &change.attributes_before] {
+                table.text(side.get(name).map(String::as_str));
+            }
+        }
+        table.end_line();
     }
     table.text
 }

@@ -14,6 +14,10 @@ use crate::wording::{movement, pair, tally, when};
 /// A list of names, or of outliers, is cut after this many.
 const NAMES_SHOWN: usize = 12;
 
+/// A change's line has room for this many attributes, of this many characters.
+const ATTRIBUTES_SHOWN: usize = 2;
+const ATTRIBUTE_CHARS: usize = 40;
+
 /// Spells out the characters that would move the cursor, recolour or reorder a terminal's text.
 pub fn printable(text: &str) -> String {
     let reorders = |c| matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
@@ -58,6 +62,7 @@ pub fn reading(reading: &Reading) -> String {
         ("rows", reading.rows.to_string()),
         ("columns", columns),
         ("left out", names(&reading.ignored_columns)),
+        ("attributes", names(&reading.attributes)),
         ("time column", reading.time_column.clone().unwrap_or_default()),
         ("times", span.unwrap_or_default()),
         ("missing", reading.missing.to_string()),
@@ -85,12 +90,13 @@ fn changes(changes: &[ChangePoint]) -> String {
             },
             format!("{:.2}", change.confidence),
             caveats(change, changes),
+            attributes(change),
         ]
     });
     format!(
         "{}\n{}",
         tally(changes),
-        table(["index", "time", "change", "what moved", "kind", "confidence", "note"], rows)
+        table(["index", "time", "change", "what moved", "kind", "confidence", "note", "attributes"], rows)
     )
 }
 
@@ -110,6 +116,24 @@ fn what_moved(change: &ChangePoint) -> String {
     };
     let others = if others.is_empty() { String::new() } else { format!("; also {}", names(others)) };
     format!("{first}{measure} {}{others}", pair(before, after).join(" → "))
+}
+
+/// The attributes that say most: those that differ from the row before, and of those the shortest named.
+fn attributes(change: &ChangePoint) -> String {
+    let before = |name: &String| {
+        change.attributes_before.get(name).filter(|before| Some(*before) != change.attributes.get(name))
+    };
+    let mut all: Vec<_> = change.attributes.iter().filter(|(_, text)| !text.is_empty()).collect();
+    all.sort_by_key(|(name, _)| (before(name).is_none(), name.len()));
+    let cut = |text: &str| match text.char_indices().nth(ATTRIBUTE_CHARS) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    };
+    let spell = |(name, text): (&String, &String)| match before(name).filter(|before| !before.is_empty()) {
+        Some(before) => format!("{name} {} → {}", cut(before), cut(text)),
+        None => format!("{name} {}", cut(text)),
+    };
+    Vec::from_iter(all.into_iter().take(ATTRIBUTES_SHOWN).map(spell)).join("; ")
 }
 
 /// Why a change may not be a lasting one.
@@ -202,6 +226,16 @@ mod tests {
         let found = found.map(change);
         assert_eq!(changes(&found), expected);
         assert!(changes(&found[3..4]).starts_with("No clear change, 1 doubtful\n"));
+    }
+
+    #[test]
+    fn the_attributes_that_differ_come_first_and_are_cut() {
+        let found = change(json!({
+            "index": 1,
+            "attributes": {"arch": "x86", "commit": "b2", "message": "é".repeat(50), "os": ""},
+            "attributes_before": {"arch": "x86", "commit": "a1", "message": "", "os": ""},
+        }));
+        assert_eq!(attributes(&found), format!("commit a1 → b2; message {}…", "é".repeat(40)));
     }
 
     #[test]

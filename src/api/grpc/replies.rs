@@ -57,6 +57,7 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
         rows,
         columns,
         ignored_columns,
+        attributes,
         time_column,
         first_time,
         last_time,
@@ -73,6 +74,7 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
         rows: rows as u64,
         columns,
         ignored_columns,
+        attributes,
         time_column,
         first_time,
         last_time,
@@ -129,6 +131,7 @@ fn segmentation(
 pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
     let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region, .. } = change;
     let ChangePoint { direction, before, after, size, percent, reverted_at, provisional, .. } = change;
+    let ChangePoint { attributes, attributes_before, .. } = change;
     pb::ChangePoint {
         index: index as u64,
         time,
@@ -144,6 +147,8 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
         percent,
         reverted_at: reverted_at.map(|row| row as u64),
         provisional,
+        attributes,
+        attributes_before,
         columns,
         shifts: shifts.into_iter().map(shift).collect(),
         region: region.map(|Region { x, y, width, height }| pb::Region {

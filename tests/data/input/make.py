@@ -1,22 +1,27 @@
 """Writes the reader's binary test files with other people's tools, so that it is not tested against itself.
 
-Needs numpy, scipy, pandas, pyarrow, openpyxl, xlwt, pillow and tifffile. The tables all hold `clean.csv`. The stacks
-all hold 12 frames, 8 wide and 6 high, in which pixel (x, y) of frame t is 10 t + 8 y + x.
+Needs numpy, scipy, pandas, pyarrow, openpyxl, xlwt, pillow, tifffile, edfio and pyedflib. The tables all hold
+`clean.csv`. The stacks all hold 12 frames, 8 wide and 6 high, in which pixel (x, y) of frame t is 10 t + 8 y + x.
+`signals.json` has what the writers of the recordings read back from them.
 """
 
 import datetime
 import decimal
+import json
 import os
 import zipfile
 from io import BytesIO
 from pathlib import Path
 
+import edfio
 import numpy as np
 import openpyxl
 import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
+import pyedflib
 import scipy.io
+import scipy.io.wavfile
 import tifffile
 import xlwt
 from PIL import Image
@@ -84,6 +89,44 @@ def write_images(frames: np.ndarray) -> None:
             archive.writestr("__MACOSX/run/._frame0", b"")
 
 
+def write_variables(table: pd.DataFrame) -> None:
+    seconds, flow, level = np.arange(ROWS) / 4, table.flow.to_numpy(), table.level.to_numpy()
+    both = np.stack([flow, level])
+    scipy.io.savemat("vectors.mat", {"t": seconds, "flow": flow, "level": level, "fs": 4})
+    scipy.io.savemat(
+        "struct.mat", {"fs": 4, "rec": {"note": "a", "time": seconds, "in": {"x": both}}}, do_compression=True
+    )
+    scipy.io.savemat("v4.mat", {"note": "text", "values": both.T}, format="4")
+    np.savez("timed.npz", time=seconds, values=both.T)
+    pq.write_table(pa.table({"x": pa.array(np.array([1.5, np.nan, -2048], "float16"))}), "half.parquet")
+
+
+def write_signals() -> None:
+    waves = np.random.default_rng(1).uniform(-1, 1, size=(2, 24))
+    expected = {}
+    for name, kind, digital in [
+        ("plus.edf", pyedflib.FILETYPE_EDFPLUS, 2**15),
+        ("plus.bdf", pyedflib.FILETYPE_BDFPLUS, 2**23),
+    ]:
+        scale = {"physical_min": -300, "physical_max": 200, "digital_min": -digital, "digital_max": digital - 1}
+        with pyedflib.EdfWriter(name, 3, kind) as writer:
+            rates = {"Fp1": 8, "Pulse": 1, "Fp2": 8}
+            writer.setSignalHeaders(
+                [{"label": label, "sample_frequency": rate, **scale} for label, rate in rates.items()]
+            )
+            writer.writeSamples([150 * waves[0], np.array([60.0, 61.0, 62.0]), 150 * waves[1]])
+            writer.writeAnnotation(1.5, 0.5, "seizure")
+        with pyedflib.EdfReader(name) as reader:
+            expected[name] = [reader.readSignal(signal).tolist() for signal in (0, 2)]
+    edfio.Edf([edfio.EdfSignal(wave, 8, label=f"Fp{n}") for n, wave in enumerate(waves, 1)]).write("plain.edf")
+    expected["plain.edf"] = [signal.data.tolist() for signal in edfio.read_edf("plain.edf").signals]
+    forms = {"uint8": 127 * waves + 128, "int16": 3e4 * waves, "int32": 2e9 * waves, "float32": waves, "float64": waves}
+    for dtype, values in forms.items():
+        scipy.io.wavfile.write(f"{dtype}.wav", 8, values.T.astype(dtype))
+        expected[f"{dtype}.wav"] = scipy.io.wavfile.read(f"{dtype}.wav")[1].T.tolist()
+    Path("signals.json").write_text(json.dumps(expected) + "\n")
+
+
 def main() -> None:
     os.chdir(Path(__file__).parent)
     table = clean_table()
@@ -94,6 +137,8 @@ def main() -> None:
     write_parquet(table)
     write_arrays(table[["flow", "level"]].to_numpy(), frames)
     write_images(frames)
+    write_variables(table)
+    write_signals()
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 //! Real files as their publishers saved them, from the folder in `REGIMEN_DATA`.
 
-use std::path::PathBuf;
-
-use super::{assert_refused, read};
+use super::{assert_refused, read, shared};
 
 /// The file, the settings that its refusal names, the shape, the first time, and the first column's last value.
 /// Shapes and values are as pandas, SciPy and Pillow read them.
@@ -29,11 +27,8 @@ const CASES: [Case; 16] = [
 
 #[test]
 fn published_files_are_read_rightly() {
-    let Some(folder) = std::env::var_os("REGIMEN_DATA").map(PathBuf::from) else {
-        return eprintln!("skipped: REGIMEN_DATA is not set");
-    };
     for (name, settings, shape, first_time, last_value) in CASES {
-        let bytes = std::fs::read(folder.join("samples").join(name)).unwrap();
+        let Some(bytes) = shared(&format!("samples/{name}")) else { return };
         if !settings.is_empty() {
             assert_refused(&bytes, "", &[settings]);
         }

@@ -7,6 +7,9 @@ use regimen::ingest::{self, Limits};
 
 use super::forms::{full_forms, value_forms};
 use super::images::STACKS;
+use super::loggers::LOGS;
+use super::replies::REPLIES;
+use super::signals::SIGNALS;
 use super::{fixture, options};
 
 /// `REGIMEN_DAMAGE_ROUNDS` asks for a longer run.
@@ -35,7 +38,9 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut ChaCha8Rng) {
 #[test]
 fn damaged_files_never_panic() {
     let rounds = std::env::var("REGIMEN_DAMAGE_ROUNDS").map_or(ROUNDS, |rounds| rounds.parse().unwrap());
-    let others = STACKS.iter().map(|stack| stack.0).chain(["gaps.parquet"]).map(|name| (fixture(name), ""));
+    let others = STACKS.iter().map(|stack| stack.0).chain(["gaps.parquet", "half.parquet"]).chain(SIGNALS).map(fixture);
+    let texts = REPLIES.iter().chain(&LOGS).map(|(text, _)| text.as_bytes().to_vec());
+    let others = others.chain(texts).map(|bytes| (bytes, ""));
     let mut limits = Limits::default();
     (limits.max_bytes, limits.max_values) = (1 << 22, 1 << 20);
     for (form, (whole, settings)) in full_forms().into_iter().chain(value_forms()).chain(others).enumerate() {
@@ -61,8 +66,17 @@ fn damaged_files_never_panic() {
 
 #[test]
 fn a_binary_file_that_is_cut_short_is_refused() {
-    let tables = ["clean.xlsx", "snappy.parquet", "clean.npy", "clean.npz", "clean.mat", "compressed.mat"];
-    for name in STACKS.iter().map(|stack| stack.0).chain(tables) {
+    let tables = [
+        "clean.xlsx",
+        "snappy.parquet",
+        "clean.npy",
+        "clean.npz",
+        "clean.mat",
+        "compressed.mat",
+        "struct.mat",
+        "v4.mat",
+    ];
+    for name in STACKS.iter().map(|stack| stack.0).chain(tables).chain(SIGNALS) {
         let whole = fixture(name);
         for tenths in 1..10 {
             let outcome = ingest::read(&whole[..whole.len() * tenths / 10], &options(""), &Limits::default());

@@ -2,9 +2,8 @@
 
 use chrono::NaiveDate;
 use regimen::ingest::Format;
-use regimen::{Control, Series, Spec, pipeline};
 
-use super::{fixture, gzip, read, zip};
+use super::{changes, fixture, gzip, read, zip};
 
 type Row = (NaiveDate, f64, f64);
 
@@ -106,13 +105,9 @@ pub(super) fn value_forms() -> Vec<Form> {
             each(",", |i, (_, _, l)| format!("\"{i}\":{l}"))
         ),
     ];
-    let saved = ["clean.npy", "fortran.npy", "clean.npz", "clean.mat", "compressed.mat"].map(fixture);
+    let arrays = ["clean.npy", "fortran.npy", "clean.npz", "clean.mat", "compressed.mat"];
+    let saved = arrays.into_iter().chain(["vectors.mat", "struct.mat", "v4.mat", "timed.npz"]).map(fixture);
     texts.map(String::into_bytes).into_iter().chain(saved).map(|bytes| (bytes, "")).collect()
-}
-
-fn changes(series: &Series) -> Vec<usize> {
-    let analysis = pipeline::run(series, &Spec::default(), &Control::default()).unwrap();
-    analysis.result.change_points.iter().map(|change| change.index).collect()
 }
 
 #[test]

@@ -21,7 +21,7 @@ fn assert_too_large(bytes: &[u8], limits: &Limits, flag: &str) {
 fn a_series_at_the_limits_is_read_and_one_past_them_is_not() {
     let files =
         ["clean.csv", "clean.xlsx", "clean.xls", "snappy.parquet", "clean.npy", "clean.mat", "frames.gif", "png.zip"];
-    for bytes in files.map(fixture) {
+    for bytes in files.into_iter().chain(["struct.mat", "v4.mat", "plus.edf", "plus.bdf", "int16.wav"]).map(fixture) {
         let (rows, columns) = read(&bytes, "").series.values().dim();
         let exact = limited(|l| (l.max_rows, l.max_columns, l.max_values) = (rows, columns, rows * columns));
         ingest::read(&bytes, &options("resize=none"), &exact).unwrap();
@@ -88,7 +88,7 @@ fn reading_stops_at_the_limit() {
         (format!("[0] {}oops", "0 ".repeat(20_000)), "--max-rows"),
         (format!("[{}oops", format!("[{}0],", "0,".repeat(99)).repeat(5000)), "--max-values"),
         (format!("[[{}0], 0]", "0,".repeat(5000)), "--max-columns"),
-        (format!("[{{\"a\": [{}0]}}, 0]", "0,".repeat(5000)), "--max-columns"),
+        (format!("[{{\"date\": 1, \"a\": [{}0]}}, 0]", "0,".repeat(5000)), "--max-columns"),
         (format!("{}{}\"", "0,0\n".repeat(300), "0,".repeat(5000)), "--max-columns"),
     ];
     for (text, flag) in cases {

@@ -1,19 +1,26 @@
 //! The reader: every form of input, its guesses, its refusals and its limits.
 
 mod as_saved;
+mod attributes;
 mod damage;
+mod failing;
 mod forms;
 mod images;
 mod limits;
+mod loggers;
 mod recordings;
+mod replies;
+mod signals;
 mod tables;
 mod times;
+mod units;
 
 use std::io::Write;
 use std::path::Path;
 
 use regimen::ingest::{self, Ingested, Limits, ReadOptions};
 use regimen::spec::Settings;
+use regimen::{Control, Series, Spec, pipeline};
 
 /// A file that `tests/data/input/make.py` wrote.
 fn fixture(name: &str) -> Vec<u8> {
@@ -40,6 +47,7 @@ fn read(bytes: impl AsRef<[u8]>, settings: &str) -> Ingested {
     let first = read(&options(settings));
     let again = read(&first.reading.options);
     assert_eq!(again.series.columns(), first.series.columns(), "{shown:?}");
+    assert_eq!(again.series.attributes(), first.series.attributes(), "{shown:?}");
     assert_eq!(again.series.times(), first.series.times(), "{shown:?}");
     assert!(again.series.values().mapv(f64::to_bits) == first.series.values().mapv(f64::to_bits), "{shown:?}");
     first
@@ -71,6 +79,20 @@ fn assert_refused(bytes: impl AsRef<[u8]>, settings: &str, phrases: &[&str]) {
 fn assert_warned(bytes: impl AsRef<[u8]>, settings: &str, phrase: &str) {
     let warnings = read(bytes, settings).reading.warnings;
     assert!(warnings.iter().any(|warning| warning.contains(phrase)), "{warnings:?}");
+}
+
+fn changes(series: &Series) -> Vec<usize> {
+    let analysis = pipeline::run(series, &Spec::default(), &Control::default()).unwrap();
+    analysis.result.change_points.iter().map(|change| change.index).collect()
+}
+
+/// A file of the folder in `REGIMEN_DATA`.
+fn shared(path: &str) -> Option<Vec<u8>> {
+    let folder = std::env::var_os("REGIMEN_DATA");
+    if folder.is_none() {
+        eprintln!("skipped: REGIMEN_DATA is not set");
+    }
+    Some(std::fs::read(Path::new(&folder?).join(path)).unwrap())
 }
 
 fn gzip(bytes: &[u8]) -> Vec<u8> {

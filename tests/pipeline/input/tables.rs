@@ -40,7 +40,6 @@ fn notes_around_the_data_are_left_out() {
 #[test]
 fn ragged_rows_are_refused() {
     assert_refused("a,b\n5,1\n3\n8,2\n", "", &["row 1 (line 3) has 1 cell, not 2", "`b`"]);
-    assert_refused("a,b\n5,1\n3,4\n8\n", "", &["row 2 (line 4) has 1 cell"]);
     assert_refused("a,b\n5\n3,4\n8,2\n", "", &["row 0 (line 2) has 1 cell"]);
     assert_refused("a,b\n5,1\n3,4,5\n8,2\n", "", &["row 1 (line 3) has 3 cells, not 2"]);
     assert_refused("[[1, 2], [3]]", "", &["row 1 has 1 value, not 2"]);

@@ -178,6 +178,8 @@ impl<'a> Describer<'a> {
             columns: shifts.iter().map(|shift| shift.column.clone()).collect(),
             shifts,
             region: None,
+            attributes: self.series.attributes_at(index),
+            attributes_before: self.series.attributes_at(index.saturating_sub(1)),
         }
     }
 

@@ -1,24 +1,48 @@
 //! Arrays: a vector is one column, a matrix is a table without names, and three axes are frames.
 
+pub(super) mod element;
 pub(super) mod mat;
 pub(super) mod npy;
+mod variables;
 
 use ndarray::{Array2, ArrayD, Axis, IxDyn, ShapeBuilder};
 
-use super::context::{Context, find, find_columns, quote, quote_all};
+use super::context::{Context, find_columns, quote};
 use super::table::Gaps;
-use super::{Layout, Limits, images};
+use super::{Layout, Limits, fill, images};
+use element::Element;
 use regimen_core::{Error, Result, Series};
 
-/// Fails before an array of this shape is allocated, if it is too large whichever axis is time.
-fn check_size(shape: &[usize], limits: &Limits) -> Result<()> {
-    limits.check_values(shape.iter().fold(1, |size, &length| length.saturating_mul(size)))?;
-    match *shape {
-        [rows] => limits.check_rows(rows),
-        [down, across] => {
-            limits.check_shape(down, across).or_else(|error| limits.check_shape(across, down).or(Err(error)))
+/// An array as its file holds it. Only one that is chosen is decoded.
+struct Array<'a> {
+    name: String,
+    shape: Vec<usize>,
+    is_column_major: bool,
+    /// The kind of its numbers, or why they cannot be read.
+    element: Result<Element>,
+    data: &'a [u8],
+}
+
+impl Array<'_> {
+    fn size(&self) -> usize {
+        self.shape.iter().fold(1, |size, &length| length.saturating_mul(size))
+    }
+
+    fn is_vector(&self) -> bool {
+        self.shape.len() <= 2 && self.shape.contains(&self.size())
+    }
+
+    /// Fails before anything is allocated, if the array is too large whichever axis is time.
+    fn values(&self, limits: &Limits) -> Result<Vec<f64>> {
+        limits.check_values(self.size())?;
+        match self.shape[..] {
+            [rows] => limits.check_rows(rows)?,
+            [down, across] if limits.check_shape(across, down).is_err() => limits.check_shape(down, across)?,
+            _ => {}
         }
-        _ => Ok(()),
+        let element = self.element.clone()?;
+        let short = || Error::input(format!("the array {} is shorter than its header says", quote(&self.name)));
+        Ok(element.decode(self.data.get(..self.size().saturating_mul(element.bytes)).ok_or_else(short)?))
     }
 }
 
@@ -27,23 +51,15 @@ fn shaped(shape: &[usize], column_major: bool, values: Vec<f64>) -> Result<Array
     ArrayD::from_shape_vec(IxDyn(shape).set_f(column_major), values).map_err(mismatch)
 }
 
-/// Of a file's arrays, each with its number of values, the one asked for or else the largest.
-fn choose(arrays: &[(String, usize)], context: &mut Context) -> Result<usize> {
-    let names: Vec<_> = arrays.iter().map(|(name, _)| name.clone()).collect();
-    let largest = (0..arrays.len()).rev().max_by_key(|&at| arrays[at].1);
-    let largest = largest.ok_or_else(|| Error::input("the file holds no plain numeric array"))?;
-    let chosen = context.options.variable.as_ref().map_or(Ok(largest), |wanted| find("variable", wanted, &names))?;
-    if context.options.variable.is_none() && names.len() > 1 {
-        let (name, all) = (quote(&names[chosen]), quote_all(&names));
-        context.warn(format!("read {name}, the largest array; `variable` chooses among {all}"));
-    }
-    context.used.variable = Some(names[chosen].replace('\0', " "));
-    Ok(chosen)
+fn matrix(array: ArrayD<f64>) -> Result<Array2<f64>> {
+    let array = if array.ndim() == 1 { array.insert_axis(Axis(1)) } else { array };
+    array.into_dimensionality().map_err(|error| Error::input(error.to_string()))
 }
 
 /// `frames_run` is the way that time runs through three axes, by the custom of the array's format.
-fn to_series(mut array: ArrayD<f64>, frames_run: Layout, context: &mut Context) -> Result<Series> {
+fn to_series(array: &Array, frames_run: Layout, context: &mut Context) -> Result<Series> {
     let options = context.options;
+    let mut array = shaped(&array.shape, array.is_column_major, array.values(context.limits)?)?;
     if array.is_empty() || array.ndim() == 0 {
         return Err(Error::input(format!("the array has no rows; its shape is {:?}", array.shape())));
     }
@@ -63,6 +79,10 @@ fn to_series(mut array: ArrayD<f64>, frames_run: Layout, context: &mut Context) 
         array = array.permuted_axes(std::iter::once(last).chain(0..last).collect::<Vec<_>>());
     }
     if array.ndim() > 2 {
+        if options.layout.is_none() && layout == Layout::Wide {
+            context
+                .warn("the last axis was taken for time, as is usual in MATLAB; for the first, set `layout` to down");
+        }
         return images::read_array(array, context);
     }
     let (rows, columns) = (array.shape()[0], array.len() / array.shape()[0]);
@@ -71,11 +91,12 @@ fn to_series(mut array: ArrayD<f64>, frames_run: Layout, context: &mut Context) 
         context
             .warn(format!("the array has {rows} rows of {columns} columns; if time runs across, set `layout` to wide"));
     }
-    let matrix = if array.ndim() == 1 { array.insert_axis(Axis(1)) } else { array };
-    let matrix: Array2<f64> = matrix.into_dimensionality().map_err(|error| Error::input(error.to_string()))?;
-    let Some(wanted) = &options.columns else { return Series::unnamed(matrix) };
-    context.used.columns = Some(wanted.clone());
-    let names: Vec<_> = (0..columns).map(|column| format!("x{column}")).collect();
-    let kept = find_columns(wanted, &names)?;
-    Series::new(matrix.select(Axis(1), &kept), kept.iter().map(|&column| names[column].clone()).collect())
+    let (mut matrix, mut names) = (matrix(array)?, Vec::from_iter((0..columns).map(|column| format!("x{column}"))));
+    if let Some(wanted) = &options.columns {
+        context.used.columns = Some(wanted.clone());
+        let kept = find_columns(wanted, &names)?;
+        (matrix, names) = (matrix.select(Axis(1), &kept), kept.iter().map(|&column| names[column].clone()).collect());
+    }
+    fill::mask(&mut matrix, &names, context);
+    Series::new(matrix, names)
 }

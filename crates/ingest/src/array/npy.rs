@@ -2,7 +2,9 @@
 
 use npyz::{DType, Endianness, NpyFile, Order, TypeChar};
 
-use crate::context::{Context, damaged};
+use super::Array;
+use super::element::{Class, Element};
+use crate::context::{Context, damaged, tidy};
 use crate::panic_guard::guarded;
 use crate::{Layout, Part};
 use regimen_core::{Error, Result, Series};
@@ -20,26 +22,29 @@ pub(crate) fn is_npy(bytes: &[u8]) -> bool {
 }
 
 pub(crate) fn read_one_of(parts: &[Part], context: &mut Context) -> Result<Series> {
-    let size = |part: &Part| open(&part.bytes).map_or(0, |(file, _)| file.len() as usize);
-    let arrays: Vec<_> = parts.iter().map(|part| (part.name.trim_end_matches(".npy").to_owned(), size(part))).collect();
-    read(&parts[super::choose(&arrays, context)?].bytes, context)
+    let arrays = parts.iter().map(|part| {
+        let name = tidy(part.name.trim_end_matches(".npy"), 250);
+        // An array that cannot be read is in the way only if it is asked for.
+        let unread = |error| Array {
+            name: name.clone(),
+            shape: vec![0],
+            is_column_major: false,
+            element: Err(error),
+            data: &[],
+        };
+        open(&part.bytes, &name).unwrap_or_else(unread)
+    });
+    super::variables::read(&Vec::from_iter(arrays), Layout::Down, context)
 }
 
 pub(crate) fn read(bytes: &[u8], context: &mut Context) -> Result<Series> {
-    let (file, data) = open(bytes)?;
-    let shape: Vec<_> = file.shape().iter().map(|&length| usize::try_from(length).unwrap_or(usize::MAX)).collect();
-    super::check_size(&shape, context.limits)?;
-    let column_major = file.order() == Order::Fortran;
-    let values = values(&file, data)?;
-    super::to_series(super::shaped(&shape, column_major, values)?, Layout::Down, context)
+    super::to_series(&open(bytes, "npy")?, Layout::Down, context)
 }
 
-fn not_plain() -> Error {
-    Error::input("the npy file holds records, objects, text or complex numbers; save it as `array.astype(float)`")
-}
-
-/// The header, and the bytes after it.
-fn open(bytes: &[u8]) -> Result<(NpyFile<&[u8]>, &[u8])> {
+fn open<'a>(bytes: &'a [u8], name: &str) -> Result<Array<'a>> {
+    let not_plain = || {
+        Error::input("the npy file holds records, objects, text or complex numbers; save it as `array.astype(float)`")
+    };
     let (length, rest) = match *bytes {
         [_, _, _, _, _, _, 1, _, a, b, ref rest @ ..] => (usize::from(u16::from_le_bytes([a, b])), rest),
         [_, _, _, _, _, _, _, _, a, b, c, d, ref rest @ ..] => (u32::from_le_bytes([a, b, c, d]) as usize, rest),
@@ -50,34 +55,24 @@ fn open(bytes: &[u8]) -> Result<(NpyFile<&[u8]>, &[u8])> {
     if header.iter().filter(|byte| b"{[(".contains(byte)).count() > MOST_BRACKETS {
         return Err(not_plain());
     }
-    Ok((guarded(KIND, || NpyFile::new(bytes).map_err(damaged(KIND)))?, data))
-}
-
-fn values(file: &NpyFile<&[u8]>, data: &[u8]) -> Result<Vec<f64>> {
-    let DType::Plain(element) = file.dtype() else { return Err(not_plain()) };
-    let is_big_endian = element.endianness() == Endianness::Big;
-    macro_rules! all {
-        ($type:ty) => {{
-            let items = data.as_chunks().0.get(..file.len() as usize);
-            let items = items.ok_or_else(|| damaged(KIND)("it is shorter than its header says"))?;
-            let read =
-                |&bytes| if is_big_endian { <$type>::from_be_bytes(bytes) } else { <$type>::from_le_bytes(bytes) };
-            Ok(items.iter().map(|bytes| read(bytes) as f64).collect())
-        }};
-    }
-    match (element.type_char(), element.size_field()) {
-        (TypeChar::Float, 8) => all!(f64),
-        (TypeChar::Float, 4) => all!(f32),
-        (TypeChar::Int, 8) => all!(i64),
-        (TypeChar::Int, 4) => all!(i32),
-        (TypeChar::Int, 2) => all!(i16),
-        (TypeChar::Int, 1) => all!(i8),
-        (TypeChar::Uint, 8) => all!(u64),
-        (TypeChar::Uint, 4) => all!(u32),
-        (TypeChar::Uint, 2) => all!(u16),
-        (TypeChar::Uint | TypeChar::Bool, 1) => all!(u8),
-        _ => Err(Error::input(format!("the npy file's type is {element}; save it as `array.astype(float)`"))),
-    }
+    let file = guarded(KIND, || NpyFile::new(bytes).map_err(damaged(KIND)))?;
+    let DType::Plain(stored) = file.dtype() else { return Err(not_plain()) };
+    let class = match stored.type_char() {
+        TypeChar::Float => Some(Class::Float),
+        TypeChar::Int => Some(Class::Signed),
+        TypeChar::Uint | TypeChar::Bool => Some(Class::Unsigned),
+        _ => None,
+    };
+    let element = class
+        .and_then(|class| Element::new(class, stored.size_field() as usize, stored.endianness() == Endianness::Big));
+    let other = || Error::input(format!("the npy file's type is {stored}; save it as `array.astype(float)`"));
+    Ok(Array {
+        name: name.to_owned(),
+        shape: file.shape().iter().map(|&length| usize::try_from(length).unwrap_or(usize::MAX)).collect(),
+        is_column_major: file.order() == Order::Fortran,
+        element: Ok(element.ok_or_else(other)?),
+        data,
+    })
 }
 
 #[cfg(test)]
@@ -89,10 +84,11 @@ mod tests {
         let read = |descr: &str, data: &[u8]| {
             let header = format!("{{'descr': '{descr}', 'fortran_order': False, 'shape': (2,)}}\n");
             let bytes = [&b"\x93NUMPY\x01\x00"[..], &[header.len() as u8, 0], header.as_bytes(), data].concat();
-            open(&bytes).and_then(|(file, data)| values(&file, data))
+            open(&bytes, "a").and_then(|array| array.values(&Default::default()))
         };
         assert_eq!(read("<i2", &[1, 2, 254, 255]).unwrap(), [513.0, -2.0]);
         assert_eq!(read(">i2", &[1, 2, 255, 254]).unwrap(), [258.0, -2.0]);
+        assert_eq!(read(">f2", &[0xc1, 0, 0, 1]).unwrap(), [-2.5, 2_f64.powi(-24)]);
         assert!(read("<i2", &[1, 2, 3]).unwrap_err().message().contains("shorter than its header"));
     }
 }

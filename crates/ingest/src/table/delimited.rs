@@ -4,9 +4,10 @@ use std::io::Read;
 
 use memchr::memchr_iter;
 
-use super::grid::{Cell, Grid, Origin};
-use super::number::{Gaps, Look};
+use super::grid::{Cell, Grid, Origin, is_comment};
+use super::number::Gaps;
 use super::plain;
+use super::quantity::Unit;
 use crate::context::Context;
 use crate::{Decimal, Limits};
 use regimen_core::{Error, Result};
@@ -62,6 +63,9 @@ pub(super) fn separator_named(name: &str) -> Result<u8> {
 
 /// The first separator that cuts most lines of figures into several cells, one of them a number or a time.
 fn detect(text: &str, context: &Context) -> Result<u8> {
+    // Comments are prose, and may fill any sample.
+    let comments = text.lines().take_while(|line| is_comment(line) || line.is_empty()).count();
+    let text = Some(&text[length_of_lines(text, comments)..]).filter(|rest| !rest.is_empty()).unwrap_or(text);
     let sample = &text[..text.floor_char_boundary(length_of_lines(text, SAMPLE_LINES).min(SAMPLE_BYTES))];
     let bare_commas_are_decimal = context.options.decimal == Some(Decimal::Comma) && !sample.contains('"');
     let gaps = Gaps::default();
@@ -71,11 +75,14 @@ fn detect(text: &str, context: &Context) -> Result<u8> {
             continue;
         }
         let grid = cut(sample, separator, 0, context.limits)?;
-        let figures: Vec<_> = (0..grid.rows()).filter(|&row| grid.row(row).any(has_digit)).collect();
+        let figures: Vec<_> =
+            (0..grid.rows()).filter(|&row| grid.row(row).any(has_digit) && !grid.is_comment(row)).collect();
         let is_cut = |&&row: &&usize| {
             grid.len(row) > 1
                 && !grid.cell(row, 0).text().ends_with([',', ';'])
-                && grid.row(row).any(|cell| matches!(gaps.look(cell), Look::Number | Look::Time))
+                && grid.row(row).any(|cell| gaps.is_figure(cell))
+                // A blank may only part a number from its unit.
+                && !(separator == b' ' && grid.len(row) == 2 && Unit::known(&grid.cell(row, 1).text()).is_some())
         };
         let only_trails = separator == b'\t' && (0..grid.rows()).all(|row| grid.filled_len(row) <= 1);
         if !only_trails && figures.iter().filter(is_cut).count() * 2 > figures.len() {
@@ -130,8 +137,7 @@ fn parse(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Res
         let breaks = rest.iter().take_while(|byte| matches!(byte, b'\r' | b'\n'));
         let line = lines_before + line + breaks.filter(|&&byte| byte == b'\n').count();
         if aligned {
-            let words = record.iter().filter(|word| !word.is_empty()).skip_while(|&word| word == "#");
-            words.for_each(|word| grid.push(Cell::Text(word)));
+            record.iter().filter(|word| !word.is_empty()).for_each(|word| grid.push(Cell::Text(word)));
         } else {
             record.iter().for_each(|field| grid.push(Cell::Text(field)));
         }

@@ -6,7 +6,9 @@
 use std::borrow::Cow;
 use std::fmt;
 
-use crate::Limits;
+use super::number::{Gaps, Numeral};
+use super::short::short_decimal;
+use crate::{Decimal, Limits};
 use regimen_core::{Error, Reason, Result};
 
 /// The rows or columns that a file may hold beyond its series: titles, notes, labels. The series itself is held to the
@@ -33,6 +35,17 @@ impl<'a> Cell<'a> {
         self == Self::BLANK
     }
 
+    /// Its number, under whichever decimal mark makes it one.
+    pub(super) fn number(self) -> Option<f64> {
+        let number = match self {
+            Self::Number(number) => Some(number),
+            Self::Text(text) => short_decimal(text.as_bytes(), Decimal::Point)
+                .or_else(|| text.parse().ok())
+                .or_else(|| Some(Numeral::parse(text)?.number)),
+        };
+        number.filter(|number| number.is_finite())
+    }
+
     pub(super) fn text(self) -> Cow<'a, str> {
         match self {
             Self::Number(number) if number.abs() < 1e21 && number.abs() > 1e-21 => number.to_string().into(),
@@ -52,6 +65,12 @@ impl fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(&self.text())
     }
+}
+
+/// `%5` is a number in Turkish.
+pub(super) fn is_comment(text: &str) -> bool {
+    text.starts_with('#') && !Gaps::default().has_text(text.split([',', ';', '\t']).next().unwrap_or(text))
+        || text.strip_prefix('%').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 /// How much a format says about where its table is.
@@ -172,6 +191,22 @@ impl<'t> Grid<'t> {
     /// The bytes in the cells that were pushed.
     pub(super) fn text_len(&self) -> usize {
         self.text.len().saturating_sub(self.cells())
+    }
+
+    /// The columns' names, if the format gives them.
+    pub(super) fn names(&self) -> &[String] {
+        if let Origin::Records(names) = &self.origin { names } else { &[] }
+    }
+
+    /// Whether a row starts with the mark of a comment. `#N/A` is a gap.
+    pub(super) fn is_comment(&self, row: usize) -> bool {
+        matches!(self.cell(row, 0), Cell::Text(text) if is_comment(text))
+    }
+
+    /// Whether a row starts as a plain number or a date does. It is the quick way to pass over most rows.
+    #[inline]
+    pub(super) fn starts_with_digit(&self, row: usize) -> bool {
+        matches!(self.raw_cells(row)(0), Some([b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]))
     }
 
     pub(super) fn cells(&self) -> usize {

@@ -6,8 +6,8 @@ use ndarray::Array2;
 
 use super::delimited::separator_named;
 use super::grid::Cell;
+use super::names::is_name_of_time;
 use super::number::{Gaps, Look};
-use super::roles::is_name_of_time;
 use crate::{Decimal, ReadOptions};
 use regimen_core::spec::Settings;
 use regimen_core::{Error, Result, Series};

@@ -34,10 +34,10 @@ pub(super) fn locate<'a>(grid: &'a Grid<'a>, gaps: &'a Gaps, context: &mut Conte
     let lead = header.map(|header| grid.cell(header, 0));
     let repeats_header =
         |row| Some(grid.cell(row, 0)) == lead && header.is_some_and(|header| grid.row(row).eq(grid.row(header)));
-    let (asides, rows): (Vec<_>, Vec<_>) = (start..end)
-        .into_par_iter()
-        .with_min_len(CHUNK_ROWS)
-        .partition(|&row| pattern.is_comment(row) || repeats_header(row));
+    let is_numbered = header.is_some_and(|header| grid.starts_with_digit(header));
+    let (asides, rows): (Vec<_>, Vec<_>) = (start..end).into_par_iter().with_min_len(CHUNK_ROWS).partition(|&row| {
+        (is_numbered || !grid.starts_with_digit(row)) && (pattern.is_comment(row) || repeats_header(row))
+    });
     report(grid, (top..start).filter(|&row| Some(row) != header), "above the data", context);
     report(grid, asides.into_iter(), "among the data", context);
     report(grid, end..grid.rows(), "below the data", context);
@@ -45,7 +45,7 @@ pub(super) fn locate<'a>(grid: &'a Grid<'a>, gaps: &'a Gaps, context: &mut Conte
     Table::new(grid, gaps, names, rows, context.limits)
 }
 
-fn report(grid: &Grid, rows: impl Iterator<Item = usize>, place: &str, context: &mut Context) {
+pub(super) fn report(grid: &Grid, rows: impl Iterator<Item = usize>, place: &str, context: &mut Context) {
     let mut rows = rows.filter_map(|row| Some((row, grid.row(row).find(|cell| !cell.is_blank())?)));
     if let Some((row, cell)) = rows.next() {
         let (lines, line) = (count(1 + rows.count(), "line"), grid.line(row));

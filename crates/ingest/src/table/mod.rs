@@ -1,30 +1,42 @@
 //! Tables. Each format is first made a grid of cells; from there, one set of rules finds the series in all of them.
 
+mod attributes;
+mod counters;
 mod delimited;
 mod grid;
 mod json;
 pub(super) mod lines;
 mod locate;
+mod months;
+mod names;
 mod number;
 pub(super) mod parquet;
+mod parts;
 mod pattern;
 mod plain;
+mod quantity;
 mod recordings;
 mod roles;
 mod short;
 mod stacked;
 mod text;
+mod units;
 mod values;
 mod view;
 mod wide;
 pub(super) mod workbook;
+
+use std::collections::HashSet;
 
 use ndarray::{Array2, Axis};
 
 use super::context::{Context, find_columns, quote, quote_all};
 use super::time::Timeline;
 use super::{Format, Layout};
-use grid::{Grid, Origin};
+use attributes::Sources;
+pub(super) use attributes::{LONGEST_ATTRIBUTE, collect_attribute};
+use grid::{Cell, Grid, Origin};
+pub(super) use names::{is_name_of_time, names_time};
 pub(super) use number::Gaps;
 use number::Look;
 use recordings::Recordings;
@@ -33,122 +45,205 @@ use regimen_core::series::Times;
 use regimen_core::{Error, Result, Series};
 use roles::Roles;
 use view::Table;
+pub(super) use view::distinct;
 
 /// A series in the making.
 struct Columns {
     values: Array2<f64>,
     names: Vec<String>,
     times: Option<Times>,
+    sources: Sources,
+}
+
+/// What a format itself says of its columns.
+#[derive(Default)]
+struct Declared {
+    time: Option<usize>,
+    /// The columns that tell stacked series apart.
+    keys: Vec<usize>,
 }
 
 /// Reads delimited text, JSON or JSON Lines.
 pub(super) fn read_text(bytes: &[u8], context: &mut Context) -> Result<(Format, Series)> {
     let decoded = text::decode(bytes, context)?;
     let text = text::unwrap(&decoded);
-    let (format, grid, time_column) = if json::is_json(&text) {
-        json::read(&text, context)?
-    } else if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
+    if let Some(json) = json::within(&text) {
+        let (format, json::Found { grid, time, keys }) = json::read(json, context)?;
+        return Ok((format, read_declared(&grid, Declared { time, keys }, context)?));
+    }
+    if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
         return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
-    } else {
-        (Format::Csv, delimited::read(&text, context)?, None)
-    };
-    Ok((format, read_grid(&grid, time_column, context)?))
+    }
+    Ok((Format::Csv, read_grid(&delimited::read(&text, context)?, context)?))
 }
 
 fn starts_with_any_case(text: &str, start: &str) -> bool {
     text.get(..start.len()).is_some_and(|head| head.eq_ignore_ascii_case(start))
 }
 
-/// The series in a grid. `time_column` is the one that the format itself calls the time.
-fn read_grid(grid: &Grid, time_column: Option<usize>, context: &mut Context) -> Result<Series> {
+/// Reads rows of numbers as a table, of which one column may be the `time`.
+pub(super) fn read_numbers(
+    names: Vec<String>,
+    rows: impl Iterator<Item = impl Iterator<Item = f64>>,
+    time: Option<usize>,
+    context: &mut Context,
+) -> Result<Series> {
+    let mut grid = Grid::new(Origin::Records(names), context.limits);
+    for row in rows {
+        row.for_each(|number| grid.push(Cell::Number(number)));
+        grid.end_row(0)?;
+    }
+    read_declared(&grid, Declared { time, keys: Vec::new() }, context)
+}
+
+fn read_grid(grid: &Grid, context: &mut Context) -> Result<Series> {
+    read_declared(grid, Declared::default(), context)
+}
+
+/// The series in a grid.
+fn read_declared(grid: &Grid, declared: Declared, context: &mut Context) -> Result<Series> {
     let gaps = Gaps::new(context.options.missing_values.as_deref());
+    let timed = |has_times: bool| Declared { time: has_times.then_some(0), keys: Vec::new() };
     context.used.missing_values = context.options.missing_values.clone();
+    if let Some(grid) = months::unfold(grid, &gaps, context)? {
+        return read_table(locate::locate(&grid, &gaps, context)?, timed(true), context);
+    }
     context.used.layout = Some(context.options.layout.unwrap_or(Layout::Down));
     let table = locate::locate(grid, &gaps, context)?;
     if context.options.layout != Some(Layout::Wide) {
-        return read_table(table, time_column, context);
+        return read_table(table, declared, context);
     }
     let (grid, has_times) = wide::transpose(&table, context)?;
-    read_table(locate::locate(&grid, &gaps, context)?, has_times.then_some(0), context)
+    read_table(locate::locate(&grid, &gaps, context)?, timed(has_times), context)
 }
 
-fn read_table(mut table: Table, time_column: Option<usize>, context: &mut Context) -> Result<Series> {
+fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Result<Series> {
     let options = context.options;
     let recordings = Recordings::hide(&mut table, context);
-    let is_own_time = |&column: &usize| options.time_column.as_ref().is_none_or(|name| *name == table.names[column]);
-    let mut roles = match time_column.filter(is_own_time) {
-        Some(column) => Roles { time: vec![column], counters: Vec::new() },
-        None => roles::assign(&table, context)?,
-    };
-    roles.counters.extend(time_column);
+    let mut roles = roles::assign(&table, declared.time, context)?;
     recordings.iter().for_each(|recordings| recordings.restore(&mut table));
     if options.layout.is_none() && !roles.time.iter().any(|&column| table.looks[column] == Look::Time) {
         wide::refuse_if_wide(&table)?;
     }
-    let keys = match options.stacked_by.as_deref() {
-        None | Some("none") => Vec::new(),
-        Some(wanted) => table.find("stacked_by", wanted)?,
-    };
     context.used.time_column = Some(if roles.time.is_empty() { "none".into() } else { table.spell(&roles.time) });
-    context.used.stacked_by = options.stacked_by.clone();
     context.used.columns = options.columns.clone();
-    drop_blank_rows(&mut table, !roles.time.is_empty(), context)?;
+    drop_blank_rows(&mut table, roles.time.first().copied(), context)?;
+    let last_time = roles.time.iter().copied().max();
+    table.drop_short_end(table.columns_of(Look::Number).last().max(last_time).unwrap_or(0), context);
+    if let Some(last_time @ 1..) = last_time {
+        table.check_lengths(last_time)?;
+    }
+    let timeline = roles.time.first().map(|&column| {
+        let written = parts::spell_times(&table, &roles.time);
+        Timeline::read(written, &table.names[column], &|row| table.place(row, column), context)
+    });
+    let timeline = timeline.transpose()?;
 
+    let units = units::columns(&table);
+    let keys = match (options.stacked_by.as_deref(), &timeline) {
+        (Some("none"), _) => Vec::new(),
+        (Some(wanted), _) => table.find("stacked_by", wanted)?,
+        (None, Some(timeline)) if declared.keys.is_empty() && recordings.is_none() => {
+            find_keys(&table, timeline, &[&roles.time[..], &units].concat(), context)?
+        }
+        (None, _) => declared.keys,
+    };
+    context.used.stacked_by = options.stacked_by.clone().or_else(|| (!keys.is_empty()).then(|| table.spell(&keys)));
+    let recording = recordings.as_ref().map(|recordings| recordings.column);
+    roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording)));
     let kept = choose_columns(&table, &roles, &keys, context)?;
-    table.check_lengths(kept.iter().chain(&roles.time).copied().max().unwrap_or(0))?;
+    table.check_lengths(kept.iter().copied().max().unwrap_or(0))?;
     context.limits.check_shape(table.rows.len(), kept.len())?;
-    let names = kept.iter().map(|&column| table.names[column].clone()).collect();
-    let values = match &recordings {
+    let mut values = match &recordings {
         Some(recordings) => recordings.values(&table, &kept, context)?,
         None => values::parse(&table, &kept, context)?,
     };
-    let mut columns = Columns { values, names, times: None };
-    let timeline = roles.time.first().map(|&column| {
-        let written = roles::spell_times(&table, &roles.time);
-        Timeline::read(written, &table.names[column], &|row| table.place(row, column), context)
-    });
-    match timeline.transpose()? {
-        timeline if !keys.is_empty() => {
-            columns = stacked::unstack(&table, &keys, columns, timeline.as_ref(), context)?;
-            if let Some(wanted) = &options.columns {
-                columns.values = columns.values.select(Axis(1), &find_columns(wanted, &columns.names)?);
-                columns.names =
-                    find_columns(wanted, &columns.names)?.iter().map(|&at| columns.names[at].clone()).collect();
-            }
+
+    let groups = (!keys.is_empty()).then(|| stacked::groups(&table, &keys, usize::MAX).unwrap_or_default());
+    let series = groups.as_ref().map(|(series, _)| &series[..]);
+    let spent = units.into_iter().filter(|&unit| units::in_column(&table, unit, &kept, series, &mut values, context));
+    let taken: HashSet<_> = roles.time.iter().chain(&keys).chain(&kept).copied().chain(spent).collect();
+    let is_text =
+        |column: &usize| matches!(table.looks[*column], Look::Word | Look::Time) || roles.identifiers.contains(column);
+    let texts: Vec<_> = (0..table.names.len()).filter(is_text).filter(|column| !taken.contains(column)).collect();
+
+    let names = kept.iter().map(|&column| table.names[column].clone()).collect();
+    let columns = Columns { values, names, times: None, sources: Sources::Rows(None) };
+    let Columns { values, names, times, sources } = match (groups, timeline) {
+        (Some(groups), timeline) => {
+            stacked::unstack(&table, groups, columns, timeline.as_ref(), context)?.select(options.columns.as_deref())?
         }
-        Some(timeline) if let Some(recordings) = &recordings => {
-            let recordings = recordings.of_rows(&table);
-            columns.times = Some(timeline.put_each_in_order(&recordings, &mut columns.values, context)?);
-        }
-        Some(timeline) => {
-            if options.stacked_by.is_none() {
-                let misnamed = || table.find("recording", options.recording.as_deref()?).err();
-                stacked::refuse_if_stacked(&table, &timeline, &roles.time)
-                    .map_err(|error| misnamed().unwrap_or(error))?;
-            }
-            columns.times = Some(timeline.put_in_order(&mut columns.values, context)?);
-        }
-        None => {}
-    }
-    let series = Series::new(columns.values, columns.names)?;
-    match columns.times {
+        (None, Some(timeline)) => match &recordings {
+            Some(recordings) => columns.reorder(timeline.order_each(&recordings.of_rows(&table), context)?, timeline),
+            None => columns.reorder(timeline.order(context)?, timeline),
+        },
+        (None, None) => columns,
+    };
+    let series = Series::new(values, names)?.with_attributes(attributes::gather(&table, &texts, &sources, context))?;
+    match times {
         Some(times) => series.with_times(times),
         None => Ok(series),
     }
 }
 
+impl Columns {
+    fn select(self, wanted: Option<&[String]>) -> Result<Self> {
+        let Some(wanted) = wanted else { return Ok(self) };
+        let kept = find_columns(wanted, &self.names)?;
+        let names = kept.iter().map(|&at| self.names[at].clone()).collect();
+        Ok(Self { values: self.values.select(Axis(1), &kept), names, ..self })
+    }
+
+    fn reorder(self, order: Option<Vec<usize>>, timeline: Timeline) -> Self {
+        let values = order.as_ref().map(|order| self.values.select(Axis(0), order)).unwrap_or(self.values);
+        Self {
+            values,
+            names: self.names,
+            times: Some(timeline.into_labels(order.as_deref())),
+            sources: Sources::Rows(order),
+        }
+    }
+}
+
+/// The columns that tell stacked series apart, where the table says that it holds several. Where it only seems to, the
+/// caller decides.
+fn find_keys(table: &Table, timeline: &Timeline, others: &[usize], context: &mut Context) -> Result<Vec<usize>> {
+    let Some((keys, series)) = stacked::detect(table, timeline, others) else { return Ok(Vec::new()) };
+    if !stacked::is_declared(table) {
+        let misnamed = context.options.recording.as_deref().and_then(|name| table.find("recording", name).err());
+        return Err(misnamed.unwrap_or_else(|| stacked::refusal(table, &keys, series)));
+    }
+    let key = quote(table.spell(&keys));
+    context.warn(format!(
+        "the table stacks {series} series, told apart by {key}, and each was made a column; see `stacked_by`"
+    ));
+    Ok(keys)
+}
+
 /// A blank row has no place among dated ones. Without times, a full row of empty cells is a row of missing values, as
 /// pandas writes it, and keeps the later rows at their index.
-fn drop_blank_rows(table: &mut Table, has_times: bool, context: &mut Context) -> Result<()> {
-    let (grid, width, before) = (table.grid, table.names.len(), table.rows.len());
+fn drop_blank_rows(table: &mut Table, time: Option<usize>, context: &mut Context) -> Result<()> {
+    let (grid, gaps, width, before) = (table.grid, table.gaps, table.names.len(), table.rows.len());
     if matches!(grid.origin, Origin::Records(_)) || width == 1 {
         return Ok(());
     }
-    table.rows.retain(|&row| grid.filled_len(row) > 0 || !has_times && grid.len(row) >= width);
+    let mut dashes = Vec::new();
+    table.rows.retain(|&row| match time {
+        None => grid.len(row) >= width || grid.filled_len(row) > 0,
+        // Dashes and no time make a row of units, or a rule.
+        Some(0) if grid.starts_with_digit(row) => true,
+        Some(time) if grid.cell(row, time).text().bytes().all(|byte| byte == b'-') => {
+            let is_empty = grid.row(row).all(|cell| gaps.look(cell) == Look::Missing);
+            dashes.extend(is_empty.then_some(row));
+            !is_empty
+        }
+        Some(_) => true,
+    });
+    locate::report(grid, dashes.into_iter(), "without a time or a value", context);
     if table.rows.is_empty() {
         return Err(Error::input("the input has no rows of data"));
     }
-    if table.rows.len() < before && !has_times {
+    if table.rows.len() < before && time.is_none() {
         context.warn(format!("left out {}", count(before - table.rows.len(), "blank row")));
     }
     Ok(())
@@ -166,26 +261,41 @@ fn choose_columns(table: &Table, roles: &Roles, keys: &[usize], context: &mut Co
         return Ok(kept);
     }
     let free = (0..table.names.len()).filter(|column| !roles.time.contains(column) && !keys.contains(column));
-    let is_data = |column: &usize| table.looks[*column] == Look::Number && !roles.counters.contains(column);
+    let is_data = |column: &usize| {
+        table.looks[*column] == Look::Number && !roles.counters.contains(column) && !roles.identifiers.contains(column)
+    };
     let (kept, mut left): (Vec<_>, Vec<_>) = free.partition(is_data);
     // A separator at the end of each line makes a column that is not one.
     left.retain(|&column| table.named[column] || table.looks[column] != Look::Missing);
     if kept.is_empty() {
+        if let Some(&empty) = left.iter().find(|&&column| table.looks[column] == Look::Missing) {
+            return Err(Error::input(format!(
+                "the table has no data: column {} has no values",
+                quote(&table.names[empty])
+            )));
+        }
         let example = left.iter().rev().chain(&roles.time).find_map(|&column| {
             let row = table.column(column).position(|cell| table.gaps.look(cell) == Look::Word)?;
-            Some(format!("; {} holds {}", table.place(row, column), quote(table.cell(row, column))))
+            let cell = table.cell(row, column);
+            let cause = if table.gaps.quantity(cell).is_some() {
+                ", among units of other kinds"
+            } else {
+                ", and text is not analysed"
+            };
+            Some(format!("; {} holds {}{cause}", table.place(row, column), quote(cell)))
         });
         return Err(Error::input(format!("the table has no column of numbers{}", example.unwrap_or_default())));
     }
     let reasons = [
-        (Look::Word, "of text"),
-        (Look::Time, "of other times"),
-        (Look::Number, "counting rows or time"),
-        (Look::Missing, "without values"),
+        (Look::Word, false, "of text"),
+        (Look::Time, false, "of other times"),
+        (Look::Number, false, "counting rows or time"),
+        (Look::Number, true, "of identifiers"),
+        (Look::Missing, false, "without values"),
     ];
-    for (look, reason) in reasons {
-        let names: Vec<_> =
-            left.iter().filter(|&&column| table.looks[column] == look).map(|&column| &table.names[column]).collect();
+    for (look, identifies, reason) in reasons {
+        let fits = |column: &&usize| table.looks[**column] == look && roles.identifiers.contains(column) == identifies;
+        let names: Vec<_> = left.iter().filter(fits).map(|&column| &table.names[column]).collect();
         if !names.is_empty() {
             context.warn(format!("left out {} {reason}: {}", count(names.len(), "column"), quote_all(names)));
         }

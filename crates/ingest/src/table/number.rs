@@ -3,11 +3,12 @@
 use std::collections::HashSet;
 
 use super::grid::Cell;
+use super::quantity::Quantity;
 use super::short::short_decimal;
 use crate::{Decimal, time};
 
 /// Compared without regard to case. Spreadsheets' error values are gaps too.
-const MISSING: [&str; 35] = [
+const MISSING: [&str; 38] = [
     "na",
     "n/a",
     "n.a.",
@@ -34,6 +35,9 @@ const MISSING: [&str; 35] = [
     "…",
     ":",
     "?",
+    "***",
+    "****",
+    "*****",
     "#n/a",
     "#na",
     "#div/0!",
@@ -107,6 +111,16 @@ impl Gaps {
             Cell::Text(text) if time::is_time(text) => Look::Time,
             Cell::Text(_) => Look::Word,
         }
+    }
+
+    /// The parts of a cell that is a number with a bound or a unit. By itself, such a cell looks like a word.
+    pub(super) fn quantity<'a>(&self, cell: Cell<'a>) -> Option<Quantity<'a>> {
+        let Cell::Text(text) = cell else { return None };
+        Quantity::parse(text).filter(|_| self.look(cell) == Look::Word)
+    }
+
+    pub(super) fn is_figure(&self, cell: Cell) -> bool {
+        matches!(self.look(cell), Look::Number | Look::Time) || self.quantity(cell).is_some()
     }
 
     /// A cell's value, NaN for a gap; nothing if it is no number under this decimal mark.

@@ -3,18 +3,26 @@
 //! The rows that hold figures say what each column looks like. A row is data if it looks like that too, even with a
 //! bad cell, so that a fault in the first or last row is reported and not taken for a title or a footnote.
 
+use std::cmp::Reverse;
 use std::collections::{BTreeMap, HashSet};
 
 use super::grid::{Cell, Grid, Origin};
+use super::names::names_time;
 use super::number::{Gaps, Look};
-use super::view::{column_look, spread};
+use super::quantity::Unit;
+use super::view::{FIRST_LOOK, Tally, spread};
 use crate::context::{Context, quote};
 use crate::time;
 use regimen_core::error::count;
 use regimen_core::{Error, Result};
 
-/// A header is sought among this many rows above the data: group names, names, units.
-const HEADER_ROWS: usize = 3;
+/// A header is sought among this many rows above the data: group names, names, units, types.
+const HEADER_ROWS: usize = 4;
+
+/// What a row of units or types says, beside the units that can be converted.
+const TYPES: &str = "% - c f deg degrees string str text char character int integer long float double real number numeric \
+    bool boolean utc none unitless count avg smp tot ppm ppb \
+    pct percent n kn nm rpm rad db lux psi kt kts knots mph";
 
 /// The first words of a last row that sums up the others.
 const SUMMARIES: [&str; 10] =
@@ -27,6 +35,10 @@ pub(super) struct Pattern<'a> {
     looks: Vec<Look>,
     /// The columns of numbers or of times.
     figures: Vec<usize>,
+    /// Which columns have units or bounds in their cells. In the others, such a cell is a type, as `15s` is.
+    has_quantities: Vec<bool>,
+    /// Whether blanks separate the cells, as they do the words of a comment.
+    is_aligned: bool,
 }
 
 /// How one row compares with the pattern, over the columns of figures.
@@ -40,7 +52,9 @@ struct Fit {
 
 impl<'a> Pattern<'a> {
     pub(super) fn of(grid: &'a Grid<'a>, gaps: &'a Gaps, top: usize, context: &Context) -> Result<Self> {
-        let has_figure = |&row: &usize| grid.row(row).any(|cell| matches!(gaps.look(cell), Look::Number | Look::Time));
+        let is_bare = (top..grid.rows()).any(|row| !grid.is_comment(row));
+        let has_figure =
+            |&row: &usize| !(is_bare && grid.is_comment(row)) && grid.row(row).any(|cell| gaps.is_figure(cell));
         let widest = (top..grid.rows()).map(|row| grid.len(row)).max().unwrap_or(0);
         let mut sample: Vec<_> = spread(grid.rows() - top, widest).map(|row| top + row).filter(has_figure).collect();
         if sample.is_empty() {
@@ -54,16 +68,40 @@ impl<'a> Pattern<'a> {
         };
         let Some((&width, _)) = width else {
             let start = quote(grid.row(top).find(|cell| !cell.is_blank()).unwrap_or(Cell::BLANK));
+            let has_digits = |row| grid.row(row).any(|cell| cell.text().contains(|c: char| c.is_ascii_digit()));
+            let advice = match (top + 1..grid.rows()).take(FIRST_LOOK).all(has_digits) {
+                true => "if cells run together, set `separator`",
+                false => "to find changes among states, give each a number",
+            };
             return Err(Error::input(format!(
-                "the input has no rows of numbers; line {} starts with {start} (if cells run together, set `separator`)",
+                "the input has no rows of numbers, and text is not analysed; line {} starts with {start} ({advice})",
                 grid.line(top)
             )));
         };
         Grid::check_size(context.limits, 0, width.saturating_mul(grid.rows()))?;
         sample.retain(|&row| grid.origin == Origin::Sheet || grid.len(row) == width);
-        let looks: Vec<_> = (0..width).map(|column| column_look(grid, gaps, sample.iter().copied(), column)).collect();
-        let figures = (0..width).filter(|&column| matches!(looks[column], Look::Number | Look::Time)).collect();
-        Ok(Self { grid, gaps, looks, figures })
+        let tallies: Vec<_> = (0..width).map(|column| Tally::of(grid, gaps, sample.iter().copied(), column)).collect();
+        let looks: Vec<_> = tallies.iter().map(Tally::look).collect();
+        let figures: Vec<_> = (0..width).filter(|&column| matches!(looks[column], Look::Number | Look::Time)).collect();
+        let mut cells = sample.iter().flat_map(|&row| grid.row(row));
+        if figures.is_empty()
+            && let Some(cell) = cells.find(|&cell| gaps.quantity(cell).is_some())
+        {
+            return Err(Error::input(format!(
+                "the table has no column of numbers; {} is among units of other kinds",
+                quote(cell)
+            )));
+        }
+        // One such cell may be a type, or a footnote.
+        let has_quantities = tallies.iter().map(|tally| tally.quantities >= sample.len().min(2)).collect();
+        Ok(Self {
+            grid,
+            gaps,
+            looks,
+            figures,
+            has_quantities,
+            is_aligned: context.used.separator.as_deref() == Some("space"),
+        })
     }
 
     fn fit(&self, row: usize) -> Fit {
@@ -73,6 +111,11 @@ impl<'a> Pattern<'a> {
             match (self.looks[column], self.gaps.look(cell)) {
                 (_, Look::Missing) => {}
                 (Look::Number, Look::Number) | (Look::Time, Look::Time) => fit.matches += 1,
+                (Look::Number, _)
+                    if self.gaps.quantity(cell).is_some_and(|it| it.is_bound || self.has_quantities[column]) =>
+                {
+                    fit.matches += 1;
+                }
                 (Look::Time, _) if cell.text().starts_with(|c: char| c.is_ascii_digit()) => misspelt += 1,
                 (expected, _) => {
                     fit.clashes += 1;
@@ -104,7 +147,15 @@ impl<'a> Pattern<'a> {
     /// The header's row if there is one, and the first row of data.
     pub(super) fn head(&self, top: usize, context: &Context) -> (Option<usize>, usize) {
         let (grid, options) = (self.grid, context.options);
+        // `Channels 2` is a setting, where rows of data do not start with a word.
+        let starts_with_word = |row: usize| self.gaps.look(grid.cell(row, 0)) == Look::Word;
+        let last_rows = (top..grid.rows()).rev().take(FIRST_LOOK / 10);
+        let is_labelled = self.figures.first() == Some(&0)
+            || last_rows.filter(|&row| starts_with_word(row)).count() * 2 >= (grid.rows() - top).min(FIRST_LOOK / 10);
         let is_sound = |&row: &usize| {
+            if self.is_comment(row) || !is_labelled && starts_with_word(row) {
+                return false;
+            }
             let fit = self.fit(row);
             // A sheet's title may be a lone year or date.
             let is_title = grid.filled_len(row) == 1 && self.figures.len() > 1;
@@ -116,7 +167,8 @@ impl<'a> Pattern<'a> {
             let fit = self.fit(row);
             // Where rows have times, one with only dashes is a row of units.
             let only_gaps = grid.filled_len(row) == 0 || fit.clashes == 0 && self.is_full(row) && !has_times;
-            only_gaps || fit.matches >= fit.clashes.max(1) && !fit.timeless || self.is_bad_first_value(row, top)
+            let fits = fit.matches >= fit.clashes.max(1) && !fit.timeless;
+            !self.is_comment(row) && (only_gaps || fits || self.is_bad_first_value(row, top))
         };
         let start = (top..sound).rev().take_while(is_data).last().unwrap_or(sound);
         let above = self.best_header(top, start);
@@ -135,20 +187,53 @@ impl<'a> Pattern<'a> {
         }
     }
 
-    /// Of the rows just above the data, the one that names most columns differently; the lowest, unless that has units.
-    fn best_header(&self, top: usize, start: usize) -> Option<usize> {
+    /// The names in a header. Those of a comment start after its mark, and after a lead such as `Columns:`.
+    fn header_cells(&self, row: usize) -> Vec<String> {
         let grid = self.grid;
-        let named = |row| self.figures.iter().filter(|&&column| !grid.cell(row, column).is_blank()).count();
-        let rank = |&row: &usize| {
-            let names: HashSet<_> = grid.row(row).filter(|cell| !cell.is_blank()).map(Cell::text).collect();
-            let units = names.iter().filter(|name| name.starts_with(['(', '['])).count();
-            (names.len().min(self.looks.len()).saturating_sub(units), row)
-        };
+        let mut names: Vec<_> = grid.row(row).take(grid.filled_len(row)).map(|cell| cell.to_string()).collect();
+        if grid.is_comment(row) || self.is_aligned && names.len() > self.looks.len() {
+            // Between commas, `#` may name a column of row numbers.
+            let spare = if self.is_aligned { usize::MAX } else { names.len().saturating_sub(self.looks.len()) };
+            let is_lead = |name: &&String| name.ends_with(':') || !name.contains(char::is_alphanumeric);
+            names.drain(..names.iter().take_while(is_lead).count().min(spare));
+            if let Some(first) = names.first_mut().filter(|first| first.len() > 1 && first.starts_with('#')) {
+                *first = first.split_once(": ").map_or(&first[1..], |(_, name)| name).trim().into();
+            }
+        }
+        names
+    }
+
+    /// Of the rows just above the data, the one that names most columns differently. Of equals, the one with the fewest
+    /// units and types, and then the lowest.
+    fn best_header(&self, top: usize, start: usize) -> Option<usize> {
+        let (grid, width) = (self.grid, self.looks.len());
         let near = (top..start).rev().filter(|&row| grid.filled_len(row) > 0).take(HEADER_ROWS);
-        // A title with commas in it spills over more cells than the table has.
         let nearest = near.clone().next();
-        let fits = |&row: &usize| Some(row) == nearest || grid.filled_len(row) <= self.looks.len();
-        near.filter(fits).filter(|&row| named(row) * 2 >= self.figures.len().max(1)).max_by_key(rank)
+        let rank = |row: usize| {
+            let cells = self.header_cells(row);
+            let named = self.figures.iter().filter(|&&column| cells.get(column).is_some_and(|name| !name.is_empty()));
+            // A title with commas in it spills over more cells than the table has, and a comment may be any prose.
+            let fits = match (grid.is_comment(row), self.is_aligned) {
+                (true, true) => cells.len() == width,
+                (true, false) => self.is_full(row),
+                (false, _) => Some(row) == nearest || cells.len() <= width,
+            };
+            let names: HashSet<_> = cells.iter().filter(|name| !name.is_empty()).collect();
+            let bracketed = names.iter().filter(|name| name.starts_with(['(', '['])).count();
+            let types = names.iter().take(FIRST_LOOK).filter(|name| is_unit_or_type(name)).count();
+            let names_the_time =
+                cells.iter().zip(&self.looks).any(|(name, &look)| look == Look::Time && names_time(name))
+                    && cells.iter().all(|name| !self.gaps.is_figure(Cell::Text(name)));
+            let rank = (
+                names.len().min(width).saturating_sub(bracketed),
+                !grid.is_comment(row),
+                names_the_time,
+                Reverse(types),
+                row,
+            );
+            (fits && named.count() * 2 >= self.figures.len().max(1)).then_some(rank)
+        };
+        near.filter_map(rank).max().map(|(.., row)| row)
     }
 
     /// Whether a row of numbers names the columns all the same: by years, or by 0, 1, 2 as pandas does.
@@ -177,29 +262,27 @@ impl<'a> Pattern<'a> {
         // Among labelled rows, `Total` may be one more series.
         let sums_up = self.looks.first() != Some(&Look::Word)
             && label.split([' ', ':']).next().is_some_and(|word| SUMMARIES.contains(&word));
-        let is_note = self.grid.filled_len(row) == 1 && self.gaps.look(first) == Look::Word;
+        let is_note = self.grid.filled_len(row) == 1 && self.gaps.look(first) == Look::Word && fit.matches == 0;
         let has_no_time =
             self.looks.first() == Some(&Look::Time) && self.gaps.look(self.grid.cell(row, 0)) == Look::Word;
         sums_up || is_note || fit.matches == 0 && fit.clashes > 0 || fit.timeless && has_no_time
     }
 
+    /// Among rows that start with a label, `#1` may be one.
     pub(super) fn is_comment(&self, row: usize) -> bool {
-        matches!(self.grid.cell(row, 0), Cell::Text(text) if text.starts_with('#') && !self.gaps.has_text(text))
-            && self.looks.first() != Some(&Look::Word)
+        self.grid.is_comment(row)
+            && !self.gaps.has_text(&self.grid.cell(row, 0).text())
+            && (self.looks.first() != Some(&Look::Word)
+                || self.grid.len(row) != self.looks.len()
+                || self.grid.cell(row, 0).text().len() == 1)
     }
 
     pub(super) fn names(&self, header: Option<usize>, start: usize) -> Result<Vec<String>> {
         let (grid, width) = (self.grid, self.looks.len());
         let Some(header) = header else { return Ok(vec![String::new(); width]) };
-        let mut names: Vec<_> = grid.row(header).take(grid.filled_len(header)).map(|cell| cell.to_string()).collect();
-        // NumPy writes its header as a comment.
-        if let Some(name) = names.first().and_then(|first| first.strip_prefix("# ")) {
-            names[0] = name.to_owned();
-        }
+        let mut names = self.header_cells(header);
         if !self.is_full(header) {
-            // R names every column but the first, which holds the names of the rows.
-            let numbered = grid.cell(start, 0).text() == "1" && grid.cell(start + 1, 0).text() == "2";
-            if grid.len(header) + 1 != width || self.looks[0] == Look::Number && !numbered {
+            if grid.len(header) + 1 != width || !self.has_row_names(&names, start) {
                 return Err(Error::input(format!(
                     "line {} names {}, but the rows have {width} cells; if it is a title set `skip_rows`, or if commas \
                      mark decimals set `decimal` to comma",
@@ -212,4 +295,35 @@ impl<'a> Pattern<'a> {
         names.resize(names.len().max(width), String::new());
         Ok(names)
     }
+
+    /// R names every column but the first, which holds the names of the rows: words, or whole numbers that all differ.
+    /// A decimal comma also makes one cell too many.
+    fn has_row_names(&self, names: &[String], start: usize) -> bool {
+        let rows = (start..self.grid.rows()).take(FIRST_LOOK);
+        let numbers: Vec<u64> = rows.map_while(|row| self.grid.cell(row, 0).text().parse().ok()).collect();
+        let runs_on = numbers.windows(2).filter(|pair| pair[1].checked_sub(1) == Some(pair[0])).count() * 2
+            >= numbers.len().max(1);
+        let all_differ = numbers.iter().collect::<HashSet<_>>().len() == numbers.len();
+        match self.looks[..] {
+            [Look::Number, Look::Number, ..] => all_differ && (runs_on || numbers.len() >= FIRST_LOOK / 2),
+            [Look::Number, ..] => true,
+            [Look::Time, Look::Number, ..] => !names.first().is_some_and(|name| names_time(name)),
+            _ => true,
+        }
+    }
+}
+
+/// `A` and `B` are more often names than amperes and bytes.
+fn is_unit_or_type(name: &str) -> bool {
+    let lower = name.to_lowercase();
+    let is_format =
+        name.starts_with(|c: char| c.is_ascii_digit()) && name.len() <= 4 || lower.contains("yy") && name.len() > 8;
+    let is_type = lower
+        .trim_end_matches(|c: char| c.is_ascii_digit())
+        .split(' ')
+        .all(|word| TYPES.split(' ').any(|it| it == word));
+    is_format
+        || is_type
+        || name.contains(['/', '°']) && name.len() <= 8
+        || !["A", "B"].contains(&name) && Unit::known(name).is_some()
 }

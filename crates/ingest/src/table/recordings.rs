@@ -12,7 +12,7 @@ use regimen_core::{Error, Result};
 
 /// The column that tells recordings apart.
 pub(super) struct Recordings {
-    column: usize,
+    pub(super) column: usize,
 }
 
 impl Recordings {

@@ -1,68 +1,65 @@
 //! Which columns tell the time or number the rows. Those are never analysed as data.
 
-use std::fmt::Write;
+use std::collections::BTreeSet;
 
 use super::grid::{Cell, Origin};
-use super::number::{Look, Numeral};
-use super::short::short_decimal;
-use super::view::{Table, spread};
+use super::names::{CALENDAR, CLOCK, COUNTERS, is_placeholder, names_only_time, names_time, without_unit};
+use super::number::Look;
+use super::view::{FIRST_LOOK, Table, spread};
+use super::{counters, parts};
 use crate::context::{Context, quote};
-use crate::{Decimal, time};
+use crate::time::{self, Timeline};
 use regimen_core::Result;
-use regimen_core::series::Times;
-
-/// A column of numbers with just this name is the time, in whatever order its rows come.
-const CALENDAR: [&str; 12] =
-    ["date", "dates", "datetime", "timestamp", "timestamps", "year", "yr", "datum", "fecha", "jahr", "jaar", "année"];
-
-/// One with such a word in its name is the time if it runs one way; `response_time` does not.
-const CLOCK: [&str; 9] = ["time", "times", "epoch", "unixtime", "elapsed", "period", "zeit", "tijd", "temps"];
-
-/// Likewise, but only as the whole name: `sample_mean` and `steps_per_day` are data.
-const COUNTERS: [&str; 22] = [
-    "t", "ts", "ds", "index", "idx", "id", "row", "no", "obs", "step", "timestep", "frame", "sample", "tick",
-    "seconds", "sec", "minute", "hour", "day", "week", "month", "quarter",
-];
-
-/// The columns that spell one time between them, each with what goes before it.
-const PARTS: [(&[&str], &str); 6] = [
-    (&["year", "yr", "jahr", "jaar"], ""),
-    (&["month", "mon", "mo", "monat", "maand", "period"], "-"),
-    (&["day", "dy", "tag", "dag"], "-"),
-    (&["hour", "hr"], " "),
-    (&["minute"], ":"),
-    (&["second"], ":"),
-];
 
 /// The share of steps that must go one way in a column called `time`; stacked series start again now and then.
 const MOSTLY: f64 = 0.8;
 
-/// The rows that are looked at before a whole column is.
-const FIRST_LOOK: usize = 100;
-
+#[derive(Default)]
 pub(super) struct Roles {
     /// The columns that together give a row's time; none if the table has no times.
     pub(super) time: Vec<usize>,
-    /// Further columns of numbers that only count the rows.
-    pub(super) counters: Vec<usize>,
+    /// Further columns of numbers that only count the rows or the time.
+    pub(super) counters: BTreeSet<usize>,
+    /// Columns of numbers that say which thing a row is about.
+    pub(super) identifiers: BTreeSet<usize>,
 }
 
-pub(super) fn assign(table: &Table, context: &mut Context) -> Result<Roles> {
-    let asked_for = |column: usize| context.options.columns.iter().flatten().any(|name| *name == table.names[column]);
+/// `own_time` is the column that the format itself calls the time.
+pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Context) -> Result<Roles> {
+    let options = context.options;
+    let asked_for = |column: usize| options.columns.iter().flatten().any(|name| *name == table.names[column]);
+    if let Some(own) = own_time.filter(|&own| options.time_column.as_ref().is_none_or(|name| *name == table.names[own]))
+    {
+        return Ok(Roles { time: vec![own], ..Roles::default() });
+    }
     let numeric: Vec<_> = table.columns_of(Look::Number).collect();
-    let indexes: Vec<_> = numeric.iter().copied().filter(|&column| is_index(table, column)).collect();
+    let mut indexes: Vec<_> = numeric.iter().copied().filter(|&column| is_index(table, column)).collect();
     let is_clock = |&column: &usize| !indexes.contains(&column) && is_named_clock(table, column) && !asked_for(column);
     let mut clocks: Vec<_> = numeric.iter().copied().filter(is_clock).collect();
-    if clocks.len() + indexes.len() == numeric.len() {
-        // Something must be the data, as in a list of rising `time`s.
+    let written = written_time(table).or_else(|| parts::from_year(table));
+    // Something must be the data, as in a list of rising `time`s; but not the years beside a column of words.
+    let is_axis_of_rest = |&only: &usize| {
+        written.is_none()
+            && table.names.len() > 1 + indexes.len()
+            && time::are_even(&Vec::from_iter(table.numbers(only)))
+    };
+    if clocks.len() + indexes.len() == numeric.len()
+        && !has_empty_column(table)
+        && !matches!(&clocks[..], [only] if is_axis_of_rest(only))
+    {
         clocks.pop();
     }
-    let time = match context.options.time_column.as_deref() {
-        Some("none") => return Ok(Roles { time: Vec::new(), counters: indexes }),
+    indexes.extend(own_time);
+    let time = match options.time_column.as_deref() {
+        Some("none") => return Ok(Roles { counters: indexes.into_iter().collect(), ..Roles::default() }),
         Some(wanted) => table.find("time_column", wanted)?,
-        None => match written_time(table).or_else(|| time_in_parts(table)).or_else(|| named_time(table, &clocks)) {
-            Some(time) => time,
-            None if numeric.len() > 1 && indexes.is_empty() && !asked_for(0) && is_axis(table) => {
+        None => match written.or_else(|| named_time(table, &clocks)) {
+            Some(time) => parts::with_slot(table, time),
+            None if (numeric.len() > 1 || has_empty_column(table))
+                && indexes.is_empty()
+                && !asked_for(0)
+                && is_axis(table) =>
+            {
                 let name = quote(&table.names[0]);
                 context.warn(format!("column {name} was taken for the time; if it is data, set `time_column` to none"));
                 vec![0]
@@ -70,68 +67,39 @@ pub(super) fn assign(table: &Table, context: &mut Context) -> Result<Roles> {
             None => Vec::new(),
         },
     };
-    Ok(Roles { time, counters: [indexes, clocks].concat() })
+    Ok(Roles { time, counters: indexes.into_iter().chain(clocks).collect(), ..Roles::default() })
 }
 
-/// Each row's time as it is written, its parts joined.
-pub(super) fn spell_times(table: &Table, columns: &[usize]) -> Times {
-    if let [only] = columns {
-        return table.column(*only).map(Cell::text).collect();
-    }
-    let lead = |column: usize| match table.names[column].to_lowercase().as_str() {
-        "quarter" | "qtr" if table.looks[column] == Look::Number => "-Q",
-        name => PARTS[1..].iter().find(|(names, _)| names.contains(&name)).map_or(" ", |(_, lead)| lead),
-    };
-    let leads: Vec<_> = columns.iter().map(|&column| lead(column)).collect();
-    let ends_with_hour =
-        columns.last().is_some_and(|&last| is_part(table, last, 3) && table.looks[last] == Look::Number);
-    let spell = |row| {
-        let mut text = String::new();
-        for (&column, lead) in columns.iter().zip(&leads) {
-            let part = table.cell(row, column).text();
-            let _ = write!(
-                text,
-                "{lead}{:0>1$}",
-                part.strip_suffix(".0").unwrap_or(&part),
-                if *lead == ":" { 2 } else { 0 }
-            );
+impl Roles {
+    /// Adds the counters and identifiers that show in their numbers, once the times are known. `kept` columns are not
+    /// among them, and neither is the last that could be the data.
+    pub(super) fn add_from_values(&mut self, table: &Table, timeline: Option<&Timeline>, kept: &[usize]) {
+        let is_free =
+            |column: &usize| !self.time.contains(column) && !self.counters.contains(column) && !kept.contains(column);
+        let free: Vec<_> = table.columns_of(Look::Number).filter(is_free).collect();
+        // A first column that counts is the time, unless the caller has said that it is data.
+        let may_count = |column: usize| table.named[column] && (column > 0 || timeline.is_some());
+        let is_counter = |&column: &usize| {
+            let repeats_time = |times: &Timeline| counters::repeats_time(table, column, &times.keys, times.is_clock);
+            !(table.named[column] && is_placeholder(&table.names[column]))
+                && (may_count(column) && counters::counts_rows(table, column) || timeline.is_some_and(repeats_time))
+        };
+        let is_identifier = |&column: &usize| counters::is_identifier(table, column, timeline.is_some());
+        let (identifiers, rest): (Vec<_>, Vec<_>) = free.iter().copied().partition(is_identifier);
+        let mut counters: Vec<_> = rest.iter().copied().filter(is_counter).collect();
+        if counters.len() == rest.len() && !has_empty_column(table) && counters.pop().is_none() {
+            return;
         }
-        text.trim().to_owned() + if ends_with_hour { ":00" } else { "" }
-    };
-    (0..table.rows.len()).map(spell).collect()
-}
-
-/// Whether a name speaks of time.
-pub(super) fn names_time(name: &str) -> bool {
-    words(name).iter().any(|word| CALENDAR.contains(&word.as_str()) || CLOCK.contains(&word.as_str()))
-}
-
-/// Whether a name alone makes a column the time, where there are no rows yet to say.
-pub(super) fn is_name_of_time(name: &str) -> bool {
-    [&CALENDAR[..], &CLOCK, &COUNTERS].concat().contains(&name.to_lowercase().as_str())
-}
-
-/// `startTime (s)` is start, time, s.
-fn words(name: &str) -> Vec<String> {
-    let mut spaced = String::new();
-    for c in name.chars() {
-        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
-            spaced.push(' ');
-        }
-        spaced.push(c);
+        self.counters.extend(counters);
+        self.identifiers.extend(identifiers);
     }
-    spaced.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty()).map(str::to_lowercase).collect()
 }
 
-/// A column's numbers, without regard to its gaps.
-fn numbers(table: &Table, column: usize) -> impl Iterator<Item = f64> {
-    let number = |cell| match cell {
-        Cell::Number(number) => Some(number),
-        Cell::Text(text) => short_decimal(text.as_bytes(), Decimal::Point)
-            .or_else(|| text.parse().ok())
-            .or_else(|| Some(Numeral::parse(text)?.number)),
-    };
-    table.column(column).filter_map(number).filter(|number| number.is_finite())
+/// Whether a column has a name and no values, so that the data is missing and nothing else should stand in for it.
+fn has_empty_column(table: &Table) -> bool {
+    table
+        .columns_of(Look::Missing)
+        .any(|column| table.named[column] && table.column(column).all(|cell| table.gaps.look(cell) == Look::Missing))
 }
 
 /// Of the steps that move, the share that go the commoner way.
@@ -147,28 +115,36 @@ fn is_index(table: &Table, column: usize) -> bool {
     if !leads || !table.named.contains(&true) || table.columns_of(Look::Number).nth(1).is_none() {
         return false;
     }
-    let numbers: Vec<_> = numbers(table, column).collect();
+    let numbers: Vec<_> = table.numbers(column).collect();
     let is_row_number = |number: &f64| number.fract() == 0.0 && (0.0..1e7).contains(number);
     numbers.iter().all(is_row_number) && !time::are_years(&numbers)
 }
 
 fn is_named_clock(table: &Table, column: usize) -> bool {
-    let name = table.names[column].to_lowercase();
-    let without_unit = name.split(['(', '[']).next().unwrap_or_default().trim();
-    if CALENDAR.contains(&without_unit) {
+    let name = without_unit(&table.names[column]);
+    if CALENDAR.contains(&name.as_str()) {
         return true;
     }
-    let is_whole_name = CLOCK.contains(&without_unit) || COUNTERS.contains(&without_unit);
+    let is_whole_name = CLOCK.contains(&name.as_str()) || COUNTERS.contains(&name.as_str());
     if !is_whole_name && !names_time(&table.names[column]) {
         return false;
     }
-    let numbers: Vec<_> = numbers(table, column).collect();
+    // Epoch times under such a name are the time in any order, as where series start again.
+    let ends = [f64::min, f64::max].map(|end| table.sample(column).filter_map(Cell::number).reduce(end).unwrap_or(0.0));
+    if names_only_time(&table.names[column]) && time::are_recent_epochs(&ends) {
+        return true;
+    }
+    let numbers: Vec<_> = table.numbers(column).collect();
     if is_whole_name {
         return one_way_share(&numbers) >= MOSTLY
             && (numbers.len() < 4 || is_steady(&numbers) || one_way_share(&numbers) == 1.0);
     }
     // `lead_time` may well take one step up and stay there; a clock keeps moving.
-    one_way_share(&numbers) == 1.0 && numbers.windows(2).filter(|pair| pair[0] != pair[1]).count() * 2 >= numbers.len()
+    let keeps_moving = numbers.windows(2).filter(|pair| pair[0] != pair[1]).count() * 2 >= numbers.len();
+    // `build_time` may well rise throughout, but not by even steps.
+    let is_clock =
+        || names_only_time(&table.names[column]) || time::are_even(&numbers) || time::are_recent_epochs(&numbers);
+    one_way_share(&numbers) == 1.0 && keeps_moving && is_clock()
 }
 
 /// Whether the numbers turn back only to start again, by far more than a usual step; a slow wave turns gently.
@@ -191,15 +167,17 @@ fn is_axis(table: &Table) -> bool {
         return false;
     }
     // Every kind of axis runs one way, and data mostly shows within a few rows that it does not.
-    let head: Vec<_> = numbers(table, 0).take(FIRST_LOOK).collect();
+    let head: Vec<_> = table.numbers(0).take(FIRST_LOOK).collect();
     if !head.is_sorted() && !head.iter().rev().is_sorted() {
         return false;
     }
-    let numbers: Vec<_> = numbers(table, 0).collect();
+    let numbers: Vec<_> = table.numbers(0).collect();
     let [first, second, _, ..] = numbers[..] else { return false };
     let step = second - first;
     let is_even = step > 0.0 && numbers.windows(2).all(|pair| (pair[1] - pair[0] - step).abs() <= step * 1e-3);
-    let counts = is_even && step == 1.0 && (first == 0.0 || first == 1.0);
+    let counts = is_even
+        && step == 1.0
+        && (first == 0.0 || first == 1.0 || !is_placeholder(&table.names[0]) && counters::counts_rows(table, 0));
     let is_ordered = one_way_share(&numbers) == 1.0;
     let is_unnamed_axis =
         !table.named[0] && (is_even || is_ordered && (has_names || time::are_recent_epochs(&numbers)));
@@ -216,29 +194,12 @@ fn written_time(table: &Table) -> Option<Vec<usize>> {
         let is_complete = sample.iter().filter(|cell| cell.is_blank()).count() * 10 <= sample.len();
         (is_complete, sample.windows(2).filter(|pair| pair[0] != pair[1]).count(), std::cmp::Reverse(column))
     };
-    // `sunrise` beside `date` is not the time of the row.
     let clock = clocks.iter().copied().find(|&column| !table.named[column] || names_time(&table.names[column]));
-    let Some(date) = dates.iter().copied().max_by_key(changes) else { return clock.map(|clock| vec![clock]) };
-    let hour = || (0..table.names.len()).find(|&column| is_part(table, column, 3));
+    let Some(date) = dates.iter().copied().max_by_key(changes) else {
+        return parts::from_year(table).or(clock.map(|clock| vec![clock]));
+    };
     let has_own_clock = first(date).is_some_and(|text| text.contains(':'));
-    Some(std::iter::once(date).chain(clock.or_else(hour).filter(|_| !has_own_clock)).collect())
-}
-
-fn is_part(table: &Table, column: usize, part: usize) -> bool {
-    PARTS[part].0.iter().any(|name| name.eq_ignore_ascii_case(&table.names[column]))
-}
-
-/// Year and month, and as many finer parts as there are; or year and quarter.
-fn time_in_parts(table: &Table) -> Option<Vec<usize>> {
-    let columns = || 0..table.names.len();
-    let mut parts: Vec<_> =
-        (0..PARTS.len()).map_while(|part| columns().find(|&column| is_part(table, column, part))).collect();
-    if parts.len() == 1 {
-        parts.extend(
-            columns().find(|&column| ["quarter", "qtr"].contains(&table.names[column].to_lowercase().as_str())),
-        );
-    }
-    (parts.len() > 1 && time::is_time(spell_times(table, &parts).get(0)?)).then_some(parts)
+    Some(if has_own_clock { vec![date] } else { parts::from_date(table, date) })
 }
 
 /// The best named of the clocks, or else a column of words under such a name.
@@ -248,5 +209,8 @@ fn named_time(table: &Table, clocks: &[usize]) -> Option<Vec<usize>> {
         CALENDAR.contains(&name.as_str()) || CLOCK.contains(&name.as_str())
     };
     let best = clocks.iter().copied().find(|&column| names_time(&table.names[column]));
-    best.or_else(|| table.columns_of(Look::Word).find(is_labels)).or(clocks.first().copied()).map(|column| vec![column])
+    let column = best.or_else(|| table.columns_of(Look::Word).find(is_labels)).or(clocks.first().copied())?;
+    // `20240131` is a number to look at.
+    let first = table.cell(0, column).text();
+    Some(if first.len() == 8 && time::is_time(&first) { parts::from_date(table, column) } else { vec![column] })
 }

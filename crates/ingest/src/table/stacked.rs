@@ -5,11 +5,12 @@ use std::collections::{HashMap, HashSet};
 use ndarray::{Array2, s};
 
 use super::Columns;
+use super::attributes::Sources;
+use super::names::names_series;
 use super::number::Look;
 use super::view::{Table, distinct};
 use crate::context::{Context, quote};
 use crate::time::Timeline;
-use regimen_core::error::count;
 use regimen_core::{Error, Result};
 
 /// How many columns of each kind are tried as the one that tells series apart.
@@ -29,44 +30,65 @@ pub(super) fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<
     Some(((0..table.rows.len()).map(group).collect::<Option<_>>()?, names))
 }
 
-/// Fails if most times come more than once, and some columns account for it.
-pub(super) fn refuse_if_stacked(table: &Table, timeline: &Timeline, time_columns: &[usize]) -> Result<()> {
-    let rows = table.rows.len();
+/// The columns that tell series apart, and how many of those there are, if most times come more than once and some
+/// columns account for it. A table that calls its series as monitoring tools do may also give each its own times.
+pub(super) fn detect(table: &Table, timeline: &Timeline, others: &[usize]) -> Option<(Vec<usize>, usize)> {
+    let (rows, is_declared) = (table.rows.len(), is_declared(table));
     if timeline.is_strictly_ordered() {
-        return Ok(());
+        return None;
     }
     let (ranks, times) = timeline.ranks();
-    if times * 4 > rows * 3 {
-        return Ok(());
+    if times * 4 > rows * 3 && !is_declared {
+        return None;
     }
-    let candidates = |look| table.columns_of(look).filter(|column| !time_columns.contains(column)).take(CANDIDATES);
+    // Series share their times: on average each must have a quarter of them, and two rows at the least.
+    let most = if is_declared { rows / 2 } else { (4 * rows / times).min(rows / 2) };
+    let varies = |&column: &usize| groups(table, &[column], most).is_some_and(|(_, names)| names.len() > 1);
+    let candidates = |look| {
+        table
+            .columns_of(look)
+            .filter(|column| !others.contains(column))
+            .take(4 * CANDIDATES)
+            .filter(varies)
+            .take(CANDIDATES)
+    };
     let words: Vec<_> = candidates(Look::Word).collect();
-    let singles = words.iter().copied().chain(candidates(Look::Number)).map(|column| vec![column]);
-    for keys in singles.chain((2..=words.len()).map(|length| words[..length].to_vec())) {
-        // Series share their times: on average each must have a quarter of them, and two rows at the least.
-        let Some((groups, names)) = groups(table, &keys, (4 * rows / times).min(rows / 2)) else { continue };
-        let mut seen = HashSet::new();
-        if groups.iter().zip(&ranks).all(|pair| seen.insert(pair)) {
-            let (series, key) = (names.len(), table.spell(&keys));
-            return Err(Error::input(format!(
-                "the table stacks {series} series, told apart by {}; set `stacked_by` to that to make each a column \
-                 (stacked_by={key}), or to none to keep one series; for a predictor, name it in `recording`",
-                quote(&key),
-            )));
-        }
-    }
-    Ok(())
+    let all = (is_declared && times * 4 > rows * 3 && !words.is_empty()).then(|| words.clone());
+    let singles = all.into_iter().chain(words.iter().map(|&column| vec![column]));
+    let several = (2..=words.len()).map(|length| words[..length].to_vec());
+    singles.chain(several).chain(candidates(Look::Number).map(|column| vec![column])).find_map(|keys| {
+        let ((groups, names), mut seen) = (groups(table, &keys, most)?, HashSet::new());
+        groups.iter().zip(&ranks).all(|pair| seen.insert(pair)).then_some((keys, names.len()))
+    })
+}
+
+/// Whether the table says by its columns' names that it is a list of series. `name` and `label` could be anything's.
+pub(super) fn is_declared(table: &Table) -> bool {
+    let mut names = table.columns_of(Look::Word).map(|column| table.names[column].to_lowercase());
+    // InfluxDB starts every table in one of these two ways.
+    let starts = |at: usize, names: [&str; 2]| table.names.get(at..at + 2).is_some_and(|own| own == names);
+    names.any(|name| names_series(&name) && name != "name" && name != "label")
+        || starts(0, ["name", "time"]) && table.looks[1] == Look::Number
+        || starts(1, ["result", "table"])
+}
+
+pub(super) fn refusal(table: &Table, keys: &[usize], series: usize) -> Error {
+    let key = table.spell(keys);
+    Error::input(format!(
+        "the table stacks {series} series, told apart by {}; set `stacked_by` to that to make each a column \
+         (stacked_by={key}), or to none to keep one series; for a predictor, name it in `recording`",
+        quote(&key),
+    ))
 }
 
 /// Gives each series its own columns, and each time one row. Without times, the series are laid side by side.
 pub(super) fn unstack(
     table: &Table,
-    keys: &[usize],
+    (groups, series): (Vec<usize>, Vec<String>),
     stacked: Columns,
     timeline: Option<&Timeline>,
     context: &Context,
 ) -> Result<Columns> {
-    let (groups, series) = groups(table, keys, usize::MAX).unwrap_or_default();
     let (ranks, rows) = timeline.map_or_else(|| positions(&groups, series.len()), Timeline::ranks);
     let width = stacked.names.len();
     context.limits.check_shape(rows, series.len().saturating_mul(width))?;
@@ -76,10 +98,9 @@ pub(super) fn unstack(
     for (row, (&group, &rank)) in groups.iter().zip(&ranks).enumerate() {
         if std::mem::replace(&mut filled[(rank, group)], true) {
             return Err(Error::input(format!(
-                "{} repeats a time of series {}; `stacked_by` names {}, and takes more with commas between",
+                "{} repeats a time of series {}; `stacked_by` takes several columns, with commas between",
                 table.row_place(row),
                 quote(&series[group]),
-                count(keys.len(), "column"),
             )));
         }
         values.slice_mut(s![rank, group * width..(group + 1) * width]).assign(&stacked.values.row(row));
@@ -89,7 +110,7 @@ pub(super) fn unstack(
         |series: &String, column: &String| if width == 1 { series.clone() } else { format!("{series}: {column}") };
     let names = series.iter().flat_map(|series| stacked.names.iter().map(move |column| name(series, column)));
     let times = timeline.map(|timeline| timeline.labels_of(&sources));
-    Ok(Columns { values, names: distinct(names.collect()), times })
+    Ok(Columns { values, names: distinct(names.collect()), times, sources: Sources::Merged { places: ranks, rows } })
 }
 
 /// Each row's position within its series, and the length of the longest.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, MACINTOSH, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use memchr::{memchr, memchr_iter, memchr2};
 
 use crate::context::{Context, quote};
@@ -32,8 +32,8 @@ pub(super) fn decode<'a>(bytes: &'a [u8], context: &mut Context) -> Result<Cow<'
     let rest = &text.as_bytes()[memchr2(0, b'\r', text.as_bytes()).unwrap_or(text.len())..];
     if memchr(0, rest).is_some() {
         return Err(Error::input(
-            "the input is neither text nor a supported file: CSV, JSON, xlsx, xls, Parquet, npy, mat, TIFF, GIF, PNG, \
-             JPEG, gzip or zip",
+            "the input is neither text nor a supported file: CSV, JSON, xlsx, xls, Parquet, npy, mat, EDF, BDF, WAV, \
+             TIFF, GIF, PNG, JPEG, gzip or zip",
         ));
     }
     if malformed {
@@ -58,12 +58,26 @@ fn guess(bytes: &[u8], context: &mut Context) -> &'static Encoding {
         return UTF_8;
     }
     let evidence = &bytes[valid.saturating_sub(EVIDENCE / 2)..];
+    let (evidence, is_all) = (&evidence[..evidence.len().min(EVIDENCE)], evidence.len() <= EVIDENCE);
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
-    detector.feed(&evidence[..evidence.len().min(EVIDENCE)], evidence.len() <= EVIDENCE);
-    let guessed = detector.guess(None, Utf8Detection::Deny);
+    detector.feed(evidence, is_all);
+    let guessed = by_symbols(evidence).unwrap_or_else(|| detector.guess(None, Utf8Detection::Deny));
     let name = guessed.name().to_lowercase();
     context.warn(format!("the text is not UTF-8 and was read as {name}; if names look wrong, set `encoding`"));
     guessed
+}
+
+/// The detector looks for words. Where all that is past ASCII is a lone `°`, `µ` or `²` in a unit, it finds Chinese.
+fn by_symbols(bytes: &[u8]) -> Option<&'static Encoding> {
+    let marked = || bytes.windows(2).filter(|pair| !pair[0].is_ascii());
+    let is_symbol =
+        |pair: &[u8]| b"\x80\x89\xa0\xa3\xb0\xb1\xb2\xb3\xb5\xb7\xba".contains(&pair[0]) && pair[1].is_ascii();
+    // The degree sign of a Macintosh would be `¡`.
+    let is_degree = |pair: &[u8]| matches!(pair, [0xa1, b'C' | b'F']);
+    match marked().any(is_degree) {
+        true => marked().all(|pair| pair[1].is_ascii()).then_some(MACINTOSH),
+        false => marked().all(is_symbol).then_some(WINDOWS_1252),
+    }
 }
 
 /// The text without a Markdown fence, leading `//` comments or a DOS end-of-file mark. Its lines keep their numbers.

@@ -1,14 +1,18 @@
 //! Cells to numbers, under each column's decimal mark.
 
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
 use ndarray::Array2;
 use rayon::prelude::*;
 
 use super::grid::{Cell, Origin};
 use super::number::{Mark, Numeral};
+use super::quantity::Quantity;
 use super::short::short_decimal;
+use super::units;
 use super::view::Table;
-use crate::Decimal;
 use crate::context::{Context, quote};
+use crate::{Decimal, fill};
 use regimen_core::{Error, Result};
 
 /// The cells in one piece of parallel work.
@@ -18,6 +22,7 @@ const CHUNK_CELLS: usize = 1 << 15;
 pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> Result<Array2<f64>> {
     let marks = decimal_marks(table, columns, context)?;
     let mut values = vec![0.0; table.rows.len() * columns.len()];
+    let has_quantities = Vec::from_iter(table.names.iter().map(|_| AtomicBool::new(false)));
     let chunk_rows = CHUNK_CELLS.div_ceil(columns.len());
     let fault = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().find_map_first(|(chunk, values)| {
         for (row, values) in (chunk * chunk_rows..).zip(values.chunks_exact_mut(columns.len())) {
@@ -25,7 +30,7 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
             for ((value, &column), &mark) in values.iter_mut().zip(columns).zip(&marks) {
                 *value = match raw(column).and_then(|text| short_decimal(text, mark)) {
                     Some(number) => table.gaps.mask(number),
-                    None => match any_number(table, row, column, mark) {
+                    None => match any_number(table, row, column, mark, &has_quantities) {
                         Some(number) => number,
                         None => return Some(refusal(table, row, column, mark)),
                     },
@@ -35,13 +40,27 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
         None
     });
     let shaped = Array2::from_shape_vec((table.rows.len(), columns.len()), values);
-    fault.map_or_else(|| shaped.map_err(|error| Error::input(error.to_string())), Err)
+    let mut values = fault.map_or_else(|| shaped.map_err(|error| Error::input(error.to_string())), Err)?;
+    fill::mask(&mut values, &Vec::from_iter(columns.iter().map(|&column| table.names[column].clone())), context);
+    let mut notes = Vec::new();
+    for (at, &column) in columns.iter().enumerate().filter(|&(_, &column)| has_quantities[column].load(Relaxed)) {
+        notes.extend(
+            units::in_cells(table, column, values.column_mut(at))?.into_iter().map(|note| (note, &table.names[column])),
+        );
+    }
+    context.warn_of_columns(notes);
+    Ok(values)
 }
 
 /// Kept out of line, so that the loop over plain numbers stays small.
 #[inline(never)]
-fn any_number(table: &Table, row: usize, column: usize, mark: Decimal) -> Option<f64> {
-    table.gaps.value(table.cell(row, column), mark).filter(|number| !number.is_infinite())
+fn any_number(table: &Table, row: usize, column: usize, mark: Decimal, has_quantities: &[AtomicBool]) -> Option<f64> {
+    let cell = table.cell(row, column);
+    let bare = || {
+        has_quantities[column].store(true, Relaxed);
+        table.gaps.value(Cell::Text(table.gaps.quantity(cell)?.number), mark)
+    };
+    table.gaps.value(cell, mark).or_else(bare).filter(|number| !number.is_infinite())
 }
 
 fn refusal(table: &Table, row: usize, column: usize, mark: Decimal) -> Error {
@@ -81,7 +100,8 @@ fn evidence(table: &Table, column: usize) -> Evidence {
         if evidence.doubt.is_some_and(same_doubt) {
             continue;
         }
-        match Numeral::parse(text).map(|numeral| numeral.mark) {
+        match Numeral::parse(text).or_else(|| Numeral::parse(Quantity::parse(text)?.number)).map(|numeral| numeral.mark)
+        {
             Some(Mark::Certain(mark)) => return Evidence { certain: Some(mark), ..evidence },
             Some(Mark::Doubtful(mark)) => evidence.doubt = evidence.doubt.or(Some((row, mark))),
             _ => {}
@@ -92,7 +112,7 @@ fn evidence(table: &Table, column: usize) -> Evidence {
 
 fn has_plain_doubt(text: &str, mark: Decimal) -> bool {
     let mark = if mark == Decimal::Point { b'.' } else { b',' };
-    matches!(text.as_bytes(), [b'1'..=b'9', middle @ .., found, _, _, _] if *found == mark && middle.len() <= 2)
+    matches!(text.as_bytes(), [b'1'..=b'9', middle @ .., found, _, _, last] if *found == mark && middle.len() <= 2 && last.is_ascii_digit())
 }
 
 /// Each column's own mark if it shows one, else the one that its neighbours show.

@@ -83,7 +83,7 @@ fn read(
         }
     };
     context.used.sheet = Some(names[position].replace('\0', " "));
-    super::read_grid(&grid, None, context).map_err(|error| match names.len() {
+    super::read_grid(&grid, context).map_err(|error| match names.len() {
         1 => error,
         _ => Error::new(
             error.reason(),

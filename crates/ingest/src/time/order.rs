@@ -1,7 +1,5 @@
 //! Puts rows in time order.
 
-use ndarray::{Array2, Axis};
-
 use crate::context::{Context, quote};
 use regimen_core::error::count;
 use regimen_core::series::Times;
@@ -16,10 +14,10 @@ const MOST_WARNINGS: usize = 5;
 /// Each row's time, in the file's order.
 pub(crate) struct Timeline {
     /// What the rows are ordered by.
-    pub(super) keys: Vec<f64>,
+    pub(crate) keys: Vec<f64>,
     pub(super) labels: Times,
     /// Whether the keys are seconds.
-    pub(super) is_clock: bool,
+    pub(crate) is_clock: bool,
 }
 
 pub(super) fn runs_one_way(keys: &[f64]) -> bool {
@@ -52,25 +50,14 @@ impl Timeline {
         rows.iter().filter_map(|&row| self.labels.get(row)).collect()
     }
 
-    /// Orders the rows of `values`, says what that took, and gives their labels.
-    pub(crate) fn put_in_order(self, values: &mut Array2<f64>, context: &mut Context) -> Result<Times> {
-        let order = self.order(context)?;
-        Ok(self.arrange(order, values))
-    }
-
-    /// The same within each recording. Those are numbered from 0, and stay in that order.
-    pub(crate) fn put_each_in_order(
-        self,
-        recordings: &[usize],
-        values: &mut Array2<f64>,
-        context: &mut Context,
-    ) -> Result<Times> {
+    /// As [`Self::order`], within each recording. Those are numbered from 0, and stay in that order.
+    pub(crate) fn order_each(&self, recordings: &[usize], context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (mut gathered, warned) = (Vec::from_iter(0..recordings.len()), context.warnings.len());
         gathered.sort_by_key(|&row| recordings[row]);
         let mut order = Vec::with_capacity(gathered.len());
         for rows in gathered.chunk_by(|&a, &b| recordings[a] == recordings[b]) {
             let keys = rows.iter().map(|&row| self.keys[row]).collect();
-            match (Self { keys, labels: self.labels_of(rows), ..self }).order(context)? {
+            match (Self { keys, labels: self.labels_of(rows), ..*self }).order(context)? {
                 Some(own) => order.extend(own.into_iter().map(|at| rows[at])),
                 None => order.extend(rows),
             }
@@ -80,17 +67,15 @@ impl Timeline {
         if !gathered.is_sorted() {
             context.warn("the rows of each recording have been brought together, and indices count in that order");
         }
-        Ok(self.arrange((!order.is_sorted()).then_some(order), values))
+        Ok((!order.is_sorted()).then_some(order))
     }
 
-    fn arrange(self, order: Option<Vec<usize>>, values: &mut Array2<f64>) -> Times {
-        let Some(order) = order else { return self.labels };
-        *values = values.select(Axis(0), &order);
-        self.labels_of(&order)
+    pub(crate) fn into_labels(self, order: Option<&[usize]>) -> Times {
+        order.map(|order| self.labels_of(order)).unwrap_or(self.labels)
     }
 
-    /// The rows in time order, unless they are to stay as they are.
-    fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
+    /// The rows in time order, unless they are to stay as they are. Says what that took.
+    pub(crate) fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (keys, rows) = (&self.keys, self.keys.len());
         let repeats = if self.is_strictly_ordered() { 0 } else { rows - self.ranks().1 };
         if repeats > 0 {

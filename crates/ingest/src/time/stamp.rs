@@ -136,6 +136,20 @@ impl fmt::Display for Stamp {
     }
 }
 
+/// The month, from 1, whose name starts with this word in small letters.
+pub(crate) fn month_named(word: &str) -> Option<usize> {
+    MONTHS.iter().position(|names| begins(names, word)).map(|month| month + 1)
+}
+
+fn begins(names: &str, word: &str) -> bool {
+    word.len() >= 3 && names.split(' ').any(|name| name.starts_with(word))
+}
+
+/// The year that two digits stand for.
+pub(crate) fn full_year(year: i32) -> i32 {
+    SHORT_YEARS_END - 100 + (year - SHORT_YEARS_END).rem_euclid(100)
+}
+
 /// Fills `tokens` from the text, and gives those that it filled.
 fn tokenise<'a>(mut text: &str, tokens: &'a mut [Token; 4]) -> Option<&'a [Token]> {
     let mut length = 0;
@@ -149,12 +163,11 @@ fn tokenise<'a>(mut text: &str, tokens: &'a mut [Token; 4]) -> Option<&'a [Token
         } else {
             let (word, rest) = text.split_at(text.find(|c: char| !c.is_alphabetic()).unwrap_or(text.len()));
             let word = word.to_lowercase();
-            let begins = |names: &str| word.len() >= 3 && names.split(' ').any(|name| name.starts_with(&word));
             text = rest;
             token = match word.as_str() {
                 "q" | "m" | "w" | "t" => Token::Letter(word.as_bytes()[0]),
-                word if length > 0 && FILLERS.contains(&word) || begins(WEEKDAYS) => continue,
-                _ => Token::Month(MONTHS.iter().position(|names| begins(names))? as u64 + 1),
+                word if length > 0 && FILLERS.contains(&word) || begins(WEEKDAYS, word) => continue,
+                _ => Token::Month(month_named(&word)? as u64),
             };
         }
         *tokens.get_mut(length)? = token;
@@ -166,7 +179,7 @@ fn parse_date(text: &str, order: Order) -> Option<Stamp> {
     use Token::{Letter, Month, Number};
     let stamp = |(year, length): Digits, month: u64, day: u64, form| {
         let year = match (i32::try_from(year).ok()?, length) {
-            (year, 2) => SHORT_YEARS_END - 100 + (year - SHORT_YEARS_END).rem_euclid(100),
+            (year, 2) => full_year(year),
             (year, 4) => year,
             _ => return None,
         };
@@ -220,6 +233,7 @@ fn parse_date(text: &str, order: Order) -> Option<Stamp> {
         [Number(year @ (1000..=2999, 4))] => stamp(year, 1, 1, Form::Year),
         [Number((month @ 150_001..=220_012, 6))] => stamp((month / 100, 4), month % 100, 1, Form::Month),
         [Number((day @ 15_000_101..=22_001_231, 8))] => compact(day),
+        [Number((hour @ 1_900_010_100..=2_100_123_123, 10))] => compact_moment(hour / 100, hour % 100 * 10_000),
         [Number((moment, 12))] if text.starts_with(['1', '2']) && moment > 19e10 as u64 => {
             compact_moment(moment / 10_000, moment % 10_000 * 100)
         }
@@ -252,6 +266,7 @@ mod tests {
             ("31/Jan/2024:10:00:00 -0700", "2024-01-31T10:00:00-07:00"),
             ("20240131T101500Z", "2024-01-31T10:15:00Z"),
             ("20240131", "2024-01-31"),
+            ("2024013110", "2024-01-31T10:00:00"),
             ("1995M01", "1995-01"),
             ("Q3 1995", "1995Q3"),
             ("1995-Q4", "1995Q4"),

@@ -1,5 +1,7 @@
 //! Parquet to a grid, column by column and without Arrow.
 
+mod footer;
+
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -14,7 +16,8 @@ use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReade
 use parquet::schema::types::ColumnDescriptor;
 
 use super::grid::{Cell, Grid, Origin};
-use super::roles::{is_name_of_time, names_time};
+use super::names::{is_name_of_time, names_time};
+use crate::array::element::half;
 use crate::context::{Context, damaged, quote_all};
 use crate::panic_guard::guarded;
 use crate::time;
@@ -28,11 +31,13 @@ const BATCH_CELLS: usize = 1 << 16;
 
 pub(crate) fn read(bytes: &[u8], context: &mut Context) -> Result<Series> {
     let grid = guarded(KIND, || to_grid(bytes, context))?;
-    super::read_grid(&grid, None, context)
+    super::read_grid(&grid, context)
 }
 
 fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
-    let bytes = Bytes::copy_from_slice(bytes);
+    let mut bytes = bytes.to_vec();
+    footer::mend(&mut bytes);
+    let bytes = Bytes::from(bytes);
     let file = SerializedFileReader::new(bytes.clone()).map_err(damaged(KIND))?;
     let schema = file.metadata().file_metadata().schema_descr();
     let (flat, lists): (Vec<_>, Vec<_>) =
@@ -78,6 +83,9 @@ fn push_group(
 ) -> Result<()> {
     let open = |&at: &usize| {
         let (chunk, column) = (group.column(at), group.column(at).column_descr_ptr());
+        // Some writers put 0 where there is no dictionary.
+        let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset > 0);
+        let chunk = &chunk.clone().into_builder().set_dictionary_page_offset(dictionary).build()?;
         let source = Arc::new(Chunk { file: file.clone(), size: chunk.uncompressed_size() as u64 });
         let inner = SerializedPageReader::new(source, chunk, group.num_rows() as usize, None)?;
         let pages = Pages { inner, most_values: context.limits.max_rows };
@@ -155,6 +163,12 @@ fn decode(
         }
         (ColumnReader::FixedLenByteArrayColumnReader(reader), _) if is_decimal => {
             numbers(take(reader, column, rows)?, |bytes| big_endian(bytes.data()) / scale)
+        }
+        (ColumnReader::FixedLenByteArrayColumnReader(reader), _)
+            if column.logical_type_ref() == Some(&LogicalType::Float16) =>
+        {
+            let bits = |bytes: &[u8]| bytes.first_chunk().copied().map(u16::from_le_bytes);
+            numbers(take(reader, column, rows)?, |bytes| bits(bytes.data()).map_or(f64::NAN, half))
         }
         (ColumnReader::ByteArrayColumnReader(reader), _) => {
             texts(take(reader, column, rows)?, |bytes| from_bytes(bytes.data(), budget))
@@ -252,8 +266,7 @@ impl ChunkReader for Chunk {
     fn get_read(&self, start: u64) -> Result<Self::T, ParquetError> {
         const INTEGER: u8 = 0x15;
         if let Some([INTEGER, 0..0x80, INTEGER, size @ ..]) = self.file.get(start as usize..)
-            && let Some(last) = size.iter().take(5).position(|&byte| byte < 0x80)
-            && size[..=last].iter().rfold(0, |size, byte| size << 7 | u64::from(byte & 0x7f)) / 2 <= self.size
+            && footer::varint(size).is_some_and(|(doubled, _)| doubled / 2 <= self.size)
         {
             return self.file.get_read(start);
         }
