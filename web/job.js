@@ -71,6 +71,7 @@ function reading(series) {
       ? `${frame.width} × ${frame.height} pixels`
       : names(columns),
     "Left out": names(ignored_columns),
+    Attributes: names(series.attributes ?? []),
     "Missing values": missing > 0 && count(missing),
   });
   const title = element("h2", { id: "name" }, originOf(id).name ?? "Series");

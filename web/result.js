@@ -19,7 +19,7 @@ import {
 } from "./dom.js";
 import { legend } from "./expected.js";
 import { explorer } from "./explorer.js";
-import { caveats, headline, isDoubtful, moved, movement, pair, when } from "./wording.js";
+import { caveats, headline, isDoubtful, landmark, moved, movement, pair, when } from "./wording.js";
 
 /** Two runs agree on a change if they place it within this share of the series. */
 const AGREEMENT = 0.01;
@@ -77,7 +77,8 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
     const change = changes[number];
     const certainty = [change.confidence.toFixed(2), caveats(change, changes)].filter(Boolean).join(", ");
     const properties = { className: isDoubtful(change) ? "doubtful" : "", onclick: () => pick(number) };
-    return tableRow([picker, movement(change), moved(change), certainty], properties);
+    const place = element("div", {}, picker, landmark(change) && note(landmark(change)));
+    return tableRow([place, movement(change), moved(change), certainty], properties);
   });
   const unlisted = changes.length > lines.length && note(`The first ${count(lines.length)}; the downloads have all.`);
   const list = card(element("h3", {}, "Changes"), table(["When", "Change", "What moved", "Confidence"], lines), unlisted);
@@ -127,7 +128,7 @@ function outlierList(outliers, visit) {
 
 /** @type {(change: any, before: any, after: any, transform?: string) => HTMLElement[]} */
 function whatMoved(change, before, after, transform = "none") {
-  const { index, kind, interval, shifts } = change;
+  const { index, kind, interval, shifts, attributes = {}, attributes_before: earlier } = change;
   const sides = (name) => (shift) => [shift.before[name], shift.after[name]];
   const telling = {
     trend: { Slope: sides("slope") },
@@ -143,11 +144,13 @@ function whatMoved(change, before, after, transform = "none") {
       `9 times in 10 within rows ${count(interval.low)} to ${count(interval.high)}`,
     transform !== "none" && `figures are after ${transform}`,
   ];
+  const texts = Object.entries(attributes).map(([name, text]) => tableRow([name, earlier[name], text]));
   const heading = element("h3", {}, `A ${isDoubtful(change) ? "doubtful " : ""}change of ${kind} at ${when(change)}`);
   return [
     heading,
     note(`${about.filter(Boolean).join("; ")}.`),
     table(["Column", ...Object.keys(figures)], shifts.map(line)),
+    texts.length > 0 && table(["Attribute", "Row before", "This row"], texts),
   ];
 }
 

@@ -5,6 +5,9 @@ import { count, figure, names } from "./dom.js";
 /** What `before` and `after` measure, where that is not the level. */
 const MEASURES = { trend: "slope", variance: "deviation" };
 
+/** The characters of an attribute that the list of changes has room for. */
+const LANDMARK_LENGTH = 12;
+
 /** @type {(change: any) => boolean} */
 export const isDoubtful = ({ confidence }) => confidence < 0.5;
 
@@ -50,6 +53,16 @@ export function moved({ region, columns, kind, before, after }) {
   if (before === undefined || after === undefined) return names(columns);
   const first = [columns[0], MEASURES[kind], pair(before, after).join(" → ")].filter(Boolean).join(" ");
   return columns.length > 1 ? `${first}; also ${names(columns.slice(1))}` : first;
+}
+
+/**
+ * The attribute that says most, such as "commit cc056cd293": of those that differ from the row before, the shortest named.
+ * @type {(change: any) => string}
+ */
+export function landmark({ attributes = {}, attributes_before: before = {} }) {
+  const differing = Object.entries(attributes).filter(([name, text]) => text && text !== before[name]);
+  const [name, text] = differing.sort(([a], [b]) => a.length - b.length)[0] ?? [];
+  return name === undefined ? "" : `${name} ${text.length > LANDMARK_LENGTH ? `${text.slice(0, LANDMARK_LENGTH)}…` : text}`;
 }
 
 /**

@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helper may panic as the test may")]
 
 mod access;
+mod attributes;
 mod browser;
 mod changes;
 mod cluster;
