@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
-# openblas, browser, linters, eslint, peers.
+# openblas, browser, prometheus, linters, eslint, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -87,6 +87,11 @@ require_openblas() {
 # Chromium and its driver, for the tests of the web page. The driver's package brings the browser.
 require_browser() {
     have "${CHROMEDRIVER:-chromedriver}" || install_package ChromeDriver chromium-driver chromedriver chromium chromedriver
+}
+
+# The server and promtool, for the test that reads a real reply.
+require_prometheus() {
+    have promtool || install_package Prometheus prometheus golang-github-prometheus prometheus prometheus
 }
 
 require_eslint() {

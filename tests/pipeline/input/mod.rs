@@ -8,6 +8,7 @@ mod forms;
 mod images;
 mod limits;
 mod loggers;
+mod prometheus;
 mod recordings;
 mod replies;
 mod signals;
