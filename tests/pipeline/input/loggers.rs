@@ -43,11 +43,17 @@ fn headers_and_split_dates_are_found() {
     for (log, expected) in LOGS {
         assert_eq!(show(log, ""), expected, "{log}");
     }
+    let slots = "date,slot,v\n2024-01-01,1,5\n2024-01-01,2,3\n2024-01-02,1,4\n2024-01-02,2,8\n";
+    assert_eq!(show(slots, "stacked_by=slot"), "1,2 | 2024-01-01: 5,3 | 2024-01-02: 4,8");
+    assert_refused("date,v\n", "", &["the only line"]);
     assert_warned(LOGS[3].0, "", "line 5, which is cut short");
     assert_warned("a,b\n5,1\n3,4\n8\n", "", "line 4, which is cut short");
     assert_eq!(show("year,v\n,-\n1871,5\n1872,3\n", ""), "v | 1871: 5 | 1872: 3");
     assert_refused("date,v\n2024-01-01,5,5\n2024-01-02,3,25\n", "", &["`decimal`"]);
 }
+
+/// A name, and the value at each row.
+type Column = (&'static str, fn(usize) -> f64);
 
 /// Forty days, with a column `v` of readings and one more.
 fn beside(name: &str, spell: fn(usize) -> f64) -> String {
@@ -58,7 +64,7 @@ fn beside(name: &str, spell: fn(usize) -> f64) -> String {
 
 #[test]
 fn counters_identifiers_and_second_times_are_left_out() {
-    let cases: [(&str, fn(usize) -> f64); 6] = [
+    let cases: [Column; 6] = [
         ("RECORD", |row| ((row + 500) % 520) as f64),
         ("n", |row| ((row + 343) % 365 + 1) as f64),
         ("frac", |row| ((2023.94 + row as f64 / 365.25) * 1e4).round() / 1e4),
@@ -75,7 +81,7 @@ fn counters_identifiers_and_second_times_are_left_out() {
 
 #[test]
 fn measurements_that_resemble_them_are_kept() {
-    let cases: [(&str, fn(usize) -> f64); 5] = [
+    let cases: [Column; 5] = [
         ("odometer", |row| 37.0 * row as f64),
         ("status_code", |row| if row < 20 { 200.0 } else { 500.0 }),
         ("NO", |row| (row * 5 % 11) as f64),

@@ -46,8 +46,8 @@ const NAMES: [(Part, &str, f64); 11] = [
     (Part::Second, "second sec ss", 61.0),
 ];
 
-const SLOTS: [&str; 12] =
-    ["period", "slot", "interval", "block", "half", "semester", "quarter", "month", "week", "day", "hour", "minute"];
+const SLOTS: [&str; 11] =
+    ["period", "slot", "interval", "half", "semester", "quarter", "month", "week", "day", "hour", "minute"];
 
 impl Part {
     /// The parts that may come next, the likeliest first.

@@ -70,6 +70,7 @@ impl<'a> Pattern<'a> {
             let start = quote(grid.row(top).find(|cell| !cell.is_blank()).unwrap_or(Cell::BLANK));
             let has_digits = |row| grid.row(row).any(|cell| cell.text().contains(|c: char| c.is_ascii_digit()));
             let advice = match (top + 1..grid.rows()).take(FIRST_LOOK).all(has_digits) {
+                true if top + 1 == grid.rows() => "it is the only line",
                 true => "if cells run together, set `separator`",
                 false => "to find changes among states, give each a number",
             };

@@ -54,6 +54,7 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
         Some("none") => return Ok(Roles { counters: indexes.into_iter().collect(), ..Roles::default() }),
         Some(wanted) => table.find("time_column", wanted)?,
         None => match written.or_else(|| named_time(table, &clocks)) {
+            Some(time) if options.stacked_by.as_ref().is_some_and(|keys| keys != "none") => time,
             Some(time) => parts::with_slot(table, time),
             None if (numeric.len() > 1 || has_empty_column(table))
                 && indexes.is_empty()
