@@ -95,7 +95,8 @@ impl Config {
         if let (Some(levels), Some(dynamics)) = (&levels, dynamics.first()) {
             let period = baselines.cycle.max(levels.swing());
             let weigh = |span: &Range<usize>, turn: Split| {
-                (Split { evidence: levels.evidence_at(span, turn.index), ..turn }, Cause::default())
+                let turn = Split { evidence: levels.evidence_at(span, turn.index), ..turn };
+                (turn, if turn.evidence > threshold { levels.explain(span, turn).1 } else { Cause::default() })
             };
             let turns = Turns::new(dynamics, found.segments(), period, side, threshold);
             found.divide(&turns, &control.stage(0.95..1.0), weigh)?;

@@ -28,6 +28,8 @@ const FINEST_SPAN: usize = 6;
 const TESTED_CHANNELS: usize = 3;
 /// Screening lets through what falls short of the threshold by this many nats.
 const SCREENING_CREDIT: f64 = 2.0;
+/// A cut that is placed within this many readings of where it was tested needs no second test.
+const NEAR: usize = kalman::SIDE;
 /// A change in one of d channels pays this times ln d. Chance alone would ask 1, but among real columns some are odd.
 const COLUMN_PENALTY: f64 = 3.0;
 
@@ -156,7 +158,13 @@ impl Levels {
         };
         let allowed =
             allowed.start.max(best.window.start + LEAST_SIDE)..allowed.end.min(best.window.end + 1 - LEAST_SIDE);
-        let (cut, Interval { low, high }) = scan::place(channel, &best.window, allowed, best.shape, best.cut);
+        let place = |allowed| scan::place(channel, &best.window, allowed, best.shape, best.cut);
+        // Least squares may be drawn far off by a wild reading, to where the test finds little.
+        let near = allowed.start.max(best.cut.saturating_sub(NEAR))..allowed.end.min(best.cut + NEAR);
+        let holds =
+            |cut: usize| 2.0 * test::test(channel, &readings, cut, Scales::All, f64::MIN).evidence > best.evidence;
+        let placed = Some(place(allowed)).filter(|&(cut, _)| near.is_empty() || near.contains(&cut) || holds(cut));
+        let (cut, Interval { low, high }) = placed.unwrap_or_else(|| place(near));
         let interval = Interval { low: channel.row(low - 1) + 1, high: channel.row(high) };
         // The evidence levels off once any noise must be contorted to explain a step. Plain size then ranks the certain.
         let is_certain = split.evidence > 2.0 * default_threshold(self.rows);
