@@ -194,7 +194,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -478,6 +478,50 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/groups:
+    get:
+      tags:
+      - results
+      summary: Read a scan's groups
+      operationId: read_scan_groups
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of groups, in order of importance.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Group'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/parameters:
     get:
       tags:
@@ -716,6 +760,89 @@ paths:
             text/csv:
               schema:
                 type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/series:
+    get:
+      tags:
+      - results
+      summary: Read a scan's series
+      operationId: read_scan_series
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of series, the changed ones first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_ScannedSeries'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/series/{position}/segment:
+    post:
+      tags:
+      - jobs
+      summary: Segment one series of a scan
+      description: Stores a copy of that series, and queues a job on it with the scan's spec, for its plots and its working.
+      operationId: segment_scanned
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: position
+        in: path
+        description: The series' place in the scan's result, from 0.
+        required: true
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '202':
+          description: The new job, which is also at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
         4XX:
           description: The request is at fault.
           content:
@@ -1265,6 +1392,453 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/scan:
+    post:
+      tags:
+      - jobs
+      summary: Scan many series in one call
+      description: |-
+        As `/v1/segment`, but each column, or each labelled series of a long table, a reply or several files, is segmented by
+        itself. The job's `result` says which changed, and which changed together.
+      operationId: scan
+      parameters:
+      - name: by
+        in: query
+        description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: since
+        in: query
+        description: Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time such as 7d of the latest row. The whole history is still used.
+        required: false
+        schema:
+          type: string
+      - name: method
+        in: query
+        description: 'The detector, or the predictor to train. Default: auto, a detector.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - auto
+          - gp_evidence
+          - virtual_classifier
+          - gp
+          - hmm
+          - density_ratio
+      - name: columns
+        in: query
+        description: 'The columns to analyse, or to predict from, by name. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: missing
+        in: query
+        description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - interpolate
+          - previous
+          - error
+      - name: transform
+        in: query
+        description: 'Applied to each column first. Default: none.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - none
+          - difference
+          - log_diff
+      - name: standardise
+        in: query
+        description: 'Whether to scale each column to zero mean and unit deviation. Default: true.'
+        required: false
+        schema:
+          type: boolean
+      - name: reduce
+        in: query
+        description: 'How many columns become a few components. Default: none for a few columns; else lle with gp, and pca with the other methods.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - lle
+          - pca
+          - none
+      - name: components
+        in: query
+        description: 'The dimension of the embedding. Default: 3 with gp; else chosen from the data.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: neighbours
+        in: query
+        description: 'The neighbours from which LLE rebuilds each row. Default: 16.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: sensitivity
+        in: query
+        description: 'From 0, for only the plainest changes, to 1, for the faintest too. Default: 0.5. For method auto or gp_evidence or virtual_classifier or density_ratio.'
+        required: false
+        schema:
+          type: number
+      - name: min_segment
+        in: query
+        description: 'The fewest rows between two changes. Default: 5 with density_ratio; else 2, where the evidence allows. For method auto or gp_evidence or virtual_classifier or density_ratio.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: changes
+        in: query
+        description: 'The number of changes, if it is known. Default: as many as the evidence supports. For method auto or gp_evidence or virtual_classifier or density_ratio.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: period
+        in: query
+        description: 'The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data. For method auto or gp_evidence.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: lags
+        in: query
+        description: 'How many past values predict the next in each GP. Default: 4 with gp. The other methods fit GPs to their segments only if this or `kernel` is given. For method auto or gp_evidence or virtual_classifier or gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: kernel
+        in: query
+        description: 'The kernel of each GP: sums and products of se, periodic, linear, matern12, matern32 and matern52. Default: se*periodic with gp; else chosen from the data. For method auto or gp_evidence or virtual_classifier or gp.'
+        required: false
+        schema:
+          type: string
+      - name: window
+        in: query
+        description: 'With gp, the rows on which each GP is fitted; else the longest shape compared, which auto takes in multiples of 64 rows. With wavelet_cnn, the rows behind each score. Default: 32 with density_ratio; else chosen from the data. For method auto or virtual_classifier or gp or density_ratio.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: mode
+        in: query
+        description: 'Where the window goes after a change. Default: jumping. For method gp.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - jumping
+          - sliding
+      - name: alpha
+        in: query
+        description: 'The significance level of the chi-squared test for an outlier. Default: 0.05. For method gp.'
+        required: false
+        schema:
+          type: number
+      - name: votes
+        in: query
+        description: 'The outliers, among `vote_span` rows in a row, that make a change. Default: 2. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: vote_span
+        in: query
+        description: 'The rows over which outliers are counted. Default: 3. For method gp.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: states
+        in: query
+        description: 'The number of hidden states; on a stream, the most. Default: chosen from the data. For method hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: inertia
+        in: query
+        description: 'How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
+        required: false
+        schema:
+          type: number
+      - name: covariance
+        in: query
+        description: 'The covariance of each state. Default: full for up to 8 columns, else diagonal. For method hmm.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - full
+          - diagonal
+      - name: estimator
+        in: query
+        description: 'What learns the ratio of the densities on the two sides of a cut. Default: kliep. For method density_ratio.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - kliep
+          - neural
+      - name: objective
+        in: query
+        description: 'What the neural estimator minimises. Default: two_sided. For method density_ratio.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - lagrangian
+          - two_sided
+      - name: half_life
+        in: query
+        description: 'A row counts half as much for every so many rows between it and the cut. Default: all rows count alike. For method density_ratio.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: warm_up
+        in: query
+        description: 'Streams only: the rows from which the first model is learnt. Default: 1,000 with hmm; 4 windows with gp. For method gp or hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: delay
+        in: query
+        description: 'Streams only: the rows that must follow a row before it is labelled. Default: 50. For method hmm.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        required: false
+        schema:
+          type: number
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: 'The job has ended: see its `state`.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '202':
+          description: The wait ran out. The job goes on, at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/segment:
     post:
       tags:
@@ -1520,9 +2094,15 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -1734,6 +2314,12 @@ paths:
       description: The body is a file, a multipart form or JSON. The reply says how it was read.
       operationId: create_series
       parameters:
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
       - name: columns
         in: query
         description: 'The columns to keep, by name. Default: every numeric one.'
@@ -2459,9 +3045,15 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3205,6 +3797,45 @@ components:
           type: integer
           description: Lines in a frame.
           minimum: 0
+    Group:
+      type: object
+      description: Changes that fall together.
+      required:
+      - attributes
+      - attributes_before
+      - series
+      - indices
+      properties:
+        time:
+          type:
+          - string
+          - 'null'
+          description: The time that most of them have, if the series have times.
+        attributes:
+          type: object
+          description: The attributes, such as `commit`, that those agree on.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        attributes_before:
+          type: object
+          description: The same at the row before.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        series:
+          type: array
+          items:
+            type: string
+          description: The names of the series, the one whose change matters most first.
+        indices:
+          type: array
+          items:
+            type: integer
+            minimum: 0
+          description: The `index` of the change in each of those.
     InlineSeries:
       type: object
       description: A series in JSON.
@@ -3261,7 +3892,7 @@ components:
           minimum: 0
     Job:
       type: object
-      description: 'One run on one series: a segmentation, or the training of a model.'
+      description: 'One run on one series: a segmentation, a scan, or the training of a model.'
       required:
       - id
       - state
@@ -3273,6 +3904,9 @@ components:
         id:
           type: string
           format: uuid
+        name:
+          type: string
+          description: The name that it was given, or else its series', if any.
         state:
           $ref: '#/components/schemas/JobState'
         progress:
@@ -3286,6 +3920,9 @@ components:
         spec:
           $ref: '#/components/schemas/Spec'
           description: The settings as they were given.
+        scan:
+          $ref: '#/components/schemas/ScanSettings'
+          description: There if it is a scan.
         created_at:
           type: string
           format: date-time
@@ -3303,7 +3940,7 @@ components:
           format: date-time
           description: When it succeeded, failed or was cancelled.
         result:
-          $ref: '#/components/schemas/Segmentation'
+          $ref: '#/components/schemas/JobResult'
           description: There once a detector's job has succeeded, except in a list of jobs.
         model_id:
           type: string
@@ -3346,7 +3983,22 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Spec'
           - type: 'null'
+        scan:
+          oneOf:
+          - $ref: '#/components/schemas/ScanSettings'
+            description: Makes the job a scan, even if it is empty.
+          - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: What to call the job.
       additionalProperties: false
+    JobResult:
+      oneOf:
+      - $ref: '#/components/schemas/Segmentation'
+      - $ref: '#/components/schemas/Scan'
+      description: A segmentation, unless the job is a scan.
     JobState:
       type: string
       description: Where a job is in its life. The last three are final.
@@ -3740,6 +4392,58 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Page_Group:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: Changes that fall together.
+            required:
+            - attributes
+            - attributes_before
+            - series
+            - indices
+            properties:
+              time:
+                type:
+                - string
+                - 'null'
+                description: The time that most of them have, if the series have times.
+              attributes:
+                type: object
+                description: The attributes, such as `commit`, that those agree on.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              attributes_before:
+                type: object
+                description: The same at the row before.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              series:
+                type: array
+                items:
+                  type: string
+                description: The names of the series, the one whose change matters most first.
+              indices:
+                type: array
+                items:
+                  type: integer
+                  minimum: 0
+                description: The `index` of the change in each of those.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     Page_Job:
       type: object
       description: Part of a list.
@@ -3750,7 +4454,7 @@ components:
           type: array
           items:
             type: object
-            description: 'One run on one series: a segmentation, or the training of a model.'
+            description: 'One run on one series: a segmentation, a scan, or the training of a model.'
             required:
             - id
             - state
@@ -3762,6 +4466,9 @@ components:
               id:
                 type: string
                 format: uuid
+              name:
+                type: string
+                description: The name that it was given, or else its series', if any.
               state:
                 $ref: '#/components/schemas/JobState'
               progress:
@@ -3775,6 +4482,9 @@ components:
               spec:
                 $ref: '#/components/schemas/Spec'
                 description: The settings as they were given.
+              scan:
+                $ref: '#/components/schemas/ScanSettings'
+                description: There if it is a scan.
               created_at:
                 type: string
                 format: date-time
@@ -3792,7 +4502,7 @@ components:
                 format: date-time
                 description: When it succeeded, failed or was cancelled.
               result:
-                $ref: '#/components/schemas/Segmentation'
+                $ref: '#/components/schemas/JobResult'
                 description: There once a detector's job has succeeded, except in a list of jobs.
               model_id:
                 type: string
@@ -3851,6 +4561,69 @@ components:
                 minimum: 0
               report:
                 $ref: '#/components/schemas/Report'
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_ScannedSeries:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: One series of a scan.
+            required:
+            - name
+            - labels
+            - column
+            - first_row
+            - rows
+            - change_points
+            properties:
+              name:
+                type: string
+                description: 'Its labels, and its column if the table has several, with `: ` between.'
+              labels:
+                type: object
+                description: Its text in each column of `by`.
+                additionalProperties:
+                  type: string
+                propertyNames:
+                  type: string
+              column:
+                type: string
+                description: The table's column that holds it.
+              first_row:
+                type: integer
+                description: Where it starts in the table as that was read, which has each series' rows together.
+                minimum: 0
+              rows:
+                type: integer
+                description: Its length. The indices of its changes count its own rows.
+                minimum: 0
+              change_points:
+                type: array
+                items:
+                  $ref: '#/components/schemas/ChangePoint'
+                description: In time order. Their confidence allows for the number of series.
+              preview:
+                type: array
+                items:
+                  type:
+                  - number
+                  - 'null'
+                  format: double
+                description: 'If it changed: its values for a small chart, as the least and the greatest of up to 60 equal stretches in turn.'
+              error:
+                oneOf:
+                - $ref: '#/components/schemas/SeriesError'
+                  description: Why it could not be analysed.
+                - type: 'null'
         next_page_token:
           type:
           - string
@@ -3927,6 +4700,9 @@ components:
                   type: string
                   format: uuid
                   description: What jobs name as `series_id`.
+                name:
+                  type: string
+                  description: The name that it was given, if any.
                 created_at:
                   type: string
                   format: date-time
@@ -4319,6 +5095,11 @@ components:
           items:
             type: string
           description: Those of them that are kept as each row's attributes.
+        by:
+          type: array
+          items:
+            type: string
+          description: 'If it was read for a scan: the attributes that tell its series apart. Each series'' rows are then together.'
         time_column:
           type:
           - string
@@ -4449,6 +5230,98 @@ components:
           items:
             type: string
           description: What was done to the data, or went differently than asked.
+    Scan:
+      type: object
+      description: Which of many series changed.
+      required:
+      - series
+      - groups
+      - warnings
+      properties:
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/ScannedSeries'
+          description: Those that changed, the one that matters most first; then those with an error; then the rest, in the table's order.
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/Group'
+          description: Changes that fall together in several series, the group that matters most first.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done to the table as it was read.
+    ScanSettings:
+      type: object
+      description: Which series a table holds, and which of their changes to report.
+      properties:
+        by:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        since:
+          type:
+          - string
+          - 'null'
+          description: |-
+            Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time
+            such as 7d of the latest row. The whole history is still used.
+      additionalProperties: false
+    ScannedSeries:
+      type: object
+      description: One series of a scan.
+      required:
+      - name
+      - labels
+      - column
+      - first_row
+      - rows
+      - change_points
+      properties:
+        name:
+          type: string
+          description: 'Its labels, and its column if the table has several, with `: ` between.'
+        labels:
+          type: object
+          description: Its text in each column of `by`.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        column:
+          type: string
+          description: The table's column that holds it.
+        first_row:
+          type: integer
+          description: Where it starts in the table as that was read, which has each series' rows together.
+          minimum: 0
+        rows:
+          type: integer
+          description: Its length. The indices of its changes count its own rows.
+          minimum: 0
+        change_points:
+          type: array
+          items:
+            $ref: '#/components/schemas/ChangePoint'
+          description: In time order. Their confidence allows for the number of series.
+        preview:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: 'If it changed: its values for a small chart, as the least and the greatest of up to 60 equal stretches in turn.'
+        error:
+          oneOf:
+          - $ref: '#/components/schemas/SeriesError'
+            description: Why it could not be analysed.
+          - type: 'null'
     ScorePage:
       type: object
       description: The scores of consecutive rows.
@@ -4586,11 +5459,27 @@ components:
             type: string
             format: uuid
             description: What jobs name as `series_id`.
+          name:
+            type: string
+            description: The name that it was given, if any.
           created_at:
             type: string
             format: date-time
             description: When it was uploaded.
       description: An uploaded series, and how it was read.
+    SeriesError:
+      type: object
+      description: Why one series could not be analysed.
+      required:
+      - reason
+      - message
+      properties:
+        reason:
+          $ref: '#/components/schemas/Reason'
+          description: As a request's would be.
+        message:
+          type: string
+          description: What to tell a person.
     Shift:
       type: object
       description: One column on the two sides of a change.

@@ -102,12 +102,12 @@ export async function parameters() {
   const { paths, components } = await (await fetch("openapi.json")).json();
   const of = (path) => paths[path].post.parameters.filter((parameter) => parameter.in === "query");
   const spec = (path) => of(path).filter(({ name }) => name in components.schemas.Spec.properties);
-  return { segment: spec("/v1/segment"), train: spec("/v1/train"), reading: of("/v1/series") };
+  return { segment: spec("/v1/segment"), train: spec("/v1/train"), reading: of("/v1/series").filter(({ name }) => name !== "name") };
 }
 
 /**
- * What this tab knows of where a series came from. The server keeps no file names.
- * @typedef {{name?: string, file?: string, options?: string}} Origin
+ * What this tab knows of where a series came from.
+ * @typedef {{file?: string, options?: string}} Origin
  * @type {(series: string) => Origin}
  */
 export const originOf = (series) => JSON.parse(sessionStorage.getItem(series) ?? "{}");

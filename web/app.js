@@ -1,6 +1,6 @@
 // The page's start: taking a file, the key, the lists of models and earlier jobs, and the view that the address names.
 
-import { call, key, originOf, parameters, rememberOrigin, setKey, startJob } from "./api.js";
+import { call, key, parameters, rememberOrigin, setKey, startJob } from "./api.js";
 import { attempt, button, byId, count, element, errorLine, field, fill, filledIn, note, words } from "./dom.js";
 import { BOILER, EXAMPLES } from "./examples.js";
 import { showJob } from "./job.js";
@@ -9,6 +9,7 @@ import { subject, summary } from "./report.js";
 import { showStream, startReplay } from "./stream.js";
 
 const LISTED = 8;
+const LONGEST_NAME = 200;
 
 const described = parameters();
 let viewing = new AbortController();
@@ -17,7 +18,8 @@ let resend = null;
 
 /**
  * What is done with a series once it has been read. It gives the address that shows the outcome.
- * @typedef {{next: (series: string) => Promise<string>, reading?: Record<string, string>}} Use
+ * A scan reads the files in its own way, and has no `next`.
+ * @typedef {{next?: (series: string) => Promise<string>, reading?: Record<string, string>, scans?: boolean}} Use
  */
 
 /** @type {(settings?: Record<string, string>, task?: "segment" | "train") => Use} */
@@ -27,7 +29,7 @@ const asJob = (settings, task) => ({
 
 /** @type {(files: File[], model?: string) => Promise<void>} */
 function take(files, model = addressed("model")) {
-  if (!model) return analyse(files, true, asJob());
+  if (!model) return analyse(files, true, byId("scan").checked ? { scans: true } : asJob());
   return attempt(byId("source-error"), async () => {
     const { settings } = (await call(`v1/models/${model}`)).report;
     // Recordings follow each other, and are not to be set side by side.
@@ -56,8 +58,14 @@ async function send(files, isOnDisk, use) {
       const options = new URLSearchParams({ ...use.reading, ...Object.fromEntries(filledIn(byId("reading"))) });
       const body = new FormData();
       files.forEach((file) => body.append("file", file));
+      body.append("name", [...name.replace(/\p{Cc}/gu, " ")].slice(0, LONGEST_NAME).join(""));
+      if (use.scans) {
+        if (byId("by").value) body.append("by", byId("by").value);
+        location.hash = `job=${(await call(`v1/scan?wait=0&${options}`, { body })).id}`;
+        return;
+      }
       const { id } = await call(`v1/series?${options}`, { body });
-      rememberOrigin(id, { name, file: isOnDisk && files.length === 1 ? name : undefined, options: String(options) });
+      rememberOrigin(id, { file: isOnDisk && files.length === 1 ? name : undefined, options: String(options) });
       location.hash = await use.next(id);
     },
     name,
@@ -120,8 +128,8 @@ function list(name, linkOf, token) {
 }
 
 async function listEarlier() {
-  const jobLink = ({ id, series_id, state, spec, created_at }) =>
-    link(`#job=${id}`, originOf(series_id).name ?? `Job ${id.slice(-8)}`, [state, words(spec)], created_at);
+  const jobLink = ({ id, name, state, spec, scan, created_at }) =>
+    link(`#job=${id}`, name ?? `Job ${id.slice(-8)}`, [scan ? `scan ${state}` : state, words(spec)], created_at);
   const streamLink = ({ id, closed_at, spec, created_at }) =>
     link(`#stream=${id}`, `Stream ${id.slice(-8)}`, [closed_at ? "closed" : "live", words(spec)], created_at);
   const streams = async () => fill(byId("streams"), (await call(`v1/streams?limit=${LISTED}`)).items.map(streamLink));
@@ -155,6 +163,7 @@ takeOver(byId("file"), "change", ({ target }) => {
   // Choosing the same file again must count as a change.
   target.value = "";
 });
+byId("scan").addEventListener("change", ({ target }) => (byId("by").hidden = !target.checked));
 takeOver(byId("import"), "click", () => byId("import-file").click());
 takeOver(byId("import-file"), "change", ({ target }) => {
   const [body] = target.files;

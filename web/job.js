@@ -1,6 +1,6 @@
 // One job: how its file was read, its settings, its progress, and then its result or its model.
 
-import { call, follow, originOf } from "./api.js";
+import { call, follow } from "./api.js";
 import {
   attempt,
   button,
@@ -20,6 +20,7 @@ import { segmentationForm, trainingForm } from "./forms.js";
 import { showModel } from "./model.js";
 import { reportCards } from "./report.js";
 import { showResult } from "./result.js";
+import { showScan } from "./scan.js";
 
 /** @typedef {import("./dom.js").Parameter} Parameter */
 
@@ -41,7 +42,7 @@ export async function showJob(view, { id, against, parameters, signal }) {
   const forms = trains
     ? [train, folded("Find changes in this series", segment)]
     : [segment, folded("Predict events in this series", train)];
-  fill(view, card(reading(series), forms), outcome);
+  fill(view, card(reading(series), job.scan ? note(`Scanned with ${words({ ...job.scan, ...job.spec })}`) : forms), outcome);
 
   // On a small screen, the outcome would begin below the fold.
   if (outcome.getBoundingClientRect().top > innerHeight * 0.75) {
@@ -51,6 +52,7 @@ export async function showJob(view, { id, against, parameters, signal }) {
   if (!job.ended_at) job = await progress(outcome, job, signal);
   if (job.state === "cancelled") return fill(outcome, card(element("p", { id: "state" }, "The job was cancelled.")));
   if (job.state === "failed") return fill(outcome, card(errorLine(`The job failed: ${job.error.message}`)));
+  if (job.scan) return showScan(outcome, job);
   if (job.model_id) return showModel(outcome, { id: job.model_id, signal });
   if (job.report)
     return fill(outcome, card(element("p", { id: "state" }, "Its model was deleted.")), reportCards(job.report));
@@ -61,7 +63,7 @@ export async function showJob(view, { id, against, parameters, signal }) {
 
 /** @type {(series: any) => HTMLElement[]} */
 function reading(series) {
-  const { id, format, rows, columns, frame, ignored_columns, time_column, first_time, last_time, missing, options } =
+  const { format, rows, columns, frame, ignored_columns, time_column, first_time, last_time, missing, options } =
     series;
   const read = facts({
     "Read as": format,
@@ -74,7 +76,7 @@ function reading(series) {
     Attributes: names(series.attributes ?? []),
     "Missing values": missing > 0 && count(missing),
   });
-  const title = element("h2", { id: "name" }, originOf(id).name ?? "Series");
+  const title = element("h2", { id: "name" }, series.name ?? "Series");
   return [row(title, Object.keys(options).length > 0 && note(words(options))), read, ...warnings(series.warnings)];
 }
 

@@ -1,6 +1,6 @@
 // One model: what it predicts on a series, its report, and what can be done with it.
 
-import { call, download, originOf } from "./api.js";
+import { call, download } from "./api.js";
 import { attempt, button, card, count, element, errorLine, fill, note, row, table, tableRow, warnings } from "./dom.js";
 import { explorer } from "./explorer.js";
 import { layerOf, legend } from "./marks.js";
@@ -106,7 +106,7 @@ function prediction({ id, report: { settings } }, series, signal) {
 
 /** @type {(outlook: any, series: any) => string} */
 function scope({ as_trained, first_held_out, evaluation, errors }, series) {
-  const name = originOf(series.id).name ?? "this series";
+  const name = series.name ?? "this series";
   if (first_held_out !== null) return `The figures are of ${name} from row ${count(first_held_out)} on.`;
   if (as_trained) return `The model learnt from all of ${name}, so the figures flatter it.`;
   return evaluation || errors ? `The figures are of all of ${name}.` : `Nothing in ${name} shows how well it did.`;

@@ -5,6 +5,9 @@ import { count, figure, names } from "./dom.js";
 /** What `before` and `after` measure, where that is not the level. */
 const MEASURES = { trend: "slope", variance: "deviation" };
 
+/** A figure under this share of the one beside it may be shown as 0. */
+const NEGLIGIBLE = 5e-4;
+
 /** The characters of an attribute that the list of changes has room for. */
 const LANDMARK_LENGTH = 12;
 
@@ -29,7 +32,9 @@ export function headline({ change_points: changes, segments }) {
  */
 export function movement({ kind, direction, percent, size }) {
   if (!direction) return kind;
-  const amount = percent === undefined ? size && figure(Math.abs(size), 3) : `${figure(Math.abs(percent), 2)}%`;
+  // Only a fall to nothing is one of 100%.
+  const digits = percent < -99 && percent > -100 ? 3 : 2;
+  const amount = percent === undefined ? size && figure(Math.abs(size), 3) : `${figure(Math.abs(percent), digits)}%`;
   const moves = [direction, amount].filter(Boolean).join(" ");
   return kind === "level" ? moves : `${kind}: ${moves}`;
 }
@@ -42,7 +47,7 @@ export function pair(first, second) {
   const magnitude = (value) => Math.floor(Math.log10(Math.abs(value) || 1));
   const largest = Math.max(Math.abs(first), Math.abs(second));
   const place = Math.min(magnitude(largest) - 2, magnitude(first - second || largest) - 1);
-  const isNothing = (value) => Math.abs(value) <= 10 ** Math.min(place, 0) / 2;
+  const isNothing = (value) => Math.abs(value) <= Math.min(10 ** Math.min(place, 0) / 2, NEGLIGIBLE * largest);
   const digits = (value) => Math.min(Math.max(magnitude(value) - place + 1, 1), 17);
   return [first, second].map((value) => (isNothing(value) ? "0" : figure(value, digits(value))));
 }

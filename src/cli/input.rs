@@ -13,7 +13,7 @@ use crate::{Error, Reason, Result, Spec};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Input {
-    /// A table, an array or an image stack; `-` for standard input. Several image files are the frames of one series.
+    /// A table, an array or an image stack; `-` for standard input. Several files are the frames of one series, or the series of a scan.
     #[arg(value_name = "FILE", required = true, help_heading = None::<&str>)]
     files: Vec<PathBuf>,
     #[command(flatten, next_help_heading = "Reading")]
@@ -44,6 +44,10 @@ impl Input {
 
     pub(super) fn read(&self, options: &ReadOptions) -> Result<Ingested> {
         self.parse(&self.parts()?, options)
+    }
+
+    pub(super) fn read_fleet(&self, by: Option<&[String]>, options: &ReadOptions) -> Result<Ingested> {
+        ingest::read_fleet(&self.parts()?, by, options, &self.limits)
     }
 
     pub(super) fn parse(&self, parts: &[Part], options: &ReadOptions) -> Result<Ingested> {

@@ -17,6 +17,7 @@ mod models;
 mod plot;
 mod predict;
 mod progress;
+mod scan;
 mod segment;
 #[cfg(feature = "server")]
 mod serve;
@@ -42,6 +43,8 @@ struct Cli {
 enum Command {
     /// Finds the changes in a file. Needs no database.
     Segment(Box<segment::Segment>),
+    /// Finds which of many series changed, by how much, and which changed together. Needs no database.
+    Scan(Box<scan::Scan>),
     /// Prints, as CSV, the components that `segment` would look at with the same settings.
     Embed(Box<embed::Embed>),
     /// Learns to predict events in a file, and tests that on its last rows. Needs no database.
@@ -74,6 +77,10 @@ enum Command {
 pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Segment(command) => command.run(),
+        Command::Scan(command) => match command.run() {
+            Ok(code) => return code,
+            Err(error) => Err(error),
+        },
         Command::Embed(command) => command.run(),
         Command::Train(command) => command.run(),
         Command::Predict(command) => command.run(),

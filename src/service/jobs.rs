@@ -8,10 +8,12 @@ use uuid::Uuid;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, Source, Truth, parse_id, stopping};
+use super::{Page, Paging, Service, Source, Truth, check_name, parse_id, stopping};
 use crate::compute::Task;
+use crate::ingest::Ingested;
+use crate::scan::ScanSettings;
 use crate::spec::{Method, settings};
-use crate::store::{Job, JobSeries, JobState, RequestKey, Subscription};
+use crate::store::{Job, JobResult, JobSeries, JobState, RequestKey, Submission, Subscription};
 use crate::{Error, Reason, Result, Spec};
 
 /// How long a one-call path waits unless it is told.
@@ -40,6 +42,7 @@ impl Wait {
 pub(crate) struct NewJob {
     pub source: Source,
     pub spec: Spec,
+    pub name: Option<String>,
     /// The idempotency key.
     pub key: Option<String>,
 }
@@ -71,27 +74,32 @@ impl Service {
     /// Queues a job and waits for it. Nothing is stored unless the spec can run on the series.
     pub async fn submit(&self, job: NewJob, wait: Wait) -> Result<Job> {
         let id = self.accept(job).await?;
+        self.accepted(id, wait).await
+    }
+
+    pub(super) async fn accepted(&self, id: Uuid, wait: Wait) -> Result<Job> {
         self.permit.end();
         tracing::info!(job_id = %id, "accepted");
         self.wait_for(id, wait).await
     }
 
     /// The job keeps `event_rows` in place of `event_job`, so that it does not depend on the other job's life.
-    async fn accept(&self, NewJob { source, spec: asked, key }: NewJob) -> Result<Uuid> {
+    async fn accept(&self, NewJob { source, spec: asked, name, key }: NewJob) -> Result<Uuid> {
+        check_name(name.as_deref())?;
         asked.check_placement()?;
         let truth = Truth { event_rows: asked.event_rows.clone(), event_job: asked.event_job.clone() };
         let events = match self.known_events(truth).await {
             Ok(events) => events,
             Err(error) => {
                 // A retry may come after the job that gave its events was deleted.
-                let (_, Some(key)) = self.keyed(source, asked, key).await? else { return Err(error) };
+                let (_, Some(key)) = self.keyed(source, asked, None, key).await? else { return Err(error) };
                 return self.store().earlier_job(&self.owner, &key).await?.ok_or(error);
             }
         };
         let (task, mut spec) =
             (Task::of(&asked), updated!(Spec { event_rows: events.rows.clone(), event_job: None, ..asked.clone() }));
         task.check_spec(&spec)?;
-        let (source, key) = self.keyed(source, asked, key).await?;
+        let (source, key) = self.keyed(source, asked, None, key).await?;
         let (ingested, stored) = self.obtain(source).await?;
         if task == Task::Train && spec.recording.is_none() {
             let at_upload = ingested.reading.options.recording.clone();
@@ -103,24 +111,43 @@ impl Service {
                 Ok((ingested, spec))
             })
             .await?;
-        let series = stored.map_or(JobSeries::New(&ingested), JobSeries::Stored);
-        Ok(self
-            .store()
-            .create_job(&self.owner, series, &spec, key.as_ref(), self.backend.load.max_queued.get())
-            .await?)
+        self.store_job(&ingested, stored, Submission { spec: &spec, name: name.as_deref(), scan: None }, key).await
     }
 
-    /// The source as this spec reads it, and the key with a digest of both.
-    async fn keyed(&self, source: Source, spec: Spec, key: Option<String>) -> Result<(Source, Option<RequestKey>)> {
+    /// With its series, unless that is `stored` already.
+    pub(super) async fn store_job(
+        &self,
+        ingested: &Ingested,
+        stored: Option<Uuid>,
+        job: Submission<'_>,
+        key: Option<RequestKey>,
+    ) -> Result<Uuid> {
+        let (series, room) = (stored.map_or(JobSeries::New(ingested), JobSeries::Stored), self.backend.load.max_queued);
+        Ok(self.store().create_job(&self.owner, series, job, key.as_ref(), room.get()).await?)
+    }
+
+    /// The source as this spec reads it, and the key with a digest of the request.
+    pub(super) async fn keyed(
+        &self,
+        source: Source,
+        spec: Spec,
+        scan: Option<ScanSettings>,
+        key: Option<String>,
+    ) -> Result<(Source, Option<RequestKey>)> {
+        // Without a scan, it is spelt as the first release spelt it.
+        let spec_terms = match scan {
+            Some(scan) => serde_json::json!([spec, scan]),
+            None => serde_json::json!(spec),
+        };
         match source {
             Source::Stored(id) => {
-                let key = request_key(key, &(&spec, parse_id("series", &id)?), &[])?;
+                let key = request_key(key, &(spec_terms, parse_id("series", &id)?), &[])?;
                 Ok((Source::Stored(id), key))
             }
             Source::Upload(mut upload) => {
                 upload.options = upload.options.for_spec(&spec);
                 self.with_permit(move || {
-                    let key = request_key(key, &(&spec, &upload.options), &upload.files)?;
+                    let key = request_key(key, &(spec_terms, &upload.options), &upload.files)?;
                     Ok((Source::Upload(upload), key))
                 })
                 .await
@@ -187,7 +214,10 @@ impl Service {
 
     async fn with_result(&self, mut job: Job) -> Result<Job> {
         if job.state == JobState::Succeeded && job.report.is_none() {
-            job.result = Some(self.result(job.id).await?);
+            job.result = Some(match job.scan {
+                Some(_) => JobResult::Scan(self.scan_result(job.id).await?),
+                None => JobResult::Segmentation(self.result(job.id).await?.into()),
+            });
         }
         Ok(job)
     }

@@ -10,6 +10,7 @@ mod permits;
 mod plots;
 mod points;
 mod results;
+mod scans;
 mod series;
 mod streams;
 
@@ -34,6 +35,8 @@ pub(crate) use crate::compute::Task;
 use crate::ingest::Limits;
 use crate::store::{Changes, Owner, Store, not_found};
 use crate::{Control, Error, Reason, Result};
+
+const NAME_CHARS: usize = 200;
 
 /// A request that needs less memory than this is bounded by its permit, and does not wait behind jobs for the budget.
 const LIGHT_BYTES: u64 = 96 << 20;
@@ -167,6 +170,13 @@ impl Service {
 /// Ids are opaque to callers, so text that is no id names nothing rather than being malformed.
 fn parse_id(what: &str, text: &str) -> Result<Uuid> {
     text.parse().map_err(|_| not_found(what, text))
+}
+
+fn check_name(name: Option<&str>) -> Result<()> {
+    if name.is_some_and(|name| !(1..=NAME_CHARS).contains(&name.chars().count()) || name.contains(char::is_control)) {
+        return Err(Error::setting("name", format_args!("must be 1 to {NAME_CHARS} characters on one line")));
+    }
+    Ok(())
 }
 
 fn unknown_key() -> Error {

@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, parse_id};
+use super::{Page, Paging, Service, check_name, parse_id};
 use crate::ingest::{self, Ingested, Limits, Part, ReadOptions};
 use crate::store::StoredSeries;
 use crate::{Error, Result};
@@ -20,8 +20,12 @@ pub(crate) struct Upload {
 }
 
 impl Upload {
+    pub(super) fn limits(&self, limits: &Limits) -> Limits {
+        if self.is_counted { updated!(Limits { max_bytes: usize::MAX, ..*limits }) } else { *limits }
+    }
+
     fn read(self, limits: &Limits) -> Result<Ingested> {
-        let limits = &if self.is_counted { updated!(Limits { max_bytes: usize::MAX, ..*limits }) } else { *limits };
+        let limits = &self.limits(limits);
         match &self.files[..] {
             [only] => ingest::read(&only.bytes, &self.options, limits),
             files => ingest::read_parts(files, &self.options, limits),
@@ -66,12 +70,18 @@ impl Service {
         }
     }
 
-    pub async fn create_series(&self, upload: Upload, key: Option<String>) -> Result<StoredSeries> {
+    pub async fn create_series(
+        &self,
+        upload: Upload,
+        name: Option<String>,
+        key: Option<String>,
+    ) -> Result<StoredSeries> {
+        check_name(name.as_deref())?;
         let limits = *self.limits();
         let (key, ingested) = self
             .with_permit(move || Ok((request_key(key, &upload.options, &upload.files)?, upload.read(&limits)?)))
             .await?;
-        let id = self.store().create_series(&self.owner, &ingested, key.as_ref()).await?;
+        let id = self.store().create_series(&self.owner, &ingested, name.as_deref(), key.as_ref()).await?;
         Ok(self.store().series(&self.owner, id).await?)
     }
 

@@ -72,7 +72,7 @@ pub(super) async fn insert(transaction: &mut Connection, job: Uuid, analysis: &A
 }
 
 /// The statement takes the job, a batch's first position, and then the columns that `bind` adds.
-async fn insert_list<T>(
+pub(super) async fn insert_list<T>(
     transaction: &mut Connection,
     statement: &'static str,
     job: Uuid,
@@ -99,7 +99,7 @@ fn column<T, V>(items: &[T], field: fn(&T) -> V) -> Vec<V> {
     items.iter().map(field).collect()
 }
 
-fn encode_all<T: Serialize + DeserializeOwned>(items: &[T]) -> Result<Vec<String>> {
+pub(super) fn encode_all<T: Serialize + DeserializeOwned>(items: &[T]) -> Result<Vec<String>> {
     items.iter().map(encode).collect()
 }
 

@@ -2,14 +2,17 @@
 //! number, so a worker whose job was cancelled, deleted or given to another changes nothing. Each write says whether
 //! it happened.
 
+use std::ops::Range;
+
 use sqlx::Postgres;
 use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
 use uuid::Uuid;
 
 use super::error::Result;
-use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue};
+use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue, scans};
 use crate::ingest::Ingested;
+use crate::scan::{Findings, Part, Scan};
 use crate::spec::Settings;
 use crate::{Analysis, Error, Reason, Spec};
 
@@ -23,6 +26,9 @@ pub(crate) struct Attempt {
     series_id: Uuid,
     format: i16,
     spec: String,
+    /// The scan that it works for, if any, and its part of that unless it is the merge.
+    pub scan: Option<Uuid>,
+    part: Option<String>,
     /// The earlier attempts that ended without a word from their worker.
     pub lost_before: i32,
     /// Whether the last one did.
@@ -34,6 +40,9 @@ pub(crate) struct Attempt {
 pub(crate) enum Product {
     Analysis(Box<Analysis>),
     Model(ModelFile),
+    /// Of one part of a scan.
+    Findings(Vec<Findings>),
+    Scan(Scan),
 }
 
 /// A statement that ends with the fence, whose parameters are `$1` and `$2`.
@@ -46,14 +55,19 @@ macro_rules! fenced {
 impl Store {
     /// Takes a job from whoever had it. Nothing if it has ended or was deleted.
     pub async fn claim(&self, job_id: Uuid) -> Result<Option<Attempt>> {
-        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String, bool)>(
+        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String, bool, Option<Uuid>, Option<String>)>(
             "UPDATE regimen.jobs SET state = 'running', attempt = attempt + 1, progress = 0, started_at = now()
              FROM (SELECT state AS was FROM regimen.jobs WHERE id = $1) AS earlier
              WHERE id = $1 AND state IN ('queued', 'running')
-             RETURNING attempt, handed_back, owner, series_id, format, spec::text, was = 'running'",
+             RETURNING attempt, handed_back, owner, series_id, format, spec::text, was = 'running', parent, part::text",
         );
         let row = query.bind(job_id).fetch_optional(&self.pool).await?;
-        Ok(row.map(|(number, handed_back, owner, series_id, format, spec, rescued)| Attempt {
+        if let Some((.., Some(scan), _)) = &row {
+            let start =
+                "UPDATE regimen.jobs SET state = 'running', started_at = now() WHERE id = $1 AND state = 'queued'";
+            sqlx::query(start).bind(scan).execute(&self.pool).await?;
+        }
+        Ok(row.map(|(number, handed_back, owner, series_id, format, spec, rescued, scan, part)| Attempt {
             store: self.clone(),
             job_id,
             number,
@@ -61,6 +75,8 @@ impl Store {
             series_id,
             format,
             spec,
+            scan,
+            part,
             lost_before: number - 1 - handed_back,
             rescued,
         }))
@@ -81,8 +97,13 @@ impl Attempt {
         self.store.series_shape(&self.owner, self.series_id).await
     }
 
-    pub async fn series(&self) -> Result<Ingested> {
-        self.store.load_series(&self.owner, self.series_id).await
+    pub fn part(&self) -> Result<Option<Part>> {
+        Ok(self.part.as_deref().map(document::decode).transpose()?)
+    }
+
+    /// These rows of the series, or all.
+    pub async fn series(&self, rows: Option<Range<usize>>) -> Result<Ingested> {
+        self.store.load_rows(&self.owner, self.series_id, rows).await
     }
 
     /// Whether the job has yet to end, under any attempt.
@@ -104,12 +125,16 @@ impl Attempt {
     /// Stores the whole product and ends the job, or does neither.
     pub async fn succeed(&self, product: &Product) -> Result<bool> {
         let mut transaction = self.store.pool.begin().await?;
+        scans::lock(&mut transaction, self.scan).await?;
         let report = if let Product::Model(file) = product { Some(&file.report) } else { None };
         let end =
             fenced!("UPDATE regimen.jobs SET state = 'succeeded', progress = 1, report = $3::json, ended_at = now()");
         let current = self.query(end).bind(report).execute(&mut *transaction).await?.rows_affected() == 1;
+        let scan = self.scan.unwrap_or(self.job_id);
         match product {
             _ if !current => {}
+            Product::Findings(found) => scans::finish_part(&mut transaction, scan, self.job_id, found).await?,
+            Product::Scan(result) => scans::finish(&mut transaction, scan, result).await?,
             Product::Analysis(analysis) => analyses::insert(&mut transaction, self.job_id, analysis).await?,
             Product::Model(file) => {
                 models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), file, None).await?;
@@ -119,10 +144,20 @@ impl Attempt {
         Ok(current)
     }
 
+    /// A part that fails takes its scan with it.
     pub async fn fail(&self, error: &Error) -> Result<bool> {
         let failure = document::encode(&Failure { reason: error.reason(), message: error.message().into() })?;
         let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'failed', error = $3::json, ended_at = now()"));
-        Ok(end.bind(failure).execute(&self.store.pool).await?.rows_affected() == 1)
+        let mut transaction = self.store.pool.begin().await?;
+        scans::lock(&mut transaction, self.scan).await?;
+        let current = end.bind(&failure).execute(&mut *transaction).await?.rows_affected() == 1;
+        if let Some(scan) = self.scan.filter(|_| current) {
+            let end = "UPDATE regimen.jobs SET state = 'failed', error = $2::json, ended_at = now() WHERE id = $1";
+            sqlx::query(end).bind(scan).bind(&failure).execute(&mut *transaction).await?;
+            scans::end_work(&mut transaction, scan).await?;
+        }
+        transaction.commit().await?;
+        Ok(current)
     }
 
     /// Queues the job again, without counting this attempt against it.

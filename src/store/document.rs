@@ -3,10 +3,13 @@
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::{Error, Reason, Result, Spec};
+use crate::spec::Settings;
+use crate::{Error, Reason, Result};
 
 /// The version written to `format` columns. It rises when an older Regimen could misread a document.
 pub(super) const FORMAT: i16 = 1;
+/// That of a scan and its parts, which a Regimen that knows only the above would take for segmentations.
+pub(super) const SCAN_FORMAT: i16 = 2;
 
 /// A document of this size takes milliseconds to read, and is worth counting as memory.
 pub(super) const LARGE_BYTES: usize = 256 << 10;
@@ -20,7 +23,7 @@ pub(super) fn decode<T: DeserializeOwned>(text: &str) -> Result<T> {
 }
 
 /// Settings to show, without those that only a later Regimen knows.
-pub(super) fn settings(text: &str) -> Result<Spec> {
+pub(super) fn settings<S: Settings>(text: &str) -> Result<S> {
     crate::spec::lenient(&mut serde_json::Deserializer::from_str(text)).map_err(unreadable)
 }
 
@@ -31,7 +34,7 @@ pub(super) fn aside<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
 
 /// Fails on a row that a later Regimen wrote.
 pub(super) fn check_format(format: i16) -> Result<()> {
-    if format > FORMAT {
+    if format > SCAN_FORMAT {
         return Err(unreadable(format_args!("it has format {format}, which needs a later Regimen")));
     }
     Ok(())

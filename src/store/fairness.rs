@@ -18,10 +18,11 @@ macro_rules! with_heads {
              ), heads AS (
                  SELECT owner, created_at,
                         (SELECT id FROM regimen_queue.jobs WHERE key = head.key) AS ticket,
-                        (SELECT count(*) FROM regimen.jobs WHERE state = 'running' AND owner = waiting.owner) AS running
+                        (SELECT count(*) FROM regimen.jobs
+                         WHERE state = 'running' AND owner = waiting.owner AND scan IS NULL) AS running
                  FROM waiting, LATERAL (
                      SELECT id || '/' || handed_back AS key, created_at FROM regimen.jobs
-                     WHERE state = 'queued' AND owner = waiting.owner ORDER BY id LIMIT 1
+                     WHERE state = 'queued' AND owner = waiting.owner AND scan IS NULL ORDER BY id LIMIT 1
                  ) AS head
              ) ",
             $statement
@@ -48,7 +49,7 @@ impl Store {
         let query = sqlx::query_scalar(with_heads!(
             "SELECT id FROM (
                  SELECT id, started_at, count(*) OVER (PARTITION BY owner) AS running
-                 FROM regimen.jobs WHERE state = 'running'
+                 FROM regimen.jobs WHERE state = 'running' AND scan IS NULL
              ) AS jobs
              WHERE running > 1 AND EXISTS (
                  SELECT FROM heads WHERE running = 0 AND ticket IS NOT NULL

@@ -4,12 +4,13 @@ use sqlx::postgres::PgRow;
 use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
-use super::document::{self, FORMAT};
+use super::document::{self, FORMAT, SCAN_FORMAT};
 use super::error::Result;
 use super::records::not_found;
-use super::{Job, JobState, Listed, Owner, RequestKey, Store, queue, series};
+use super::{Job, JobState, Listed, Owner, RequestKey, Store, queue, scans, series};
 use crate::Spec;
 use crate::ingest::Ingested;
+use crate::scan::{Part, ScanSettings};
 
 /// The series of a new job.
 #[derive(Clone, Copy)]
@@ -19,13 +20,21 @@ pub(crate) enum JobSeries<'a> {
     New(&'a Ingested),
 }
 
+/// What a new job is to do.
+pub(crate) struct Submission<'a> {
+    pub spec: &'a Spec,
+    pub name: Option<&'a str>,
+    pub scan: Option<(&'a ScanSettings, &'a [Part])>,
+}
+
 macro_rules! select_jobs {
     ($report:literal, $condition:literal) => {
         sqlx::query(concat!(
             "SELECT id, format, state, progress, series_id, spec::text, error::text, created_at, started_at, ended_at,
-                    (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, ",
+                    (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, scan::text,
+                    coalesce(name, (SELECT name FROM regimen.series WHERE id = series_id)) AS name, ",
             $report,
-            "::text AS report FROM regimen.jobs WHERE ",
+            "::text AS report FROM regimen.jobs WHERE parent IS NULL AND ",
             $condition
         ))
     };
@@ -39,6 +48,8 @@ fn job(row: &PgRow) -> Result<Job> {
         progress: row.try_get("progress")?,
         series_id: row.try_get("series_id")?,
         spec: document::settings(row.try_get("spec")?)?,
+        name: row.try_get("name")?,
+        scan: row.try_get::<Option<&str>, _>("scan")?.map(document::settings).transpose()?,
         created_at: row.try_get("created_at")?,
         started_at: row.try_get("started_at")?,
         ended_at: row.try_get("ended_at")?,
@@ -62,7 +73,7 @@ impl Store {
         &self,
         owner: &Owner,
         source: JobSeries<'_>,
-        spec: &Spec,
+        Submission { spec, name, scan }: Submission<'_>,
         key: Option<&RequestKey>,
         max_queued: u32,
     ) -> Result<Uuid> {
@@ -72,25 +83,30 @@ impl Store {
             JobSeries::New(_) => Uuid::now_v7(),
         };
         let inserted = sqlx::query(
-            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint)
-             VALUES ($1, $2, $3, $4, $5::json, $6, $7) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint, name, scan)
+             VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, $9::json) ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
         .bind(series_id)
-        .bind(FORMAT)
+        .bind(if scan.is_some() { SCAN_FORMAT } else { FORMAT })
         .bind(document::encode(spec)?)
         .bind(key.map(|key| &key.key))
         .bind(key.map(|key| &key.fingerprint))
+        .bind(name)
+        .bind(scan.map(|(settings, _)| document::encode(settings)).transpose()?)
         .execute(&mut *transaction)
         .await?;
         if let (0, Some(key)) = (inserted.rows_affected(), key) {
             return Ok(key.replay(keyed(&mut *transaction, owner, key).await?)?);
         }
         if let JobSeries::New(ingested) = source {
-            series::insert(&mut transaction, series_id, owner, ingested, None).await?;
+            series::insert(&mut transaction, series_id, owner, ingested, name, None).await?;
         }
-        queue::push(&mut transaction, id).await?;
+        match scan {
+            Some((_, parts)) => scans::add_work(&mut transaction, id, &Vec::from_iter(parts.iter().map(Some))).await?,
+            None => queue::push(&mut transaction, id).await?,
+        }
         queue::check_room(&mut transaction, owner, max_queued).await?;
         transaction.commit().await?;
         Ok(id)
@@ -130,14 +146,17 @@ impl Store {
     pub async fn cancel_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
         let query = sqlx::query(
             "UPDATE regimen.jobs SET state = 'cancelled', ended_at = now()
-             WHERE owner = $1 AND id = $2 AND state IN ('queued', 'running')",
+             WHERE owner = $1 AND id = $2 AND state IN ('queued', 'running') AND parent IS NULL",
         );
-        query.bind(owner.as_str()).bind(id).execute(&self.pool).await?;
-        Ok(())
+        let mut transaction = self.pool.begin().await?;
+        if query.bind(owner.as_str()).bind(id).execute(&mut *transaction).await?.rows_affected() > 0 {
+            scans::end_work(&mut transaction, id).await?;
+        }
+        Ok(transaction.commit().await?)
     }
 
     pub async fn delete_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
-        let query = sqlx::query("DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2");
+        let query = sqlx::query("DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2 AND parent IS NULL");
         match query.bind(owner.as_str()).bind(id).execute(&self.pool).await?.rows_affected() {
             0 => Err(not_found("job", id).into()),
             _ => Ok(()),

@@ -25,8 +25,14 @@ macro_rules! embedded {
 }
 
 /// Each file's name and text, in order.
-const FILES: &[(&str, &str)] =
-    embedded!["0001_series_and_jobs", "0002_keys", "0003_streams", "0004_models", "0005_outliers_and_expected"];
+const FILES: &[(&str, &str)] = embedded![
+    "0001_series_and_jobs",
+    "0002_keys",
+    "0003_streams",
+    "0004_models",
+    "0005_outliers_and_expected",
+    "0006_scans_and_names"
+];
 
 /// One lock covers both schemas, so processes may start together. It ends with the connection.
 pub(super) async fn run(connection: &mut PgConnection, pool: &PgPool) -> Result<(), Box<dyn std::error::Error>> {

@@ -12,6 +12,8 @@ pub(super) const SCHEMA: &str = "regimen_queue";
 
 /// The name under which [`Ticket`]s are queued.
 pub(crate) const SEGMENT_TASK: &str = "segment";
+/// That for the parts of a scan, so that a worker which knows of no scans leaves them to others.
+pub(crate) const SCAN_TASK: &str = "scan";
 
 /// An entry in the queue.
 #[derive(Debug, Serialize, Deserialize)]
@@ -30,9 +32,9 @@ pub(crate) struct Backlog {
 impl Store {
     pub async fn backlog(&self) -> Result<Backlog> {
         let query = sqlx::query_as(
-            "SELECT count(*), (SELECT count(*) FROM regimen.jobs WHERE state = 'running'),
+            "SELECT count(*), (SELECT count(*) FROM regimen.jobs WHERE state = 'running' AND scan IS NULL),
                     coalesce(extract(epoch FROM now() - min(created_at)), 0)::float8
-             FROM regimen.jobs WHERE state = 'queued'",
+             FROM regimen.jobs WHERE state = 'queued' AND scan IS NULL",
         );
         let (queued, running, oldest_seconds) = query.fetch_one(&self.pool).await?;
         Ok(Backlog { queued, running, oldest_seconds })
@@ -43,10 +45,12 @@ impl Store {
 /// that no earlier ticket is replaced.
 pub(super) async fn push(transaction: &mut Connection, job_id: Uuid) -> Result<()> {
     let query = sqlx::query(
-        "SELECT FROM regimen_queue.add_job(
-             $1, $2::json, job_key => (SELECT id || '/' || handed_back FROM regimen.jobs WHERE id = $3))",
+        "SELECT (regimen_queue.add_job(
+             CASE WHEN parent IS NULL THEN $1 ELSE $2 END, $3::json, job_key => id || '/' || handed_back)).id
+         FROM regimen.jobs WHERE id = $4",
     );
-    query.bind(SEGMENT_TASK).bind(document::encode(&Ticket { job_id })?).bind(job_id).execute(transaction).await?;
+    let query = query.bind(SEGMENT_TASK).bind(SCAN_TASK).bind(document::encode(&Ticket { job_id })?);
+    query.bind(job_id).execute(transaction).await?;
     Ok(())
 }
 
@@ -55,7 +59,9 @@ pub(super) async fn push(transaction: &mut Connection, job_id: Uuid) -> Result<(
 pub(super) async fn check_room(transaction: &mut Connection, owner: &Owner, max_queued: u32) -> Result<()> {
     let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('regimen.jobs'), hashtext($1))");
     lock.bind(owner.as_str()).execute(&mut *transaction).await?;
-    let count = sqlx::query_scalar::<_, i64>("SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1");
+    let count = sqlx::query_scalar::<_, i64>(
+        "SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1 AND parent IS NULL",
+    );
     if count.bind(owner.as_str()).fetch_one(transaction).await? > max_queued.into() {
         let message = format!("you have {max_queued} jobs waiting, which is the limit; try again when some have run");
         return Err(Error::new(Reason::Overloaded, message).into());

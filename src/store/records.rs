@@ -10,6 +10,7 @@ use uuid::Uuid;
 
 use crate::ingest::Reading;
 use crate::predict::Report;
+use crate::scan::{Scan, ScanSettings};
 use crate::spec::choice;
 use crate::{Error, Reason, Result, Segmentation, Spec};
 
@@ -71,16 +72,24 @@ impl RequestKey {
 pub(crate) struct StoredSeries {
     /// What jobs name as `series_id`.
     pub id: Uuid,
+    /// The name that it was given, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub name: Option<String>,
     /// When it was uploaded.
     pub created_at: DateTime<Utc>,
     #[serde(flatten)]
     pub reading: Reading,
 }
 
-/// One run on one series: a segmentation, or the training of a model.
+/// One run on one series: a segmentation, a scan, or the training of a model.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 pub(crate) struct Job {
     pub id: Uuid,
+    /// The name that it was given, or else its series', if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub name: Option<String>,
     pub state: JobState,
     /// How much is done, from 0 to 1.
     pub progress: f64,
@@ -88,6 +97,10 @@ pub(crate) struct Job {
     pub series_id: Uuid,
     /// The settings as they were given.
     pub spec: Spec,
+    /// There if it is a scan.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub scan: Option<ScanSettings>,
     /// When it was accepted.
     pub created_at: DateTime<Utc>,
     /// When a worker last took it.
@@ -97,7 +110,7 @@ pub(crate) struct Job {
     /// There once a detector's job has succeeded, except in a list of jobs.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
-    pub result: Option<Segmentation>,
+    pub result: Option<JobResult>,
     /// There once a predictor's job has succeeded, until the model is deleted.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
@@ -110,6 +123,14 @@ pub(crate) struct Job {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub error: Option<Failure>,
+}
+
+/// A segmentation, unless the job is a scan.
+#[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
+#[serde(untagged)]
+pub(crate) enum JobResult {
+    Segmentation(Box<Segmentation>),
+    Scan(Scan),
 }
 
 choice! {

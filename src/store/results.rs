@@ -11,9 +11,10 @@ use super::error::Result;
 use super::pool::Connection;
 use super::records::not_found;
 use super::{JobState, Owner, Store, document};
+use crate::scan::{Group, ScannedSeries};
 use crate::segmentation::{ChangePoint, Expected, FittedModel, Segment};
 use crate::series::Times;
-use crate::{Error, Reason, Segmentation};
+use crate::{Error, Reason, Segmentation, Spec};
 
 /// The most numbers in one [`Block`], short of a single row: 800 kB, well within a gRPC message.
 const BLOCK_NUMBERS: usize = 100_000;
@@ -25,11 +26,14 @@ const BAND_WIDTH: usize = 3;
 pub(crate) trait Item: Serialize + DeserializeOwned + Send + 'static {
     /// Selects at most `$3` bodies of job `$1`, from position `$2`.
     const SELECT: &'static str;
+    /// Whether the list is a scan's.
+    const OF_SCAN: bool;
 }
 
 macro_rules! item {
-    ($type:ty, $body:literal, $table:literal) => {
+    ($type:ty, $body:literal, $table:literal, $of_scan:literal) => {
         impl Item for $type {
+            const OF_SCAN: bool = $of_scan;
             const SELECT: &'static str = concat!(
                 "SELECT ",
                 $body,
@@ -41,9 +45,11 @@ macro_rules! item {
     };
 }
 
-item!(ChangePoint, "coalesce(exact_body, body)", "change_points");
-item!(Segment, "body", "segments");
-item!(FittedModel, "body", "parameters");
+item!(ChangePoint, "coalesce(exact_body, body)", "change_points", false);
+item!(Segment, "body", "segments", false);
+item!(FittedModel, "body", "parameters", false);
+item!(ScannedSeries, "body", "scan_series", true);
+item!(Group, "body", "scan_groups", true);
 
 /// A table of a result that has a line for each row of the series.
 #[derive(Debug, Clone, Copy)]
@@ -108,22 +114,10 @@ impl Store {
 
     /// At most `limit` items of one of a job's lists, from position `first`.
     pub async fn items<T: Item>(&self, owner: &Owner, job: Uuid, first: usize, limit: usize) -> Result<Vec<T>> {
-        let bodies = self.bodies(T::SELECT, owner, job, first, limit).await?;
-        bodies.iter().map(|body| Ok(document::decode(body)?)).collect()
-    }
-
-    async fn bodies(
-        &self,
-        select: &'static str,
-        owner: &Owner,
-        job: Uuid,
-        first: usize,
-        limit: usize,
-    ) -> Result<Vec<String>> {
         let mut snapshot = self.snapshot().await?;
-        require_result(&mut snapshot, owner, job).await?;
-        let query = sqlx::query_scalar(select).bind(job).bind(first as i64).bind(limit as i64);
-        Ok(query.fetch_all(&mut *snapshot).await?)
+        require(&mut snapshot, owner, job, T::OF_SCAN).await?;
+        let query = sqlx::query_scalar::<_, String>(T::SELECT).bind(job).bind(first as i64).bind(limit as i64);
+        query.fetch_all(&mut *snapshot).await?.iter().map(|body| Ok(document::decode(body)?)).collect()
     }
 
     /// At most `limit` rows of a table, from row `first`; fewer if they are very wide.
@@ -196,13 +190,23 @@ async fn layout(connection: &mut Connection, job: Uuid) -> Result<Layout> {
 
 /// Fails unless the job is this owner's and has segmented its series. Gives the id of that series.
 async fn require_result(connection: &mut Connection, owner: &Owner, job: Uuid) -> Result<Uuid> {
-    let query =
-        sqlx::query_as("SELECT format, state, series_id, spec::text FROM regimen.jobs WHERE owner = $1 AND id = $2");
+    require(connection, owner, job, false).await
+}
+
+/// The same, or that it has scanned it.
+async fn require(connection: &mut Connection, owner: &Owner, job: Uuid, wants_scan: bool) -> Result<Uuid> {
+    let query = sqlx::query_as(
+        "SELECT format, state, series_id, spec::text, scan IS NOT NULL FROM regimen.jobs
+         WHERE owner = $1 AND id = $2 AND parent IS NULL",
+    );
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
-    let (format, state, series, spec): (i16, String, Uuid, String) = row.ok_or_else(|| not_found("job", job))?;
+    let (format, state, series, spec, is_scan): (i16, String, Uuid, String, bool) =
+        row.ok_or_else(|| not_found("job", job))?;
     document::check_format(format)?;
     let problem = match JobState::stored(&state)? {
-        _ if document::settings(&spec)?.trains() => {
+        _ if wants_scan && !is_scan => "is not a scan".to_owned(),
+        _ if is_scan && !wants_scan => "is a scan, so it has no segmentation; see its `series` and `groups`".to_owned(),
+        _ if document::settings::<Spec>(&spec)?.trains() => {
             "trains a model, so it has no segmentation; see its `report`, or predict with its `model_id`".to_owned()
         }
         JobState::Succeeded => return Ok(series),

@@ -28,7 +28,7 @@ impl Store {
     async fn sweep(&self, seconds: f64) -> Result<bool> {
         let jobs = sqlx::query(
             "DELETE FROM regimen.jobs WHERE id IN (
-                 SELECT id FROM regimen.jobs WHERE ended_at < now() - make_interval(secs => $1)
+                 SELECT id FROM regimen.jobs WHERE ended_at < now() - make_interval(secs => $1) AND parent IS NULL
                  LIMIT $2 FOR UPDATE SKIP LOCKED)",
         );
         let jobs = jobs.bind(seconds).bind(BATCH).execute(&self.pool).await?.rows_affected();

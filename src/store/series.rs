@@ -1,5 +1,7 @@
 //! Uploaded series.
 
+use std::ops::Range;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
@@ -25,18 +27,24 @@ struct Layout {
     attributes: Vec<String>,
 }
 
-type SeriesRow = (Uuid, DateTime<Utc>, i16, String);
+type SeriesRow = (Uuid, DateTime<Utc>, i16, String, Option<String>);
 
-fn stored((id, created_at, format, reading): SeriesRow) -> Result<StoredSeries> {
+fn stored((id, created_at, format, reading, name): SeriesRow) -> Result<StoredSeries> {
     document::check_format(format)?;
-    Ok(StoredSeries { id, created_at, reading: document::decode(&reading)? })
+    Ok(StoredSeries { id, name, created_at, reading: document::decode(&reading)? })
 }
 
 impl Store {
     /// The id of the new series, or of the one that an earlier request with this key made.
-    pub async fn create_series(&self, owner: &Owner, ingested: &Ingested, key: Option<&RequestKey>) -> Result<Uuid> {
+    pub async fn create_series(
+        &self,
+        owner: &Owner,
+        ingested: &Ingested,
+        name: Option<&str>,
+        key: Option<&RequestKey>,
+    ) -> Result<Uuid> {
         let (id, mut transaction) = (Uuid::now_v7(), self.pool.begin().await?);
-        if let (false, Some(key)) = (insert(&mut transaction, id, owner, ingested, key).await?, key) {
+        if let (false, Some(key)) = (insert(&mut transaction, id, owner, ingested, name, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.series WHERE owner = $1 AND request_key = $2");
             return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut *transaction).await?)?);
@@ -47,7 +55,7 @@ impl Store {
 
     pub async fn series(&self, owner: &Owner, id: Uuid) -> Result<StoredSeries> {
         let query = sqlx::query_as(
-            "SELECT id, created_at, format, reading::text FROM regimen.series WHERE owner = $1 AND id = $2",
+            "SELECT id, created_at, format, reading::text, name FROM regimen.series WHERE owner = $1 AND id = $2",
         );
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
         stored(row.ok_or_else(|| not_found("series", id))?)
@@ -56,7 +64,7 @@ impl Store {
     /// The newest series whose ids come before `before`.
     pub async fn list_series(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Listed<StoredSeries>> {
         let query = sqlx::query_as(
-            "SELECT id, created_at, format, reading::text FROM regimen.series
+            "SELECT id, created_at, format, reading::text, name FROM regimen.series
              WHERE owner = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
         );
         let rows = query.bind(owner.as_str()).bind(before).bind(limit as i64).fetch_all(&self.pool).await?;
@@ -73,6 +81,11 @@ impl Store {
 
     /// The whole series, as it was when it was uploaded.
     pub async fn load_series(&self, owner: &Owner, id: Uuid) -> Result<Ingested> {
+        self.load_rows(owner, id, None).await
+    }
+
+    /// Some of its rows, or all.
+    pub async fn load_rows(&self, owner: &Owner, id: Uuid, wanted: Option<Range<usize>>) -> Result<Ingested> {
         let mut snapshot = self.snapshot().await?;
         let query = sqlx::query_as(
             "SELECT format, layout::text, reading::text FROM regimen.series WHERE owner = $1 AND id = $2",
@@ -81,14 +94,15 @@ impl Store {
         let (format, layout, reading): (i16, String, String) = row.ok_or_else(|| not_found("series", id))?;
         document::check_format(format)?;
         let Layout { rows, columns, frame, attributes: names } = document::decode(&layout)?;
-        let values = Array::Values(id).read_numbers(&mut snapshot, 0..rows, columns.len()).await?;
+        let rows = wanted.unwrap_or(0..rows);
+        let values = Array::Values(id).read_numbers(&mut snapshot, rows.clone(), columns.len()).await?;
         let mut attributes = Vec::new();
         for (position, name) in names.into_iter().enumerate() {
-            let texts = Array::Attribute(id, position).read_times(&mut snapshot, 0..rows).await?;
+            let texts = Array::Attribute(id, position).read_times(&mut snapshot, rows.clone()).await?;
             attributes.push((name, texts.unwrap_or_default()));
         }
         let mut series = Series::new(values, columns)?.with_attributes(attributes)?;
-        if let Some(times) = Array::Times(id).read_times(&mut snapshot, 0..rows).await? {
+        if let Some(times) = Array::Times(id).read_times(&mut snapshot, rows.clone()).await? {
             series = series.with_times(times)?;
         }
         if let Some(frame) = frame {
@@ -105,7 +119,7 @@ impl Store {
         let found = lock.bind(owner.as_str()).bind(id).fetch_optional(&mut *transaction).await?;
         found.ok_or_else(|| not_found("series", id))?;
         let live = sqlx::query_scalar::<_, Uuid>(
-            "SELECT id FROM regimen.jobs WHERE series_id = $1 AND state IN ('queued', 'running') LIMIT 1",
+            "SELECT id FROM regimen.jobs WHERE series_id = $1 AND state IN ('queued', 'running') ORDER BY id LIMIT 1",
         );
         if let Some(job) = live.bind(id).fetch_optional(&mut *transaction).await? {
             let message = format!("job `{job}` still needs this series; wait for it or cancel it");
@@ -122,13 +136,14 @@ pub(super) async fn insert(
     id: Uuid,
     owner: &Owner,
     Ingested { series, reading, .. }: &Ingested,
+    name: Option<&str>,
     key: Option<&RequestKey>,
 ) -> Result<bool> {
     let attributes = series.attributes().iter().map(|(name, _)| name.clone()).collect();
     let layout = Layout { rows: series.rows(), columns: series.columns().to_vec(), frame: series.frame(), attributes };
     let inserted = sqlx::query(
-        "INSERT INTO regimen.series (id, owner, format, layout, reading, request_key, fingerprint)
-         VALUES ($1, $2, $3, $4::json, $5::json, $6, $7) ON CONFLICT (owner, request_key) DO NOTHING",
+        "INSERT INTO regimen.series (id, owner, format, layout, reading, request_key, fingerprint, name)
+         VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8) ON CONFLICT (owner, request_key) DO NOTHING",
     )
     .bind(id)
     .bind(owner.as_str())
@@ -137,6 +152,7 @@ pub(super) async fn insert(
     .bind(document::encode(reading)?)
     .bind(key.map(|key| &key.key))
     .bind(key.map(|key| &key.fingerprint))
+    .bind(name)
     .execute(&mut *connection)
     .await?;
     if inserted.rows_affected() == 0 {

@@ -24,7 +24,7 @@ const MAX_REFUSALS: usize = 5;
 const STARVED_AFTER: Duration = Duration::from_secs(2);
 
 /// A product, and the memory that is reserved for it until it is stored.
-type Analysed = Result<(Product, OwnedSemaphorePermit)>;
+pub(super) type Analysed = Result<(Product, OwnedSemaphorePermit)>;
 
 impl Worker {
     /// Succeeds only if the job no longer needs its ticket: it has ended, is deleted, or was queued anew.
@@ -61,10 +61,13 @@ impl Worker {
             let message = format!("{MAX_LOST_ATTEMPTS} workers died while running this job; it may need more memory");
             return Err(Error::new(Reason::Internal, message));
         }
+        if let Some(scan) = attempt.scan {
+            return self.work_for(scan, attempt, control).await;
+        }
         let (spec, (rows, columns)) = (attempt.spec()?, self.patiently(|| attempt.shape()).await?);
         let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
         let reserved = self.resources.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
-        let (ingested, began) = (self.patiently(|| attempt.series()).await?, Instant::now());
+        let (ingested, began) = (self.patiently(|| attempt.series(None)).await?, Instant::now());
         // The reservation goes with the fit, which may take a moment to notice that it was given up.
         let fit =
             self.resources.threads.run(control, move |control| Ok((task.run(ingested, &spec, control)?, reserved)));
@@ -107,7 +110,10 @@ impl Worker {
     }
 
     /// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
-    async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(&self, query: impl Fn() -> F) -> Result<T> {
+    pub(super) async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(
+        &self,
+        query: impl Fn() -> F,
+    ) -> Result<T> {
         let mut refusals = 0;
         loop {
             match query().await.map_err(Error::from) {

@@ -1,6 +1,7 @@
-//! The workers: they take jobs from the queue, segment or train, and store what comes of it.
+//! The workers: they take jobs from the queue, segment, scan or train, and store what comes of it.
 
 mod attempt;
+mod scan;
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -10,7 +11,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use crate::compute::{Budget, Resources, Threads};
-use crate::store::{Delivery, SEGMENT_TASK, SILENCE, Store, Ticket};
+use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason};
 
 /// A worker is presumed dead when it has missed this many heartbeats. It looks for dead ones at each of its own.
@@ -91,6 +92,7 @@ impl Worker {
             .options()
             .concurrency(1)
             .define_job::<Ticket>()
+            .define_job::<ScanTicket>()
             .add_extension(self.clone())
             .heartbeat_interval(self.heartbeat())
             .sweep_interval(self.heartbeat())
@@ -118,5 +120,16 @@ impl TaskHandler for Ticket {
         let outcome = worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await;
         worker.delivery.look_again();
         outcome
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct ScanTicket(Ticket);
+
+impl TaskHandler for ScanTicket {
+    const IDENTIFIER: &'static str = SCAN_TASK;
+
+    async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
+        self.0.run(context).await
     }
 }

@@ -11,5 +11,6 @@ mod monitoring;
 mod online;
 mod predict;
 mod released;
+mod scan;
 #[path = "../../crates/core/tests/detectors/signals.rs"]
 mod signals;

@@ -127,14 +127,16 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         for (method, path) in routes(&server).await {
             let Some(collection) = path.strip_prefix("/v1/").and_then(|rest| rest.split('/').next()) else { continue };
             if path.contains("{id}") {
-                send(method, &path.replace("{id}", id_in(collection))).problem(404, "NOT_FOUND").await;
+                send(method, &path.replace("{id}", id_in(collection)).replace("{position}", "0"))
+                    .problem(404, "NOT_FOUND")
+                    .await;
             } else if method == Method::GET {
                 assert_eq!(send(method, &path).json_with(200).await["items"], json!([]), "{path}");
             }
         }
         let points = format!("/v1/streams/{}/points", ids["streams"]);
         send(Method::POST, &points).json(&json!({"values": [1]})).problem(404, "NOT_FOUND").await;
-        for path in ["/v1/jobs", "/v1/segment"] {
+        for path in ["/v1/jobs", "/v1/segment", "/v1/scan"] {
             send(Method::POST, path).json(&json!({"series_id": ids["series"]})).problem(404, "NOT_FOUND").await;
         }
         let training = json!({"series_id": ids["series"], "spec": {"method": "mrps_gmm", "event_rows": [9, 19]}});
@@ -148,7 +150,8 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
                 continue;
             }
             let id = id_in(match rpc {
-                _ if rpc.ends_with("Series") || ["Segment", "Train", "CreateJob"].contains(&rpc) => "series",
+                "ReadScanSeries" => "jobs",
+                _ if rpc.ends_with("Series") || ["Segment", "Scan", "Train", "CreateJob"].contains(&rpc) => "series",
                 _ if path_of(rpc).contains(".Streams/") => "streams",
                 _ if path_of(rpc).contains(".Models/") => "models",
                 _ => "jobs",

@@ -27,6 +27,7 @@ mod relay;
 mod released;
 mod released_surface;
 mod results;
+mod scans;
 mod series;
 mod stalls;
 mod streams;

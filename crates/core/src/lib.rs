@@ -25,6 +25,7 @@ pub mod pipeline;
 pub mod preprocess;
 #[doc(hidden)]
 pub mod reduce;
+pub mod scan;
 pub mod segmentation;
 pub mod series;
 mod simd;

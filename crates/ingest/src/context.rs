@@ -20,12 +20,14 @@ pub(super) struct Context<'a> {
     pub(super) warnings: Vec<String>,
     /// The memory that attributes take so far.
     pub(super) attribute_bytes: usize,
+    /// For a scan, which keeps stacked series apart: the columns that were found to tell them apart.
+    pub(super) by: Option<Vec<String>>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Self {
         let (ignored_columns, warnings) = (Vec::new(), Vec::new());
-        Self { options, limits, used: ReadOptions::default(), ignored_columns, warnings, attribute_bytes: 0 }
+        Self { options, limits, used: ReadOptions::default(), ignored_columns, warnings, attribute_bytes: 0, by: None }
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {

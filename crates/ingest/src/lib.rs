@@ -7,6 +7,7 @@ mod archive;
 mod array;
 mod context;
 mod fill;
+mod fleet;
 mod images;
 mod limits;
 mod options;
@@ -18,6 +19,7 @@ mod time;
 use flate2::read::MultiGzDecoder;
 
 use context::{Context, quote_all};
+pub use fleet::read_fleet;
 pub use limits::Limits;
 pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
 #[doc(hidden)]
@@ -163,7 +165,7 @@ fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<
 }
 
 fn finish(format: Format, series: Series, context: Context) -> Ingested {
-    let Context { options, mut used, ignored_columns, mut warnings, .. } = context;
+    let Context { options, mut used, ignored_columns, mut warnings, by, .. } = context;
     // It also holds of an array, which has no times to keep apart, and of a file that is a single recording.
     used.recording.clone_from(&options.recording);
     let had_a_part = |name| used.given().iter().any(|setting| setting.name == name);
@@ -172,17 +174,36 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
     }
     let reading = Reading {
         format,
-        rows: series.rows(),
-        columns: series.columns().to_vec(),
+        rows: 0,
+        columns: Vec::new(),
         ignored_columns,
-        attributes: series.attributes().iter().map(|(name, _)| name.clone()).collect(),
-        time_column: used.time_column.clone().filter(|_| series.times().is_some()),
-        first_time: series.time(0).map(String::from),
-        last_time: series.time(series.rows().saturating_sub(1)).map(String::from),
-        missing: series.values().fold(0, |missing, value| missing + usize::from(value.is_nan())),
-        frame: series.frame(),
+        attributes: Vec::new(),
+        by: by.unwrap_or_default(),
+        time_column: used.time_column.clone(),
+        first_time: None,
+        last_time: None,
+        missing: 0,
+        frame: None,
         options: used,
         warnings,
     };
-    Ingested { series, reading }
+    Ingested { reading: reading.of(&series), series }
+}
+
+impl Reading {
+    /// With the shape of this series.
+    #[doc(hidden)]
+    pub fn of(self, series: &Series) -> Self {
+        Self {
+            rows: series.rows(),
+            columns: series.columns().to_vec(),
+            attributes: series.attributes().iter().map(|(name, _)| name.clone()).collect(),
+            time_column: self.time_column.filter(|_| series.times().is_some()),
+            first_time: series.time(0).map(String::from),
+            last_time: series.time(series.rows().saturating_sub(1)).map(String::from),
+            missing: series.values().fold(0, |missing, value| missing + usize::from(value.is_nan())),
+            frame: series.frame(),
+            ..self
+        }
+    }
 }

@@ -142,6 +142,9 @@ pub struct Reading {
     /// Those of them that are kept as each row's attributes.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub attributes: Vec<String>,
+    /// If it was read for a scan: the attributes that tell its series apart. Each series' rows are then together.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub by: Vec<String>,
     /// The column that gave the rows their times.
     pub time_column: Option<String>,
     /// The time of the first row.

@@ -4,5 +4,6 @@ mod classes;
 pub mod csv;
 pub mod plot;
 pub mod prediction;
+pub mod scan;
 pub mod terminal;
 mod wording;

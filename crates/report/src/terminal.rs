@@ -1,5 +1,7 @@
 //! Results as aligned text for a terminal.
 
+use std::collections::BTreeMap;
+
 use serde::Serialize;
 use serde_json::Value;
 
@@ -90,7 +92,7 @@ fn changes(changes: &[ChangePoint]) -> String {
             },
             format!("{:.2}", change.confidence),
             caveats(change, changes),
-            attributes(change),
+            attributes(&change.attributes, &change.attributes_before),
         ]
     });
     format!(
@@ -119,11 +121,9 @@ fn what_moved(change: &ChangePoint) -> String {
 }
 
 /// The attributes that say most: those that differ from the row before, and of those the shortest named.
-fn attributes(change: &ChangePoint) -> String {
-    let before = |name: &String| {
-        change.attributes_before.get(name).filter(|before| Some(*before) != change.attributes.get(name))
-    };
-    let mut all: Vec<_> = change.attributes.iter().filter(|(_, text)| !text.is_empty()).collect();
+pub(crate) fn attributes(here: &BTreeMap<String, String>, earlier: &BTreeMap<String, String>) -> String {
+    let before = |name: &String| earlier.get(name).filter(|before| Some(*before) != here.get(name));
+    let mut all: Vec<_> = here.iter().filter(|(_, text)| !text.is_empty()).collect();
     all.sort_by_key(|(name, _)| (before(name).is_none(), name.len()));
     let cut = |text: &str| match text.char_indices().nth(ATTRIBUTE_CHARS) {
         Some((end, _)) => format!("{}…", &text[..end]),
@@ -137,7 +137,7 @@ fn attributes(change: &ChangePoint) -> String {
 }
 
 /// Why a change may not be a lasting one.
-fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
+pub(crate) fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
     let reverted = change.reverted_at.map(|row| match changes.binary_search_by_key(&row, |later| later.index) {
         Ok(position) => format!("reverted at {}", when(&changes[position])),
         Err(_) => format!("reverted at row {row}"),
@@ -235,7 +235,10 @@ mod tests {
             "attributes": {"arch": "x86", "commit": "b2", "message": "é".repeat(50), "os": ""},
             "attributes_before": {"arch": "x86", "commit": "a1", "message": "", "os": ""},
         }));
-        assert_eq!(attributes(&found), format!("commit a1 → b2; message {}…", "é".repeat(40)));
+        assert_eq!(
+            attributes(&found.attributes, &found.attributes_before),
+            format!("commit a1 → b2; message {}…", "é".repeat(40))
+        );
     }
 
     #[test]

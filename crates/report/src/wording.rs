@@ -3,6 +3,9 @@
 use regimen_core::error::count;
 use regimen_core::segmentation::ChangePoint;
 
+/// A figure under this share of the one beside it may be shown as 0.
+const NEGLIGIBLE: f64 = 5e-4;
+
 /// How many changes there are. The doubtful ones are counted apart.
 pub(crate) fn tally(changes: &[ChangePoint]) -> String {
     let doubtful = changes.iter().filter(|change| change.is_doubtful()).count();
@@ -24,6 +27,8 @@ pub(crate) fn movement(change: &ChangePoint) -> Option<String> {
     let direction = change.direction?;
     let amount = |value: f64, digits: i32| rounded(value.abs(), value.abs(), magnitude(value) + 1 - digits);
     Some(match (change.percent, change.size) {
+        // Only a fall to nothing is one of 100%.
+        (Some(percent @ -99.95..-99.0), _) => format!("{direction} {}%", amount(percent, 3)),
         (Some(percent), _) => format!("{direction} {}%", amount(percent, 2)),
         (None, Some(size)) => format!("{direction} {}", amount(size, 3)),
         (None, None) => direction.to_string(),
@@ -35,7 +40,8 @@ pub(crate) fn pair(first: f64, second: f64) -> [String; 2] {
     let largest = first.abs().max(second.abs());
     let gap = if first == second { largest } else { first - second };
     let place = (magnitude(largest) - 2).min(magnitude(gap) - 1);
-    [first, second].map(|value| rounded(value, largest, place))
+    let own_place = |value: f64| if value.abs() > NEGLIGIBLE * largest { place.min(magnitude(value)) } else { place };
+    [first, second].map(|value| rounded(value, largest, own_place(value)))
 }
 
 /// The power of ten of the leading digit.
@@ -65,6 +71,7 @@ mod tests {
             (0.512, 20.49, "0.5 20.5"),
             (1000.012, 1000.047, "1000.012 1000.047"),
             (-0.001, 5.0, "0 5.00"),
+            (199.0, 0.435, "199 0.4"),
             (0.0, 0.0, "0 0"),
             (2.5e12, 1.25e11, "2.50e12 1.2e11"),
             (3e-7, -4.5e-7, "3.00e-7 -4.50e-7"),

@@ -6,7 +6,7 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::errors::{reply, status};
 use super::upload::{Pieces, agree};
-use super::{pb, replies, settings};
+use super::{pb, replies, scans, settings};
 use crate::Result;
 use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::Viewport;
@@ -30,11 +30,47 @@ impl pb::regimen_server::Regimen for Handlers {
         one_call(Task::Train, request).await
     }
 
+    async fn scan(&self, request: Request<pb::ScanRequest>) -> Reply<pb::Job> {
+        reply(async {
+            let (caller, pb::ScanRequest { source, spec, request_id, wait, name, scan, files }) = open(request)?;
+            let source = match (source, files.is_empty()) {
+                (Some(pb::scan_request::Source::SeriesId(id)), true) => Source::Stored(id),
+                (Some(pb::scan_request::Source::Series(data)), true) => upload(&caller, data).await?,
+                (None, false) => Source::Upload(Box::new(Pieces::whole(files, caller.limits()).await?)),
+                _ => return Err(Source::needed().into()),
+            };
+            let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) };
+            let job = caller.scan(job, settings::from_message(scan)?, ONE_CALL_WAIT.unless(wait)?).await?;
+            Ok(replies::job(job)?.into())
+        })
+        .await
+    }
+
+    type ReadScanSeriesStream = Replies<pb::ScannedSeries>;
+
+    async fn read_scan_series(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadScanSeriesStream> {
+        items(request, scans::series).await
+    }
+
+    type ReadScanGroupsStream = Replies<pb::Group>;
+
+    async fn read_scan_groups(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadScanGroupsStream> {
+        items(request, scans::group).await
+    }
+
+    async fn segment_scanned(&self, request: Request<pb::SegmentScannedRequest>) -> Reply<pb::Job> {
+        reply(async {
+            let (caller, pb::SegmentScannedRequest { id, position }) = open(request)?;
+            Ok(replies::job(caller.segment_scanned(&id, position as usize).await?)?.into())
+        })
+        .await
+    }
+
     async fn create_series(&self, request: Request<pb::CreateSeriesRequest>) -> Reply<pb::Series> {
         reply(async {
-            let (caller, pb::CreateSeriesRequest { series, request_id }) = open(request)?;
-            let upload = Pieces::whole(series.unwrap_or_default(), caller.limits()).await?;
-            Ok(replies::series(caller.create_series(upload, given(request_id)).await?)?.into())
+            let (caller, pb::CreateSeriesRequest { series, request_id, name }) = open(request)?;
+            let upload = Pieces::whole(series, caller.limits()).await?;
+            Ok(replies::series(caller.create_series(upload, name, given(request_id)).await?)?.into())
         })
         .await
     }
@@ -42,12 +78,13 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn upload_series(&self, request: Request<Streaming<pb::CreateSeriesRequest>>) -> Reply<pb::Series> {
         reply(async {
             let (caller, mut messages) = open(request)?;
-            let (mut pieces, mut key) = (Pieces::default(), None);
-            while let Some(pb::CreateSeriesRequest { series, request_id }) = messages.message().await? {
+            let (mut pieces, mut key, mut named) = (Pieces::default(), None, None);
+            while let Some(pb::CreateSeriesRequest { series, request_id, name }) = messages.message().await? {
                 agree("request_id", &mut key, given(request_id))?;
+                agree("name", &mut named, name)?;
                 pieces.push(series.unwrap_or_default(), caller.limits())?;
             }
-            Ok(replies::series(caller.create_series(pieces.finish(caller.limits()).await?, key).await?)?.into())
+            Ok(replies::series(caller.create_series(pieces.finish(caller.limits()).await?, named, key).await?)?.into())
         })
         .await
     }
@@ -81,12 +118,12 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn create_job(&self, request: Request<pb::CreateJobRequest>) -> Reply<pb::Job> {
         reply(async {
             use pb::create_job_request::Source::{Series, SeriesId};
-            let (caller, pb::CreateJobRequest { source, spec, request_id }) = open(request)?;
+            let (caller, pb::CreateJobRequest { source, spec, request_id, name }) = open(request)?;
             let source = match source.ok_or_else(Source::needed)? {
                 SeriesId(id) => Source::Stored(id),
                 Series(data) => upload(&caller, data).await?,
             };
-            let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) };
+            let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) };
             Ok(replies::job(caller.submit(job, Wait::default()).await?)?.into())
         })
         .await
@@ -222,17 +259,17 @@ pub(super) fn viewport(columns: Vec<String>, counts: [Option<u64>; 3]) -> Viewpo
 }
 
 pub(super) async fn upload(caller: &Service, data: pb::SeriesData) -> Result<Source> {
-    Ok(Source::Upload(Box::new(Pieces::whole(data, caller.limits()).await?)))
+    Ok(Source::Upload(Box::new(Pieces::whole([data], caller.limits()).await?)))
 }
 
 async fn one_call(task: Task, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
     reply(async {
-        let (caller, pb::SegmentRequest { source, spec, request_id, wait }) = open(request)?;
+        let (caller, pb::SegmentRequest { source, spec, request_id, wait, name }) = open(request)?;
         let source = match source.ok_or_else(Source::needed)? {
             pb::segment_request::Source::SeriesId(id) => Source::Stored(id),
             pb::segment_request::Source::Series(data) => upload(&caller, data).await?,
         };
-        let job = NewJob { source, spec: settings::from_message(spec)?, key: given(request_id) }.only(task)?;
+        let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) }.only(task)?;
         Ok(replies::job(caller.submit(job, ONE_CALL_WAIT.unless(wait)?).await?)?.into())
     })
     .await

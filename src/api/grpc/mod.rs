@@ -6,6 +6,7 @@ mod handlers;
 mod models;
 mod predictions;
 mod replies;
+mod scans;
 mod settings;
 mod streams;
 mod upload;

@@ -4,17 +4,17 @@ use chrono::{DateTime, Utc};
 use prost::Message;
 
 use super::settings::to_message;
-use super::{pb, predictions};
+use super::{pb, predictions, scans};
 use crate::ingest::Reading;
 use crate::report::plot::traces::{Band, Trace, Traces};
 use crate::segmentation::{ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
 use crate::series::FrameShape;
 use crate::service::Page;
-use crate::store::{Block, Failure, Job, StoredSeries};
+use crate::store::{Block, Failure, Job, JobResult, StoredSeries};
 use crate::{Result, Segmentation};
 
 /// The most that a result or a page may take of the 4 MiB at which clients cap a message.
-const MESSAGE_BYTES: usize = 3 << 20;
+pub(super) const MESSAGE_BYTES: usize = 3 << 20;
 
 /// The items of a page and the next token. It ends early rather than grow too large; `id` gives the token then.
 pub(super) fn page<T, M: Message>(
@@ -51,13 +51,14 @@ fn band(Band { column, expected, low, high }: Band) -> pb::Band {
     pb::Band { column, expected, low, high }
 }
 
-pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> Result<pb::Series> {
+pub(super) fn series(StoredSeries { id, name, created_at, reading }: StoredSeries) -> Result<pb::Series> {
     let Reading {
         format,
         rows,
         columns,
         ignored_columns,
         attributes,
+        by,
         time_column,
         first_time,
         last_time,
@@ -70,6 +71,8 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
     Ok(pb::Series {
         id: id.to_string(),
         created_at: Some(timestamp(created_at)),
+        name,
+        by,
         format: format.to_string(),
         rows: rows as u64,
         columns,
@@ -86,11 +89,32 @@ pub(super) fn series(StoredSeries { id, created_at, reading }: StoredSeries) -> 
 }
 
 pub(super) fn job(job: Job) -> Result<pb::Job> {
-    let Job { id, state, progress, series_id, spec, created_at, started_at, ended_at, result, model_id, report, error } =
-        job;
-    let mut result = result.map(segmentation).transpose()?;
-    let result_truncated = result.as_mut().is_some_and(truncate);
+    let Job {
+        id,
+        name,
+        state,
+        progress,
+        series_id,
+        spec,
+        scan,
+        created_at,
+        started_at,
+        ended_at,
+        result,
+        model_id,
+        report,
+        error,
+    } = job;
+    let (mut result, scanned) = match result {
+        Some(JobResult::Segmentation(result)) => (Some(segmentation(*result)?), None),
+        Some(JobResult::Scan(result)) => (None, Some(scans::result(result))),
+        None => (None, None),
+    };
+    let result_truncated = result.as_mut().is_some_and(truncate) || scanned.as_ref().is_some_and(|(_, is_cut)| *is_cut);
     Ok(pb::Job {
+        name,
+        scan: scan.map_or(Ok(None), |scan| to_message(&scan))?,
+        scan_result: scanned.map(|(result, _)| result),
         id: id.to_string(),
         state: state.to_string(),
         progress,
@@ -216,7 +240,17 @@ mod tests {
     fn a_results_messages_have_the_fields_that_rest_has() {
         let files = prost_types::FileDescriptorSet::decode(super::super::DESCRIPTORS).unwrap().file;
         let document = serde_json::to_value(crate::api::http::openapi()).unwrap();
-        for name in ["Segmentation", "ChangePoint", "Outlier", "Shift", "Summary", "Segment", "FittedModel"] {
+        for name in [
+            "Segmentation",
+            "ChangePoint",
+            "Outlier",
+            "Shift",
+            "Summary",
+            "Segment",
+            "FittedModel",
+            "ScannedSeries",
+            "Group",
+        ] {
             let message = files.iter().flat_map(|file| &file.message_type).find(|message| message.name() == name);
             let fields: BTreeSet<_> = message.unwrap().field.iter().map(|field| field.name()).collect();
             let properties = document["components"]["schemas"][name]["properties"].as_object().unwrap();

@@ -20,9 +20,9 @@ pub(super) struct Pieces {
 
 impl Pieces {
     /// The upload that one message holds.
-    pub async fn whole(data: pb::SeriesData, limits: &Limits) -> Result<Upload> {
+    pub async fn whole(data: impl IntoIterator<Item = pb::SeriesData>, limits: &Limits) -> Result<Upload> {
         let mut pieces = Self::default();
-        pieces.push(data, limits)?;
+        data.into_iter().try_for_each(|data| pieces.push(data, limits))?;
         pieces.finish(limits).await
     }
 

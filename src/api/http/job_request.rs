@@ -6,24 +6,61 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::body::{Body, InlineSeries};
-use super::query::Query;
+use super::jobs::Waiting;
+use super::query::{IdempotencyKey, Naming, Query};
 use crate::ingest::{Part, ReadOptions};
-use crate::service::{Source, Upload, blocking, check_settings};
+use crate::scan::ScanSettings;
+use crate::service::{NewJob, ONE_CALL_WAIT, Source, Upload, Wait, blocking, check_settings};
 use crate::spec::Settings;
 use crate::{Error, Result, Spec};
 
 impl Body {
     /// Takes a file, or the body of a job, with two groups of settings. The first may also be that body's `spec`.
-    pub async fn with_series<S: Settings, T: Settings>(self, mut query: Query) -> Result<(Source, S, T)> {
+    pub async fn with_series<S: Settings, T: Settings>(self, query: Query) -> Result<(Source, S, T)> {
+        let (request, files, mut query) = self.open(query).await?;
+        if request.as_ref().is_some_and(|request| request.scan.is_some() || request.name.is_some()) {
+            return Err(Error::request("`scan` and `name` are for a job, and this request makes none"));
+        }
+        let (spec, others) = (take_spec(request.as_ref(), &mut query)?, query.take()?);
+        Ok((source(request, files, query)?, spec, others))
+    }
+
+    /// The same for the routes that queue a job and wait for it.
+    pub async fn into_job(
+        self,
+        query: Query,
+        key: IdempotencyKey,
+        is_scan: bool,
+    ) -> Result<(NewJob, ScanSettings, Wait)> {
+        let (request, files, mut query) = self.open(query).await?;
+        let spec = take_spec(request.as_ref(), &mut query)?;
+        let scan = match request.as_ref().map_or(Ok(None), JobRequest::scan)? {
+            given if is_scan => query.take_into(given.unwrap_or_default())?,
+            Some(_) => return Err(Error::setting("scan", "is for /v1/scan and /v1/jobs")),
+            None => ScanSettings::default(),
+        };
+        let Naming { name } = query.take_into(Naming { name: request.as_ref().and_then(|it| it.name.clone()) })?;
+        let wait = ONE_CALL_WAIT.unless(query.take::<Waiting>()?.wait)?;
+        Ok((NewJob { source: source(request, files, query)?, spec, name, key: key.0 }, scan, wait))
+    }
+
+    async fn open(self, mut query: Query) -> Result<(Option<JobRequest>, Vec<Part>, Query)> {
         let (request, body) = blocking(move || Ok((JobRequest::detect(&self)?, self))).await?;
         query.extend(body.fields);
-        let spec = query.take_into(request.as_ref().map_or(Ok(S::default()), JobRequest::spec)?)?;
-        let (others, options) = (query.take()?, query.take_last()?);
-        let source = match request {
-            Some(request) => request.into_source(options)?,
-            None => Source::Upload(Box::new(Upload { files: body.files, options, is_counted: false })),
-        };
-        Ok((source, spec, others))
+        Ok((request, body.files, query))
+    }
+}
+
+fn take_spec<S: Settings>(request: Option<&JobRequest>, query: &mut Query) -> Result<S> {
+    query.take_into(request.map_or(Ok(S::default()), JobRequest::spec)?)
+}
+
+/// What is left of the query must say how to read it.
+fn source(request: Option<JobRequest>, files: Vec<Part>, query: Query) -> Result<Source> {
+    let options = query.take_last()?;
+    match request {
+        Some(request) => request.into_source(options),
+        None => Ok(Source::Upload(Box::new(Upload { files, options, is_counted: false }))),
     }
 }
 
@@ -39,6 +76,11 @@ pub(super) struct JobRequest {
     // Read in a second step, so that a bad setting keeps its own reason.
     #[schema(value_type = Option<Spec>)]
     spec: Option<Box<RawValue>>,
+    /// Makes the job a scan, even if it is empty.
+    #[schema(value_type = Option<ScanSettings>)]
+    scan: Option<Box<RawValue>>,
+    /// What to call the job.
+    pub name: Option<String>,
 }
 
 impl JobRequest {
@@ -74,8 +116,11 @@ impl JobRequest {
     }
 
     pub fn spec<S: Settings>(&self) -> Result<S> {
-        let Some(spec) = &self.spec else { return Ok(S::default()) };
-        S::from_json(&serde_json::from_str(spec.get()).map_err(invalid)?)
+        self.spec.as_deref().map_or(Ok(S::default()), settings)
+    }
+
+    pub fn scan(&self) -> Result<Option<ScanSettings>> {
+        self.scan.as_deref().map(settings).transpose()
     }
 
     pub fn into_source(self, options: ReadOptions) -> Result<Source> {
@@ -88,6 +133,10 @@ impl JobRequest {
             _ => Source::choose(self.series_id, upload),
         }
     }
+}
+
+fn settings<S: Settings>(json: &RawValue) -> Result<S> {
+    S::from_json(&serde_json::from_str(json.get()).map_err(invalid)?)
 }
 
 pub(super) fn invalid(error: serde_json::Error) -> Error {

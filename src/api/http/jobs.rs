@@ -10,18 +10,18 @@ use futures::StreamExt;
 
 use super::body::{Body, File, Form, InlineSeries};
 use super::job_request::JobRequest;
-use super::query::{DetectorParams, IdempotencyKey, Params, PredictorParams, Query};
+use super::query::{DetectorParams, IdempotencyKey, Naming, Params, PredictorParams, Query};
 use super::{Caller, Problem, Reply};
 use crate::ingest::ReadOptions;
 use crate::service::Task;
-use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Page, Paging, Wait, blocking};
+use crate::service::{JobFilter, NewJob, Page, Paging, Wait, blocking};
 use crate::spec::settings;
 use crate::store::Job;
 
 settings! {
     /// How long a request may wait.
     pub struct Waiting {
-        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment and /v1/train, else 0.
+        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.
         wait: f64,
     }
 }
@@ -31,7 +31,7 @@ settings! {
 /// Stores the body as a series, queues a job and waits for it. The body of `POST /v1/jobs` is taken too.
 #[utoipa::path(
     post, path = "/v1/segment", tag = "jobs",
-    params(DetectorParams, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(DetectorParams, Params<Naming>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -49,7 +49,7 @@ pub(super) async fn segment(caller: Caller, query: Query, key: IdempotencyKey, b
 /// As `/v1/segment`, for a method that predicts. The job that succeeds has a `model_id` and a `report`.
 #[utoipa::path(
     post, path = "/v1/train", tag = "jobs",
-    params(PredictorParams, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(PredictorParams, Params<Naming>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -63,9 +63,12 @@ pub(super) async fn train(caller: Caller, query: Query, key: IdempotencyKey, bod
 }
 
 async fn one_call(task: Task, caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
-    let (source, spec, Waiting { wait }) = body.with_series(query).await?;
-    let job = caller.submit(NewJob { source, spec, key: key.0 }.only(task)?, ONE_CALL_WAIT.unless(wait)?).await?;
-    Ok(located(if job.state.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED }, &job))
+    let (job, _, wait) = body.into_job(query, key, false).await?;
+    Ok(answered(&caller.submit(job.only(task)?, wait).await?))
+}
+
+pub(super) fn answered(job: &Job) -> Response {
+    located(if job.state.has_ended() { StatusCode::OK } else { StatusCode::ACCEPTED }, job)
 }
 
 /// Queue a job
@@ -76,11 +79,16 @@ async fn one_call(task: Task, caller: Caller, query: Query, key: IdempotencyKey,
 pub(super) async fn create_job(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
     query.finish()?;
     let request = blocking(move || JobRequest::parse(&body)).await?;
-    let job = NewJob { spec: request.spec()?, source: request.into_source(ReadOptions::default())?, key: key.0 };
-    Ok(located(StatusCode::ACCEPTED, &caller.submit(job, Wait::default()).await?))
+    let (spec, scan, name) = (request.spec()?, request.scan()?, request.name.clone());
+    let job = NewJob { spec, name, source: request.into_source(ReadOptions::default())?, key: key.0 };
+    let job = match scan {
+        Some(scan) => caller.scan(job, scan, Wait::default()).await?,
+        None => caller.submit(job, Wait::default()).await?,
+    };
+    Ok(located(StatusCode::ACCEPTED, &job))
 }
 
-fn located(status: StatusCode, job: &Job) -> Response {
+pub(super) fn located(status: StatusCode, job: &Job) -> Response {
     (status, [(LOCATION, format!("/v1/jobs/{}", job.id))], Json(job)).into_response()
 }
 

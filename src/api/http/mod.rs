@@ -11,6 +11,7 @@ mod plots;
 mod prefix;
 mod problem;
 mod query;
+mod scans;
 mod series;
 mod streams;
 mod tables;
@@ -42,6 +43,7 @@ impl FromRef<Backend> for Store {
 fn routes() -> OpenApiRouter<Backend> {
     OpenApiRouter::with_openapi(document::base())
         .routes(routes!(jobs::segment))
+        .routes(routes!(scans::scan))
         .routes(routes!(jobs::train))
         .routes(routes!(series::create_series, series::list_series))
         .routes(routes!(series::get_series, series::delete_series))
@@ -58,6 +60,9 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(tables::read_scores))
         .routes(routes!(tables::read_embedding))
         .routes(routes!(tables::read_expected))
+        .routes(routes!(scans::read_scan_series))
+        .routes(routes!(scans::read_scan_groups))
+        .routes(routes!(scans::segment_scanned))
         .routes(routes!(models::import_model, models::list_models))
         .routes(routes!(models::get_model, models::delete_model))
         .routes(routes!(models::export_model))

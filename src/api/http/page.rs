@@ -39,6 +39,7 @@ const FILES: &[(&str, &str, &str)] = &[
     asset!("model.js", SCRIPT),
     asset!("report.js", SCRIPT),
     asset!("result.js", SCRIPT),
+    asset!("scan.js", SCRIPT),
     asset!("stream.js", SCRIPT),
     asset!("wording.js", SCRIPT),
     asset!("vendor/uPlot.iife.min.js", SCRIPT),

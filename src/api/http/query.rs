@@ -9,8 +9,16 @@ use utoipa::IntoParams;
 use utoipa::openapi::path::{Parameter, ParameterBuilder, ParameterIn, ParameterStyle};
 use utoipa::openapi::{ArrayBuilder, ObjectBuilder, Required, Type};
 
-use crate::spec::{Kind, Method, Setting, Settings, unknown};
+use crate::spec::{Kind, Method, Setting, Settings, settings, unknown};
 use crate::{Error, Result, Spec};
+
+settings! {
+    /// What to call something new.
+    pub struct Naming {
+        /// A name for lists to show, of up to 200 characters.
+        name: String,
+    }
+}
 
 /// A query string from which groups of settings are taken in turn. The first group to know a name gets it.
 pub(super) struct Query {

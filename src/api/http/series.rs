@@ -7,7 +7,7 @@ use axum::http::header::LOCATION;
 use axum::response::{IntoResponse, Response};
 
 use super::body::{Body, File, Form, InlineSeries};
-use super::query::{IdempotencyKey, Params, Query};
+use super::query::{IdempotencyKey, Naming, Params, Query};
 use super::{Caller, Reply};
 use crate::ingest::ReadOptions;
 use crate::service::{Page, Paging, Upload};
@@ -17,7 +17,7 @@ use crate::store::StoredSeries;
 ///
 /// The body is a file, a multipart form or JSON. The reply says how it was read.
 #[utoipa::path(
-    post, path = "/v1/series", tag = "series", params(Params<ReadOptions>, IdempotencyKey),
+    post, path = "/v1/series", tag = "series", params(Params<Naming>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -30,8 +30,9 @@ pub(super) async fn create_series(
     body: Body,
 ) -> Reply<Response> {
     query.extend(body.fields);
+    let Naming { name } = query.take()?;
     let series = caller
-        .create_series(Upload { files: body.files, options: query.take_last()?, is_counted: false }, key.0)
+        .create_series(Upload { files: body.files, options: query.take_last()?, is_counted: false }, name, key.0)
         .await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/series/{}", series.id))], Json(series)).into_response())
 }

@@ -6,6 +6,7 @@ mod corpus;
 mod everyday;
 #[path = "../../tests/detectors/families/mod.rs"]
 mod families;
+mod fleet;
 #[path = "../../tests/detectors/signals.rs"]
 mod signals;
 mod simulated;
@@ -18,9 +19,10 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Each table's name, and what prints it for the methods that were named.
 type Table = (&'static str, fn(&[Method]) -> Outcome);
 
-const TABLES: [Table; 7] = [
+const TABLES: [Table; 8] = [
     ("corpus", print_corpus),
     ("everyday", |_| everyday::print()),
+    ("fleet", |_| fleet::print()),
     ("quiet", print_false_alarms),
     ("explain", |_| simulated::print_explanations()),
     ("delays", |_| streams::print_delays()),

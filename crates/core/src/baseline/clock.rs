@@ -1,13 +1,9 @@
 //! When each row was taken, which is what gives it a phase in a season.
 
-use chrono::NaiveDate;
-
 use crate::Series;
 use crate::linalg::median;
+use crate::series::instant::{DAY, HOUR, WEEK, wall_clock};
 
-const HOUR: f64 = 3600.0;
-const DAY: f64 = 24.0 * HOUR;
-const WEEK: f64 = 7.0 * DAY;
 const YEAR: f64 = 365.2425 * DAY;
 /// Steps that differ by less than this share, as months do, are even.
 const EVEN: f64 = 0.12;
@@ -81,28 +77,9 @@ impl Clock {
     }
 }
 
-/// The seconds from the start of a Monday to a month, a day or a moment in ISO 8601. An offset from UTC is passed over,
-/// since people's habits follow the clock on their wall.
-fn wall_clock(label: &str) -> Option<f64> {
-    let field = |from: usize, absent: u32| label.get(from..from + 2).map_or(Some(absent), |digits| digits.parse().ok());
-    let year = label.get(..5)?.strip_suffix('-')?.parse().ok()?;
-    let date = NaiveDate::from_ymd_opt(year, field(5, 0)?, field(8, 1)?)?;
-    let days = (date - NaiveDate::from_ymd_opt(2001, 1, 1)?).num_days() as f64;
-    let seconds = label.get(16..).and_then(|rest| rest.strip_prefix(':')?.split(['Z', '+', '-']).next()?.parse().ok());
-    Some(days * DAY + f64::from(60 * (60 * field(11, 0)? + field(14, 0)?)) + seconds.unwrap_or(0.0))
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn dates_are_read_as_the_wall_clock_shows_them() {
-        assert_eq!(wall_clock("2001-01-02T01:01:01.5+09:00"), Some(DAY + HOUR + 61.5));
-        assert_eq!(wall_clock("2001-01-01 00:02"), Some(120.0));
-        assert_eq!(wall_clock("2001-02"), Some(31.0 * DAY));
-        assert_eq!(["1871", "2001-Q1", "abcd-01", "1700000000"].map(wall_clock), [None; 4]);
-    }
 
     #[test]
     fn a_missing_day_keeps_its_place_in_the_week() {

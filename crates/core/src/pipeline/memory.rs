@@ -7,6 +7,7 @@
 //! The constants are rounded up from peaks of resident memory, which `benches/service/memory.py` measures.
 
 use crate::describe::{MOST_COLUMNS, MOST_SUMMARISED_COLUMNS};
+use crate::series::Times;
 use crate::spec::{Method, Reduction};
 use crate::{Error, Reason, Result, Series, Spec};
 
@@ -90,7 +91,9 @@ fn result_limit(values: f64) -> f64 {
 pub(super) fn check_result(series: &Series, changes: usize) -> Result<()> {
     let (columns, name) = (series.columns().len(), series.columns().iter().map(String::len).max().unwrap_or(0));
     let shifts = 2 * columns.min(MOST_COLUMNS) * (SUMMARY + name);
-    let each = CHANGE + shifts + columns.min(MOST_SUMMARISED_COLUMNS) * (SUMMARY + MODEL + 2 * name);
+    let longest = |texts: &Times| texts.iter().map(str::len).max().unwrap_or(0);
+    let attributes: usize = series.attributes().iter().map(|(name, texts)| 2 * (name.len() + longest(texts))).sum();
+    let each = CHANGE + shifts + attributes + columns.min(MOST_SUMMARISED_COLUMNS) * (SUMMARY + MODEL + 2 * name);
     let most = result_limit(series.values().len() as f64) as usize / each;
     if changes <= most {
         return Ok(());

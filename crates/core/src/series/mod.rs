@@ -1,5 +1,6 @@
 //! A time series as the pipeline takes it: rows in time order, named columns, and the caller's timestamps.
 
+pub(crate) mod instant;
 mod times;
 
 use std::collections::BTreeMap;

@@ -9,6 +9,7 @@ use regimen_core::series::Times;
 
 /// These bound what each change carries, and what a series holds beside its values.
 pub(crate) const LONGEST_ATTRIBUTE: usize = 200;
+const LONGEST_LABEL: usize = 1000;
 const MOST_COLUMNS: usize = 32;
 const MOST_BYTES: usize = 256 << 20;
 
@@ -51,6 +52,16 @@ pub(super) fn gather(
         context.warn(format!("only {MOST_COLUMNS} columns are kept as attributes, and not {left}"));
     }
     kept
+}
+
+/// The labels that tell series apart, in these rows. They have more room than other text, so that long ones still differ.
+pub(super) fn labels(table: &Table, column: usize, rows: &[usize]) -> Times {
+    let mut labels = Times::default();
+    for alike in rows.chunk_by(|&a, &b| table.cell(a, column) == table.cell(b, column)) {
+        let label = tidy(&table.cell(alike[0], column).text(), LONGEST_LABEL);
+        alike.iter().for_each(|_| labels.push(&label));
+    }
+    labels
 }
 
 /// One column's texts, each on one line and cut if it is long. Nothing if the series has no room left for them.

@@ -142,7 +142,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     let units = units::columns(&table);
     let keys = match (options.stacked_by.as_deref(), &timeline) {
         (Some("none"), _) => Vec::new(),
-        (Some(wanted), _) => table.find("stacked_by", wanted)?,
+        (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
         (None, Some(timeline)) if declared.keys.is_empty() && recordings.is_none() => {
             find_keys(&table, timeline, &[&roles.time[..], &units].concat(), context)?
         }
@@ -170,6 +170,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     let names = kept.iter().map(|&column| table.names[column].clone()).collect();
     let columns = Columns { values, names, times: None, sources: Sources::Rows(None) };
     let Columns { values, names, times, sources } = match (groups, timeline) {
+        (Some((groups, _)), timeline) if context.by.is_some() => columns.keep_apart(&groups, timeline, context)?,
         (Some(groups), timeline) => {
             stacked::unstack(&table, groups, columns, timeline.as_ref(), context)?.select(options.columns.as_deref())?
         }
@@ -179,7 +180,12 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         },
         (None, None) => columns,
     };
-    let series = Series::new(values, names)?.with_attributes(attributes::gather(&table, &texts, &sources, context))?;
+    let mut attributes = attributes::gather(&table, &texts, &sources, context);
+    if let (Some(by), Sources::Rows(Some(order))) = (&mut context.by, &sources) {
+        *by = keys.iter().map(|&key| table.names[key].clone()).collect();
+        attributes.extend(by.iter().cloned().zip(keys.iter().map(|&key| attributes::labels(&table, key, order))));
+    }
+    let series = Series::new(values, names)?.with_attributes(attributes)?;
     match times {
         Some(times) => series.with_times(times),
         None => Ok(series),
@@ -192,6 +198,18 @@ impl Columns {
         let kept = find_columns(wanted, &self.names)?;
         let names = kept.iter().map(|&at| self.names[at].clone()).collect();
         Ok(Self { values: self.values.select(Axis(1), &kept), names, ..self })
+    }
+
+    /// Leaves stacked series one under another, each with its rows together and in time order.
+    fn keep_apart(self, groups: &[usize], timeline: Option<Timeline>, context: &mut Context) -> Result<Self> {
+        let mut order = Vec::from_iter(0..groups.len());
+        order.sort_by_key(|&row| groups[row]);
+        match timeline {
+            Some(timeline) => Ok(self.reorder(timeline.order_each(groups, context)?.or(Some(order)), timeline)),
+            None => {
+                Ok(Self { values: self.values.select(Axis(0), &order), sources: Sources::Rows(Some(order)), ..self })
+            }
+        }
     }
 
     fn reorder(self, order: Option<Vec<usize>>, timeline: Timeline) -> Self {
@@ -209,6 +227,11 @@ impl Columns {
 /// caller decides.
 fn find_keys(table: &Table, timeline: &Timeline, others: &[usize], context: &mut Context) -> Result<Vec<usize>> {
     let Some((keys, series)) = stacked::detect(table, timeline, others) else { return Ok(Vec::new()) };
+    if context.by.is_some() {
+        context
+            .warn(format!("the table stacks {series} series, told apart by {}; see `by`", quote(table.spell(&keys))));
+        return Ok(keys);
+    }
     if !stacked::is_declared(table) {
         let misnamed = context.options.recording.as_deref().and_then(|name| table.find("recording", name).err());
         return Err(misnamed.unwrap_or_else(|| stacked::refusal(table, &keys, series)));
@@ -252,7 +275,7 @@ fn drop_blank_rows(table: &mut Table, time: Option<usize>, context: &mut Context
 /// The columns to analyse. Says which others were left out, and why.
 fn choose_columns(table: &Table, roles: &Roles, keys: &[usize], context: &mut Context) -> Result<Vec<usize>> {
     // The names that stacked series will have are not known yet.
-    if let Some(wanted) = context.options.columns.as_ref().filter(|_| keys.is_empty()) {
+    if let Some(wanted) = context.options.columns.as_ref().filter(|_| keys.is_empty() || context.by.is_some()) {
         let kept = find_columns(wanted, &table.names)?;
         if let Some(&time) = kept.iter().find(|column| roles.time.contains(column)) {
             let name = quote(&table.names[time]);

@@ -64,7 +64,7 @@ impl Timeline {
             context.warnings.dedup();
             context.warnings.truncate(warned + MOST_WARNINGS);
         }
-        if !gathered.is_sorted() {
+        if !gathered.is_sorted() && context.by.is_none() {
             context.warn("the rows of each recording have been brought together, and indices count in that order");
         }
         Ok((!order.is_sorted()).then_some(order))

@@ -1,0 +1,89 @@
+//! Judging the series of a scan together: how sure each change is among so many, which form groups, and what matters most.
+
+use std::collections::BTreeMap;
+
+use super::groups::clusters;
+use super::{Findings, Group, Scan, ScannedSeries};
+use crate::Spec;
+use crate::segmentation::{ChangeKind, ChangePoint};
+
+/// Unless the spec says otherwise, a scan leaves out the doubtful.
+pub(super) const LEAST_CONFIDENCE: f64 = 0.5;
+/// A change in one of n series pays this times ln n. Its confidence already takes a change to be rare.
+const SERIES_PENALTY: f64 = 0.5;
+/// A new rhythm pays more, since a season that is imperfectly learnt leaves one in about 1 series in 100.
+const DYNAMICS_PENALTY: f64 = 2.0;
+/// A change that was undone matters this share of one that stands.
+const REVERTED: f64 = 0.1;
+
+/// From the findings of every part, in order.
+pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
+    let (mut series, windows): (Vec<_>, Vec<_>) = findings.into_iter().map(|it| (it.series, it.windows)).unzip();
+    let multiplicity = (series.iter().filter(|series| series.error.is_none()).count().max(1) as f64).ln();
+    let places =
+        Vec::from_iter((0..series.len()).flat_map(|at| (0..windows[at].len()).map(move |change| (at, change))));
+    let clusters = clusters(&Vec::from_iter(places.iter().map(|&(at, change)| (at, &windows[at][change]))));
+    for cluster in &clusters {
+        for (at, change) in cluster.members.iter().map(|&member| places[member]) {
+            let ChangePoint { confidence, kind, .. } = &mut series[at].change_points[change];
+            let penalty = multiplicity * if *kind == ChangeKind::Dynamics { DYNAMICS_PENALTY } else { SERIES_PENALTY };
+            *confidence /= *confidence + (1.0 - *confidence) * (penalty - cluster.nats).max(0.0).exp();
+        }
+    }
+
+    let is_reported = |change: &ChangePoint| change.confidence >= spec.min_confidence.unwrap_or(LEAST_CONFIDENCE);
+    let groups = clusters.iter().filter_map(|cluster| {
+        let members = cluster.members.iter().map(|&member| places[member]);
+        let members = members.map(|(at, change)| (&series[at], &series[at].change_points[change]));
+        group(members.filter(|(_, change)| is_reported(change)).collect())
+    });
+    let mut groups = Vec::from_iter(groups);
+    groups.sort_by(|a, b| b.0.total_cmp(&a.0));
+    for series in &mut series {
+        series.change_points.retain(is_reported);
+        if series.change_points.is_empty() {
+            series.preview.clear();
+        }
+    }
+    let rank = |series: &ScannedSeries| {
+        let unchanged = if series.error.is_some() { -1.0 } else { -2.0 };
+        series.change_points.iter().map(importance).fold(unchanged, f64::max)
+    };
+    series.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
+    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), warnings: Vec::new() }
+}
+
+/// How far the series moved, as a share of its size, from 0 to 1; less if that is unsure or was undone.
+fn importance(change: &ChangePoint) -> f64 {
+    let Some(shift) = change.shifts.first() else { return 0.0 };
+    let (sides, spreads) = ([shift.before.mean, shift.after.mean], [shift.before.deviation, shift.after.deviation]);
+    let is_level = change.kind == ChangeKind::Level;
+    let [before, after] = change.before.zip(change.after).filter(|_| is_level).map_or(sides, Into::into);
+    let moved = (after - before).abs() + if is_level { 0.0 } else { (spreads[1] - spreads[0]).abs() };
+    let size = before.abs() + after.abs() + spreads[0] + spreads[1];
+    moved / size.max(f64::MIN_POSITIVE) * change.confidence * if change.reverted_at.is_some() { REVERTED } else { 1.0 }
+}
+
+/// With how much it matters. Nothing if there are not several.
+fn group(mut members: Vec<(&ScannedSeries, &ChangePoint)>) -> Option<(f64, Group)> {
+    members.get(1)?;
+    members.sort_by(|a, b| importance(b.1).total_cmp(&importance(a.1)));
+    let mut by_time: BTreeMap<_, Vec<&ChangePoint>> = BTreeMap::new();
+    members.iter().for_each(|(_, change)| by_time.entry(&change.time).or_default().push(change));
+    let (time, typical) = by_time.into_iter().rev().max_by_key(|(_, changes)| changes.len())?;
+    // That which more than half of them have.
+    let agreed = |side: fn(&ChangePoint) -> &BTreeMap<String, String>| {
+        let mut votes = BTreeMap::new();
+        typical.iter().flat_map(|change| side(change)).for_each(|entry| *votes.entry(entry).or_insert(0) += 1);
+        let common = votes.into_iter().filter(|&(_, votes)| 2 * votes > typical.len());
+        common.map(|((name, text), _)| (name.clone(), text.clone())).collect()
+    };
+    let group = Group {
+        time: time.clone(),
+        attributes: agreed(|change| &change.attributes),
+        attributes_before: agreed(|change| &change.attributes_before),
+        series: members.iter().map(|(series, _)| series.name.clone()).collect(),
+        indices: members.iter().map(|(_, change)| change.index).collect(),
+    };
+    Some((members.iter().map(|(_, change)| importance(change)).sum(), group))
+}

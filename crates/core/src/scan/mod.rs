@@ -1,0 +1,125 @@
+//! Many series at once, each segmented by itself, and then judged together.
+//!
+//! A table is [`plan`]ned into [`Part`]s, which can [`examine`] their series anywhere and in any order. [`merge`] then asks
+//! more evidence of a change the more series there are, and less the more of them change together.
+//!
+//! ```
+//! use regimen_core::scan::{self, ScanSettings};
+//! use regimen_core::{Control, Series, Spec};
+//!
+//! let values = ndarray::Array2::from_shape_fn((80, 3), |(row, column)| if column == 1 && row >= 50 { 6.0 } else { 4.0 });
+//! let found = scan::run(&Series::unnamed(values)?, &Spec::default(), &ScanSettings::default(), &Control::default())?;
+//! assert_eq!((&*found.series[0].name, found.series[0].change_points[0].percent), ("x1", Some(50.0)));
+//! # Ok::<(), regimen_core::Error>(())
+//! ```
+
+mod examine;
+mod groups;
+mod members;
+mod merge;
+mod since;
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+use utoipa::ToSchema;
+
+#[doc(hidden)]
+pub use self::examine::{Findings, examine};
+#[doc(hidden)]
+pub use self::members::{Part, member, plan};
+#[doc(hidden)]
+pub use self::merge::merge;
+use crate::segmentation::ChangePoint;
+use crate::spec::settings;
+use crate::{Control, Reason, Result, Series, Spec};
+
+settings! {
+    /// Which series a table holds, and which of their changes to report.
+    pub struct ScanSettings {
+        /// The columns whose labels tell the series apart. Default: those that account for repeated times, if any.
+        by: Vec<String>,
+        /// Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time
+        /// such as 7d of the latest row. The whole history is still used.
+        since: String,
+    }
+}
+
+/// Which of many series changed.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Scan {
+    /// Those that changed, the one that matters most first; then those with an error; then the rest, in the table's order.
+    pub series: Vec<ScannedSeries>,
+    /// Changes that fall together in several series, the group that matters most first.
+    pub groups: Vec<Group>,
+    /// What was done to the table as it was read.
+    pub warnings: Vec<String>,
+}
+
+impl Scan {
+    /// The series that have a change.
+    pub fn changed(&self) -> &[ScannedSeries] {
+        &self.series[..self.series.partition_point(|series| !series.change_points.is_empty())]
+    }
+}
+
+/// One series of a scan.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct ScannedSeries {
+    /// Its labels, and its column if the table has several, with `: ` between.
+    pub name: String,
+    /// Its text in each column of `by`.
+    pub labels: BTreeMap<String, String>,
+    /// The table's column that holds it.
+    pub column: String,
+    /// Where it starts in the table as that was read, which has each series' rows together.
+    pub first_row: usize,
+    /// Its length. The indices of its changes count its own rows.
+    pub rows: usize,
+    /// In time order. Their confidence allows for the number of series.
+    pub change_points: Vec<ChangePoint>,
+    /// If it changed: its values for a small chart, as the least and the greatest of up to 60 equal stretches in turn.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub preview: Vec<Option<f64>>,
+    /// Why it could not be analysed.
+    pub error: Option<SeriesError>,
+}
+
+/// Why one series could not be analysed.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct SeriesError {
+    /// As a request's would be.
+    pub reason: Reason,
+    /// What to tell a person.
+    pub message: String,
+}
+
+/// Changes that fall together.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Group {
+    /// The time that most of them have, if the series have times.
+    pub time: Option<String>,
+    /// The attributes, such as `commit`, that those agree on.
+    pub attributes: BTreeMap<String, String>,
+    /// The same at the row before.
+    pub attributes_before: BTreeMap<String, String>,
+    /// The names of the series, the one whose change matters most first.
+    pub series: Vec<String>,
+    /// The `index` of the change in each of those.
+    pub indices: Vec<usize>,
+}
+
+/// Scans each column of a table; with `by`, each column of each run of rows that share those attributes. It blocks, and
+/// spreads its work over the current rayon pool.
+pub fn run(table: &Series, spec: &Spec, settings: &ScanSettings, control: &Control) -> Result<Scan> {
+    let (parts, mut findings) = (plan(table, spec, settings)?, Vec::new());
+    for (number, part) in parts.iter().enumerate() {
+        let stage = control.stage(number as f64 / parts.len() as f64..(number + 1) as f64 / parts.len() as f64);
+        findings.extend(examine(table, 0, part, spec, &stage)?);
+    }
+    Ok(merge(findings, spec))
+}

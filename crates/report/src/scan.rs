@@ -1,0 +1,162 @@
+//! A scan for people: as aligned text, or as Markdown for a comment on a pull request.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+
+use regimen_core::error::count;
+use regimen_core::scan::{Scan, ScannedSeries};
+use regimen_core::segmentation::{ChangeKind, ChangePoint};
+
+use crate::terminal::{attributes, caveats, printable, table};
+use crate::wording::{movement, pair, when};
+
+/// The groups that are shown, and the lines of each list.
+const GROUPS_SHOWN: usize = 10;
+const LINES_SHOWN: usize = 25;
+/// A comment on GitHub holds 65,536 characters. Later lists are left out once this many bytes are written.
+const MARKDOWN_BYTES: usize = 40_000;
+/// Longer text is cut in Markdown.
+const CELL_CHARS: usize = 120;
+
+const HEADINGS: [&str; 7] = ["series", "change", "before → after", "at", "confidence", "note", "error"];
+/// Which of those hold the caller's text.
+const IS_TEXT: [bool; 7] = [true, false, false, true, false, true, true];
+
+/// A group, the changes in no group, or the errors.
+struct Section {
+    /// The caller's text, and then our own.
+    title: (String, String),
+    lines: Vec<[String; 7]>,
+    more: usize,
+}
+
+/// For a terminal.
+pub fn text(scan: &Scan) -> String {
+    let section = |Section { title, lines, more }| {
+        format!("\n{}{}\n{}{}", printable(&title.0), title.1, table(HEADINGS, lines.into_iter()), rest(more, "  "))
+    };
+    format!("{}\n{}", headline(scan), String::from_iter(sections(scan).into_iter().map(section)))
+}
+
+/// GitHub's dialect. The caller's text is shown as code, so it cannot link, mention anyone or break a table.
+pub fn markdown(scan: &Scan) -> String {
+    let mut text = format!("**{}**\n", headline(scan));
+    for Section { title, lines, more } in sections(scan) {
+        if text.len() > MARKDOWN_BYTES {
+            return text + "\nThe rest is too long for a comment.\n";
+        }
+        let used = Vec::from_iter((0..HEADINGS.len()).filter(|&at| lines.iter().any(|line| !line[at].is_empty())));
+        let row = |cell: &dyn Fn(usize) -> String| {
+            format!("|{}\n", String::from_iter(used.iter().map(|&at| format!(" {} |", cell(at)))))
+        };
+        text += &format!(
+            "\n#### {}{}\n\n{}{}",
+            code(&title.0),
+            title.1,
+            row(&|at| HEADINGS[at].into()),
+            row(&|_| "---".into())
+        );
+        text.extend(lines.iter().map(|line| row(&|at| if IS_TEXT[at] { code(&line[at]) } else { line[at].clone() })));
+        text += &rest(more, "\n");
+    }
+    text
+}
+
+fn code(text: &str) -> String {
+    let text = printable(text);
+    let cut = text.char_indices().nth(CELL_CHARS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]));
+    // A bar ends a cell even within code, unless a backslash is before it; and one of the text's own would undo that.
+    let cut = cut.replace("\\|", "\\ |").replace('|', "\\|");
+    match cut.split(|c| c != '`').map(str::len).max() {
+        _ if cut.is_empty() => cut,
+        Some(run @ 1..) => format!("{0} {cut} {0}", "`".repeat(run + 1)),
+        _ => format!("`{cut}`"),
+    }
+}
+
+fn rest(more: usize, indent: &str) -> String {
+    if more == 0 { String::new() } else { format!("{indent}and {more} more\n") }
+}
+
+fn headline(scan: &Scan) -> String {
+    let (all, errors) = (scan.series.len(), scan.series.iter().filter(|series| series.error.is_some()).count());
+    let groups = match scan.groups.len() {
+        0 => String::new(),
+        groups @ ..=GROUPS_SHOWN => format!(", with {}", count(groups, "group")),
+        groups => format!(", with {groups} groups, of which these {GROUPS_SHOWN} matter most"),
+    };
+    let failed = if errors > 0 { format!(" {errors} could not be analysed.") } else { String::new() };
+    match scan.changed().len() {
+        0 => {
+            format!("No change in {} series.{failed}", all - errors)
+        }
+        changed => format!("{changed} of {all} series changed{groups}.{failed}"),
+    }
+}
+
+fn sections(scan: &Scan) -> Vec<Section> {
+    let changes = || scan.changed().iter().flat_map(|series| series.change_points.iter().map(move |it| (series, it)));
+    let by_place: HashMap<_, _> =
+        changes().map(|(series, change)| ((&series.name, change.index), (series, change))).collect();
+    let section = |title, lines: &mut dyn Iterator<Item = [String; 7]>| {
+        let shown = Vec::from_iter(lines.take(LINES_SHOWN));
+        (!shown.is_empty()).then(|| Section { title, lines: shown, more: lines.count() })
+    };
+    let places = |at: usize| scan.groups[at].series.iter().zip(scan.groups[at].indices.iter().copied());
+    let groups = scan.groups.iter().enumerate().take(GROUPS_SHOWN).map(|(at, group)| {
+        let time = group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]));
+        let title = format!("{time}  {}", landmark(&group.attributes, &group.attributes_before));
+        let lines = places(at).filter_map(|place| by_place.get(&place)).map(|&(series, change)| {
+            line(series, change, if change.time == group.time { String::new() } else { when(change) })
+        });
+        section((title.trim_end().into(), format!(": {} series", group.series.len())), &mut { lines })
+    });
+    let grouped: HashSet<_> = (0..scan.groups.len().min(GROUPS_SHOWN)).flat_map(places).collect();
+    let mut others =
+        changes().filter(|(series, it)| !grouped.contains(&(&series.name, it.index))).map(|(series, it)| {
+            line(
+                series,
+                it,
+                format!("{}  {}", when(it), landmark(&it.attributes, &it.attributes_before)).trim_end().into(),
+            )
+        });
+    let mut errors = scan.series.iter().filter_map(|series| {
+        let mut line = <[String; 7]>::default();
+        (line[0], line[6]) = (series.name.clone(), series.error.as_ref()?.message.clone());
+        Some(line)
+    });
+    let title = |text: &str| (String::new(), text.to_owned());
+    let lists = [
+        section(title(if grouped.is_empty() { "Changes" } else { "Other changes" }), &mut others),
+        section(title("Not analysed"), &mut errors),
+    ];
+    groups.chain(lists).flatten().collect()
+}
+
+/// The attributes that differ from the row before.
+fn landmark(here: &BTreeMap<String, String>, before: &BTreeMap<String, String>) -> String {
+    let mut new = here.clone();
+    new.retain(|name, text| before.get(name) != Some(text));
+    attributes(&new, before)
+}
+
+fn line(series: &ScannedSeries, change: &ChangePoint, at: String) -> [String; 7] {
+    let moved = match (change.kind, movement(change)) {
+        (ChangeKind::Level, Some(movement)) => movement,
+        (kind, Some(movement)) => format!("{kind} {movement}"),
+        (kind, None) => kind.to_string(),
+    };
+    let sides = change.before.zip(change.after).map(|(before, after)| pair(before, after).join(" → "));
+    let (confidence, note) = (format!("{:.2}", change.confidence), caveats(change, &series.change_points));
+    [series.name.clone(), moved, sides.unwrap_or_default(), at, confidence, note, String::new()]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_name_stays_text_in_markdown() {
+        let names = ["@ann <b>[x](y)", "a|b\\|c", "``a`", "two\nlines", ""];
+        assert_eq!(names.map(code), ["`@ann <b>[x](y)`", "`a\\|b\\ \\|c`", "``` ``a` ```", "`two\\nlines`", ""]);
+    }
+}

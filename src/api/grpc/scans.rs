@@ -1,0 +1,45 @@
+//! A scan's result as messages.
+
+use prost::Message;
+
+use super::pb;
+use super::replies::{MESSAGE_BYTES, change_point};
+use crate::scan::{Group, Scan, ScannedSeries};
+
+/// As much of the result as fits in a message, and whether anything was left out.
+pub(super) fn result(Scan { series: all, groups, warnings, .. }: Scan) -> (pb::ScanResult, bool) {
+    fn fitting<M: Message>(messages: impl Iterator<Item = M>, mut room: usize) -> Vec<M> {
+        let fits = |message: &M| room.checked_sub(message.encoded_len() + 8).map(|left| room = left).is_some();
+        messages.take_while(fits).collect()
+    }
+    let lengths = (all.len(), groups.len());
+    let groups = fitting(groups.into_iter().map(group), MESSAGE_BYTES / 3);
+    let mut result = pb::ScanResult { series: Vec::new(), groups, warnings };
+    result.series = fitting(all.into_iter().map(series), MESSAGE_BYTES.saturating_sub(result.encoded_len()));
+    let is_truncated = (result.series.len(), result.groups.len()) != lengths;
+    (result, is_truncated)
+}
+
+pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
+    let ScannedSeries { name, labels, column, first_row, rows, change_points, preview, error, .. } = series;
+    pb::ScannedSeries {
+        name,
+        labels,
+        column,
+        first_row: first_row as u64,
+        rows: rows as u64,
+        change_points: change_points.into_iter().map(change_point).collect(),
+        preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
+        error: error.map(|error| pb::Failure { reason: error.reason.to_string(), message: error.message }),
+    }
+}
+
+pub(super) fn group(Group { time, attributes, attributes_before, series, indices, .. }: Group) -> pb::Group {
+    pb::Group {
+        time,
+        attributes,
+        attributes_before,
+        series,
+        indices: indices.into_iter().map(|it| it as u64).collect(),
+    }
+}

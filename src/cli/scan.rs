@@ -1,0 +1,60 @@
+//! `regimen scan`: many series in local files, with no database.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use regimen_core::updated;
+
+use super::flags::Flags;
+use super::input::{Input, saved_spec};
+use super::progress::with_progress_bar;
+use super::{print, print_json, warn};
+use crate::scan::{self, ScanSettings};
+use crate::{Error, Result, Spec, report};
+
+/// 1 is an error, and 2 a misused flag.
+const CHANGED: u8 = 3;
+
+#[derive(Debug, clap::Args)]
+pub(super) struct Scan {
+    /// Print the whole result as JSON.
+    #[arg(long)]
+    json: bool,
+    /// Print Markdown, as for a comment on a pull request.
+    #[arg(long, conflicts_with = "json")]
+    markdown: bool,
+    /// Exit with 3 if a change is reported.
+    #[arg(long)]
+    fail_on_change: bool,
+    #[command(flatten)]
+    scope: Flags<ScanSettings>,
+    /// A JSON object of settings. Flags override it.
+    #[arg(long = "spec", value_name = "FILE")]
+    spec_file: Option<PathBuf>,
+    #[command(flatten, next_help_heading = "Settings")]
+    flags: Flags<Spec>,
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Scan {
+    pub(super) fn run(&self) -> Result<ExitCode> {
+        let spec = self.flags.over(saved_spec(self.spec_file.as_deref())?)?;
+        let asked = self.scope.over(ScanSettings::default())?;
+        let table = self.input.read_fleet(asked.by.as_deref(), &self.input.options()?.for_spec(&spec))?;
+        let settings = updated!(ScanSettings { by: Some(table.reading.by), ..asked });
+        let mut found = with_progress_bar(|control| scan::run(&table.series, &spec, &settings, control))?;
+        found.warnings = table.reading.warnings;
+        if self.json {
+            print_json(&found)?;
+        } else {
+            warn(&found.warnings);
+            print(&if self.markdown { report::scan::markdown(&found) } else { report::scan::text(&found) })?;
+        }
+        // A gate that could look at nothing must not pass.
+        if found.series.iter().all(|series| series.error.is_some()) {
+            return Err(Error::input("no series could be analysed"));
+        }
+        Ok(if self.fail_on_change && !found.changed().is_empty() { CHANGED.into() } else { ExitCode::SUCCESS })
+    }
+}

@@ -1,0 +1,68 @@
+//! Submitting a scan, and looking closer at one of its series.
+
+use regimen_core::updated;
+use uuid::Uuid;
+
+use super::{NAME_CHARS, NewJob, Service, Source, Wait, check_name, parse_id};
+use crate::ingest::{self, Ingested, Reading};
+use crate::scan::{self, Scan, ScanSettings, ScannedSeries};
+use crate::store::{Job, Submission, not_found};
+use crate::{Result, Spec, pipeline};
+
+impl Service {
+    /// Queues a scan and waits for it. Nothing is stored if it would fail for every series.
+    pub async fn scan(
+        &self,
+        NewJob { source, spec, name, key }: NewJob,
+        asked: ScanSettings,
+        wait: Wait,
+    ) -> Result<Job> {
+        check_name(name.as_deref()).and(pipeline::check_spec(&spec))?;
+        let (source, key) = self.keyed(source, spec.clone(), Some(asked.clone()), key).await?;
+        let (table, stored) = match source {
+            Source::Upload(upload) => {
+                let (limits, by) = (upload.limits(self.limits()), asked.by.clone());
+                let read = move || ingest::read_fleet(&upload.files, by.as_deref(), &upload.options, &limits);
+                (self.with_permit(read).await?, None)
+            }
+            stored => self.obtain(stored).await?,
+        };
+        let by = stored.and(asked.by.clone()).unwrap_or_else(|| table.reading.by.clone());
+        let settings = updated!(ScanSettings { by: Some(by), ..asked });
+        let plan = move || Ok((scan::plan(&table.series, &spec, &settings)?, table, spec, settings));
+        let (parts, table, spec, settings) = self.with_permit(plan).await?;
+        let job = Submission { spec: &spec, name: name.as_deref(), scan: Some((&settings, &parts)) };
+        let id = self.store_job(&table, stored, job, key).await?;
+        drop(table);
+        self.accepted(id, wait).await
+    }
+
+    /// Of a scan that has succeeded. It may be large, so it takes the request's permit.
+    pub(super) async fn scan_result(&self, job: Uuid) -> Result<Scan> {
+        self.permit.take().await?;
+        Ok(self.store().scan(&self.owner, job).await?)
+    }
+
+    /// Queues a job on one series of a scan, by its place in the result, with the scan's spec.
+    pub async fn segment_scanned(&self, job: &str, position: usize) -> Result<Job> {
+        let job = parse_id("job", job)?;
+        let found = self.store().items(&self.owner, job, position.min(i64::MAX as usize), 1).await?.pop();
+        let ScannedSeries { name, labels, column, first_row, rows, .. } =
+            found.ok_or_else(|| not_found("scanned series", position))?;
+        let Job { series_id, spec, .. } = self.store().job(&self.owner, job).await?;
+        self.permit.take().await?;
+        let table = self.store().load_rows(&self.owner, series_id, Some(first_row..first_row + rows)).await?;
+        let spec = updated!(Spec { columns: None, ..spec });
+        let extract = move || {
+            let at = table.series.columns().iter().position(|it| *it == column).ok_or_else(super::fault)?;
+            let series = scan::member(&table.series, 0..rows, at, &Vec::from_iter(labels.into_keys()))?;
+            pipeline::check(&series, &spec)?;
+            let reading = updated!(Reading { by: Vec::new(), ..table.reading }).of(&series);
+            Ok((Ingested::new(series, reading), spec))
+        };
+        let ((member, spec), name) =
+            (self.with_permit(extract).await?, String::from_iter(name.chars().take(NAME_CHARS)));
+        let id = self.store_job(&member, None, Submission { spec: &spec, name: Some(&name), scan: None }, None).await?;
+        self.accepted(id, Wait::default()).await
+    }
+}

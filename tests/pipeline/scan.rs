@@ -1,0 +1,176 @@
+//! `regimen scan`.
+
+use std::fs;
+use std::path::Path;
+use std::process::{Command, Output};
+
+use rand::{Rng, SeedableRng};
+use rand_distr::StandardNormal;
+use regimen::scan::{self, ScanSettings};
+use regimen::{Control, Series, Spec};
+use serde_json::{Value, json};
+use tempfile::TempDir;
+
+const BINARY: &str = env!("CARGO_BIN_EXE_regimen");
+const BENCHMARKS: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/examples/benchmarks.csv");
+
+fn command(arguments: &[&str]) -> Output {
+    Command::new(BINARY).arg("scan").args(arguments).output().unwrap()
+}
+
+fn scanned(arguments: &[&str]) -> Value {
+    let output = command(&[arguments, &["--json"]].concat());
+    assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
+    serde_json::from_slice(&output.stdout).unwrap()
+}
+
+/// Each series' name, its rows, and the indices of its changes or the reason of its error.
+fn outline(result: &Value) -> Value {
+    let line = |series: &Value| {
+        let indices: Value = series["change_points"].as_array().unwrap().iter().map(|it| it["index"].clone()).collect();
+        json!([series["name"], series["rows"], series["error"].get("reason").unwrap_or(&indices)])
+    };
+    result["series"].as_array().unwrap().iter().map(line).collect()
+}
+
+fn write(folder: &TempDir, name: &str, text: String) -> String {
+    fs::write(folder.path().join(name), text).unwrap();
+    folder.path().join(name).display().to_string()
+}
+
+#[test]
+fn a_history_is_ranked_and_grouped_by_commit() {
+    let result = scanned(&["--by", "benchmark", BENCHMARKS]);
+    let ranked = outline(&result);
+    assert_eq!(
+        ranked.as_array().unwrap()[..4],
+        [
+            json!(["encode", 60, [22]]),
+            json!(["parse_small", 60, [57]]),
+            json!(["parse_large", 60, [57]]),
+            json!(["decode", 60, []])
+        ]
+    );
+    let [group] = &result["groups"].as_array().unwrap()[..] else { panic!("{result}") };
+    assert_eq!((&group["time"], &group["series"]), (&json!("2024-04-27"), &json!(["parse_small", "parse_large"])));
+    assert_eq!(group["attributes"]["commit"], result["series"][1]["change_points"][0]["attributes"]["commit"]);
+    assert_eq!(result["series"][0]["labels"], json!({"benchmark": "encode"}));
+    assert_eq!(outline(&scanned(&[BENCHMARKS])), ranked);
+}
+
+#[test]
+fn since_is_rows_a_date_or_a_length_of_time() {
+    for (since, changed) in [("2", 0), ("3", 2), ("2024-04-28", 0), ("2024-04-27", 2), ("1d", 0), ("6w", 3)] {
+        let series = scanned(&["--since", since, BENCHMARKS])["series"].take();
+        assert_eq!(
+            series.as_array().unwrap().iter().filter(|it| it["change_points"] != json!([])).count(),
+            changed,
+            "{since}"
+        );
+    }
+    for (flag, value) in [("--since", "lately"), ("--by", "benchmrk")] {
+        let output = command(&[flag, value, BENCHMARKS]);
+        assert!(output.status.code() == Some(2) && String::from_utf8_lossy(&output.stderr).contains(&flag[2..]));
+    }
+}
+
+#[test]
+fn each_series_keeps_its_own_rows_and_its_own_error() {
+    let folder = TempDir::new().unwrap();
+    // Scraped at different seconds, newest first, and of different lengths.
+    let lines = |host: u32, second: u32, minutes: u32| {
+        let line = move |at: u32| {
+            format!("2024-01-01T00:{at:02}:{second}Z,{host},{}\n", at % 3 + if at < 20 { 50 } else { 90 })
+        };
+        String::from_iter((0..minutes).rev().map(line))
+    };
+    let long = write(
+        &folder,
+        "long.csv",
+        format!("time,host,load\n{}{}{}", lines(7, 10, 50), lines(8, 40, 35), lines(9, 20, 3)),
+    );
+    let result = scanned(&["--by", "host", &long]);
+    let mut found = outline(&result).as_array().unwrap().clone();
+    found.sort_by_key(ToString::to_string);
+    assert_eq!(found, [json!(["7", 50, [20]]), json!(["8", 35, [20]]), json!(["9", 3, "TOO_SHORT"])]);
+    assert_eq!(result["groups"][0]["indices"], json!([20, 20]));
+
+    let rows = (0..40).map(|row| format!("{},{},\n", row % 3 + row / 25 * 30, if row < 30 { "5" } else { "" }));
+    let wide = write(&folder, "wide.csv", format!("a,b,c\n{}", String::from_iter(rows)));
+    assert_eq!(outline(&scanned(&[&wide])), json!([["a", 40, [25]], ["b", 30, []]]));
+    let short = write(&folder, "short.csv", "a\n5\n9\n".into());
+    let both = json!([
+        [format!("{wide}: a"), 40, [25]],
+        [format!("{short}: a"), 2, "TOO_SHORT"],
+        [format!("{wide}: b"), 30, []]
+    ]);
+    assert_eq!(outline(&scanned(&[&wide, &short])), both);
+    assert_eq!(command(&["--fail-on-change", &short]).status.code(), Some(1));
+}
+
+#[test]
+fn a_monitoring_reply_is_scanned_by_its_labels() {
+    let series = |host: &str, rows: usize, rise: usize| {
+        let pair = |row: usize| json!([1_700_000_000 + 60 * row, (row % 3 + row / 30 * rise).to_string()]);
+        json!({"metric": {"__name__": "load", "host": host}, "values": Value::from_iter((0..rows).map(pair))})
+    };
+    let reply = json!({"status": "success", "data": {"result": [series("calm", 40, 0), series("busy", 50, 40)]}});
+    let folder = TempDir::new().unwrap();
+    let result = scanned(&[&write(&folder, "reply.json", reply.to_string())]);
+    assert_eq!(outline(&result), json!([["busy", 50, [30]], ["calm", 40, []]]));
+}
+
+#[test]
+fn a_change_needs_more_evidence_among_many_and_less_in_company() {
+    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(0);
+    let faint = Vec::from_iter((0..60).map(|row| random.sample::<f64, _>(StandardNormal) + f64::from(row / 30) * 3.0));
+    let confidence = |changed: usize, all: usize| {
+        let values =
+            ndarray::Array2::from_shape_fn((60, all), |(row, column)| if column < changed { faint[row] } else { 1.0 });
+        let mut spec = Spec::default();
+        spec.min_confidence = Some(0.0);
+        let found = scan::run(&Series::unnamed(values).unwrap(), &spec, &ScanSettings::default(), &Control::default());
+        found.unwrap().series[0].change_points[0].confidence
+    };
+    let [alone, among_many, in_company] = [(1, 1), (1, 400), (20, 400)].map(|(changed, all)| confidence(changed, all));
+    let odds = |confidence: f64| confidence / (1.0 - confidence);
+    assert!(
+        (odds(alone) / odds(among_many) - 20.0).abs() < 1e-3 && alone == in_company,
+        "{alone} {among_many} {in_company}"
+    );
+}
+
+#[test]
+fn the_manuals_recipe_fails_a_build_on_a_regression_alone() {
+    let manual = include_str!("../../docs/scan.md").split_once("## Failing a build").unwrap().1;
+    let recipe = manual.split_once("```sh\n").unwrap().1.split_once("```").unwrap().0;
+    let history = fs::read_to_string(BENCHMARKS).unwrap();
+    // Up to an improvement, and then up to a regression.
+    for (commits, code, words) in [(25, 0, "No change in 6 series"), (60, 3, "| `parse_small` | up 2")] {
+        let folder = TempDir::new().unwrap();
+        write(&folder, "benchmarks.csv", history.split_inclusive('\n').take(1 + 6 * commits).collect());
+        let path = Path::new(BINARY).parent().unwrap();
+        let output =
+            Command::new("/bin/sh").args(["-c", recipe]).env("PATH", path).current_dir(&folder).output().unwrap();
+        let comment = fs::read_to_string(folder.path().join("comment.md")).unwrap();
+        assert!(output.status.code() == Some(code) && comment.contains(words), "{output:?} {comment}");
+    }
+}
+
+#[test]
+fn a_real_history_has_its_group_and_no_change_of_unit() {
+    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
+    let result = scanned(&[
+        "--by",
+        "benchmark",
+        Path::new(&data).join("samples/monitoring/game_benchmarks.csv").to_str().unwrap(),
+    ]);
+    let mut leading = result["groups"].as_array().unwrap().iter().take(3);
+    assert!(
+        leading.any(|it| it["attributes"]["commit"] == "cc056cd293" && it["series"].as_array().unwrap().len() > 10)
+    );
+    let changes = result["series"].as_array().unwrap().iter().flat_map(|it| it["change_points"].as_array().unwrap());
+    // Many series change their unit here, which would be a thousandfold change.
+    let mut there = changes.filter(|it| it["attributes"]["commit"] == "6fdd091c96");
+    assert!(there.all(|it| it["percent"].as_f64().unwrap().abs() < 50.0));
+}
