@@ -33,6 +33,8 @@ const ANY: Form = Form::Harmonics(usize::MAX);
 const EXACT: f64 = 0.001;
 /// What a season leaves is noise if its steps correlate less than this with those a cycle later.
 const ECHO: f64 = 0.15;
+/// The edges of one outage, which even a single cycle may hold.
+const OUTAGE_STEPS: f64 = 2.0;
 
 impl<'a> Fit<'a> {
     /// The main season, if there is one. A `period` that is given is taken on trust.
@@ -169,7 +171,10 @@ impl<'a> Fit<'a> {
         let roughness = |fit: &Self| {
             fit.rest.array_windows().map(|[a, b]| (b - a).abs()).filter(|step| !step.is_nan()).sum::<f64>()
         };
+        // Where the level steps more often than a pattern comes round, some such pattern always fits.
+        let cycles = self.clock.length() / self.added().period;
         self.cost() < other.cost()
+            && self.level.steps() as f64 <= cycles + OUTAGE_STEPS
             && self.added().evidence > default_threshold(self.values.len())
             && roughness(self) < 1.002 * roughness(other)
     }
