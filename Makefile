@@ -12,7 +12,7 @@ run:
 	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
 
 test:
-	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus
+	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus curl jq
 	cargo test --locked --workspace $(ARGS)
 
 lint:

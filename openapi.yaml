@@ -194,7 +194,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -1671,9 +1671,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: notify
+        in: query
+        description: The endpoint that gets a webhook when the job succeeds or fails.
+        required: false
+        schema:
+          type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -2100,9 +2106,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: notify
+        in: query
+        description: The endpoint that gets a webhook when the job succeeds or fails.
+        required: false
+        schema:
+          type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3051,9 +3063,15 @@ paths:
         required: false
         schema:
           type: string
+      - name: notify
+        in: query
+        description: The endpoint that gets a webhook when the job succeeds or fails.
+        required: false
+        schema:
+          type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3201,6 +3219,453 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches:
+    get:
+      tags:
+      - watches
+      summary: List watches
+      operationId: list_watches
+      parameters:
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of watches, newest first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Watch'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    post:
+      tags:
+      - watches
+      summary: Create a watch
+      operationId: create_watch
+      parameters:
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WatchSettings'
+        required: true
+      responses:
+        '201':
+          description: The watch, which is also at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Watch'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}:
+    get:
+      tags:
+      - watches
+      summary: Get a watch
+      operationId: get_watch
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: Its settings and its last run.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Watch'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    delete:
+      tags:
+      - watches
+      summary: Delete a watch
+      operationId: delete_watch
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      responses:
+        '204':
+          description: Deleted.
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+    patch:
+      tags:
+      - watches
+      summary: Change a watch
+      description: Each field that is given replaces the watch's own, and null clears it. Another `prometheus` drops the stored rows.
+      operationId: update_watch
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/WatchSettings'
+        required: true
+      responses:
+        '200':
+          description: The watch. A run has been queued.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Watch'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/changes:
+    get:
+      tags:
+      - watches
+      summary: List a watch's changes
+      operationId: list_watch_changes
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: state
+        in: query
+        description: Only the changes in this state.
+        required: false
+        schema:
+          type: string
+          enum:
+          - open
+          - accepted
+          - dismissed
+          - withdrawn
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of changes, the last found first.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_WatchChange'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/changes/{change}:
+    patch:
+      tags:
+      - watches
+      summary: Accept, dismiss or annotate a change
+      operationId: decide_change
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: change
+        in: path
+        description: The change's id.
+        required: true
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/Decision'
+        required: true
+      responses:
+        '200':
+          description: The change.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WatchChange'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/points:
+    post:
+      tags:
+      - watches
+      summary: Add rows to a watch
+      description: The body is anything that a scan takes. A row that the watch already has is replaced, so a resend is harmless.
+      operationId: push_rows
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        required: false
+        schema:
+          type: number
+      - name: columns
+        in: query
+        description: 'The columns to keep, by name. Default: every numeric one.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: The rows are committed. The watch is `pending` until a run has seen them.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Watch'
         4XX:
           description: The request is at fault.
           content:
@@ -3436,6 +3901,14 @@ components:
             type: string
           propertyNames:
             type: string
+    ChangeState:
+      type: string
+      description: What has become of a watch's change.
+      enum:
+      - open
+      - accepted
+      - dismissed
+      - withdrawn
     ClassErrors:
       type: object
       description: The classes that were given to windows, against their labels.
@@ -3473,6 +3946,21 @@ components:
       enum:
       - point
       - comma
+    Decision:
+      type: object
+      description: What a person says of a change.
+      properties:
+        state:
+          oneOf:
+          - $ref: '#/components/schemas/ChangeState'
+            description: accepted, dismissed, or open again.
+          - type: 'null'
+        note:
+          type:
+          - string
+          - 'null'
+          description: Up to 2,000 characters. Empty text clears it.
+      additionalProperties: false
     Direction:
       type: string
       description: Which way something went.
@@ -3993,6 +4481,11 @@ components:
           - string
           - 'null'
           description: What to call the job.
+        notify:
+          type:
+          - string
+          - 'null'
+          description: The endpoint that gets a webhook when the job succeeds or fails.
       additionalProperties: false
     JobResult:
       oneOf:
@@ -4831,6 +5324,98 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Page_Watch:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - $ref: '#/components/schemas/WatchSettings'
+            - type: object
+              required:
+              - id
+              - pending
+              - open_changes
+              - created_at
+              properties:
+                id:
+                  type: string
+                  format: uuid
+                pending:
+                  type: boolean
+                  description: Whether it has rows or settings that no run has seen yet.
+                open_changes:
+                  type: integer
+                  format: int64
+                  description: How many of its changes are open.
+                  minimum: 0
+                created_at:
+                  type: string
+                  format: date-time
+                  description: When it was made.
+                last_run_at:
+                  type:
+                  - string
+                  - 'null'
+                  format: date-time
+                  description: When its last run ended.
+                last_error:
+                  type:
+                  - string
+                  - 'null'
+                  description: What went wrong in that run, if anything.
+            description: A scan that is kept up to date.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_WatchChange:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            allOf:
+            - $ref: '#/components/schemas/Sighting'
+            - type: object
+              required:
+              - id
+              - state
+              - announced
+              - created_at
+              properties:
+                id:
+                  type: string
+                  format: uuid
+                  description: It stays the same from run to run.
+                state:
+                  $ref: '#/components/schemas/ChangeState'
+                note:
+                  type:
+                  - string
+                  - 'null'
+                  description: What a person has written of it.
+                announced:
+                  type: boolean
+                  description: False for one that lay well back in the history that the watch began with.
+                created_at:
+                  type: string
+                  format: date-time
+                  description: When it was first found.
+            description: A change that a watch has found.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     PointsRequest:
       type: object
       description: Rows to append.
@@ -4947,6 +5532,24 @@ components:
           description: What to tell a person. It names the row, column or setting at fault.
         reason:
           $ref: '#/components/schemas/Reason'
+    Prometheus:
+      type: object
+      description: Where a watch pulls its rows from.
+      required:
+      - endpoint
+      - query
+      properties:
+        endpoint:
+          type: string
+          description: The endpoint whose URL is that of a Prometheus server.
+        query:
+          type: string
+          description: An expression in PromQL.
+        step:
+          type:
+          - string
+          - 'null'
+          description: 'The time between rows. Default: 5m.'
     ReadOptions:
       type: object
       description: 'How to read a file. Every setting is optional: what is not given is worked out from the content.'
@@ -5497,6 +6100,30 @@ components:
         after:
           $ref: '#/components/schemas/Summary'
           description: The segment that starts at it.
+    Sighting:
+      allOf:
+      - $ref: '#/components/schemas/ChangePoint'
+      - type: object
+        required:
+        - series
+        - rows
+        properties:
+          series:
+            type: string
+            description: The name of its series.
+          rows:
+            type: integer
+            description: The rows that the series then had, which `index` counts.
+            minimum: 0
+          preview:
+            type: array
+            items:
+              type:
+              - number
+              - 'null'
+              format: double
+            description: The series' values for a small chart, as in a scan. Webhooks leave them out.
+      description: A change, as the last run that found it saw it.
     Spec:
       type: object
       description: A method and its settings. Every one is optional, and an empty spec is valid.
@@ -5955,6 +6582,11 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Spec'
           - type: 'null'
+        notify:
+          type:
+          - string
+          - 'null'
+          description: The endpoint that gets a webhook for each change.
       additionalProperties: false
     Summary:
       type: object
@@ -6084,6 +6716,115 @@ components:
       - none
       - difference
       - log_diff
+    Watch:
+      allOf:
+      - $ref: '#/components/schemas/WatchSettings'
+      - type: object
+        required:
+        - id
+        - pending
+        - open_changes
+        - created_at
+        properties:
+          id:
+            type: string
+            format: uuid
+          pending:
+            type: boolean
+            description: Whether it has rows or settings that no run has seen yet.
+          open_changes:
+            type: integer
+            format: int64
+            description: How many of its changes are open.
+            minimum: 0
+          created_at:
+            type: string
+            format: date-time
+            description: When it was made.
+          last_run_at:
+            type:
+            - string
+            - 'null'
+            format: date-time
+            description: When its last run ended.
+          last_error:
+            type:
+            - string
+            - 'null'
+            description: What went wrong in that run, if anything.
+      description: A scan that is kept up to date.
+    WatchChange:
+      allOf:
+      - $ref: '#/components/schemas/Sighting'
+      - type: object
+        required:
+        - id
+        - state
+        - announced
+        - created_at
+        properties:
+          id:
+            type: string
+            format: uuid
+            description: It stays the same from run to run.
+          state:
+            $ref: '#/components/schemas/ChangeState'
+          note:
+            type:
+            - string
+            - 'null'
+            description: What a person has written of it.
+          announced:
+            type: boolean
+            description: False for one that lay well back in the history that the watch began with.
+          created_at:
+            type: string
+            format: date-time
+            description: When it was first found.
+      description: A change that a watch has found.
+    WatchSettings:
+      type: object
+      description: What a watch looks at, and whom it tells.
+      properties:
+        name:
+          type:
+          - string
+          - 'null'
+          description: What to call it.
+          default: null
+        spec:
+          $ref: '#/components/schemas/Spec'
+          description: How to scan, and which changes to announce. `min_confidence` is 0.9 by default.
+          default: {}
+        by:
+          type: array
+          items:
+            type: string
+          description: The columns that tell series apart in pushed rows.
+          default: []
+        history:
+          type:
+          - string
+          - 'null'
+          description: 'How long before the latest row the others are kept, such as 28d. Default: 28d if it pulls, and else for ever.'
+          default: null
+        notify:
+          type:
+          - string
+          - 'null'
+          description: The endpoint that is told of its changes.
+          default: null
+        prometheus:
+          oneOf:
+          - $ref: '#/components/schemas/Prometheus'
+          - type: 'null'
+          default: null
+        every:
+          type:
+          - string
+          - 'null'
+          description: 'How often it pulls, such as 5m. Default: its `step`.'
+          default: null
     WindowMode:
       type: string
       description: Where the training window goes after a change.
@@ -6109,5 +6850,7 @@ tags:
   description: Trained predictors, which stay until they are deleted.
 - name: streams
   description: Live series, whose changes are reported as the rows arrive.
+- name: watches
+  description: Scans that are kept up to date, and tell an endpoint of each change once.
 - name: operations
   description: Probes and metrics.

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
-# openblas, browser, prometheus, linters, eslint, peers.
+# openblas, browser, prometheus, curl, jq, linters, eslint, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -92,6 +92,15 @@ require_browser() {
 # The server and promtool, for the test that reads a real reply.
 require_prometheus() {
     have promtool || install_package Prometheus prometheus golang-github-prometheus prometheus prometheus
+}
+
+# What the manual's commands use, which the tests run.
+require_curl() {
+    have curl || install_package curl curl curl curl curl
+}
+
+require_jq() {
+    have jq || install_package jq jq jq jq jq
 }
 
 require_eslint() {

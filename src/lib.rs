@@ -23,6 +23,8 @@ mod duration;
 #[cfg(feature = "server")]
 mod metrics;
 #[cfg(feature = "server")]
+mod notice;
+#[cfg(feature = "server")]
 mod service;
 #[cfg(feature = "server")]
 mod store;

@@ -16,8 +16,6 @@ pub(crate) const MEDIA_TYPE: &str = "text/plain; version=0.0.4; charset=utf-8";
 const SECONDS: [f64; 16] =
     [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1.0, 2.5, 10.0, 30.0, 120.0, 600.0, 3600.0];
 
-const OUTCOMES: [&str; 4] = ["succeeded", "failed", "handed_back", "abandoned"];
-
 pub(crate) static METRICS: LazyLock<Metrics> =
     LazyLock::new(|| Metrics::new().expect("the metrics have valid names that differ"));
 
@@ -32,6 +30,9 @@ pub(crate) struct Metrics {
     /// By reason.
     pub failures: IntCounterVec,
     pub rescues: IntCounter,
+    /// These two by outcome.
+    pub watch_runs: IntCounterVec,
+    pub webhooks: IntCounterVec,
     database_up: IntGauge,
     queued: IntGauge,
     running: IntGauge,
@@ -55,6 +56,8 @@ impl Metrics {
             attempts: counts("attempts_total", "Attempts at jobs that ended in this process.", "outcome")?,
             failures: counts("job_failures_total", "Jobs that this process failed.", "reason")?,
             rescues: kept(&registry, IntCounter::new("rescues_total", "Jobs taken after their worker was lost.")?)?,
+            watch_runs: counts("watch_runs_total", "Runs of watches that ended in this process.", "outcome")?,
+            webhooks: counts("webhooks_total", "Attempts to deliver a webhook.", "outcome")?,
             database_up: gauge("database_up", "Whether the database answered this scrape.")?,
             queued: gauge("jobs_queued", "Jobs that wait for a worker, in the whole database.")?,
             running: gauge("jobs_running", "Jobs that a worker has, in the whole database.")?,
@@ -62,8 +65,13 @@ impl Metrics {
             registry,
         };
         // A counter that first appears at 1 shows no increase, so an alert would miss the first failure.
-        Reason::ALL.iter().for_each(|reason| drop(metrics.failures.with_label_values(&[reason.as_str()])));
-        OUTCOMES.iter().for_each(|outcome| drop(metrics.attempts.with_label_values(&[outcome])));
+        let start = |counter: &IntCounterVec, labels: &[&str]| {
+            labels.iter().for_each(|label| drop(counter.with_label_values(&[label])));
+        };
+        start(&metrics.failures, &Vec::from_iter(Reason::ALL.iter().map(|reason| reason.as_str())));
+        start(&metrics.attempts, &["succeeded", "failed", "handed_back", "abandoned"]);
+        start(&metrics.watch_runs, &["succeeded", "failed"]);
+        start(&metrics.webhooks, &["delivered", "retried", "abandoned"]);
         Ok(metrics)
     }
 

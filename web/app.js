@@ -7,6 +7,7 @@ import { showJob } from "./job.js";
 import { showModel } from "./model.js";
 import { subject, summary } from "./report.js";
 import { showStream, startReplay } from "./stream.js";
+import { showWatch, titleOf } from "./watch.js";
 
 const LISTED = 8;
 const LONGEST_NAME = 200;
@@ -97,14 +98,17 @@ async function route() {
   viewing = new AbortController();
   const { signal } = viewing;
   const [job, against, stream, model, series] = ["job", "against", "stream", "model", "series"].map(addressed);
+  const watch = addressed("watch");
   const [view, error] = [element("div", { className: "stack" }), errorLine()];
-  fill(byId("view"), (job || stream || model) && [error, view]);
+  fill(byId("view"), (job || stream || model || watch) && [error, view]);
   fill(byId("prompt"), model ? "Drop a file here to apply the model to it" : "Drop a file here, or choose one");
   listEarlier();
   listModels();
+  listWatches();
   await attempt(error, async () => {
     if (job) await showJob(view, { id: job, against, parameters: await described, signal });
     else if (stream) await showStream(view, { id: stream, signal });
+    else if (watch) await showWatch(view, { id: watch, signal });
     else if (model) await showModel(view, { id: model, series, signal });
   });
 }
@@ -136,6 +140,12 @@ async function listEarlier() {
   await list("jobs", jobLink);
   if (!byId("jobs-error").textContent) await attempt(byId("jobs-error"), streams);
 }
+
+const listWatches = () =>
+  list("watches", (watch) => {
+    const notes = [count(watch.open_changes, "open change"), watch.last_error && "its last run failed"];
+    return link(`#watch=${watch.id}`, titleOf(watch), notes.filter(Boolean), watch.last_run_at ?? watch.created_at);
+  });
 
 const listModels = () =>
   list("models", ({ id, report, created_at }) => {
@@ -182,7 +192,7 @@ addEventListener("unauthenticated", ({ detail }) => {
   byId("key-panel").open = true;
   fill(byId("key-error"), detail);
 });
-addEventListener("ended", () => Promise.all([listEarlier(), listModels()]));
+addEventListener("ended", () => Promise.all([listEarlier(), listModels(), listWatches()]));
 addEventListener("apply", ({ detail }) => take(detail.files, detail.model));
 addEventListener("hashchange", route);
 

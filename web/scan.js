@@ -89,9 +89,12 @@ function line(series, open) {
   return tableRow([button(name, null, { title: name }), ...figures, changes.length], { onclick: () => open(series) });
 }
 
-/** @type {(series: any) => HTMLElement} */
-function chart({ name, preview, rows, change, change_points: changes }) {
-  const canvas = element("canvas", { width: 2 * CHART.width, height: 2 * CHART.height, role: "img", ariaLabel: `Chart of ${name}` });
+/**
+ * A series in small, with a line at each of its changes.
+ * @type {(series: any) => HTMLElement}
+ */
+export function chart({ name, preview, rows, change, change_points: changes }) {
+  const canvas = element("canvas", { className: "preview", width: 2 * CHART.width, height: 2 * CHART.height, role: "img", ariaLabel: `Chart of ${name}` });
   const pen = canvas.getContext("2d");
   const values = preview.filter((value) => value !== null);
   const [low, high] = [Math.min(...values), Math.max(...values)];

@@ -117,7 +117,7 @@ impl Access {
     pub(super) fn cors(&self) -> CorsLayer {
         CorsLayer::new()
             .allow_origin(self.origins.clone())
-            .allow_methods([Method::GET, Method::POST, Method::DELETE])
+            .allow_methods([Method::GET, Method::POST, Method::PATCH, Method::DELETE])
             .allow_headers(AllowHeaders::mirror_request())
             .expose_headers(EXPOSED.map(HeaderName::from_static))
             .max_age(PREFLIGHT_LIFE)

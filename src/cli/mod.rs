@@ -3,6 +3,8 @@
 #[cfg(feature = "server")]
 mod database;
 mod embed;
+#[cfg(feature = "server")]
+mod endpoints;
 mod events;
 mod flags;
 mod follow;
@@ -65,6 +67,9 @@ enum Command {
     /// Creates, lists and revokes API keys.
     #[cfg(feature = "server")]
     Keys(keys::Keys),
+    /// Names the URLs that watches pull from and webhooks go to.
+    #[cfg(feature = "server")]
+    Endpoints(endpoints::Endpoints),
     /// Lists, exports, imports and deletes the models that a server keeps.
     #[cfg(feature = "server")]
     Models(models::Models),
@@ -92,6 +97,8 @@ pub fn main() -> ExitCode {
         Command::Worker(command) => command.run(),
         #[cfg(feature = "server")]
         Command::Keys(command) => command.run(),
+        #[cfg(feature = "server")]
+        Command::Endpoints(command) => command.run(),
         #[cfg(feature = "server")]
         Command::Models(command) => command.run(),
         #[cfg(feature = "server")]

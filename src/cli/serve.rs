@@ -142,7 +142,7 @@ fn run(
         let resources = process.terms.resources();
         let work = async {
             if workers > 0 {
-                worker::run(store.clone(), workers, process.terms, resources.clone(), stopping.clone()).await;
+                worker::run(store.clone(), workers, process.terms, resources.clone(), stopping.clone()).await?;
             }
             Ok(())
         };

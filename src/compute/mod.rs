@@ -1,10 +1,12 @@
 //! Running the library on the service's behalf: what a job does, and the threads and memory that it does it with.
 
 mod memory;
+mod review;
 mod task;
 mod threads;
 
 pub(crate) use self::memory::Budget;
+pub(crate) use self::review::review;
 pub(crate) use self::task::Task;
 pub(crate) use self::threads::Threads;
 

@@ -24,7 +24,7 @@ const LONGEST_WAIT: Duration = Duration::from_secs(600);
 
 /// How long to wait for a job to end.
 #[derive(Debug, Clone, Copy, Default)]
-pub(crate) struct Wait(Duration);
+pub(crate) struct Wait(pub(super) Duration);
 
 impl Wait {
     /// `seconds`, or this wait if none are given.
@@ -43,6 +43,8 @@ pub(crate) struct NewJob {
     pub source: Source,
     pub spec: Spec,
     pub name: Option<String>,
+    /// The endpoint that is told when it ends.
+    pub notify: Option<String>,
     /// The idempotency key.
     pub key: Option<String>,
 }
@@ -84,7 +86,7 @@ impl Service {
     }
 
     /// The job keeps `event_rows` in place of `event_job`, so that it does not depend on the other job's life.
-    async fn accept(&self, NewJob { source, spec: asked, name, key }: NewJob) -> Result<Uuid> {
+    async fn accept(&self, NewJob { source, spec: asked, name, notify, key }: NewJob) -> Result<Uuid> {
         check_name(name.as_deref())?;
         asked.check_placement()?;
         let truth = Truth { event_rows: asked.event_rows.clone(), event_job: asked.event_job.clone() };
@@ -111,7 +113,13 @@ impl Service {
                 Ok((ingested, spec))
             })
             .await?;
-        self.store_job(&ingested, stored, Submission { spec: &spec, name: name.as_deref(), scan: None }, key).await
+        self.store_job(
+            &ingested,
+            stored,
+            Submission { spec: &spec, name: name.as_deref(), notify: notify.as_deref(), scan: None },
+            key,
+        )
+        .await
     }
 
     /// With its series, unless that is `stored` already.
@@ -122,6 +130,7 @@ impl Service {
         job: Submission<'_>,
         key: Option<RequestKey>,
     ) -> Result<Uuid> {
+        self.check_notify(job.notify).await?;
         let (series, room) = (stored.map_or(JobSeries::New(ingested), JobSeries::Stored), self.backend.load.max_queued);
         Ok(self.store().create_job(&self.owner, series, job, key.as_ref(), room.get()).await?)
     }

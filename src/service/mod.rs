@@ -13,6 +13,7 @@ mod results;
 mod scans;
 mod series;
 mod streams;
+mod watches;
 
 use std::sync::Arc;
 use std::time::Instant;
@@ -30,6 +31,7 @@ pub(crate) use self::permits::{Permit, Purpose};
 pub(crate) use self::points::{APPEND_BYTES, Points};
 pub(crate) use self::series::{Source, Upload};
 pub(crate) use self::streams::Acknowledgement;
+pub(crate) use self::watches::{ChangeFilter, Decision};
 use crate::compute::Resources;
 pub(crate) use crate::compute::Task;
 use crate::ingest::Limits;
@@ -129,6 +131,13 @@ impl Service {
         match self.key_id {
             Some(id) if self.store().is_revoked(id).await? => Err(unknown_key()),
             _ => Ok(()),
+        }
+    }
+
+    async fn check_notify(&self, endpoint: Option<&str>) -> Result<()> {
+        match endpoint {
+            Some(name) => Ok(self.store().endpoint(&self.owner, "notify", name).await.map(drop)?),
+            None => Ok(()),
         }
     }
 

@@ -13,7 +13,7 @@ impl Service {
     /// Queues a scan and waits for it. Nothing is stored if it would fail for every series.
     pub async fn scan(
         &self,
-        NewJob { source, spec, name, key }: NewJob,
+        NewJob { source, spec, name, notify, key }: NewJob,
         asked: ScanSettings,
         wait: Wait,
     ) -> Result<Job> {
@@ -31,7 +31,12 @@ impl Service {
         let settings = updated!(ScanSettings { by: Some(by), ..asked });
         let plan = move || Ok((scan::plan(&table.series, &spec, &settings)?, table, spec, settings));
         let (parts, table, spec, settings) = self.with_permit(plan).await?;
-        let job = Submission { spec: &spec, name: name.as_deref(), scan: Some((&settings, &parts)) };
+        let job = Submission {
+            spec: &spec,
+            name: name.as_deref(),
+            notify: notify.as_deref(),
+            scan: Some((&settings, &parts)),
+        };
         let id = self.store_job(&table, stored, job, key).await?;
         drop(table);
         self.accepted(id, wait).await
@@ -62,7 +67,9 @@ impl Service {
         };
         let ((member, spec), name) =
             (self.with_permit(extract).await?, String::from_iter(name.chars().take(NAME_CHARS)));
-        let id = self.store_job(&member, None, Submission { spec: &spec, name: Some(&name), scan: None }, None).await?;
+        let id = self
+            .store_job(&member, None, Submission { spec: &spec, name: Some(&name), notify: None, scan: None }, None)
+            .await?;
         self.accepted(id, Wait::default()).await
     }
 }

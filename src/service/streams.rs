@@ -33,9 +33,10 @@ pub(crate) struct Acknowledgement {
 }
 
 impl Service {
-    pub async fn create_stream(&self, spec: Spec, key: Option<String>) -> Result<Stream> {
+    pub async fn create_stream(&self, spec: Spec, notify: Option<String>, key: Option<String>) -> Result<Stream> {
+        self.check_notify(notify.as_deref()).await?;
         let (start, key) = (Step::to(&Monitor::new(&spec)?, Vec::new())?, request_key(key, &spec, &[])?);
-        let id = self.store().create_stream(&self.owner, &spec, start, key.as_ref()).await?;
+        let id = self.store().create_stream(&self.owner, &spec, start, notify.as_deref(), key.as_ref()).await?;
         self.stream(&id.to_string()).await
     }
 

@@ -10,11 +10,12 @@ use sqlx::query::Query;
 use uuid::Uuid;
 
 use super::error::Result;
+use super::pool::Connection;
 use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue, scans};
 use crate::ingest::Ingested;
 use crate::scan::{Findings, Part, Scan};
 use crate::spec::Settings;
-use crate::{Analysis, Error, Reason, Spec};
+use crate::{Analysis, Error, Reason, Spec, notice};
 
 /// One worker's hold on one job.
 #[derive(Debug)]
@@ -122,6 +123,19 @@ impl Attempt {
         Ok(self.query(statement).bind(progress).fetch_optional(&self.store.pool).await?.is_some())
     }
 
+    /// Queues the webhook of the job, or of its scan, if that names an endpoint.
+    async fn notify(&self, transaction: &mut Connection, outcome: Result<&Product, &Error>) -> Result<()> {
+        let id = self.scan.unwrap_or(self.job_id);
+        let query = sqlx::query_as("SELECT notify, name FROM regimen.jobs WHERE id = $1 AND notify IS NOT NULL");
+        if let Some::<(String, Option<String>)>((endpoint, name)) =
+            query.bind(id).fetch_optional(&mut *transaction).await?
+        {
+            let query = sqlx::query("SELECT regimen.notify($1, $2, $3)").bind(self.owner.as_str()).bind(endpoint);
+            query.bind(notice::job(id, name.as_deref(), outcome)).execute(transaction).await?;
+        }
+        Ok(())
+    }
+
     /// Stores the whole product and ends the job, or does neither.
     pub async fn succeed(&self, product: &Product) -> Result<bool> {
         let mut transaction = self.store.pool.begin().await?;
@@ -140,6 +154,9 @@ impl Attempt {
                 models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), file, None).await?;
             }
         }
+        if current {
+            self.notify(&mut transaction, Ok(product)).await?;
+        }
         transaction.commit().await?;
         Ok(current)
     }
@@ -151,6 +168,9 @@ impl Attempt {
         let mut transaction = self.store.pool.begin().await?;
         scans::lock(&mut transaction, self.scan).await?;
         let current = end.bind(&failure).execute(&mut *transaction).await?.rows_affected() == 1;
+        if current {
+            self.notify(&mut transaction, Err(error)).await?;
+        }
         if let Some(scan) = self.scan.filter(|_| current) {
             let end = "UPDATE regimen.jobs SET state = 'failed', error = $2::json, ended_at = now() WHERE id = $1";
             sqlx::query(end).bind(scan).bind(&failure).execute(&mut *transaction).await?;

@@ -8,7 +8,7 @@ use std::any::Any;
 use futures::stream;
 use graphile_worker::{
     BoxFuture, Database, DatabaseDriver, DbError, DbExecutor, DbExecutorArg, DbParams, DbRow, DbTransaction,
-    Notification, NotificationStream, TransactionDriver, WorkerOptions,
+    JobComplete, JobFail, Notification, NotificationStream, TransactionDriver, WorkerOptions,
 };
 use tokio::sync::Mutex;
 
@@ -33,14 +33,15 @@ impl Delivery {
         Self { pool: store.pool.clone(), arrivals: Changes::on(store, CHANNEL) }
     }
 
-    /// Options for a worker that takes from the queue.
+    /// Options for a worker that takes from the queue. Each slot looks again when a ticket is let go.
     pub fn options(&self) -> WorkerOptions {
-        WorkerOptions::default().database(Database::new(self.clone())).schema(SCHEMA)
-    }
-
-    /// Has each slot look for a job as soon as it is free.
-    pub fn look_again(&self) {
-        self.arrivals.wake(UNNAMED);
+        let [completed, failed] = [(); 2].map(|()| self.arrivals.clone());
+        let wake = |arrivals: &Changes| {
+            arrivals.wake(UNNAMED);
+            std::future::ready(())
+        };
+        let options = WorkerOptions::default().database(Database::new(self.clone())).schema(SCHEMA);
+        options.on(JobComplete, move |_| wake(&completed)).on(JobFail, move |_| wake(&failed))
     }
 }
 

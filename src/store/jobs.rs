@@ -24,6 +24,7 @@ pub(crate) enum JobSeries<'a> {
 pub(crate) struct Submission<'a> {
     pub spec: &'a Spec,
     pub name: Option<&'a str>,
+    pub notify: Option<&'a str>,
     pub scan: Option<(&'a ScanSettings, &'a [Part])>,
 }
 
@@ -73,7 +74,7 @@ impl Store {
         &self,
         owner: &Owner,
         source: JobSeries<'_>,
-        Submission { spec, name, scan }: Submission<'_>,
+        Submission { spec, name, notify, scan }: Submission<'_>,
         key: Option<&RequestKey>,
         max_queued: u32,
     ) -> Result<Uuid> {
@@ -83,8 +84,8 @@ impl Store {
             JobSeries::New(_) => Uuid::now_v7(),
         };
         let inserted = sqlx::query(
-            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint, name, scan)
-             VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, $9::json) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint, name, scan, notify)
+             VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, $9::json, $10) ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
@@ -95,6 +96,7 @@ impl Store {
         .bind(key.map(|key| &key.fingerprint))
         .bind(name)
         .bind(scan.map(|(settings, _)| document::encode(settings)).transpose()?)
+        .bind(notify)
         .execute(&mut *transaction)
         .await?;
         if let (0, Some(key)) = (inserted.rows_affected(), key) {

@@ -10,6 +10,7 @@ mod chunks;
 mod cluster;
 mod delivery;
 mod document;
+mod endpoints;
 mod error;
 mod fairness;
 mod jobs;
@@ -24,7 +25,10 @@ mod retention;
 mod scans;
 mod series;
 mod streams;
+mod watch_changes;
+mod watch_rows;
 mod watchdog;
+mod watches;
 
 use std::time::Duration;
 
@@ -35,6 +39,7 @@ pub(crate) use self::attempts::{Attempt, Product};
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::delivery::Delivery;
+pub(crate) use self::endpoints::{Endpoint, WEBHOOK_TASK, Webhook};
 use self::error::READ_ONLY;
 pub(crate) use self::error::{Result, StoreError};
 pub(crate) use self::jobs::{JobSeries, Submission};
@@ -45,6 +50,9 @@ pub(crate) use self::queue::{SCAN_TASK, SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobResult, JobState, Listed, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
 pub(crate) use self::streams::{Outline, Step, Stream};
+pub(crate) use self::watch_changes::{ChangeState, Run, Sighting, WatchChange};
+pub(crate) use self::watch_rows::{MOST_ROWS, NewRows, WatchRow};
+pub(crate) use self::watches::{Prometheus, WATCH_TASK, Watch, WatchSettings, WatchTicket};
 use crate::{Error, Reason};
 
 /// The silence after which a process is presumed dead, unless it is told otherwise.

@@ -12,7 +12,7 @@ use super::document::{self, FORMAT};
 use super::error::Result;
 use super::{Listed, Owner, RequestKey, Store, not_found};
 use crate::online::{Event, Monitor};
-use crate::{Control, Spec};
+use crate::{Control, Spec, notice};
 
 /// A live series.
 #[derive(Debug, Clone, Serialize, ToSchema)]
@@ -99,12 +99,13 @@ impl Store {
         owner: &Owner,
         spec: &Spec,
         start: Step,
+        notify: Option<&str>,
         key: Option<&RequestKey>,
     ) -> Result<Uuid> {
         let id = Uuid::now_v7();
         let inserted = sqlx::query(
-            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint)
-             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint, notify)
+             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8, $9) ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
@@ -114,6 +115,7 @@ impl Store {
         .bind(start.state)
         .bind(key.map(|key| &key.key))
         .bind(key.map(|key| &key.fingerprint))
+        .bind(notify)
         .execute(&self.pool)
         .await?;
         let (0, Some(key)) = (inserted.rows_affected(), key) else { return Ok(id) };
@@ -170,13 +172,14 @@ impl Store {
                  UPDATE regimen.streams
                  SET row_count = $4, state = $5, outline = $6::json, event_count = event_count + cardinality($7::bigint[]),
                      closed_at = CASE WHEN $5::bytea IS NULL THEN now() END
-                 WHERE owner = $1 AND id = $2 AND row_count = $3 AND closed_at IS NULL RETURNING id
+                 WHERE owner = $1 AND id = $2 AND row_count = $3 AND closed_at IS NULL RETURNING id, notify
              ), noted AS (
                  INSERT INTO regimen.stream_events (stream_id, number, detected_at, body)
                  SELECT id, number, detected_at, body::json
                  FROM taken, unnest($7::bigint[], $8::bigint[], $9::text[]) AS event (number, detected_at, body)
              )
-             SELECT count(*) FROM taken",
+             SELECT (SELECT count(*) FROM taken),
+                    (SELECT count(regimen.notify($1, notify, message)) FROM taken, unnest($10::text[]) AS message)",
         )
         .bind(owner.as_str())
         .bind(id)
@@ -187,6 +190,7 @@ impl Store {
         .bind(of_events(|event| event.number))
         .bind(of_events(|event| event.detected_at))
         .bind(step.events.iter().map(document::encode).collect::<crate::Result<Vec<_>>>()?)
+        .bind(Vec::from_iter(step.events.iter().map(|event| notice::event(id, event))))
         .fetch_one(&self.pool)
         .await?;
         Ok(taken > 0)

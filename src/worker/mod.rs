@@ -1,7 +1,11 @@
 //! The workers: they take jobs from the queue, segment, scan or train, and store what comes of it.
 
 mod attempt;
+mod outbound;
+mod prometheus;
 mod scan;
+mod watch;
+mod webhook;
 
 use std::num::NonZero;
 use std::time::Duration;
@@ -11,14 +15,17 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use crate::compute::{Budget, Resources, Threads};
-use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
-use crate::{Error, Reason};
+use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket, WatchTicket, Webhook};
+use crate::{Error, Reason, Result};
 
 /// A worker is presumed dead when it has missed this many heartbeats. It looks for dead ones at each of its own.
 const MISSED_HEARTBEATS: u32 = 4;
 
 /// How long a stopping worker lets its jobs run before it hands them back. Container engines kill after 10 s.
 const DRAIN: Duration = Duration::from_secs(3);
+
+/// The webhooks that one process sends at once.
+const WEBHOOKS: usize = 8;
 
 /// How often a database that is away is tried again.
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
@@ -57,21 +64,38 @@ struct Worker {
     delivery: Delivery,
     terms: Terms,
     resources: Resources,
+    client: reqwest::Client,
     stopping: CancellationToken,
 }
 
+/// What a slot takes from the queue. Webhooks have slots of their own, so that none waits for a long job.
+#[derive(Clone, Copy)]
+enum Slot {
+    Job,
+    Webhooks,
+}
+
 /// Runs up to `slots` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
-pub(crate) async fn run(store: Store, slots: usize, terms: Terms, resources: Resources, stopping: CancellationToken) {
+pub(crate) async fn run(
+    store: Store,
+    slots: usize,
+    terms: Terms,
+    resources: Resources,
+    stopping: CancellationToken,
+) -> Result<()> {
     tracing::info!(workers = slots, memory_budget_mib = resources.budget.mebibytes, "taking jobs");
-    let worker = Worker { delivery: Delivery::start(&store), store, terms, resources, stopping };
-    futures::future::join_all((0..slots).map(|_| worker.keep_slot())).await;
+    let worker =
+        Worker { delivery: Delivery::start(&store), store, terms, resources, client: outbound::client()?, stopping };
+    let slots = std::iter::repeat_n(Slot::Job, slots).chain([Slot::Webhooks]);
+    futures::future::join_all(slots.map(|slot| worker.keep_slot(slot))).await;
+    Ok(())
 }
 
 impl Worker {
     /// The queue's loop ends with an error when the database restarts, and takes its running jobs with it. So each
     /// slot has a loop of its own: one that is busy asks nothing of the queue, and keeps its fit.
-    async fn keep_slot(&self) {
-        while let Err(error) = self.take_jobs().await {
+    async fn keep_slot(&self, slot: Slot) {
+        while let Err(error) = self.take_jobs(slot).await {
             tracing::warn!(error, "lost the queue");
             let recovered = async {
                 while self.store.ping().await.is_err() {
@@ -86,13 +110,15 @@ impl Worker {
         }
     }
 
-    async fn take_jobs(&self) -> Result<(), String> {
-        let options = self
-            .delivery
-            .options()
-            .concurrency(1)
-            .define_job::<Ticket>()
-            .define_job::<ScanTicket>()
+    async fn take_jobs(&self, slot: Slot) -> Result<(), String> {
+        let options = self.delivery.options();
+        let options = match slot {
+            Slot::Job => {
+                options.concurrency(1).define_job::<Ticket>().define_job::<ScanTicket>().define_job::<WatchTicket>()
+            }
+            Slot::Webhooks => options.concurrency(WEBHOOKS).define_job::<Webhook>(),
+        };
+        let options = options
             .add_extension(self.clone())
             .heartbeat_interval(self.heartbeat())
             .sweep_interval(self.heartbeat())
@@ -106,6 +132,10 @@ impl Worker {
         queue.run().await.map_err(|error| error.to_string())
     }
 
+    fn of(context: &WorkerContext) -> Result<&Self> {
+        context.get_ext().ok_or_else(|| Error::new(Reason::Internal, "no worker is set"))
+    }
+
     fn heartbeat(&self) -> Duration {
         self.terms.worker_timeout / MISSED_HEARTBEATS
     }
@@ -116,10 +146,8 @@ impl TaskHandler for Ticket {
 
     /// Success deletes the ticket, whoever holds it by then. An error leaves it to be delivered again.
     async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
-        let worker = context.get_ext::<Worker>().ok_or_else(|| Error::new(Reason::Internal, "no worker is set"))?;
-        let outcome = worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await;
-        worker.delivery.look_again();
-        outcome
+        let worker = Worker::of(&context)?;
+        worker.attempt(self.job_id).instrument(tracing::error_span!("job", job_id = %self.job_id)).await
     }
 }
 

@@ -117,6 +117,7 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         ("jobs", text(&job["id"])),
         ("series", text(&job["series_id"])),
         ("streams", text(&stream["id"])),
+        ("watches", text(&server.post("/v1/watches").bearer_auth(&ann).json_with(201).await["id"])),
     ]);
     let id_in = |collection: &str| ids.get(collection).unwrap_or_else(|| panic!("give Ann one of `{collection}`"));
 
@@ -127,9 +128,12 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         for (method, path) in routes(&server).await {
             let Some(collection) = path.strip_prefix("/v1/").and_then(|rest| rest.split('/').next()) else { continue };
             if path.contains("{id}") {
-                send(method, &path.replace("{id}", id_in(collection)).replace("{position}", "0"))
-                    .problem(404, "NOT_FOUND")
-                    .await;
+                send(
+                    method,
+                    &path.replace("{id}", id_in(collection)).replace("{position}", "0").replace("{change}", "0"),
+                )
+                .problem(404, "NOT_FOUND")
+                .await;
             } else if method == Method::GET {
                 assert_eq!(send(method, &path).json_with(200).await["items"], json!([]), "{path}");
             }
@@ -143,8 +147,10 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         send(Method::POST, "/v1/train").json(&training).problem(404, "NOT_FOUND").await;
         let events = format!("/v1/train?method=mrps_gmm&event_job={}", ids["jobs"]);
         send(Method::POST, &events).body(step_csv(120)).problem(404, "NOT_FOUND").await;
-        for rpc in rpcs().filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream", "ImportModel"].contains(rpc)) {
-            if rpc.starts_with("List") {
+        for rpc in rpcs()
+            .filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream", "ImportModel", "CreateWatch"].contains(rpc))
+        {
+            if rpc.starts_with("List") && rpc != "ListWatchChanges" {
                 let page: Option<pb::ListJobsResponse> = call(&server, rpc, key, ()).await.unwrap();
                 assert_eq!(page.unwrap().items, [], "{rpc}");
                 continue;
@@ -153,6 +159,7 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
                 "ReadScanSeries" => "jobs",
                 _ if rpc.ends_with("Series") || ["Segment", "Scan", "Train", "CreateJob"].contains(&rpc) => "series",
                 _ if path_of(rpc).contains(".Streams/") => "streams",
+                _ if path_of(rpc).contains(".Watches/") => "watches",
                 _ if path_of(rpc).contains(".Models/") => "models",
                 _ => "jobs",
             });

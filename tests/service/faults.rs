@@ -18,7 +18,7 @@ use crate::postgres::Postgres;
 pub const API_ONLY: [&str; 2] = ["--workers", "0"];
 
 /// So that a rescue need not wait out the default.
-const HASTY: [&str; 2] = ["--worker-timeout", "3s"];
+pub const HASTY: [&str; 2] = ["--worker-timeout", "3s"];
 
 /// Holds a worker after it has claimed a job and before its fit.
 const BEFORE_FIT: &str = "BEGIN; LOCK regimen.series_chunks";

@@ -54,8 +54,13 @@ async fn values_over_grpc_give_what_a_file_over_rest_gives() {
     let values =
         pb::Values { values: step(120), width: 1, columns: vec!["level".into()], times: (0..120).map(day).collect() };
     let source = Some(pb::segment_request::Source::Series(data(Content::Values(values))));
-    let request =
-        pb::SegmentRequest { source, spec: quick(), request_id: "once".into(), wait: Some(170.0), name: None };
+    let request = pb::SegmentRequest {
+        source,
+        spec: quick(),
+        request_id: "once".into(),
+        wait: Some(170.0),
+        ..Default::default()
+    };
     let job = client.segment(request.clone()).await.unwrap().into_inner();
     assert_eq!(job.result.as_ref(), Some(&expected));
     assert_eq!(client.segment(request).await.unwrap().into_inner(), job);

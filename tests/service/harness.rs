@@ -123,6 +123,18 @@ impl Server {
         String::from_utf8(output.stdout).unwrap()
     }
 
+    /// Runs a page's `sh` blocks in the checkout, against this server, and gives what they print.
+    pub fn run_manual(&self, page: &str, variables: &[(&str, &str)]) -> String {
+        let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
+        let script = String::from_iter(blocks).replace("127.0.0.1:8080", self.url.trim_start_matches("http://"));
+        let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
+        let mut shell = command("/bin/sh");
+        shell.args(["-ec", &script]).env("PATH", path).env("DATABASE_URL", &self.database_url);
+        let output = tokio::task::block_in_place(|| shell.envs(variables.iter().copied()).output().unwrap());
+        assert!(output.status.success(), "{output:?}");
+        String::from_utf8(output.stdout).unwrap()
+    }
+
     /// Whether the library is at work, on threads of its own. Only Linux says.
     pub fn is_computing(&self) -> bool {
         let threads = std::fs::read_dir(format!("/proc/{}/task", self.process.0.id())).unwrap();

@@ -31,6 +31,8 @@ pub mod series;
 mod simd;
 pub mod spec;
 pub mod synthetic;
+#[doc(hidden)]
+pub mod watch;
 
 pub use control::Control;
 #[doc(hidden)]

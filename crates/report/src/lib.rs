@@ -1,5 +1,7 @@
 //! Results in forms for people and their tools. Users' text stays text in all of them.
 
+#[doc(hidden)]
+pub mod chat;
 mod classes;
 pub mod csv;
 pub mod plot;

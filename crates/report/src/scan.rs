@@ -133,7 +133,7 @@ fn sections(scan: &Scan) -> Vec<Section> {
 }
 
 /// The attributes that differ from the row before.
-fn landmark(here: &BTreeMap<String, String>, before: &BTreeMap<String, String>) -> String {
+pub(crate) fn landmark(here: &BTreeMap<String, String>, before: &BTreeMap<String, String>) -> String {
     let mut new = here.clone();
     new.retain(|name, text| before.get(name) != Some(text));
     attributes(&new, before)

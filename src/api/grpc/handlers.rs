@@ -32,14 +32,15 @@ impl pb::regimen_server::Regimen for Handlers {
 
     async fn scan(&self, request: Request<pb::ScanRequest>) -> Reply<pb::Job> {
         reply(async {
-            let (caller, pb::ScanRequest { source, spec, request_id, wait, name, scan, files }) = open(request)?;
+            let (caller, pb::ScanRequest { source, spec, request_id, wait, name, scan, files, notify }) =
+                open(request)?;
             let source = match (source, files.is_empty()) {
                 (Some(pb::scan_request::Source::SeriesId(id)), true) => Source::Stored(id),
                 (Some(pb::scan_request::Source::Series(data)), true) => upload(&caller, data).await?,
                 (None, false) => Source::Upload(Box::new(Pieces::whole(files, caller.limits()).await?)),
                 _ => return Err(Source::needed().into()),
             };
-            let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) };
+            let job = NewJob { source, spec: settings::from_message(spec)?, name, notify, key: given(request_id) };
             let job = caller.scan(job, settings::from_message(scan)?, ONE_CALL_WAIT.unless(wait)?).await?;
             Ok(replies::job(job)?.into())
         })
@@ -118,12 +119,12 @@ impl pb::regimen_server::Regimen for Handlers {
     async fn create_job(&self, request: Request<pb::CreateJobRequest>) -> Reply<pb::Job> {
         reply(async {
             use pb::create_job_request::Source::{Series, SeriesId};
-            let (caller, pb::CreateJobRequest { source, spec, request_id, name }) = open(request)?;
+            let (caller, pb::CreateJobRequest { source, spec, request_id, name, notify }) = open(request)?;
             let source = match source.ok_or_else(Source::needed)? {
                 SeriesId(id) => Source::Stored(id),
                 Series(data) => upload(&caller, data).await?,
             };
-            let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) };
+            let job = NewJob { source, spec: settings::from_message(spec)?, name, notify, key: given(request_id) };
             Ok(replies::job(caller.submit(job, Wait::default()).await?)?.into())
         })
         .await
@@ -264,12 +265,13 @@ pub(super) async fn upload(caller: &Service, data: pb::SeriesData) -> Result<Sou
 
 async fn one_call(task: Task, request: Request<pb::SegmentRequest>) -> Reply<pb::Job> {
     reply(async {
-        let (caller, pb::SegmentRequest { source, spec, request_id, wait, name }) = open(request)?;
+        let (caller, pb::SegmentRequest { source, spec, request_id, wait, name, notify }) = open(request)?;
         let source = match source.ok_or_else(Source::needed)? {
             pb::segment_request::Source::SeriesId(id) => Source::Stored(id),
             pb::segment_request::Source::Series(data) => upload(&caller, data).await?,
         };
-        let job = NewJob { source, spec: settings::from_message(spec)?, name, key: given(request_id) }.only(task)?;
+        let job =
+            NewJob { source, spec: settings::from_message(spec)?, name, notify, key: given(request_id) }.only(task)?;
         Ok(replies::job(caller.submit(job, ONE_CALL_WAIT.unless(wait)?).await?)?.into())
     })
     .await

@@ -10,6 +10,7 @@ mod scans;
 mod settings;
 mod streams;
 mod upload;
+mod watches;
 
 use std::time::Duration;
 
@@ -25,6 +26,7 @@ pub(super) use self::errors::status;
 use self::pb::models_server::{self, ModelsServer};
 use self::pb::regimen_server::{RegimenServer, SERVICE_NAME};
 use self::pb::streams_server::{self, StreamsServer};
+use self::pb::watches_server::{self, WatchesServer};
 pub(super) use self::streams::FEED_PATH;
 use crate::service::{APPEND_BYTES, Backend, fault};
 use crate::{Error, Reason, Result};
@@ -60,6 +62,7 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
     let routes = Routes::new(RegimenServer::new(handlers::Handlers).max_decoding_message_size(largest))
         .add_service(StreamsServer::new(streams::Handlers).max_decoding_message_size(APPEND_BYTES))
         .add_service(ModelsServer::new(models::Handlers).max_decoding_message_size(largest))
+        .add_service(WatchesServer::new(watches::Handlers).max_decoding_message_size(largest))
         .add_service(health)
         .add_service(reflection().build_v1().map_err(broken)?)
         // Python's client, among others, knows only this version.
@@ -75,7 +78,9 @@ pub(super) async fn router(backend: &Backend) -> Result<Router> {
 async fn report_health(backend: &Backend, reporter: &HealthReporter, last: Option<ServingStatus>) -> ServingStatus {
     let status = if backend.ready().await.is_ok() { ServingStatus::Serving } else { ServingStatus::NotServing };
     if last != Some(status) {
-        for name in ["", SERVICE_NAME, streams_server::SERVICE_NAME, models_server::SERVICE_NAME] {
+        for name in
+            ["", SERVICE_NAME, streams_server::SERVICE_NAME, models_server::SERVICE_NAME, watches_server::SERVICE_NAME]
+        {
             reporter.set_service_status(name, status).await;
         }
     }

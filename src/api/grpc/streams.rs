@@ -22,8 +22,8 @@ pub(super) struct Handlers;
 impl pb::streams_server::Streams for Handlers {
     async fn create_stream(&self, request: Request<pb::CreateStreamRequest>) -> Reply<pb::Stream> {
         reply(async {
-            let (caller, pb::CreateStreamRequest { spec, request_id }) = open(request)?;
-            Ok(stream(caller.create_stream(settings::from_message(spec)?, given(request_id)).await?)?.into())
+            let (caller, pb::CreateStreamRequest { spec, request_id, notify }) = open(request)?;
+            Ok(stream(caller.create_stream(settings::from_message(spec)?, notify, given(request_id)).await?)?.into())
         })
         .await
     }

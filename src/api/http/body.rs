@@ -29,14 +29,14 @@ impl FromRequest<Backend> for Body {
     }
 }
 
-/// The body of a request to a stream.
+/// The body of a request to a stream, or of one that has only settings.
 pub(super) struct StreamBody(pub Body);
 
 impl FromRequest<Backend> for StreamBody {
     type Rejection = Problem;
 
     async fn from_request(request: Request, backend: &Backend) -> Result<Self, Problem> {
-        let refusal = Error::new(Reason::TooLarge, format!("a request to a stream is at most {APPEND_BYTES} bytes"));
+        let refusal = Error::new(Reason::TooLarge, format!("the body of this request is at most {APPEND_BYTES} bytes"));
         let limit = Some(Limit::of(backend)).filter(|limit| limit.bytes < APPEND_BYTES);
         Ok(Self(Body::read(request, limit.unwrap_or(Limit { bytes: APPEND_BYTES, refusal })).await?))
     }

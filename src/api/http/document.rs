@@ -21,6 +21,7 @@ use super::problem::{MEDIA_TYPE, Problem};
         (name = "results", description = "The tables of a detector's job that has succeeded; of any other, 409."),
         (name = "models", description = "Trained predictors, which stay until they are deleted."),
         (name = "streams", description = "Live series, whose changes are reported as the rows arrive."),
+        (name = "watches", description = "Scans that are kept up to date, and tell an endpoint of each change once."),
         (name = "operations", description = "Probes and metrics."),
     ),
     security((), ("key" = [])),
@@ -39,7 +40,7 @@ pub(super) fn base() -> openapi::OpenApi {
 /// Adds what all routes share: the id in the path, and the form of an error.
 pub(super) fn finish(mut document: openapi::OpenApi) -> openapi::OpenApi {
     for (path, item) in &mut document.paths.paths {
-        for operation in [&mut item.get, &mut item.post, &mut item.delete].into_iter().flatten() {
+        for operation in [&mut item.get, &mut item.post, &mut item.patch, &mut item.delete].into_iter().flatten() {
             settle_parameters(operation, path.contains("{id}"));
             for (class, description) in [("4XX", "The request is at fault."), ("5XX", "The server is at fault.")] {
                 let problem = Content::new(Some(Ref::from_schema_name("Problem")));

@@ -6,7 +6,7 @@ use serde_json::value::RawValue;
 use utoipa::ToSchema;
 
 use super::body::{Body, InlineSeries};
-use super::jobs::Waiting;
+use super::jobs::{Notifying, Waiting};
 use super::query::{IdempotencyKey, Naming, Query};
 use crate::ingest::{Part, ReadOptions};
 use crate::scan::ScanSettings;
@@ -18,8 +18,11 @@ impl Body {
     /// Takes a file, or the body of a job, with two groups of settings. The first may also be that body's `spec`.
     pub async fn with_series<S: Settings, T: Settings>(self, query: Query) -> Result<(Source, S, T)> {
         let (request, files, mut query) = self.open(query).await?;
-        if request.as_ref().is_some_and(|request| request.scan.is_some() || request.name.is_some()) {
-            return Err(Error::request("`scan` and `name` are for a job, and this request makes none"));
+        if request
+            .as_ref()
+            .is_some_and(|request| request.scan.is_some() || request.name.is_some() || request.notify.is_some())
+        {
+            return Err(Error::request("`scan`, `name` and `notify` are for a job, and this request makes none"));
         }
         let (spec, others) = (take_spec(request.as_ref(), &mut query)?, query.take()?);
         Ok((source(request, files, query)?, spec, others))
@@ -40,8 +43,10 @@ impl Body {
             None => ScanSettings::default(),
         };
         let Naming { name } = query.take_into(Naming { name: request.as_ref().and_then(|it| it.name.clone()) })?;
+        let Notifying { notify } =
+            query.take_into(Notifying { notify: request.as_ref().and_then(|it| it.notify.clone()) })?;
         let wait = ONE_CALL_WAIT.unless(query.take::<Waiting>()?.wait)?;
-        Ok((NewJob { source: source(request, files, query)?, spec, name, key: key.0 }, scan, wait))
+        Ok((NewJob { source: source(request, files, query)?, spec, name, notify, key: key.0 }, scan, wait))
     }
 
     async fn open(self, mut query: Query) -> Result<(Option<JobRequest>, Vec<Part>, Query)> {
@@ -81,6 +86,8 @@ pub(super) struct JobRequest {
     scan: Option<Box<RawValue>>,
     /// What to call the job.
     pub name: Option<String>,
+    /// The endpoint that gets a webhook when the job succeeds or fails.
+    pub notify: Option<String>,
 }
 
 impl JobRequest {

@@ -21,8 +21,16 @@ use crate::store::Job;
 settings! {
     /// How long a request may wait.
     pub struct Waiting {
-        /// The most seconds to wait for the job to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.
+        /// The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.
         wait: f64,
+    }
+}
+
+settings! {
+    /// Whom to tell.
+    pub struct Notifying {
+        /// The endpoint that gets a webhook when the job succeeds or fails.
+        notify: String,
     }
 }
 
@@ -31,7 +39,7 @@ settings! {
 /// Stores the body as a series, queues a job and waits for it. The body of `POST /v1/jobs` is taken too.
 #[utoipa::path(
     post, path = "/v1/segment", tag = "jobs",
-    params(DetectorParams, Params<Naming>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(DetectorParams, Params<Naming>, Params<Notifying>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -49,7 +57,7 @@ pub(super) async fn segment(caller: Caller, query: Query, key: IdempotencyKey, b
 /// As `/v1/segment`, for a method that predicts. The job that succeeds has a `model_id` and a `report`.
 #[utoipa::path(
     post, path = "/v1/train", tag = "jobs",
-    params(PredictorParams, Params<Naming>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(PredictorParams, Params<Naming>, Params<Notifying>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),
@@ -80,7 +88,13 @@ pub(super) async fn create_job(caller: Caller, query: Query, key: IdempotencyKey
     query.finish()?;
     let request = blocking(move || JobRequest::parse(&body)).await?;
     let (spec, scan, name) = (request.spec()?, request.scan()?, request.name.clone());
-    let job = NewJob { spec, name, source: request.into_source(ReadOptions::default())?, key: key.0 };
+    let job = NewJob {
+        spec,
+        name,
+        notify: request.notify.clone(),
+        source: request.into_source(ReadOptions::default())?,
+        key: key.0,
+    };
     let job = match scan {
         Some(scan) => caller.scan(job, scan, Wait::default()).await?,
         None => caller.submit(job, Wait::default()).await?,

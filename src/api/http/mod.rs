@@ -15,6 +15,7 @@ mod scans;
 mod series;
 mod streams;
 mod tables;
+mod watches;
 
 use axum::extract::FromRef;
 use axum::response::IntoResponse;
@@ -74,6 +75,11 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(streams::read_changes))
         .routes(routes!(streams::follow_stream))
         .routes(routes!(streams::close_stream))
+        .routes(routes!(watches::create_watch, watches::list_watches))
+        .routes(routes!(watches::get_watch, watches::update_watch, watches::delete_watch))
+        .routes(routes!(watches::push_rows))
+        .routes(routes!(watches::list_watch_changes))
+        .routes(routes!(watches::decide_change))
         .routes(routes!(operations::health))
         .routes(routes!(operations::readiness))
         .routes(routes!(operations::metrics))

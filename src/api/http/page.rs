@@ -41,6 +41,7 @@ const FILES: &[(&str, &str, &str)] = &[
     asset!("result.js", SCRIPT),
     asset!("scan.js", SCRIPT),
     asset!("stream.js", SCRIPT),
+    asset!("watch.js", SCRIPT),
     asset!("wording.js", SCRIPT),
     asset!("vendor/uPlot.iife.min.js", SCRIPT),
     asset!("vendor/uPlot.min.css", STYLE),

@@ -6,7 +6,7 @@ use axum::http::StatusCode;
 use axum::response::Response;
 
 use super::body::{Body, File, Form, InlineSeries};
-use super::jobs::{Waiting, answered, located};
+use super::jobs::{Notifying, Waiting, answered, located};
 use super::query::{DetectorParams, IdempotencyKey, Naming, Params, Query};
 use super::{Caller, Reply};
 use crate::ingest::ReadOptions;
@@ -20,7 +20,7 @@ use crate::store::Job;
 /// itself. The job's `result` says which changed, and which changed together.
 #[utoipa::path(
     post, path = "/v1/scan", tag = "jobs",
-    params(Params<ScanSettings>, DetectorParams, Params<Naming>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
+    params(Params<ScanSettings>, DetectorParams, Params<Naming>, Params<Notifying>, Params<Waiting>, Params<ReadOptions>, IdempotencyKey),
     request_body(content(
         (File = "application/octet-stream"), (InlineSeries = "application/json"), (Form = "multipart/form-data"),
     )),

@@ -29,6 +29,8 @@ struct StreamRequest {
     // Read in a second step, so that a bad setting keeps its own reason.
     #[schema(value_type = Option<Spec>)]
     spec: Option<Value>,
+    /// The endpoint that gets a webhook for each change.
+    notify: Option<String>,
 }
 
 /// Rows to append.
@@ -71,7 +73,7 @@ impl PointsRequest {
 }
 
 /// An empty body stands for an empty object.
-fn parse<T: DeserializeOwned>(StreamBody(body): &StreamBody) -> Result<T> {
+pub(super) fn parse<T: DeserializeOwned>(StreamBody(body): &StreamBody) -> Result<T> {
     let bytes = match &body.files[..] {
         [only] if body.fields.is_empty() => only.bytes.trim_ascii(),
         _ => b"?",
@@ -102,8 +104,9 @@ pub(super) async fn create_stream(
     body: StreamBody,
 ) -> Reply<Response> {
     query.finish()?;
-    let spec = parse::<StreamRequest>(&body)?.spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)?;
-    let stream = caller.create_stream(spec, key.0).await?;
+    let StreamRequest { spec, notify } = parse(&body)?;
+    let spec = spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)?;
+    let stream = caller.create_stream(spec, notify, key.0).await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/streams/{}", stream.id))], Json(stream)).into_response())
 }
 

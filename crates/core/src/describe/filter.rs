@@ -34,7 +34,7 @@ impl Filter {
     }
 
     /// A change that lacks a figure does not reach any bound on it.
-    pub(super) fn keeps(&self, change: &ChangePoint) -> bool {
+    pub fn keeps(&self, change: &ChangePoint) -> bool {
         let reaches = |figure: Option<f64>, least: Option<f64>| {
             least.is_none_or(|least| figure.is_some_and(|it| it.abs() >= least))
         };

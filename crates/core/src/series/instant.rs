@@ -5,6 +5,8 @@ use chrono::NaiveDate;
 pub const HOUR: f64 = 3600.0;
 pub const DAY: f64 = 24.0 * HOUR;
 pub const WEEK: f64 = 7.0 * DAY;
+/// The Unix time of the Monday from which these count.
+pub const UNIX_ORIGIN: f64 = 978_307_200.0;
 
 /// The seconds from the start of a Monday to a month, a day or a moment in ISO 8601. An offset from UTC is passed over,
 /// since people's habits follow the clock on their wall.

@@ -1,6 +1,7 @@
 //! A time series as the pipeline takes it: rows in time order, named columns, and the caller's timestamps.
 
-pub(crate) mod instant;
+#[doc(hidden)]
+pub mod instant;
 mod times;
 
 use std::collections::BTreeMap;

@@ -119,6 +119,15 @@ fn read_declared(grid: &Grid, declared: Declared, context: &mut Context) -> Resu
 
 fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Result<Series> {
     let options = context.options;
+    if context.by.is_some() && !table.rows.is_empty() {
+        // One build's rows cannot show that a hash which happens to be all digits is text.
+        let is_one_commit = |&column: &usize| {
+            names::names_commit(&table.names[column]) && table.column(column).all(|cell| cell == table.cell(0, column))
+        };
+        Vec::from_iter((0..table.names.len()).filter(is_one_commit))
+            .into_iter()
+            .for_each(|it| table.looks[it] = Look::Word);
+    }
     let recordings = Recordings::hide(&mut table, context);
     let mut roles = roles::assign(&table, declared.time, context)?;
     recordings.iter().for_each(|recordings| recordings.restore(&mut table));

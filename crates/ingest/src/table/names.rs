@@ -61,6 +61,10 @@ pub(super) fn names_series(name: &str) -> bool {
     SERIES_NAMES.iter().any(|known| known.eq_ignore_ascii_case(name))
 }
 
+pub(super) fn names_commit(name: &str) -> bool {
+    words(name).last().is_some_and(|word| ["commit", "sha", "hash", "rev", "revision", "version"].contains(&&**word))
+}
+
 /// Whether a name, such as `a`, `x2` or `value`, says nothing but that the column is data.
 pub(super) fn is_placeholder(name: &str) -> bool {
     let name = name.trim_end_matches(|c: char| c.is_ascii_digit()).to_lowercase();

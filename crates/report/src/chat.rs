@@ -1,0 +1,47 @@
+//! Changes as a sentence that a chat tool can show.
+
+use regimen_core::segmentation::{ChangeKind, ChangePoint};
+
+use crate::scan::landmark;
+use crate::terminal::printable;
+use crate::wording::{movement, pair, when};
+
+/// The changes that a sentence spells out, and the characters of a name in it.
+const SPELT: usize = 3;
+const NAME_CHARS: usize = 150;
+
+/// Such as "`load` up 25% (4.0 → 5.0) at `2024-05-01`". Each change comes with the name of its series.
+pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
+    let clause = |&(name, change): &(&str, &ChangePoint)| {
+        let moved = match (change.kind, movement(change)) {
+            (ChangeKind::Level, Some(movement)) => movement,
+            (kind, Some(movement)) => format!("{kind} {movement}"),
+            (kind, None) => format!("changed in {kind}"),
+        };
+        let sides =
+            change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
+        let place = format!("{} {}", when(change), landmark(&change.attributes, &change.attributes_before));
+        format!("{} {moved}{} at {}", quoted(name), sides.unwrap_or_default(), quoted(place.trim_end()))
+    };
+    let spelt = Vec::from_iter(changes.iter().take(SPELT).map(clause)).join("; ");
+    match changes.len() {
+        0 => "no change".into(),
+        1..=SPELT => spelt,
+        all => format!("{spelt}; and {} more", all - SPELT),
+    }
+}
+
+/// The caller's text as code, which Slack and the dialects of Markdown neither link nor take for a mention.
+pub fn quoted(text: &str) -> String {
+    let text = String::from_iter(printable(text).chars().take(NAME_CHARS)).replace('`', "'");
+    // Slack reads `<!channel>` even within code, and Discord `@everyone`.
+    format!("`{}`", text.replace('<', "‹").replace('>', "›").replace('@', "@\u{200b}"))
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn a_name_can_neither_leave_its_quotes_nor_call_anyone() {
+        assert_eq!(super::quoted("a` <!here>\n@all"), "`a' ‹!here›\\n@\u{200b}all`");
+    }
+}

@@ -1,0 +1,133 @@
+//! The methods of `regimen.v1.Watches`.
+
+use prost::Message;
+use serde_json::{Map, Value, json};
+use tonic::Request;
+
+use super::errors::reply;
+use super::handlers::{Reply, given, open, paging};
+use super::replies::{change_point, page, timestamp};
+use super::upload::Pieces;
+use super::{pb, settings};
+use crate::Result;
+use crate::service::{ChangeFilter, Decision, Wait, check_settings};
+use crate::spec::Settings;
+use crate::store::{Sighting, Watch, WatchChange};
+
+pub(super) struct Handlers;
+
+#[tonic::async_trait]
+impl pb::watches_server::Watches for Handlers {
+    async fn create_watch(&self, request: Request<pb::CreateWatchRequest>) -> Reply<pb::Watch> {
+        reply(async {
+            let (caller, pb::CreateWatchRequest { settings, request_id }) = open(request)?;
+            Ok(watch(caller.create_watch(fields(settings)?, given(request_id)).await?)?.into())
+        })
+        .await
+    }
+
+    async fn get_watch(&self, request: Request<pb::WatchRequest>) -> Reply<pb::Watch> {
+        reply(async {
+            let (caller, pb::WatchRequest { id }) = open(request)?;
+            Ok(watch(caller.get_watch(&id).await?)?.into())
+        })
+        .await
+    }
+
+    async fn list_watches(&self, request: Request<pb::ListWatchesRequest>) -> Reply<pb::ListWatchesResponse> {
+        reply(async {
+            let (caller, pb::ListWatchesRequest { limit, page_token }) = open(request)?;
+            let watches = caller.list_watches(&paging(limit, page_token)).await?;
+            let (items, next_page_token) = page(watches, watch, |watch| watch.id.clone())?;
+            Ok(pb::ListWatchesResponse { items, next_page_token }.into())
+        })
+        .await
+    }
+
+    async fn update_watch(&self, request: Request<pb::UpdateWatchRequest>) -> Reply<pb::Watch> {
+        reply(async {
+            let (caller, pb::UpdateWatchRequest { id, settings, clear }) = open(request)?;
+            let fields = clear.into_iter().map(|name| (name, Value::Null)).chain(fields(settings)?).collect();
+            Ok(watch(caller.update_watch(&id, fields).await?)?.into())
+        })
+        .await
+    }
+
+    async fn delete_watch(&self, request: Request<pb::WatchRequest>) -> Reply<()> {
+        reply(async {
+            let (caller, pb::WatchRequest { id }) = open(request)?;
+            Ok(caller.delete_watch(&id).await?.into())
+        })
+        .await
+    }
+
+    async fn push_rows(&self, request: Request<pb::PushRowsRequest>) -> Reply<pb::Watch> {
+        reply(async {
+            let (caller, pb::PushRowsRequest { id, files, wait }) = open(request)?;
+            // A watch that is not there is the first thing wrong.
+            caller.get_watch(&id).await?;
+            let upload = Pieces::whole(files, caller.limits()).await?;
+            Ok(watch(caller.push_rows(&id, upload, Wait::default().unless(Some(wait))?).await?)?.into())
+        })
+        .await
+    }
+
+    async fn list_watch_changes(
+        &self,
+        request: Request<pb::ListWatchChangesRequest>,
+    ) -> Reply<pb::ListWatchChangesResponse> {
+        reply(async {
+            let (caller, pb::ListWatchChangesRequest { id, limit, page_token, state }) = open(request)?;
+            let filter = ChangeFilter::from_json(&json!({"state": state}))?;
+            let changes = caller.watch_changes(&id, filter, &paging(limit, page_token)).await?;
+            let (items, next_page_token) = page(changes, |it| Ok(change(it)), |change| change.id.clone())?;
+            Ok(pb::ListWatchChangesResponse { items, next_page_token }.into())
+        })
+        .await
+    }
+
+    async fn decide_change(&self, request: Request<pb::DecideChangeRequest>) -> Reply<pb::WatchChange> {
+        reply(async {
+            let (caller, pb::DecideChangeRequest { id, change_id, state, note }) = open(request)?;
+            let decision = Decision::from_json(&json!({"state": state, "note": note}))?;
+            Ok(change(caller.decide_change(&id, &change_id, decision).await?).into())
+        })
+        .await
+    }
+}
+
+/// The settings that are set, as REST has them.
+fn fields(settings: Option<pb::WatchSettings>) -> Result<Map<String, Value>> {
+    check_settings(settings.as_ref().map_or(0, Message::encoded_len))?;
+    settings::from_message::<crate::Spec>(settings.as_ref().and_then(|it| it.spec.clone()))?;
+    Ok(json!(settings).as_object().cloned().unwrap_or_default())
+}
+
+fn watch(
+    Watch { id, settings, pending, open_changes, created_at, last_run_at, last_error, .. }: Watch,
+) -> Result<pb::Watch> {
+    Ok(pb::Watch {
+        id: id.to_string(),
+        settings: settings::to_message(&settings)?,
+        pending,
+        open_changes,
+        created_at: Some(timestamp(created_at)),
+        last_run_at: last_run_at.map(timestamp),
+        last_error,
+    })
+}
+
+fn change(WatchChange { id, state, note, announced, created_at, sighting, .. }: WatchChange) -> pb::WatchChange {
+    let Sighting { series, rows, preview, change } = sighting;
+    pb::WatchChange {
+        id: id.to_string(),
+        state: state.to_string(),
+        note,
+        announced,
+        created_at: Some(timestamp(created_at)),
+        series,
+        rows: rows as u64,
+        preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
+        change: Some(change_point(change)),
+    }
+}

@@ -1,0 +1,85 @@
+//! `regimen endpoints`. It works on the database itself, so no request can make the service call an address of its choice.
+
+use clap::{Args, Subcommand};
+use reqwest::Url;
+use serde_json::{Value, json};
+
+use super::database::Database;
+use super::{print, print_json};
+use crate::report::terminal::table;
+use crate::store::{Owner, Store};
+use crate::{Error, Result};
+
+#[derive(Args)]
+pub(super) struct Endpoints {
+    #[command(subcommand)]
+    action: Action,
+    /// Whose endpoints.
+    #[arg(long, global = true, default_value = "local", value_parser = Owner::named)]
+    owner: Owner,
+    #[command(flatten)]
+    database: Database,
+    /// Prints JSON.
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+#[derive(Subcommand)]
+enum Action {
+    /// Names a URL, and prints the secret that signs the webhooks sent to it.
+    Add {
+        /// What requests call it, in `notify` or `prometheus.endpoint`.
+        #[arg(value_parser = |name: &str| Owner::named(name).map(|_| name.to_owned()))]
+        name: String,
+        /// A receiver of webhooks, or a Prometheus server. It may hold a user and a password.
+        url: String,
+    },
+    /// Lists the endpoints, with their hosts alone.
+    List,
+    /// Removes an endpoint. Webhooks that wait for it are abandoned.
+    Remove {
+        /// As `list` shows it.
+        name: String,
+    },
+}
+
+impl Endpoints {
+    pub fn run(self) -> Result<()> {
+        let Self { action, owner, database, json } = self;
+        database.visit(async |store| action.run(store, &owner, json).await)
+    }
+}
+
+impl Action {
+    async fn run(self, store: &Store, owner: &Owner, json: bool) -> Result<()> {
+        match self {
+            Self::Add { name, url } => {
+                origin(&url)
+                    .ok_or_else(|| Error::setting("URL", "must start with http:// or https://, and name a host"))?;
+                let secret = store.add_endpoint(owner, &name, &url).await?;
+                if json {
+                    return print_json(&json!({"name": name, "secret": secret}));
+                }
+                eprintln!("Endpoint `{name}` for {owner}. Keep its secret now: it is not shown again.");
+                print(&(secret + "\n"))
+            }
+            Self::List => {
+                let lines =
+                    store.endpoints(owner).await?.into_iter().map(|it| [it.name, origin(&it.url).unwrap_or_default()]);
+                match json {
+                    true => {
+                        print_json(&Value::from_iter(lines.map(|[name, host]| json!({"name": name, "host": host}))))
+                    }
+                    false => print(&table(["name", "host"], lines)),
+                }
+            }
+            Self::Remove { name } => Ok(store.remove_endpoint(owner, &name).await?),
+        }
+    }
+}
+
+/// The part of a URL that holds no secret.
+fn origin(url: &str) -> Option<String> {
+    let url = Url::parse(url).ok().filter(|url| ["http", "https"].contains(&url.scheme()))?;
+    Some(url.origin().ascii_serialization())
+}

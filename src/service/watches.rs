@@ -1,0 +1,175 @@
+//! Making watches, giving them rows, and dealing with their changes.
+
+use regimen_core::watch::Rules;
+use serde::Deserialize;
+use serde_json::{Map, Value};
+use tokio::time::Instant;
+
+use super::idempotency::request_key;
+use super::paging::ITEMS;
+use super::{Page, Paging, Service, Upload, Wait, check_name, parse_id};
+use crate::ingest::{self, Ingested};
+use crate::spec::{Settings, settings, unknown};
+use crate::store::{ChangeState, NewRows, Watch, WatchChange, WatchRow, WatchSettings};
+use crate::{Error, Reason, Result, Spec};
+
+const FIELDS: [&str; 7] = ["name", "spec", "by", "history", "notify", "prometheus", "every"];
+const PROMETHEUS_FIELDS: [&str; 3] = ["endpoint", "query", "step"];
+const NOTE_CHARS: usize = 2000;
+/// The most values in one push. Each is a row of the database.
+const MOST_PUSHED: usize = 2_000_000;
+
+settings! {
+    /// Which changes to list.
+    pub struct ChangeFilter {
+        /// Only the changes in this state.
+        state: ChangeState,
+    }
+}
+
+settings! {
+    /// What a person says of a change.
+    pub struct Decision {
+        /// accepted, dismissed, or open again.
+        state: ChangeState,
+        /// Up to 2,000 characters. Empty text clears it.
+        note: String,
+    }
+}
+
+impl Service {
+    /// `fields` are those of [`WatchSettings`], as JSON has them.
+    pub async fn create_watch(&self, fields: Map<String, Value>, key: Option<String>) -> Result<Watch> {
+        let settings = self.patched(&WatchSettings::default(), fields).await?;
+        let id = self.store().create_watch(&self.owner, &settings, request_key(key, &settings, &[])?.as_ref()).await?;
+        Ok(self.store().watch(&self.owner, id).await?)
+    }
+
+    pub async fn get_watch(&self, id: &str) -> Result<Watch> {
+        Ok(self.store().watch(&self.owner, parse_id("watch", id)?).await?)
+    }
+
+    pub async fn list_watches(&self, paging: &Paging) -> Result<Page<Watch>> {
+        let size = paging.size(ITEMS)?;
+        Ok(Page::listed(self.store().list_watches(&self.owner, paging.before()?, size + 1).await?, size))
+    }
+
+    pub async fn update_watch(&self, id: &str, fields: Map<String, Value>) -> Result<Watch> {
+        let old = self.get_watch(id).await?;
+        if !self.store().update_watch(&old, &self.patched(&old.settings, fields).await?).await? {
+            return Err(Error::new(Reason::Conflict, "the watch was changed by another request just now; try again"));
+        }
+        self.get_watch(id).await
+    }
+
+    pub async fn delete_watch(&self, id: &str) -> Result<()> {
+        Ok(self.store().delete_watch(&self.owner, parse_id("watch", id)?).await?)
+    }
+
+    /// The settings with each of `fields` in place of their own, checked. A null clears one.
+    async fn patched(&self, old: &WatchSettings, mut fields: Map<String, Value>) -> Result<WatchSettings> {
+        let inner = fields.get("prometheus").and_then(Value::as_object).into_iter().flat_map(Map::keys);
+        let named =
+            fields.keys().map(|name| (name, &FIELDS[..])).chain(inner.map(|name| (name, &PROMETHEUS_FIELDS[..])));
+        if let Some((name, known)) = named.into_iter().find(|(name, known)| !known.contains(&name.as_str())) {
+            return Err(unknown(name, known.iter().copied()));
+        }
+        fields.get("spec").filter(|spec| !spec.is_null()).map(Spec::from_json).transpose()?;
+        if let Some(by @ Value::String(_)) = fields.get_mut("by") {
+            *by = by.as_str().unwrap_or_default().split(',').map(str::trim).collect();
+        }
+        let mut all = serde_json::json!(old).as_object().cloned().unwrap_or_default();
+        for (name, value) in fields {
+            let alone = Map::from_iter((!value.is_null()).then(|| (name.clone(), value.clone())));
+            WatchSettings::deserialize(&alone)
+                .map_err(|error| Error::setting(&name, format_args!("is invalid: {error}")))?;
+            all.insert(name, value);
+        }
+        all.retain(|_, value| !value.is_null());
+        let settings = WatchSettings::deserialize(&all).map_err(|error| Error::request(error.to_string()))?;
+
+        check_name(settings.name.as_deref())
+            .and(Rules::new(&settings.spec).map(drop))
+            .and(settings.timing().map(drop))?;
+        self.check_notify(settings.notify.as_deref()).await?;
+        if let Some(prometheus) = &settings.prometheus {
+            self.store().endpoint(&self.owner, "prometheus.endpoint", &prometheus.endpoint).await?;
+        }
+        Ok(settings)
+    }
+
+    /// Stores rows, queues a run, and gives the watch once that has ended or the wait has run out.
+    pub async fn push_rows(&self, id: &str, upload: Upload, Wait(wait): Wait) -> Result<Watch> {
+        let (watch, limits) = (self.get_watch(id).await?, upload.limits(self.limits()));
+        let WatchSettings { by, spec, .. } = watch.settings.clone();
+        let read = move || {
+            let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
+            rows_of(&ingest::read_fleet(&upload.files, by, &options, &limits)?)
+        };
+        let (rows, mut changes) = (self.with_permit(read).await?, self.backend.changes.subscribe(watch.id));
+        let (version, deadline) = (self.store().add_rows(&watch, &rows, None).await?, Instant::now() + wait);
+        drop(rows);
+        self.permit.end();
+        loop {
+            let watch = self.get_watch(id).await?;
+            let changed =
+                self.backend.stopping.run_until_cancelled(tokio::time::timeout_at(deadline, changes.changed()));
+            if watch.progress.scanned >= version || wait.is_zero() || !matches!(changed.await, Some(Ok(()))) {
+                return Ok(watch);
+            }
+        }
+    }
+
+    pub async fn watch_changes(&self, id: &str, filter: ChangeFilter, paging: &Paging) -> Result<Page<WatchChange>> {
+        let (watch, size) = (self.get_watch(id).await?, paging.size(ITEMS)?);
+        Ok(Page::listed(self.store().watch_changes(&watch, filter.state, paging.before()?, size + 1).await?, size))
+    }
+
+    pub async fn decide_change(
+        &self,
+        id: &str,
+        change: &str,
+        Decision { state, note }: Decision,
+    ) -> Result<WatchChange> {
+        let ids = [self.get_watch(id).await?.id, parse_id("change", change)?];
+        if state == Some(ChangeState::Withdrawn) {
+            return Err(Error::setting(
+                "state",
+                "must be accepted, dismissed or open; only later rows withdraw a change",
+            ));
+        }
+        if note.as_ref().is_some_and(|note| note.chars().count() > NOTE_CHARS || note.contains('\0')) {
+            return Err(Error::setting("note", format_args!("must be at most {NOTE_CHARS} characters of text")));
+        }
+        Ok(self.store().decide_change(&self.owner, ids, state, note.as_deref()).await?)
+    }
+}
+
+/// Each value of a table that was read for a scan. A missing one makes no row.
+fn rows_of(Ingested { series: table, reading, .. }: &Ingested) -> Result<NewRows> {
+    if table.values().len() > MOST_PUSHED {
+        return Err(Error::new(
+            Reason::TooLarge,
+            format!("a push holds at most {MOST_PUSHED} values; send it in pieces"),
+        ));
+    }
+    let mut rows = NewRows::default();
+    for (row, values) in table.values().outer_iter().enumerate() {
+        let (mut attributes, time) = (table.attributes_at(row), table.time(row).unwrap_or_default());
+        let labels = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove(name))).join(": ");
+        if time.is_empty() && attributes.is_empty() {
+            return Err(Error::input(
+                "a watch's rows need a time, or a column of text such as `commit`, to be told apart",
+            ));
+        }
+        for (measure, &value) in table.columns().iter().zip(values).filter(|(_, value)| !value.is_nan()) {
+            let (labels, measure, attributes) = (labels.clone(), measure.clone(), attributes.clone());
+            if !rows.push(WatchRow { labels, measure, time: time.into(), value, attributes })? {
+                return Err(Error::input(format!(
+                    "two rows at `{time}` have the same series and attributes; if a column tells them apart, name it in `by`"
+                )));
+            }
+        }
+    }
+    Ok(rows)
+}

@@ -1,0 +1,261 @@
+//! Watches of pushed rows, and webhooks.
+
+use std::collections::BTreeSet;
+use std::ops::Range;
+use std::sync::atomic::Ordering;
+
+use nix::sys::signal::Signal;
+use serde_json::{Value, json};
+
+use crate::browser::Browser;
+use crate::faults::{API_ONLY, HASTY, ONE_IS_HELD, barrier};
+use crate::harness::{Expect, Server, day, eventually, pb, step, step_csv};
+use crate::postgres::Postgres;
+use crate::receiver::{Receiver, endpoints};
+
+const BENCHMARKS: &str = include_str!("../../examples/benchmarks.csv");
+
+pub async fn create(server: &Server, settings: Value) -> String {
+    let watch = server.post("/v1/watches").json(&settings).json_with(201).await;
+    format!("/v1/watches/{}", watch["id"].as_str().unwrap())
+}
+
+async fn push(server: &Server, watch: &str, rows: impl Into<reqwest::Body>) {
+    let watch = server.post(&format!("{watch}/points?wait=170")).body(rows).json_with(200).await;
+    assert_eq!((&watch["pending"], &watch["last_error"]), (&json!(false), &Value::Null));
+}
+
+/// In the order of their rows.
+pub async fn changes(server: &Server, watch: &str) -> Vec<Value> {
+    let page = server.get(&format!("{watch}/changes?limit=1000")).json_with(200).await;
+    let mut changes = page["items"].as_array().unwrap().clone();
+    changes.sort_by_key(|change| change["index"].as_u64());
+    changes
+}
+
+fn fields(items: &[Value], pointer: &str) -> Value {
+    items.iter().map(|item| item.pointer(pointer).cloned().unwrap_or_default()).collect()
+}
+
+/// These days of a series that is higher within each of `raised`.
+fn days(days: Range<usize>, raised: &[(usize, usize)]) -> String {
+    let noise = step(1000);
+    let lift = |row| if raised.iter().any(|&(start, end)| (start..end).contains(&row)) { 20.0 } else { 10.0 };
+    days.fold("date,commit,load\n".to_owned(), |all, row| {
+        all + &format!("{},c{row},{}\n", day(row), lift(row) + noise[row])
+    })
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_change_is_announced_once_and_keeps_its_id_and_its_state() {
+    let server = Server::start(&[]);
+    let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, json!({"notify": "chat"})).await);
+    let raised = [(30, 60), (105, 130)];
+    push(&server, &watch, days(0..100, &raised)).await;
+    assert_eq!(fields(&changes(&server, &watch).await, "/announced"), json!([false, false]));
+    for row in 100..115 {
+        // Each row comes twice.
+        push(&server, &watch, days(row - 1..row + 1, &raised)).await;
+    }
+    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 115);
+    let [message] = &receiver.messages(&server).await[..] else { panic!() };
+    let (text, change) = (message["text"].as_str().unwrap(), &message["data"]["changes"][0]);
+    assert!(text.contains("`load` up 9") && text.contains("c104 → c105"), "{text}");
+
+    let decide = server.request(reqwest::Method::PATCH, &format!("{watch}/changes/{}", change["id"].as_str().unwrap()));
+    decide.json(&json!({"state": "dismissed", "note": "a new runner"})).json_with(200).await;
+    push(&server, &watch, days(115..140, &raised)).await;
+    let known = changes(&server, &watch).await;
+    assert_eq!(fields(&known, "/index"), json!([30, 60, 105, 130]));
+    assert_eq!([&known[2]["id"], &known[2]["note"]], [&change["id"], &json!("a new runner")]);
+
+    // Corrected values refute both, and then bear them out again.
+    for (raised, state) in [(&raised[..1], "withdrawn"), (&raised[..], "open"), (&raised[..1], "withdrawn")] {
+        push(&server, &watch, days(100..140, raised)).await;
+        let now = changes(&server, &watch).await;
+        assert_eq!(fields(&now, "/state"), json!(["open", "open", "dismissed", state]));
+        assert_eq!(fields(&now, "/id"), fields(&known, "/id"));
+    }
+    let messages = receiver.messages(&server).await;
+    let withdrawn = Vec::from_iter(messages.iter().filter(|it| it["type"] == "change.withdrawn").cloned());
+    assert_eq!((messages.len(), fields(&withdrawn, "/data/changes/0/id")), (3, json!([known[3]["id"]])));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn old_rows_are_dropped_and_their_changes_stand() {
+    let server = Server::start(&[]);
+    let watch = create(&server, json!({"history": "49d"})).await;
+    for start in (0..200).step_by(10) {
+        push(&server, &watch, days(start..start + 10, &[(40, 200)])).await;
+    }
+    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 50);
+    let known = changes(&server, &watch).await;
+    assert_eq!([fields(&known, "/attributes/commit"), fields(&known, "/state")], [json!(["c40"]), json!(["open"])]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_real_history_replayed_commit_by_commit_announces_each_step_once() {
+    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
+    let file = std::path::Path::new(&data).join("samples/monitoring/server_benchmark.csv");
+    let (file, server) = (std::fs::read_to_string(file).unwrap(), Server::start(&[]));
+    let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, json!({"notify": "chat"})).await);
+    let (header, lines) = file.split_once('\n').unwrap();
+    for line in lines.lines() {
+        push(&server, &watch, format!("{header}\n{line}\n")).await;
+    }
+    let messages = receiver.messages(&server).await;
+    let (found, withdrawn): (Vec<_>, Vec<_>) = messages.iter().partition(|it| it["type"] == "change.found");
+    let found = Vec::from_iter(found.iter().map(|it| &it["data"]["changes"][0]));
+    println!("{} announced, {} withdrawn", found.len(), withdrawn.len());
+    for row in [401, 485, 1145] {
+        let near = Vec::from_iter(found.iter().filter(|it| it["index"].as_u64().unwrap().abs_diff(row) <= 5));
+        let [change] = near[..] else { panic!("{row}: {near:?}") };
+        let commit = lines.lines().nth(row as usize).unwrap().split(',').nth(1).unwrap();
+        assert!(change["attributes"]["commit"] == commit && change["rows"].as_u64().unwrap() <= row + 5, "{change}");
+        assert!(withdrawn.iter().all(|it| it["data"]["changes"][0]["id"] != change["id"]));
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn no_fault_loses_a_change_or_gives_it_two_ids() {
+    let mut postgres = Postgres::start();
+    let servers = [(); 2].map(|()| Server::on(&postgres.url(), &API_ONLY));
+    let server = &servers[0];
+    let (receiver, watch) = (Receiver::named_at(server).await, create(server, json!({"notify": "chat"})).await);
+    receiver.refusals.store(2, Ordering::SeqCst);
+    let send = async |rows: Range<usize>| {
+        let (path, rows) = (format!("{watch}/points"), days(rows, &[(40, 70), (100, 130)]));
+        let to = |server: &Server| server.post(&path).body(rows.clone()).send();
+        let both = async || futures::future::join_all(servers.iter().map(to)).await;
+        eventually(async || both().await.into_iter().all(|reply| reply.unwrap().status() == 200)).await;
+    };
+    let settled = "SELECT scanned = version FROM regimen.watches";
+    send(0..30).await;
+    assert_eq!(server.count("SELECT count(*) FROM regimen_queue.jobs").await, 1);
+
+    // A worker dies, and then the database, within the transaction that records a change.
+    let recording = "BEGIN; LOCK regimen.watch_changes IN SHARE MODE";
+    send(30..55).await;
+    let (held, mut worker) = (barrier(server, recording).await, server.worker_with(&HASTY));
+    server.until(ONE_IS_HELD).await;
+    worker.stop(Signal::SIGKILL);
+    drop(held);
+    let mut workers = [(); 2].map(|()| server.worker_with(&HASTY));
+    server.until(settled).await;
+
+    let held = barrier(server, recording).await;
+    server.post(&format!("{watch}/points")).body(days(55..85, &[(40, 70)])).json_with(200).await;
+    server.until(ONE_IS_HELD).await;
+    postgres.stop();
+    drop(held);
+    postgres.resume();
+    send(85..115).await;
+    workers[0].stop(Signal::SIGKILL);
+    send(115..145).await;
+    server.until(settled).await;
+
+    let (known, messages) = (changes(server, &watch).await, receiver.messages(server).await);
+    let ids =
+        |items: &[Value], pointer| Vec::from_iter(items.iter().map(|it| it.pointer(pointer).unwrap().to_string()));
+    assert_eq!((fields(&known, "/index"), messages.len()), (json!([40, 70, 100, 130]), 4));
+    assert_eq!(BTreeSet::from_iter(ids(&messages, "/data/changes/0/id")), BTreeSet::from_iter(ids(&known, "/id")));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn jobs_scans_and_streams_tell_an_endpoint_of_their_owners_alone() {
+    let server = Server::start(&[]);
+    let (receiver, ann) = (Receiver::named_at(&server).await, server.key("ann"));
+    assert!(!endpoints(&server, &["list"]).contains("s3cret"));
+    let pull = json!({"prometheus": {"endpoint": "chat", "query": "up"}});
+    for request in [
+        server.post("/v1/segment?notify=chat").body(step_csv(40)),
+        server.post("/v1/streams").json(&json!({"notify": "chat"})),
+        server.post("/v1/watches").json(&json!({"notify": "chat"})),
+        server.post("/v1/watches").json(&pull),
+    ] {
+        assert!(request.bearer_auth(&ann).problem(400, "INVALID_SETTING").await.contains("one of your endpoints"));
+    }
+
+    server.segment("notify=chat&name=%3C!here%3E", step_csv(80)).await;
+    server.post("/v1/scan?by=benchmark&notify=chat&wait=170").body(BENCHMARKS).json_with(200).await;
+    let stream = server.post("/v1/streams").json(&json!({"notify": "chat"})).json_with(201).await;
+    let points = format!("/v1/streams/{}/points", stream["id"].as_str().unwrap());
+    for _ in 0..2 {
+        server.post(&points).json(&json!({"offset": 0, "values": step(200)})).json_with(200).await;
+    }
+    let mut messages = receiver.messages(&server).await;
+    messages.sort_by_key(|it| it["timestamp"].to_string());
+    assert_eq!(fields(&messages, "/type"), json!(["job.succeeded", "job.succeeded", "change.found"]));
+    assert_eq!(fields(&messages, "/data/count"), json!([1, 3, 1]));
+    assert!(messages[0]["text"].as_str().unwrap().starts_with("`‹!here›`: `level` up"), "{}", messages[0]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn bad_settings_and_rows_are_refused_by_name() {
+    let server = Server::start(&API_ONLY);
+    for (settings, words) in [
+        (json!({"histry": "1d"}), "`history`"),
+        (json!({"history": "28"}), "with its unit"),
+        (json!({"every": "5m"}), "`prometheus`"),
+        (json!({"spec": {"method": "mrps_gmm"}}), "method"),
+        (json!({"by": 3}), "`by`"),
+        (json!({"prometheus": {"url": "x"}}), "`url`"),
+    ] {
+        let detail = server.post("/v1/watches").json(&settings).problem(400, "INVALID_SETTING").await;
+        assert!(detail.contains(words), "{detail}");
+    }
+    let points = create(&server, json!({})).await + "/points";
+    assert!(server.post(&points).body("[1, 2]").problem(422, "INVALID_INPUT").await.contains("need a time"));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn grpc_has_the_same_operations() {
+    let server = Server::start(&[]);
+    let mut client = pb::watches_client::WatchesClient::new(server.channel().await);
+    let settings =
+        pb::WatchSettings { name: Some("nightly".into()), by: vec!["benchmark".into()], ..Default::default() };
+    let request = pb::CreateWatchRequest { settings: Some(settings), request_id: "once".into() };
+    let id = client.create_watch(request.clone()).await.unwrap().into_inner().id;
+    assert_eq!(client.create_watch(request).await.unwrap().into_inner().id, id);
+
+    let file =
+        pb::SeriesData { content: Some(pb::series_data::Content::File(BENCHMARKS.into())), ..Default::default() };
+    let pushed = client.push_rows(pb::PushRowsRequest { id: id.clone(), files: vec![file], wait: 170.0 }).await;
+    assert_eq!(pushed.unwrap().into_inner().open_changes, 3);
+    let list = pb::ListWatchChangesRequest { id: id.clone(), ..Default::default() };
+    let first = client.list_watch_changes(list).await.unwrap().into_inner().items.remove(0);
+    let decision =
+        pb::DecideChangeRequest { id: id.clone(), change_id: first.id, state: Some("accepted".into()), note: None };
+    client.decide_change(decision).await.unwrap();
+    let rest = server.get(&format!("/v1/watches/{id}/changes?state=accepted")).json_with(200).await;
+    assert_eq!(
+        [&rest["items"][0]["series"], &rest["items"][0]["percent"]],
+        [&json!(first.series), &json!(first.change.unwrap().percent)]
+    );
+
+    let settings = Some(pb::WatchSettings { history: Some("90d".into()), ..Default::default() });
+    let updated = client.update_watch(pb::UpdateWatchRequest { id: id.clone(), settings, clear: vec!["name".into()] });
+    let pb::WatchSettings { name, by, history, .. } = updated.await.unwrap().into_inner().settings.unwrap();
+    assert_eq!((name, by, history), (None, vec!["benchmark".into()], Some("90d".into())));
+    client.delete_watch(pb::WatchRequest { id }).await.unwrap();
+    assert_eq!(client.list_watches(pb::ListWatchesRequest::default()).await.unwrap().into_inner().items, []);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_page_lists_a_watch_and_takes_decisions() {
+    let (server, browser) = (Server::start(&[]), Browser::start().await);
+    let watch = create(&server, json!({"name": "<b>nightly", "by": "benchmark"})).await;
+    push(&server, &watch, BENCHMARKS).await;
+    browser.open(&server.url).await;
+    browser.sees("#watches", "<b>nightly").await;
+    browser.click("#watches a").await;
+    browser.sees("#watched", "parse_small").await;
+    assert_eq!(browser.run("return document.querySelectorAll('#watched canvas').length", json!([])).await, 3);
+    for (state, left) in [("accepted", "2 open changes"), ("dismissed", "1 open change")] {
+        browser.click(&format!("#watched [name={state}]")).await;
+        browser.sees("#view", left).await;
+        let decided = server.get(&format!("{watch}/changes?state={state}")).json_with(200).await;
+        assert_eq!(decided["items"].as_array().unwrap().len(), 1);
+    }
+    assert_eq!(browser.faults().await, [Value::Null; 0]);
+}

@@ -1,0 +1,67 @@
+// One watch: its last run, and its changes for a person to accept or dismiss.
+
+import { call } from "./api.js";
+import { attempt, button, card, count, element, errorLine, facts, fill, note, row, table, tableRow, words } from "./dom.js";
+import { chart } from "./scan.js";
+import { landmark, moved, movement, when } from "./wording.js";
+
+const STATES = ["open", "accepted", "dismissed", "withdrawn"];
+/** The button that gives a change each state. */
+const VERBS = { accepted: "Accept", dismissed: "Dismiss", open: "Reopen" };
+
+/** @type {(watch: any) => string} */
+export const titleOf = ({ id, name }) => name ?? `Watch ${id.slice(-8)}`;
+
+/** @type {(view: HTMLElement, address: {id: string, signal: AbortSignal}) => Promise<void>} */
+export async function showWatch(view, { id, signal }) {
+  const [about, list, error] = [card(), element("div", { id: "watched" }), errorLine()];
+  const options = STATES.map((word) => element("option", {}, word));
+  const state = element("select", { id: "shown", ariaLabel: "State", onchange: () => refresh() }, options);
+  const decide = (change, next) =>
+    attempt(error, async () => {
+      await call(`v1/watches/${id}/changes/${change.id}`, { method: "PATCH", json: { state: next } });
+      await refresh();
+      dispatchEvent(new Event("ended"));
+    });
+  const refresh = (earlier = [], token = "") =>
+    attempt(error, async () => {
+      const query = new URLSearchParams({ state: state.value, page_token: token });
+      const { items, next_page_token: next } = await call(`v1/watches/${id}/changes?${query}`, { signal });
+      const changes = [...earlier, ...items];
+      const lines = changes.map((change) => line(change, decide));
+      const headings = ["Series", "Chart", "Change", "At", "Confidence", ""];
+      const more = next && button("Show older", () => refresh(changes, next));
+      fill(list, lines.length > 0 ? table(headings, lines) : note(`No change is ${state.value}.`), more);
+      fill(about, summary(await call(`v1/watches/${id}`, { signal })));
+    });
+  fill(about, summary(await call(`v1/watches/${id}`, { signal })));
+  fill(view, about, card(row(element("h2", {}, "Changes"), state), error, list));
+  await refresh();
+}
+
+/** @type {(watch: any) => HTMLElement[]} */
+function summary(watch) {
+  const { prometheus, history, notify, spec, open_changes, last_run_at, last_error } = watch;
+  const known = facts({
+    Source: prometheus ? `${prometheus.query} from ${prometheus.endpoint}` : "Pushed rows",
+    History: history,
+    Tells: notify,
+    Settings: words(spec),
+    "Last run": last_run_at ? new Date(last_run_at).toLocaleString() : "None yet",
+  });
+  const title = row(element("h2", { id: "name" }, titleOf(watch)), note(count(open_changes, "open change")));
+  return [title, known, last_error && errorLine(`The last run failed: ${last_error}`)];
+}
+
+/** @type {(change: any, decide: (change: any, state: string) => void) => HTMLElement} */
+function line(change, decide) {
+  const offered = change.state === "open" ? ["accepted", "dismissed"] : change.state === "withdrawn" ? [] : ["open"];
+  return tableRow([
+    element("div", { title: change.series }, change.series, change.note && note(change.note)),
+    chart({ ...change, name: change.series, change, change_points: [change] }),
+    element("div", {}, movement(change), note(moved(change))),
+    element("div", {}, when(change), landmark(change) && note(landmark(change))),
+    change.confidence.toFixed(2),
+    row(offered.map((next) => button(VERBS[next], () => decide(change, next), { name: next }))),
+  ]);
+}
