@@ -5,7 +5,7 @@ use uuid::Uuid;
 
 use crate::Error;
 use crate::online::Event;
-use crate::report::chat::{quoted, sentence};
+use crate::report::chat::{self, quoted, sentence};
 use crate::segmentation::ChangePoint;
 use crate::store::{Product, Watch, WatchChange};
 
@@ -65,9 +65,7 @@ pub(crate) fn job(id: Uuid, name: Option<&str>, outcome: Result<&Product, &Error
 
 /// Of a change in a stream.
 pub(crate) fn event(stream: Uuid, event: &Event) -> String {
-    let place = event.time.clone().unwrap_or_else(|| format!("row {}", event.index));
-    let columns = quoted(&event.columns.join(", "));
-    let text = format!("Stream {}: {columns} changed in {} at {}.", title(None, stream), event.kind, quoted(&place));
+    let text = format!("Stream {}: {}.", title(None, stream), chat::event(event));
     body("change.found", text, json!({"stream": {"id": stream}, "count": 1, "changes": [event]}))
 }
 

@@ -4,7 +4,7 @@ import { call, follow, pause } from "./api.js";
 import { Charts } from "./charts.js";
 import { card, count, element, errorLine, fill, names, note, row, table, tableRow, warnings, words } from "./dom.js";
 import { PUMP_COLUMNS, pumpRows } from "./examples.js";
-import { when } from "./wording.js";
+import { movement, when } from "./wording.js";
 
 /** How often the number of rows is asked for; changes are pushed. */
 const POLL_MS = 1000;
@@ -47,14 +47,14 @@ export async function showStream(view, { id, signal }) {
       tableRow([
         when(change),
         `${count(change.detected_at - change.index, "row")} later`,
-        change.kind,
+        movement(change),
         change.confidence.toFixed(2),
         names(change.columns),
       ]);
     fill(
       list,
       warnings(stream.warnings),
-      table(["Began", "Seen", "Kind", "Confidence", "What moved"], changes.map(line).reverse()),
+      table(["Began", "Seen", "Change", "Confidence", "What moved"], changes.map(line).reverse()),
     );
     if (rows > 1) charts.show(traces(changes, rows, sent), [{ name: "Segments", segments: segments(changes, rows) }]);
   };

@@ -2,18 +2,20 @@
 
 use std::io::{ErrorKind, Read, Write};
 
-use crate::ingest::{Lines, ReadOptions};
+use crate::ingest::{Limits, Lines, ReadOptions};
 use crate::online::{Event, Monitor};
 use crate::report::terminal;
 use crate::{Error, Reason, Result, Spec};
 
-pub(super) fn run(input: impl Read, options: ReadOptions, spec: &Spec, json: bool) -> Result<()> {
-    let (mut monitor, mut lines) = (Monitor::new(spec)?, Lines::new(input, options)?);
+pub(super) fn run(input: impl Read, options: ReadOptions, limits: Limits, spec: &Spec, json: bool) -> Result<()> {
+    let (mut monitor, mut lines) = (Monitor::new(spec)?, Lines::new(input, options.for_spec(spec), limits));
     let warn = |warning: String| eprintln!("warning: {}", terminal::printable(&warning));
-    while let Some(row) = lines.next_row()? {
+    while let Some(pieces) = lines.next_rows()? {
         lines.warnings.drain(..).for_each(warn);
-        if !show(&monitor.push(&row)?, json)? {
-            return Ok(());
+        for rows in pieces {
+            if !show(&monitor.push(&rows)?, json)? {
+                return Ok(());
+            }
         }
     }
     monitor.warnings().into_iter().for_each(warn);

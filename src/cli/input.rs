@@ -19,7 +19,7 @@ pub(super) struct Input {
     #[command(flatten, next_help_heading = "Reading")]
     options: Flags<ReadOptions>,
     #[command(flatten)]
-    limits: Limits,
+    pub limits: Limits,
 }
 
 impl Input {

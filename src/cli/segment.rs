@@ -15,7 +15,7 @@ pub(super) struct Segment {
     /// Print the result as JSON.
     #[arg(long)]
     json: bool,
-    /// Read lines of delimited text as they come, and print each change as soon as it shows; with --json, a line each.
+    /// Read lines of CSV or JSON as they come, and print each change as soon as it shows; with --json, a line each.
     #[arg(long)]
     follow: bool,
     /// A JSON object of settings, such as an earlier result's `settings`. Flags override it.
@@ -34,7 +34,7 @@ impl Segment {
     pub(super) fn run(&self) -> Result<()> {
         let spec = self.flags.over(saved_spec(self.spec_file.as_deref())?)?;
         if self.follow {
-            return super::follow::run(self.input.open()?, self.input.options()?, &spec, self.json);
+            return super::follow::run(self.input.open()?, self.input.options()?, self.input.limits, &spec, self.json);
         }
         let ingested = self.input.read(&self.input.options()?.for_spec(&spec))?;
         let mut analysis = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?;

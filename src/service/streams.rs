@@ -13,7 +13,7 @@ use super::idempotency::request_key;
 use super::paging::ITEMS;
 use super::{Page, Paging, Points, Purpose, Service, blocking, parse_id, stopping};
 use crate::online::{Event, Monitor};
-use crate::store::{Step, Stream};
+use crate::store::{SavedState, Step, Stream};
 use crate::{Control, Error, Reason, Result, Spec};
 
 /// The changes that a stream shows, and that a follower is sent at a time.
@@ -98,11 +98,11 @@ impl Service {
     async fn step(
         &self,
         id: Uuid,
-        state: Vec<u8>,
+        state: SavedState,
         columns: usize,
         work: impl FnOnce(Monitor, &Control) -> Result<Step> + Send + 'static,
     ) -> Result<Step> {
-        let monitor = blocking(move || Monitor::load(&state)).await?;
+        let (monitor, state) = blocking(move || Ok((state.load()?, state))).await?;
         let bytes = monitor.memory_estimate(columns.max(monitor.columns().len()));
         let deleted = async {
             loop {
@@ -114,7 +114,7 @@ impl Service {
             }
         };
         tokio::select! {
-            step = self.compute(bytes, move |control| work(monitor, control)) => step,
+            step = self.compute(bytes, move |control| Ok(work(monitor, control)?.since(&state))) => step,
             error = deleted => Err(error),
         }
     }

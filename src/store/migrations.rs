@@ -32,7 +32,8 @@ const FILES: &[(&str, &str)] = embedded![
     "0004_models",
     "0005_outliers_and_expected",
     "0006_scans_and_names",
-    "0007_watches"
+    "0007_watches",
+    "0008_settled_stream_state"
 ];
 
 /// One lock covers both schemas, so processes may start together. It ends with the connection.

@@ -49,7 +49,7 @@ use self::pool::{CONNECTION_WAIT, Pool, Transaction};
 pub(crate) use self::queue::{SCAN_TASK, SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobResult, JobState, Listed, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
-pub(crate) use self::streams::{Outline, Step, Stream};
+pub(crate) use self::streams::{Outline, SavedState, Step, Stream};
 pub(crate) use self::watch_changes::{ChangeState, Run, Sighting, WatchChange};
 pub(crate) use self::watch_rows::{MOST_ROWS, NewRows, WatchRow};
 pub(crate) use self::watches::{Prometheus, WATCH_TASK, Watch, WatchSettings, WatchTicket};

@@ -54,6 +54,8 @@ pub(crate) struct Step {
     outline: Outline,
     /// None closes the stream.
     state: Option<Vec<u8>>,
+    /// The large part of the state, unless it is as it was.
+    settled: Option<Vec<u8>>,
     pub rows: usize,
     pub events: Vec<Event>,
 }
@@ -61,9 +63,11 @@ pub(crate) struct Step {
 impl Step {
     pub fn to(monitor: &Monitor, events: Vec<Event>) -> crate::Result<Self> {
         let (settings, columns, warnings) = (monitor.settings(), monitor.columns().to_vec(), monitor.warnings());
+        let [state, settled] = monitor.save_in_parts()?;
         Ok(Self {
             outline: Outline { settings, columns, warnings },
-            state: Some(monitor.save()?),
+            state: Some(state),
+            settled: Some(settled),
             rows: monitor.rows(),
             events,
         })
@@ -71,7 +75,21 @@ impl Step {
 
     pub fn closing(monitor: Monitor, control: &Control) -> crate::Result<Self> {
         let step = Self::to(&monitor, Vec::new())?;
-        Ok(Self { state: None, events: monitor.finish_until(control)?, ..step })
+        Ok(Self { state: None, settled: Some(Vec::new()), events: monitor.finish_until(control)?, ..step })
+    }
+
+    /// Leaves out what has not changed since `before`.
+    pub fn since(self, before: &SavedState) -> Self {
+        Self { settled: self.settled.filter(|settled| *settled != before.1), ..self }
+    }
+}
+
+/// A monitor's bytes, in their two parts.
+pub(crate) struct SavedState(Vec<u8>, Vec<u8>);
+
+impl SavedState {
+    pub fn load(&self) -> crate::Result<Monitor> {
+        Monitor::load(&[&self.0[..], &self.1].concat())
     }
 }
 
@@ -104,8 +122,8 @@ impl Store {
     ) -> Result<Uuid> {
         let id = Uuid::now_v7();
         let inserted = sqlx::query(
-            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint, notify)
-             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8, $9) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint, notify, settled)
+             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8, $9, $10) ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
@@ -116,6 +134,7 @@ impl Store {
         .bind(key.map(|key| &key.key))
         .bind(key.map(|key| &key.fingerprint))
         .bind(notify)
+        .bind(start.settled)
         .execute(&self.pool)
         .await?;
         let (0, Some(key)) = (inserted.rows_affected(), key) else { return Ok(id) };
@@ -148,11 +167,12 @@ impl Store {
     }
 
     /// How many rows a stream has, and its state unless it is closed.
-    pub async fn stream_state(&self, owner: &Owner, id: Uuid) -> Result<(usize, Option<Vec<u8>>)> {
-        let query = sqlx::query_as("SELECT row_count, state FROM regimen.streams WHERE owner = $1 AND id = $2");
+    pub async fn stream_state(&self, owner: &Owner, id: Uuid) -> Result<(usize, Option<SavedState>)> {
+        let query =
+            sqlx::query_as("SELECT row_count, state, settled FROM regimen.streams WHERE owner = $1 AND id = $2");
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&self.pool).await?;
-        let (rows, state): (i64, _) = row.ok_or_else(|| not_found("stream", id))?;
-        Ok((rows as usize, state))
+        let (rows, state, settled): (i64, Option<_>, _) = row.ok_or_else(|| not_found("stream", id))?;
+        Ok((rows as usize, state.map(|state| SavedState(state, settled))))
     }
 
     /// The events that these rows of a stream brought.
@@ -171,7 +191,7 @@ impl Store {
             "WITH taken AS (
                  UPDATE regimen.streams
                  SET row_count = $4, state = $5, outline = $6::json, event_count = event_count + cardinality($7::bigint[]),
-                     closed_at = CASE WHEN $5::bytea IS NULL THEN now() END
+                     settled = coalesce($11, settled), closed_at = CASE WHEN $5::bytea IS NULL THEN now() END
                  WHERE owner = $1 AND id = $2 AND row_count = $3 AND closed_at IS NULL RETURNING id, notify
              ), noted AS (
                  INSERT INTO regimen.stream_events (stream_id, number, detected_at, body)
@@ -191,6 +211,7 @@ impl Store {
         .bind(of_events(|event| event.detected_at))
         .bind(step.events.iter().map(document::encode).collect::<crate::Result<Vec<_>>>()?)
         .bind(Vec::from_iter(step.events.iter().map(|event| notice::event(id, event))))
+        .bind(&step.settled)
         .fetch_one(&self.pool)
         .await?;
         Ok(taken > 0)

@@ -115,10 +115,53 @@ fn follow_prints_a_change_while_its_input_is_still_open() {
 }
 
 #[test]
-fn follow_names_a_bad_row() {
-    for (input, cause) in [("1 2\n3  4\n5\n", "row 2 has 1 cells"), ("a,b\n1,2\n3,x\n", "row 1, column `b` is `x`")] {
-        let (code, _, messages) = regimen(&["segment", "--follow", "-"], input);
-        assert!(code == 1 && messages.contains(cause), "{messages}");
+fn follow_names_a_bad_line_after_the_changes_before_it() {
+    let rows = String::from_iter((0..130).map(|row| format!("{},{}\n", row * 7 % 5, row * 3 % 7 + row / 120 * 50)));
+    for (line, cause) in [("5", "line 132"), ("3,x", "`x`")] {
+        let (code, out, messages) = regimen(&["segment", "--follow", "-"], &format!("a,b\n{rows}{line}\n1,2\n"));
+        assert!(code == 1 && out.starts_with("row 120: level of b up"), "{out}");
+        assert!(messages.contains("cannot read line 132") && messages.contains(cause), "{messages}");
+    }
+}
+
+fn only_event(input: &str) -> Value {
+    let (code, out, messages) = regimen(&["segment", "--follow", "--json", "-"], input);
+    assert_eq!((code, out.lines().count()), (0, 1), "{out} {messages}");
+    serde_json::from_str(&out).unwrap()
+}
+
+#[test]
+fn follow_reads_what_the_file_reader_reads() {
+    let value = |row: usize| (row * row % 7) as f64 / 4.0 + if row < 60 { 10.0 } else { 30.0 };
+    let lines =
+        |line: &dyn Fn(usize, f64) -> String| String::from_iter((0..90).map(|row| line(row, value(row)) + "\n"));
+    let time = |row: usize| format!("2024-01-{:02} {:02}:00:00", 1 + row / 24, row % 24);
+    for input in [
+        "Logger 7\n\ntime;flow\n".to_owned()
+            + &lines(&|row, it| format!("{};{}", time(row), it.to_string().replace('.', ","))),
+        lines(&|row, it| json!({"ts": 1_704_067_200 + 3600 * row, "host": "a", "flow": it}).to_string()),
+        "n,flow\n".to_owned()
+            + &lines(&|row, it| format!("{}{row},{it} ms", if row == 40 { "# again\nn,flow\n" } else { "" })),
+        "time,flow\n".to_owned()
+            + &lines(&|row, it| format!("{},{}", time(row), if row == 30 { "NA".into() } else { it.to_string() })),
+        serde_json::to_string_pretty(&json!({"flow": Vec::from_iter((0..90).map(value))})).unwrap(),
+    ] {
+        let whole = json_of(&["segment", "--json", "-"], &input)["change_points"][0].take();
+        let event = only_event(&input);
+        assert_eq!(event["index"], 60, "{input}");
+        assert!(
+            ["index", "time", "columns", "kind", "direction"].iter().all(|&it| event[it] == whole[it]),
+            "{event} {whole}"
+        );
+    }
+}
+
+#[test]
+fn follow_keeps_rows_in_the_order_of_their_coming() {
+    for year in [|row: usize| 2000 - row, |row| 1900 + row % 50] {
+        let row = |row: usize| format!("{}-01-01,{}\n", year(row), row * 7 % 5 + row / 70 * 100);
+        let event = only_event(&String::from_iter((0..90).map(row)));
+        assert_eq!([&event["index"], &event["time"]], [&json!(70), &json!(format!("{}-01-01", year(70)))]);
     }
 }
 

@@ -1,5 +1,7 @@
 //! The online detectors, through the library.
 
+use std::f64::consts::TAU;
+
 use ndarray::s;
 use regimen::online::{Event, Monitor};
 use regimen::synthetic::two_states;
@@ -14,7 +16,9 @@ fn starts(series: &Series, settings: &str) -> Vec<usize> {
 }
 
 fn part(series: &Series, rows: std::ops::Range<usize>) -> Series {
-    Series::unnamed(series.values().slice(s![rows, ..]).to_owned()).unwrap()
+    let part = Series::unnamed(series.values().slice(s![rows.clone(), ..]).to_owned()).unwrap();
+    let times = series.times().map(|times| rows.filter_map(|row| times.get(row)).collect());
+    times.into_iter().try_fold(part, Series::with_times).unwrap()
 }
 
 /// Each chunk goes to a monitor that was saved and loaded.
@@ -119,17 +123,70 @@ fn a_regime_that_the_warm_up_never_showed_gets_a_state_if_there_is_room() {
 }
 
 #[test]
-fn the_state_stops_growing() {
-    let data = two_states(1, 12_000).unwrap().series;
+fn the_state_stops_growing_and_most_rows_leave_its_large_part_alone() {
+    let data = two_states(1, 30_000).unwrap().series;
     for settings in METHODS {
         let mut monitor = Monitor::new(&spec(settings).unwrap()).unwrap();
-        let mut size_after = |start: usize| {
-            monitor.push(&part(&data, start..start + 100)).unwrap();
-            monitor.save().unwrap().len()
+        let mut parts_after = |rows| {
+            monitor.push(&part(&data, rows)).unwrap();
+            monitor.save_in_parts().unwrap()
         };
-        let sizes: Vec<_> = (0..12_000).step_by(100).map(&mut size_after).collect();
-        let (early, late) = (sizes[..40].iter().max().unwrap(), sizes[80..].iter().min().unwrap());
+        let sizes = Vec::from_iter((0..29_000).step_by(100).map(|at| parts_after(at..at + 100).concat().len()));
+        let (early, late) = (sizes[..100].iter().max().unwrap(), sizes[200..].iter().min().unwrap());
         assert!(late <= early && sizes.iter().all(|&size| size < 300_000), "{settings}: {sizes:?}");
+
+        let parts = Vec::from_iter((29_000..30_000).map(|row| parts_after(row..row + 1)));
+        let written =
+            parts.array_windows().map(|[old, new]| new[0].len() + if old[1] == new[1] { 0 } else { new[1].len() });
+        assert!(!settings.is_empty() || written.sum::<usize>() / parts.len() < 16_000);
+    }
+}
+
+/// Hourly traffic that is lower at weekends, times `factor`.
+fn traffic(seed: u64, rows: usize, factor: impl Fn(usize) -> f64) -> Series {
+    let expected = |row: usize| (2.0 + (row as f64 * TAU / 24.0).sin()) * if row / 24 % 7 < 5 { 500.0 } else { 350.0 };
+    let value = |(row, noise): (usize, &f64)| factor(row) * expected(row) * (1.0 + 0.04 * noise);
+    let monday = chrono::NaiveDate::from_ymd_opt(2024, 1, 1).unwrap().and_time(chrono::NaiveTime::MIN);
+    let times = (0..rows).map(|row| (monday + chrono::Duration::hours(row as i64)).to_string());
+    series(&[Source::new(seed).noise(rows).iter().enumerate().map(value).collect()])
+        .with_times(times.collect())
+        .unwrap()
+}
+
+#[test]
+fn seasons_are_learnt_and_a_drop_or_an_outage_shows_within_six_rows() {
+    for (seed, factor) in (0..).zip([0.75, 0.0, 0.75, 0.0]) {
+        let at = 800 + 77 * seed as usize;
+        let data = traffic(seed, at + 60, |row| if row < at { 1.0 } else { factor });
+        let mut events = follow(&data, "").unwrap();
+        assert_eq!(in_chunks(&data, "", 50), events);
+        events.retain(|event| event.detected_at >= 3 * 168);
+        let [event] = &events[..] else { panic!("{events:?}") };
+        assert!(event.index == at && event.detected_at < at + 6, "{event:?}");
+        assert!((event.percent.unwrap_or(f64::NAN) - 100.0 * (factor - 1.0)).abs() < 5.0, "{event:?}");
+    }
+}
+
+#[test]
+fn a_new_waveform_correlation_or_rate_is_one_event() {
+    let mut source = Source::new(7);
+    let wave = |row: usize| if row < 1500 { (row as f64 / 4.0).sin() } else { (row % 25) as f64 / 10.0 - 1.2 };
+    let (a, b) = (source.noise(2500), source.noise(2500));
+    let follower = (0..2500).map(|row| 0.6 * b[row] + a[row] * if row < 1500 { 0.8 } else { -0.8 }).collect();
+    let events = (0..2500).map(|row| f64::from(b[row] > if row < 1500 { 2.0 } else { 0.7 })).collect();
+    for (columns, kind) in [
+        (vec![source.around(2500, |row| 8.0 * wave(row))], None),
+        (vec![a, follower], Some("correlation")),
+        (vec![events], Some("level")),
+    ] {
+        let events = follow(&series(&columns), "").unwrap();
+        let [event] = &events[..] else { panic!("{kind:?}: {events:?}") };
+        assert!(
+            event.index.abs_diff(1500) < 30
+                && event.detected_at < 2000
+                && kind.is_none_or(|kind| event.kind.as_str() == kind),
+            "{event:?}"
+        );
     }
 }
 
@@ -145,7 +202,7 @@ fn refused_rows_change_nothing_and_are_named_by_the_streams_count() {
     }
     assert_eq!(monitor.save().unwrap(), before);
     assert!(Monitor::load(&before[..before.len() - 1]).is_err());
-    assert!(Monitor::load(&[&[2], &before[1..]].concat()).unwrap_err().message().contains("version"));
+    assert!(Monitor::load(&[&[3], &before[1..]].concat()).unwrap_err().message().contains("version"));
 }
 
 #[test]

@@ -10,6 +10,7 @@ mod fill;
 mod fleet;
 mod images;
 mod limits;
+mod lines;
 mod options;
 mod panic_guard;
 mod signal;
@@ -21,9 +22,9 @@ use flate2::read::MultiGzDecoder;
 use context::{Context, quote_all};
 pub use fleet::read_fleet;
 pub use limits::Limits;
-pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
 #[doc(hidden)]
-pub use table::lines::Lines;
+pub use lines::Lines;
+pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
 
 use regimen_core::spec::Settings;
 use regimen_core::{Error, Result, Series};

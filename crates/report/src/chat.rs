@@ -1,10 +1,11 @@
 //! Changes as a sentence that a chat tool can show.
 
+use regimen_core::online::Event;
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{movement, pair, when};
+use crate::wording::{event_movement, movement, pair, when};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -13,11 +14,7 @@ const NAME_CHARS: usize = 150;
 /// Such as "`load` up 25% (4.0 → 5.0) at `2024-05-01`". Each change comes with the name of its series.
 pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
     let clause = |&(name, change): &(&str, &ChangePoint)| {
-        let moved = match (change.kind, movement(change)) {
-            (ChangeKind::Level, Some(movement)) => movement,
-            (kind, Some(movement)) => format!("{kind} {movement}"),
-            (kind, None) => format!("changed in {kind}"),
-        };
+        let moved = moved(change.kind, movement(change));
         let sides =
             change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
         let place = format!("{} {}", when(change), landmark(&change.attributes, &change.attributes_before));
@@ -28,6 +25,21 @@ pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
         0 => "no change".into(),
         1..=SPELT => spelt,
         all => format!("{spelt}; and {} more", all - SPELT),
+    }
+}
+
+/// The same for a change in a stream.
+pub fn event(event: &Event) -> String {
+    let (name, place) =
+        (event.columns.join(", "), event.time.clone().unwrap_or_else(|| format!("row {}", event.index)));
+    format!("{} {} at {}", quoted(&name), moved(event.kind, event_movement(event)), quoted(&place))
+}
+
+fn moved(kind: ChangeKind, movement: Option<String>) -> String {
+    match (kind, movement) {
+        (ChangeKind::Level, Some(movement)) => movement,
+        (kind, Some(movement)) => format!("{kind} {movement}"),
+        (kind, None) => format!("changed in {kind}"),
     }
 }
 

@@ -48,7 +48,8 @@ pub fn event(event: &Event) -> String {
     let time = event.time.as_ref().map(|time| format!(" ({time})")).unwrap_or_default();
     let regime = event.regime.map(|regime| format!(", into regime {regime}")).unwrap_or_default();
     let Event { index, detected_at, kind, confidence, .. } = event;
-    let what = format!("{kind} of {}{regime}", names(&event.columns));
+    let moved = crate::wording::event_movement(event).map(|moved| format!(" {moved}")).unwrap_or_default();
+    let what = format!("{kind} of {}{moved}{regime}", names(&event.columns));
     printable(&format!("row {index}{time}: {what}; seen at row {detected_at}, confidence {confidence:.2}")) + "\n"
 }
 

@@ -1,7 +1,8 @@
 //! A change in words, for the terminal and for plots. `web/wording.js` says the same on the page.
 
 use regimen_core::error::count;
-use regimen_core::segmentation::ChangePoint;
+use regimen_core::online::Event;
+use regimen_core::segmentation::{ChangePoint, Direction};
 
 /// A figure under this share of the one beside it may be shown as 0.
 const NEGLIGIBLE: f64 = 5e-4;
@@ -24,15 +25,23 @@ pub(crate) fn when(change: &ChangePoint) -> String {
 
 /// Which way and how far, such as `down 23%`. Where a percentage has no meaning, it is in the column's units.
 pub(crate) fn movement(change: &ChangePoint) -> Option<String> {
-    let direction = change.direction?;
+    Some(extent(change.direction?, change.percent, change.size))
+}
+
+/// The same for a change in a stream.
+pub(crate) fn event_movement(event: &Event) -> Option<String> {
+    Some(extent(event.direction?, event.percent, event.size))
+}
+
+fn extent(direction: Direction, percent: Option<f64>, size: Option<f64>) -> String {
     let amount = |value: f64, digits: i32| rounded(value.abs(), value.abs(), magnitude(value) + 1 - digits);
-    Some(match (change.percent, change.size) {
+    match (percent, size) {
         // Only a fall to nothing is one of 100%.
         (Some(percent @ -99.95..-99.0), _) => format!("{direction} {}%", amount(percent, 3)),
         (Some(percent), _) => format!("{direction} {}%", amount(percent, 2)),
         (None, Some(size)) => format!("{direction} {}", amount(size, 3)),
         (None, None) => direction.to_string(),
-    })
+    }
 }
 
 /// Two figures to the same place: three digits of the larger, or as many as show two of their difference.

@@ -122,7 +122,23 @@ fn stream(
 }
 
 fn event(
-    Event { number, index, time, detected_at, confidence, score, kind, columns, regime, .. }: Event,
+    Event {
+        number,
+        index,
+        time,
+        detected_at,
+        confidence,
+        score,
+        kind,
+        direction,
+        before,
+        after,
+        size,
+        percent,
+        columns,
+        regime,
+        ..
+    }: Event,
 ) -> pb::StreamEvent {
     pb::StreamEvent {
         number: number as u64,
@@ -132,6 +148,11 @@ fn event(
         confidence,
         score,
         kind: kind.to_string(),
+        direction: direction.map(|direction| direction.to_string()),
+        before,
+        after,
+        size,
+        percent,
         columns,
         regime: regime.map(|regime| regime as u64),
     }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use ndarray::Array2;
+use rayon::prelude::*;
 use regimen_core::Series;
 use regimen_core::spec::Method;
 
@@ -22,8 +23,8 @@ struct Case {
     labels: Vec<Vec<usize>>,
 }
 
-/// The changes in a series under some settings.
-type Detect = fn(&Series, &str) -> regimen_core::Result<Vec<usize>>;
+/// The changes in a series under some settings, each with the row that showed it if it was streamed.
+type Detect = fn(&Series, &str) -> regimen_core::Result<Vec<(usize, Option<usize>)>>;
 
 pub fn print(methods: &[Method], detect: Detect) -> Outcome {
     let Some(data) = std::env::var_os("REGIMEN_DATA").map(PathBuf::from) else {
@@ -46,14 +47,30 @@ pub fn print(methods: &[Method], detect: Detect) -> Outcome {
 
 fn print_suite(folder: &Path, settings: &str, detect: Detect) -> Outcome {
     let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
-    let (mut coverings, mut f1s) = (Vec::new(), Vec::new());
-    for (name, case) in &cases {
-        let series = read(&folder.join(format!("{name}.csv")))?;
-        let found = detect(&series, settings)?;
+    let all = cases.keys().map(|name| read(&folder.join(format!("{name}.csv")))).collect::<Result<Vec<_>, _>>()?;
+    let all = all.par_iter().with_max_len(1).map(|series| detect(series, settings)).collect::<Result<Vec<_>, _>>()?;
+    let (mut coverings, mut f1s, mut delays) = (Vec::new(), Vec::new(), Vec::new());
+    for ((name, case), changes) in cases.iter().zip(all) {
+        let found = Vec::from_iter(changes.iter().map(|change| change.0));
         coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
         f1s.push(f1(case, &found));
+        let delay = |&(index, seen): &(usize, Option<usize>)| {
+            let truth = case.labels.iter().flatten().min_by_key(|truth| truth.abs_diff(index))?;
+            seen.filter(|_| truth.abs_diff(index) <= case.margin).map(|seen| seen.saturating_sub(*truth))
+        };
+        delays.extend(changes.iter().filter_map(delay));
+        if named("each") {
+            eprintln!(
+                "{name}: {:.2} of {:?} in {} by {found:?}",
+                coverings[coverings.len() - 1],
+                case.labels[0],
+                case.rows
+            );
+        }
     }
-    print!(" {:.3} / {:.3} |", mean(coverings), mean(f1s));
+    delays.sort_unstable();
+    let delay = delays.get(delays.len() / 2).map(|median| format!(" / {median}")).unwrap_or_default();
+    print!(" {:.3} / {:.3}{delay} |", mean(coverings), mean(f1s));
     Ok(())
 }
 

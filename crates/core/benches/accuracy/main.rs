@@ -1,6 +1,6 @@
 //! Prints the docs' tables of the detectors' accuracy: those that are named, or else all.
 //!
-//! `make accuracy ARGS="[TABLE ...] [SUITE ...] [METHOD ...]"`
+//! `make accuracy ARGS="[TABLE ...] [SUITE ...] [METHOD ...] [each]"`, where `each` lists the corpus series by series.
 
 mod corpus;
 mod everyday;
@@ -19,7 +19,7 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Each table's name, and what prints it for the methods that were named.
 type Table = (&'static str, fn(&[Method]) -> Outcome);
 
-const TABLES: [Table; 8] = [
+const TABLES: [Table; 9] = [
     ("corpus", print_corpus),
     ("everyday", |_| everyday::print()),
     ("fleet", |_| fleet::print()),
@@ -27,7 +27,8 @@ const TABLES: [Table; 8] = [
     ("explain", |_| simulated::print_explanations()),
     ("delays", |_| streams::print_delays()),
     ("labels", |_| streams::print_labels()),
-    ("online", |_| print_streamed_corpus()),
+    ("online", print_streamed_corpus),
+    ("traffic", |_| streams::print_traffic()),
 ];
 
 fn main() -> Outcome {
@@ -45,7 +46,9 @@ fn named(word: &str) -> bool {
 }
 
 fn print_corpus(methods: &[Method]) -> Outcome {
-    let cuts = |series: &_, spec: &_| Ok(signals::indices(&signals::run(series, spec)?.result));
+    let cuts = |series: &_, spec: &_| {
+        Ok(signals::indices(&signals::run(series, spec)?.result).into_iter().map(|row| (row, None)).collect())
+    };
     corpus::print(&if methods.is_empty() { Method::detectors().collect() } else { methods.to_vec() }, cuts)
 }
 
@@ -55,9 +58,11 @@ fn print_false_alarms(methods: &[Method]) -> Outcome {
         .try_for_each(|form| simulated::print_false_alarms(form))
 }
 
-fn print_streamed_corpus() -> Outcome {
-    let starts = |series: &_, spec: &_| Ok(signals::follow(series, spec)?.iter().map(|event| event.index).collect());
-    corpus::print(&[Method::Auto, Method::Gp, Method::Hmm], starts)
+fn print_streamed_corpus(methods: &[Method]) -> Outcome {
+    let starts = |series: &_, spec: &_| {
+        Ok(signals::follow(series, spec)?.iter().map(|event| (event.index, Some(event.detected_at))).collect())
+    };
+    corpus::print(if methods.is_empty() { &[Method::Auto, Method::Gp, Method::Hmm] } else { methods }, starts)
 }
 
 fn print_header(cells: &[&str]) {

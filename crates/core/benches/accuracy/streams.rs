@@ -1,5 +1,6 @@
 //! The tables of `docs/streams.md` and `docs/hmm.md` that come from simulated series.
 
+use rayon::prelude::*;
 use regimen_core::synthetic::two_states;
 
 use crate::signals::{Source, agreement, follow, indices, run, series, step};
@@ -45,6 +46,30 @@ pub fn print_delays() -> Outcome {
             if shift == 3.0 {
                 print!(" {:.1}% |", 100.0 * delays.partition_point(|&delay| delay < 10) as f64 / TRIALS as f64);
             }
+        }
+        println!();
+    }
+    Ok(())
+}
+
+/// Seasonal traffic, after its first three weeks.
+pub fn print_traffic() -> Outcome {
+    print_header(&["Rows", "Quiet for five weeks", "Drop of 25% within 6 rows", "Outage within 6 rows"]);
+    for (name, spacing, is_timed, streams) in
+        [("Hourly", 60, true, 100), ("Hourly, with no times", 60, false, 100), ("Every 5 minutes", 5, true, 20)]
+    {
+        print!("| {name} |");
+        for factor in [1.0, 0.75, 0.0] {
+            let is_right = |seed: u64| {
+                let draw = crate::families::seasons::streamed(&mut Source::new(seed), spacing, is_timed, factor);
+                let (events, at) = (follow(&draw.series, "")?, draw.changes[0]);
+                Ok(u64::from(match factor {
+                    1.0 => events.iter().all(|event| event.detected_at < 3 * draw.series.rows() / 8),
+                    _ => events.iter().any(|event| (at..at + 6).contains(&event.detected_at) && event.index + 2 >= at),
+                }))
+            };
+            let right = (1000..1000 + streams).into_par_iter().map(is_right).sum::<regimen_core::Result<u64>>()?;
+            print!(" {right} of {streams} |");
         }
         println!();
     }

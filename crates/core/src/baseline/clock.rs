@@ -13,21 +13,26 @@ const EVEN: f64 = 0.12;
 pub(crate) struct Clock {
     /// Of each row, from the first.
     pub positions: Vec<f64>,
-    calendar: Option<Calendar>,
+    pub calendar: Option<Calendar>,
 }
 
-#[derive(Debug, Clone, Copy)]
-struct Calendar {
+#[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
+pub(crate) struct Calendar {
     /// In seconds.
-    step: f64,
+    pub step: f64,
     /// The first row, in seconds from the start of some Monday.
-    origin: f64,
+    pub origin: f64,
 }
 
 impl Clock {
     /// For these `rows` of a series: by their dates if they have them, and else by their numbers.
     pub fn new(series: &Series, rows: &[usize]) -> Self {
-        let seconds: Option<Vec<f64>> = rows.iter().map(|&row| wall_clock(series.time(row)?)).collect();
+        Self::of(rows.iter().map(|&row| wall_clock(series.time(row)?)), rows)
+    }
+
+    /// The same, given each row's date in seconds.
+    pub fn of(seconds: impl Iterator<Item = Option<f64>>, rows: &[usize]) -> Self {
+        let seconds: Option<Vec<f64>> = seconds.collect();
         seconds.and_then(|seconds| Self::dated(&seconds)).unwrap_or_else(|| Self::counted(rows))
     }
 

@@ -4,6 +4,7 @@
 mod clock;
 mod column;
 mod cycle;
+mod forecast;
 mod readings;
 mod scale;
 mod season;
@@ -12,6 +13,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::clock::Clock;
 pub(crate) use self::column::Baseline;
+pub(crate) use self::forecast::Forecast;
 pub(crate) use self::season::MANY_CYCLES;
 use crate::preprocess::{Column, without_outliers};
 use crate::{Control, Result};

@@ -6,6 +6,9 @@
 use super::profile::{LAGS, Profile};
 use crate::segmentation::ChangeKind;
 
+/// A line fits fewer rows than this whatever they do.
+const TREND_ROWS: f64 = 16.0;
+
 /// The evidence, in nats, for each kind of change. Below zero, there is none.
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Contrast([(ChangeKind, f64); 3]);
@@ -33,9 +36,9 @@ impl Contrast {
         let lines = Lines::new(before, after);
         let unchanged = cost((lines.constant, 1.0)).min(cost((lines.line, 2.0)));
         let level = cost((lines.step, 2.0)).min(cost((lines.line_and_step, 3.0)));
-        let trend = cost((lines.bent_line, 3.0));
+        let trend = if before.rows.min(after.rows) < TREND_ROWS { f64::MAX } else { cost((lines.bent_line, 3.0)) };
         let mean_kind = if level <= trend { ChangeKind::Level } else { ChangeKind::Trend };
-        let mean = unchanged - level.min(trend).min(cost((0.0, 4.0)));
+        let mean = unchanged - level.min(trend).min(if trend < f64::MAX { cost((0.0, 4.0)) } else { level });
 
         Self([(mean_kind, mean), (ChangeKind::Variance, spread / tails - penalty), (ChangeKind::Dynamics, dynamics)])
     }

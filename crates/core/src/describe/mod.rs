@@ -74,12 +74,8 @@ impl<'a> Describer<'a> {
     /// What a detector found, in the caller's terms. Its arrays still count prepared rows, and it has no embedding.
     pub fn describe(&self, found: Detection, filter: &Filter, control: &Control) -> Result<Analysis> {
         let Detection { cuts, regimes, mut parameters, scores, settings, warnings } = found;
-        let Outline { mut changes, mut segments, subjects, summarised } = self.outline(&cuts, regimes, control)?;
-        let spans =
-            crate::detect::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..self.prepared.rows.len());
-        let working = Working::new(*self, &spans, &subjects, control)?;
-        let regimes = Vec::from_iter(segments.iter().map(|segment| segment.regime));
-        working.measure(&mut changes, &subjects, &regimes);
+        let (Outline { mut changes, mut segments, subjects, summarised }, working) =
+            self.measure(&cuts, regimes, control)?;
         if scores.is_none() {
             parameters = working.parameters(&summarised);
         }
@@ -97,6 +93,22 @@ impl<'a> Describer<'a> {
             expected: working.expected(&Vec::from_iter(kept.iter().map(|&at| subjects[at]))),
             ..Analysis::default()
         })
+    }
+
+    /// The changes alone.
+    pub fn changes(&self, cuts: &[Cut], control: &Control) -> Result<Vec<ChangePoint>> {
+        Ok(if cuts.is_empty() { Vec::new() } else { self.measure(cuts, None, control)?.0.changes })
+    }
+
+    /// The outline with each change's size, and the models that gave those.
+    fn measure(&self, cuts: &[Cut], regimes: Option<Vec<usize>>, control: &Control) -> Result<(Outline, Working<'a>)> {
+        let mut outline = self.outline(cuts, regimes, control)?;
+        let spans =
+            crate::detect::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..self.prepared.rows.len());
+        let working = Working::new(*self, &spans, &outline.subjects, control)?;
+        let regimes = Vec::from_iter(outline.segments.iter().map(|segment| segment.regime));
+        working.measure(&mut outline.changes, &outline.subjects, &regimes);
+        Ok((outline, working))
     }
 
     /// `regimes` are the detector's labels, if it has any.

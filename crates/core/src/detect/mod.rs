@@ -16,7 +16,7 @@ use std::ops::Range;
 use ndarray::ArrayView2;
 
 pub(crate) use self::classifier::neighbour_workload;
-pub(crate) use self::settings::{SENSITIVITY, default_threshold};
+pub(crate) use self::settings::{SENSITIVITY, default_threshold, threshold};
 use crate::baseline::Baselines;
 use crate::segmentation::{ChangeKind, FittedModel, Interval, Scores};
 use crate::{Control, Result, Spec};

@@ -17,6 +17,11 @@ pub(crate) fn default_threshold(rows: usize) -> f64 {
     MARGIN + (rows as f64).ln()
 }
 
+/// The same at any sensitivity.
+pub(crate) fn threshold(sensitivity: f64, rows: usize) -> f64 {
+    default_threshold(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * sensitivity)
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct SearchSettings {
     sensitivity: f64,
@@ -51,7 +56,7 @@ impl SearchSettings {
 
     /// The evidence that a change must bring at this sensitivity.
     pub fn threshold(&self, rows: usize) -> f64 {
-        default_threshold(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * self.sensitivity)
+        threshold(self.sensitivity, rows)
     }
 
     /// A warning, if fewer changes were found than were asked for.

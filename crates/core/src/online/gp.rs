@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::manifold::Manifold;
-use super::method::{Alarm, wait};
+use super::method::{Alarm, Description, wait};
 use super::recent::Recent;
 use crate::detect::gp::{Config, SequentialTest};
 use crate::spec::{Settings, WindowMode};
@@ -129,7 +129,13 @@ impl Watch {
                     self.reconsider(cut.index);
                 }
                 Some(cut) => {
-                    alarms.push(Alarm { start: cut.index, confidence: cut.confidence, score: cut.score, regime: None });
+                    alarms.push(Alarm {
+                        start: cut.index,
+                        confidence: cut.confidence,
+                        score: cut.score,
+                        regime: None,
+                        description: Description::Nothing,
+                    });
                     (self.test, self.sliding) = (None, self.config.mode == WindowMode::Sliding);
                     self.next = if self.sliding { self.next } else { self.next.max(cut.index + self.window) };
                 }

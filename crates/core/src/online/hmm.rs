@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::method::{Alarm, probability, wait};
+use super::method::{Alarm, Description, probability, wait};
 use super::recent::Recent;
 use crate::detect::Detector;
 use crate::detect::hmm::Config;
@@ -92,7 +92,13 @@ impl Watch {
                 self.regimes.push(state);
             }
             let regime = self.regimes.iter().position(|&known| known == state);
-            alarms.extend((start > 0).then_some(Alarm { start, confidence: probability(lead), score: lead, regime }));
+            alarms.extend((start > 0).then_some(Alarm {
+                start,
+                confidence: probability(lead),
+                score: lead,
+                regime,
+                description: Description::Nothing,
+            }));
         }
     }
 }

@@ -1,10 +1,13 @@
 //! The methods that can follow a stream, and the settings that each takes there.
 
+use std::borrow::Cow;
+
 use serde::{Deserialize, Serialize};
 
-use super::recent::Recent;
+use super::history::History;
 use super::{auto, gp, hmm};
 use crate::preprocess::CausalRow;
+use crate::segmentation::{ChangeKind, ChangePoint};
 use crate::spec::{Method, Settings};
 use crate::{Control, Error, Result, Spec};
 
@@ -17,18 +20,28 @@ const GP_ONLY: [&str; 6] = ["reduce", "components", "neighbours", "lags", "kerne
 const LONGEST_WAIT: usize = 5000;
 
 /// A change as a detector sees it.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(super) struct Alarm {
     /// The prepared row at which it began.
     pub start: usize,
     pub confidence: f64,
     pub score: f64,
     pub regime: Option<usize>,
+    pub description: Description,
+}
+
+/// How much a detector knows of what changed.
+#[derive(Debug, Clone)]
+pub(super) enum Description {
+    Nothing,
+    /// Its kind, and a column that shows it.
+    Hint(ChangeKind, usize),
+    Whole(Box<ChangePoint>),
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) enum Detector {
-    Auto(auto::Watch),
+    Auto(Box<auto::Watch>),
     Gp(Box<gp::Watch>),
     Hmm(Box<hmm::Watch>),
 }
@@ -44,7 +57,7 @@ impl Detector {
             return Err(Error::setting(name, format_args!("does not apply to a stream with method `{method}`")));
         }
         let (detector, defaults) = match method {
-            Method::Auto => auto::Watch::new(spec).map(|(watch, used)| (Self::Auto(watch), used))?,
+            Method::Auto => auto::Watch::new(spec).map(|(watch, used)| (Self::Auto(watch.into()), used))?,
             Method::Gp => gp::Watch::new(spec).map(|(watch, used)| (Self::Gp(watch.into()), used))?,
             Method::Hmm => hmm::Watch::new(spec).map(|(watch, used)| (Self::Hmm(watch.into()), used))?,
             _ => {
@@ -57,35 +70,50 @@ impl Detector {
         Ok((detector, Spec { method: Some(method), ..defaults }.or(spec.clone())))
     }
 
-    /// How many of the latest rows it needs at present.
-    pub fn memory(&self) -> usize {
+    /// How many of the latest rows of so many columns it needs at present.
+    pub fn memory(&self, columns: usize) -> usize {
         match self {
-            Self::Auto(_) => auto::MEMORY,
+            Self::Auto(_) => auto::memory(columns),
             Self::Gp(watch) => watch.memory(),
             Self::Hmm(watch) => watch.memory(),
         }
     }
 
-    /// Takes `row`, which is the last of `recent`.
+    /// A row as it is to be kept. Only `auto` can do without a value.
+    pub fn view<'a>(&self, row: &CausalRow<'a>) -> Cow<'a, [f64]> {
+        if !matches!(self, Self::Auto(_)) || !row.observed.contains(&false) {
+            return row.values.into();
+        }
+        row.values.iter().zip(row.observed).map(|(&value, &is_seen)| if is_seen { value } else { f64::NAN }).collect()
+    }
+
+    /// Takes the last row of `history`, in a segment that began at row `segment`.
     pub fn push(
         &mut self,
-        recent: &Recent,
-        row: &CausalRow<'_>,
+        history: &mut History,
+        segment: usize,
+        resolutions: &[f64],
         alarms: &mut Vec<Alarm>,
         control: &Control,
     ) -> Result<()> {
         match self {
-            Self::Auto(watch) => watch.push(recent.held().end - 1, row, alarms),
-            Self::Gp(watch) => watch.push(recent, alarms, control),
-            Self::Hmm(watch) => watch.push(recent, alarms, control),
+            Self::Auto(watch) => watch.push(history, segment, resolutions, control).map(|new| alarms.extend(new)),
+            Self::Gp(watch) => watch.push(&history.recent, alarms, control),
+            Self::Hmm(watch) => watch.push(&history.recent, alarms, control),
         }
     }
 
-    pub fn finish(&mut self, recent: &Recent, alarms: &mut Vec<Alarm>, control: &Control) -> Result<()> {
+    pub fn finish(
+        &mut self,
+        history: &mut History,
+        segment: usize,
+        alarms: &mut Vec<Alarm>,
+        control: &Control,
+    ) -> Result<()> {
         match self {
-            Self::Auto(_) => Ok(()),
-            Self::Gp(watch) => watch.finish(recent, alarms, control),
-            Self::Hmm(watch) => watch.finish(recent, alarms, control),
+            Self::Auto(watch) => watch.look(history, segment, true, control).map(|new| alarms.extend(new)),
+            Self::Gp(watch) => watch.finish(&history.recent, alarms, control),
+            Self::Hmm(watch) => watch.finish(&history.recent, alarms, control),
         }
     }
 }

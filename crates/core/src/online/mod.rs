@@ -15,28 +15,27 @@
 //! ```
 
 mod auto;
-mod explain;
 mod gp;
+mod history;
 mod hmm;
 mod manifold;
 mod method;
 mod recent;
-
-use std::collections::VecDeque;
+mod saved;
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-use self::method::{Alarm, Detector};
-use self::recent::Recent;
+use self::history::{History, Label};
+use self::method::{Alarm, Description, Detector};
 use crate::preprocess::Causal;
-use crate::segmentation::ChangeKind;
-use crate::{Control, Error, Reason, Result, Series, Spec};
+use crate::segmentation::{ChangeKind, ChangePoint, Direction};
+use crate::{Control, Reason, Result, Series, Spec};
 
-/// The first byte of a saved monitor. It rises with any change to the layout or the meaning of what follows.
-const VERSION: u8 = 1;
 /// The most columns analysed. Each adds to the state that is saved with every append.
 const MOST_COLUMNS: usize = 128;
+/// The most rows before and after a change that describe it, if its detector has not.
+const SIDES: [usize; 2] = [512, 128];
 
 /// A change in a stream. Rows count from 0 in the caller's series.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
@@ -55,8 +54,23 @@ pub struct Event {
     pub confidence: f64,
     /// The strength of the change on the method's own scale.
     pub score: f64,
-    /// What changed: level, variance or dynamics.
+    /// What changed.
     pub kind: ChangeKind,
+    /// Which way the level, slope or spread went. This and the next four are as in a job's change, on the rows so far.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub direction: Option<Direction>,
+    /// That figure before the change, in the caller's units and net of season.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub before: Option<f64>,
+    /// That figure after it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub after: Option<f64>,
+    /// `after` less `before`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub size: Option<f64>,
+    /// That as a percentage of `before`, where one has a meaning.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub percent: Option<f64>,
     /// The columns that moved most, the largest move first.
     pub columns: Vec<String>,
     /// With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
@@ -65,7 +79,10 @@ pub struct Event {
 
 /// Follows one stream.
 #[derive(Debug, Clone)]
-pub struct Monitor(State);
+pub struct Monitor {
+    state: State,
+    history: History,
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 struct State {
@@ -73,9 +90,6 @@ struct State {
     settings: String,
     preprocess: Causal,
     detector: Detector,
-    /// The latest prepared rows, and the caller's number and timestamp for each.
-    recent: Recent,
-    labels: VecDeque<(usize, Option<String>)>,
     /// The prepared row at which the present segment began.
     segment: usize,
     events: usize,
@@ -87,9 +101,8 @@ impl Monitor {
         let preprocess = Causal::new(spec)?;
         let (detector, defaults) = Detector::new(spec)?;
         let settings = crate::spec::Settings::or(preprocess.settings(), defaults);
-        let settings = serde_json::to_string(&settings).map_err(unsaveable)?;
-        let (recent, labels) = Default::default();
-        Ok(Self(State { settings, preprocess, detector, recent, labels, segment: 0, events: 0 }))
+        let settings = serde_json::to_string(&settings).map_err(saved::unsaveable)?;
+        Ok(Self { state: State { settings, preprocess, detector, segment: 0, events: 0 }, history: History::default() })
     }
 
     /// Takes the next rows, which must have the columns of the first. If they are refused, nothing has changed.
@@ -100,18 +113,19 @@ impl Monitor {
     /// [`Self::push`] that can be cancelled, after which the monitor is of no more use.
     #[doc(hidden)]
     pub fn push_until(&mut self, rows: &Series, control: &Control) -> Result<Vec<Event>> {
-        let state = &mut self.0;
-        state.preprocess.admit(rows, MOST_COLUMNS)?;
+        self.state.preprocess.admit(rows, MOST_COLUMNS)?;
+        self.history.names = self.state.preprocess.prepared_names();
         let (mut events, mut alarms) = (Vec::new(), Vec::new());
         for (at, values) in rows.values().outer_iter().enumerate() {
             control.check()?;
-            let number = state.preprocess.rows();
-            let Some(row) = state.preprocess.prepare(values) else { continue };
-            state.recent.push(row.values, state.detector.memory());
-            state.labels.push_back((number, rows.time(at).map(String::from)));
-            state.labels.drain(..state.labels.len() - state.recent.held().len());
-            state.detector.push(&state.recent, &row, &mut alarms, control)?;
-            events.extend(alarms.drain(..).map(|alarm| state.announce(alarm)));
+            let Self { state: State { preprocess, detector, segment, .. }, history } = self;
+            let label = Label::new(preprocess.rows(), rows.time(at).map(String::from));
+            let Some(row) = preprocess.prepare(values) else { continue };
+            history.push(&detector.view(&row), label, detector.memory(row.values.len()));
+            history.origins.clear();
+            history.origins.extend(preprocess.origins());
+            detector.push(history, *segment, preprocess.resolutions(), &mut alarms, control)?;
+            events.extend(self.announce(&mut alarms, control)?);
         }
         Ok(events)
     }
@@ -125,65 +139,96 @@ impl Monitor {
     #[doc(hidden)]
     pub fn finish_until(mut self, control: &Control) -> Result<Vec<Event>> {
         let mut alarms = Vec::new();
-        self.0.detector.finish(&self.0.recent, &mut alarms, control)?;
-        Ok(alarms.into_iter().map(|alarm| self.0.announce(alarm)).collect())
+        self.state.detector.finish(&mut self.history, self.state.segment, &mut alarms, control)?;
+        self.announce(&mut alarms, control)
     }
 
     /// How many rows it has taken.
     pub fn rows(&self) -> usize {
-        self.0.preprocess.rows()
+        self.state.preprocess.rows()
     }
 
     /// The names of the columns; none before the first rows.
     pub fn columns(&self) -> &[String] {
-        self.0.preprocess.names()
+        self.state.preprocess.names()
     }
 
     /// The spec, with its defaults filled in.
     pub fn settings(&self) -> Spec {
-        crate::spec::lenient(&mut serde_json::Deserializer::from_str(&self.0.settings)).unwrap_or_default()
+        spec_of(&self.state.settings)
     }
 
     /// The most bytes that taking rows of so many columns needs.
     #[doc(hidden)]
     pub fn memory_estimate(&self, columns: usize) -> u64 {
-        crate::pipeline::memory_estimate(self.0.detector.memory(), columns.min(MOST_COLUMNS), &self.settings())
+        let columns = columns.min(MOST_COLUMNS);
+        crate::pipeline::memory_estimate(self.state.detector.memory(columns), columns, &self.settings())
     }
 
     /// What has been done about missing values.
     pub fn warnings(&self) -> Vec<String> {
-        self.0.preprocess.warnings()
+        self.state.preprocess.warnings()
     }
 
-    /// The whole state, for [`Monitor::load`].
-    pub fn save(&self) -> Result<Vec<u8>> {
-        postcard::to_extend(&self.0, vec![VERSION]).map_err(unsaveable)
-    }
-
-    /// The monitor that wrote these bytes with [`Monitor::save`].
-    pub fn load(bytes: &[u8]) -> Result<Self> {
-        let unreadable = |cause: &str| Error::new(Reason::Internal, format!("a stream's state {cause}"));
-        let state = bytes.strip_prefix(&[VERSION]).ok_or_else(|| unreadable("needs another version of Regimen"))?;
-        match postcard::take_from_bytes(state) {
-            Ok((state, [])) => Ok(Self(state)),
-            _ => Err(unreadable("is damaged")),
-        }
+    fn announce(&mut self, alarms: &mut Vec<Alarm>, control: &Control) -> Result<Vec<Event>> {
+        let Self { state, history } = self;
+        let event = |Alarm { start, confidence, score, regime, description }| {
+            let held = history.recent.held();
+            let start = start.max(held.start + 1).max(state.segment + 1).min(held.end - 1);
+            let change = match description {
+                Description::Whole(change) => Some(*change),
+                Description::Hint(kind, column) => {
+                    describe(history, state.segment, start, Some((kind, column)), control)?
+                }
+                Description::Nothing => describe(history, state.segment, start, None, control)?,
+            };
+            let (Label { number: index, time, .. }, number) = (history.label(start).clone(), state.events);
+            (state.segment, state.events) = (start, number + 1);
+            let change = change.as_ref();
+            Ok(Event {
+                number,
+                index,
+                time,
+                detected_at: state.preprocess.rows() - 1,
+                confidence,
+                score,
+                kind: change.map_or(ChangeKind::Dynamics, |it| it.kind),
+                direction: change.and_then(|it| it.direction),
+                before: change.and_then(|it| it.before),
+                after: change.and_then(|it| it.after),
+                size: change.and_then(|it| it.size),
+                percent: change.and_then(|it| it.percent),
+                columns: change.map(|it| it.columns.clone()).unwrap_or_default(),
+                regime,
+            })
+        };
+        alarms.drain(..).map(event).collect()
     }
 }
 
-impl State {
-    fn announce(&mut self, Alarm { start, confidence, score, regime }: Alarm) -> Event {
-        let held = self.recent.held();
-        let start = start.max(held.start + 1).max(self.segment + 1).min(held.end - 1);
-        let (kind, moved) = explain::change(&self.recent, self.segment, start);
-        let (index, time) = self.labels[start - held.start].clone();
-        (self.segment, self.events) = (start, self.events + 1);
-        let columns = moved.into_iter().map(|column| self.preprocess.name(column).to_owned()).collect();
-        let (number, detected_at) = (self.events - 1, self.preprocess.rows() - 1);
-        Event { number, index, time, detected_at, confidence, score, kind, columns, regime }
+/// The change at row `start`, in a segment that began at `segment`.
+fn describe(
+    history: &History,
+    segment: usize,
+    start: usize,
+    hint: Option<(ChangeKind, usize)>,
+    control: &Control,
+) -> Result<Option<ChangePoint>> {
+    let held = history.recent.held();
+    let first = start.saturating_sub(SIDES[0]).max(segment.min(start - 1)).max(held.start);
+    let look = |window| crate::pipeline::look(window, &Spec::default(), Some((start - first, hint)), control);
+    let found = unless_unfit(history.adjusted_window(first..held.end.min(start + SIDES[1])).and_then(look))?;
+    Ok(found.and_then(|(mut changes, _)| changes.pop()))
+}
+
+/// Rows on which the pipeline cannot run have nothing to say, and must not stop the stream.
+fn unless_unfit<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(error) if error.reason() != Reason::Cancelled => Ok(None),
+        outcome => outcome.map(Some),
     }
 }
 
-fn unsaveable(error: impl std::fmt::Display) -> Error {
-    Error::new(Reason::Internal, format!("cannot save a stream's state: {error}"))
+fn spec_of(settings: &str) -> Spec {
+    crate::spec::lenient(&mut serde_json::Deserializer::from_str(settings)).unwrap_or_default()
 }

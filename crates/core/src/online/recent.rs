@@ -29,6 +29,12 @@ impl Recent {
         }
     }
 
+    /// These rows and then `later`.
+    pub fn joined(mut self, later: Self) -> Self {
+        self.values.extend(later.values);
+        Self { values: self.values, width: later.width, held: self.held.start..later.held.end }
+    }
+
     pub fn held(&self) -> Range<usize> {
         self.held.clone()
     }

@@ -1,10 +1,12 @@
 //! Series and spec in, segmentation out: preprocess, reduce, learn what is normal, detect, describe.
 
 mod memory;
+mod window;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 
 pub use self::memory::memory_estimate;
+pub(crate) use self::window::{Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
 use crate::detect::{self, Detector, Input};
@@ -37,7 +39,8 @@ pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<
 fn analyse(series: &Series, spec: &Spec, control: &Control, admit: impl Fn(usize) -> Result<()>) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
     let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
-    let baselines = stages.baselines(series, &prepared, embedding.values.view(), spec, &control.stage(0.3..0.3))?;
+    let clock = Clock::new(series, &prepared.rows);
+    let baselines = baselines(&prepared, embedding.values.view(), clock, spec, &control.stage(0.3..0.3))?;
     let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
     let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
     let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
@@ -103,34 +106,14 @@ impl Stages {
         control: &Control,
     ) -> Result<(Prepared<'a>, reduce::Embedding)> {
         let prepared = self.preprocess.prepare(series, self.select(series)?);
-        let columns = self.preprocess.output(&prepared);
-        let settled = reduce::settle(spec, columns, self.detector.unreduced_columns(), &control.stage(0.0..0.0))?;
-        let embedding = reduce::Config::new(&settled)?.embed(columns, control)?;
+        let embedding = self.embed(&prepared, spec, control)?;
         Ok((prepared, embedding))
     }
 
-    /// What is normal for each column, or for each component where columns are as many as pixels.
-    fn baselines(
-        &self,
-        series: &Series,
-        prepared: &Prepared<'_>,
-        embedding: ArrayView2<'_, f64>,
-        spec: &Spec,
-        control: &Control,
-    ) -> Result<Baselines> {
-        let columns: Vec<_> = match (prepared.columns.len(), embedding.ncols()) {
-            (width @ ..=MOST_COLUMNS, _) => (0..width).map(|column| prepared.column(column)).collect(),
-            (_, width @ ..=MOST_COLUMNS) => {
-                let scales = preprocess::standardise(embedding, &vec![0.0; width]).1;
-                embedding
-                    .axis_iter(Axis(1))
-                    .zip(scales)
-                    .map(|(values, scale)| Column { values, scale, gaps: &[] })
-                    .collect()
-            }
-            _ => Vec::new(),
-        };
-        Baselines::learn(&columns, Clock::new(series, &prepared.rows), spec.period, control)
+    fn embed(&self, prepared: &Prepared<'_>, spec: &Spec, control: &Control) -> Result<reduce::Embedding> {
+        let columns = self.preprocess.output(prepared);
+        let settled = reduce::settle(spec, columns, self.detector.unreduced_columns(), &control.stage(0.0..0.0))?;
+        reduce::Config::new(&settled)?.embed(columns, control)
     }
 
     fn select(&self, series: &Series) -> Result<Selection> {
@@ -144,6 +127,29 @@ impl Stages {
         }
         Ok(selection)
     }
+}
+
+/// What is normal for each column, or for each component where columns are as many as pixels.
+fn baselines(
+    prepared: &Prepared<'_>,
+    embedding: ArrayView2<'_, f64>,
+    clock: Clock,
+    spec: &Spec,
+    control: &Control,
+) -> Result<Baselines> {
+    let columns: Vec<_> = match (prepared.columns.len(), embedding.ncols()) {
+        (width @ ..=MOST_COLUMNS, _) => (0..width).map(|column| prepared.column(column)).collect(),
+        (_, width @ ..=MOST_COLUMNS) => {
+            let scales = preprocess::standardise(embedding, &vec![0.0; width]).1;
+            embedding
+                .axis_iter(Axis(1))
+                .zip(scales)
+                .map(|(values, scale)| Column { values, scale, gaps: &[] })
+                .collect()
+        }
+        _ => Vec::new(),
+    };
+    Baselines::learn(&columns, clock, spec.period, control)
 }
 
 /// Puts each prepared row at the caller's index for it, and NaN in the rows between.

@@ -29,8 +29,6 @@ pub(crate) struct CausalRow<'a> {
     pub values: &'a [f64],
     /// False where the last value was repeated.
     pub observed: &'a [bool],
-    /// The deviation that rounding alone could cause.
-    pub resolutions: &'a [f64],
 }
 
 impl Causal {
@@ -66,8 +64,22 @@ impl Causal {
         &self.names
     }
 
-    /// The name of a prepared column.
-    pub fn name(&self, column: usize) -> &str {
+    /// What each prepared column counts from.
+    pub fn origins(&self) -> impl Iterator<Item = f64> {
+        let counted = |known: &Option<(f64, f64, bool)>| known.filter(|_| self.config.transform == Transform::None);
+        self.known.iter().map(move |known| counted(known).map_or(0.0, |(first, ..)| first))
+    }
+
+    /// The deviation that rounding alone could cause in each.
+    pub fn resolutions(&self) -> &[f64] {
+        &self.resolutions
+    }
+
+    pub fn prepared_names(&self) -> Vec<String> {
+        (0..self.selected.len()).map(|column| self.name(column).into()).collect()
+    }
+
+    fn name(&self, column: usize) -> &str {
         &self.names[self.selected[column]]
     }
 
@@ -126,7 +138,7 @@ impl Causal {
             }
         }
         self.rows += 1;
-        let Self { values, observed, resolutions, .. } = self;
-        observed.contains(&true).then_some(CausalRow { values, observed, resolutions })
+        let Self { values, observed, .. } = self;
+        observed.contains(&true).then_some(CausalRow { values, observed })
     }
 }

@@ -54,3 +54,14 @@ fn columns() {
 fn shapes() {
     check("shapes");
 }
+
+#[test]
+fn a_stream_of_traffic_without_times_is_quiet_until_it_drops() {
+    let is_right = |&seed: &u64| {
+        let draw = crate::families::seasons::streamed(&mut Source::new(seed), 60, false, 0.75);
+        let (events, at) = (crate::signals::follow(&draw.series, "").unwrap(), draw.changes[0]);
+        let first = events.iter().find(|event| event.detected_at >= 3 * 168);
+        first.is_some_and(|event| (at..at + 6).contains(&event.detected_at))
+    };
+    assert!((0..10).filter(is_right).count() >= 9);
+}

@@ -50,7 +50,7 @@ fn length_of_lines(text: &str, lines: usize) -> usize {
     text.split_inclusive('\n').take(lines).map(str::len).sum()
 }
 
-pub(super) fn separator_named(name: &str) -> Result<u8> {
+fn separator_named(name: &str) -> Result<u8> {
     match name.as_bytes() {
         b"tab" | b"\\t" => Ok(b'\t'),
         b"space" => Ok(b' '),

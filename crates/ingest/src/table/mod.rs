@@ -5,7 +5,6 @@ mod counters;
 mod delimited;
 mod grid;
 mod json;
-pub(super) mod lines;
 mod locate;
 mod months;
 mod names;

@@ -15,6 +15,7 @@ mod spectrum;
 pub(super) use self::fit::Fit;
 use self::profile::Form;
 pub(crate) use self::profile::Profile;
+pub(super) use self::profile::look_up;
 use super::Clock;
 use crate::detect::default_threshold;
 use crate::simd::dot;
@@ -171,10 +172,9 @@ impl<'a> Fit<'a> {
         let roughness = |fit: &Self| {
             fit.rest.array_windows().map(|[a, b]| (b - a).abs()).filter(|step| !step.is_nan()).sum::<f64>()
         };
-        // Where the level steps more often than a pattern comes round, some such pattern always fits.
-        let cycles = self.clock.length() / self.added().period;
-        self.cost() < other.cost()
-            && self.level.steps() as f64 <= cycles + OUTAGE_STEPS
+        // Where the level steps more often than a pattern comes round, some such pattern always fits a little.
+        let excess = (self.level.steps() as f64 - self.clock.length() / self.added().period - OUTAGE_STEPS).max(0.0);
+        self.cost() + excess * default_threshold(self.values.len()) < other.cost()
             && self.added().evidence > default_threshold(self.values.len())
             && roughness(self) < 1.002 * roughness(other)
     }

@@ -45,11 +45,12 @@ impl Profile {
 
     #[inline]
     pub fn at(&self, position: f64) -> f64 {
-        let place = self.place(position, self.table.len());
-        let (bin, next) = (place as usize, place as usize + 1);
-        let (low, high) =
-            (*self.table.get(bin).unwrap_or(&self.table[0]), *self.table.get(next).unwrap_or(&self.table[0]));
-        low + (place - bin as f64) * (high - low)
+        look_up(&self.table, self.period, position)
+    }
+
+    /// Its period and table, for [`look_up`].
+    pub fn tabulated(&self) -> (f64, Vec<f64>) {
+        (self.period, self.table.clone())
     }
 
     /// From the lowest phase to the highest.
@@ -60,11 +61,6 @@ impl Profile {
     /// The position in the first period at which it is furthest from zero.
     pub fn peak(&self) -> f64 {
         greatest(self.table.iter().map(|value| value.abs())).0 as f64 * self.period / self.table.len() as f64
-    }
-
-    #[inline]
-    fn place(&self, position: f64, bins: usize) -> f64 {
-        (position - (position / self.period) as i64 as f64 * self.period) * (bins as f64 / self.period)
     }
 
     /// Fits `values`, which are this season and `noise`. NaN is a missing value.
@@ -82,7 +78,7 @@ impl Profile {
     fn phase_means(&self, values: &[f64], positions: &[f64], bins: usize, noise: Residual) -> Vec<f64> {
         let mut phases = vec![Vec::with_capacity(values.len() / bins + 1); bins];
         for (&value, &position) in values.iter().zip(positions).filter(|(value, _)| !value.is_nan()) {
-            let bin = (self.place(position, bins) + 0.5) as usize;
+            let bin = (place(position, self.period, bins) + 0.5) as usize;
             phases[if bin < bins { bin } else { 0 }].push(value);
         }
         let mean = |values: &Vec<f64>| {
@@ -134,7 +130,7 @@ impl Profile {
         let as_two = |first: usize| level(first, 0..2).1 + level(first, 2..7).1;
         let first = start.map_or_else(
             || greatest((0..bins).map(as_two)).0,
-            |start| (self.place(start, bins) - 1e-6).ceil() as usize % bins,
+            |start| (place(start, self.period, bins) - 1e-6).ceil() as usize % bins,
         );
         let gain = (0..7).map(|day| level(first, day..day + 1).1).sum::<f64>() - as_two(first);
         let each_differs = rows >= 2 * sums[bins][0] as usize
@@ -170,6 +166,20 @@ impl Profile {
         let most = 0.25 * self.period / middle.max(self.period);
         self.period = (self.period / (1.0 + (along / squares).clamp(-most, most))).max(2.0);
     }
+}
+
+/// The value at a position, of a table of evenly spaced phases.
+#[inline]
+pub(in crate::baseline) fn look_up(table: &[f64], period: f64, position: f64) -> f64 {
+    let place = place(position, period, table.len());
+    let bin = place as usize;
+    let [low, high] = [bin, bin + 1].map(|bin| *table.get(bin).unwrap_or(&table[0]));
+    low + (place - bin as f64) * (high - low)
+}
+
+#[inline]
+fn place(position: f64, period: f64, bins: usize) -> f64 {
+    (position - (position / period) as i64 as f64 * period) * (bins as f64 / period)
 }
 
 /// Values around a circle, each NaN on the line between its neighbours.

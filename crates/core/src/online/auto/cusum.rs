@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::predictor::{FARTHEST, Trust};
+use crate::segmentation::ChangeKind;
 
 /// A way in which the errors may change.
 #[derive(Clone, Copy)]
@@ -81,12 +82,45 @@ impl Bank {
         self.highest
     }
 
-    /// The row at which the best supported change began, and its evidence.
-    pub fn likeliest(&self) -> (usize, f64) {
-        let best = self
-            .tests
-            .iter()
-            .fold(self.tests[0], |best, test| if test.evidence > best.evidence { *test } else { best });
-        (best.start, best.evidence)
+    /// The row at which the best supported change began, its evidence and its kind.
+    pub fn likeliest(&self) -> (usize, f64, ChangeKind) {
+        let best = crate::linalg::greatest(self.tests.iter().map(|test| test.evidence)).0;
+        let kind = match CHANGES[best] {
+            Change::Level(_) => ChangeKind::Level,
+            Change::Spread(_) => ChangeKind::Variance,
+            Change::Correlation(_) => ChangeKind::Dynamics,
+        };
+        (self.tests[best].start, self.tests[best].evidence, kind)
+    }
+}
+
+/// The same for the mean of 2ab / (a² + b² + 1), where a and b are two columns' errors. It moves with their correlation.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(super) struct Agreement {
+    mean: f64,
+    count: f64,
+    /// For a rise and for a fall: S, and the row at which it last left zero.
+    sums: [(f64, usize); 2],
+}
+
+impl Agreement {
+    /// The shift that is looked for, the variance in unrelated columns, and the rows that the mean is taken over.
+    const SHIFT: f64 = 0.25;
+    const VARIANCE: f64 = 0.2;
+    const ROWS: f64 = 256.0;
+
+    /// Gives the row at which a change began, if its evidence has passed the threshold.
+    pub fn add(&mut self, row: usize, (a, b): (f64, f64), threshold: f64) -> Option<usize> {
+        let [a, b] = [a, b].map(|error| error.clamp(-FARTHEST, FARTHEST));
+        let excess = 2.0 * a * b / (a * a + b * b + 1.0) - self.mean;
+        self.count = (self.count + 1.0).min(Self::ROWS);
+        self.mean += excess / self.count;
+        for ((sum, start), shift) in self.sums.iter_mut().zip([Self::SHIFT, -Self::SHIFT]) {
+            *start = if *sum > 0.0 { *start } else { row };
+            *sum = (*sum + shift * (excess - 0.5 * shift) / Self::VARIANCE).max(0.0);
+        }
+        let (_, start) = self.sums.into_iter().find(|&(sum, _)| sum > threshold)?;
+        self.sums = Default::default();
+        Some(start)
     }
 }

@@ -1,53 +1,69 @@
-//! `auto` on a stream: sequential likelihood-ratio tests on the innovations of each column.
+//! `auto` on a stream: the batch method on the latest rows, run when there is reason to.
 //!
-//! A column is predicted from its own past in the present segment (`predictor`). While nothing changes, the
-//! standardised errors are white noise, and a bank of CUSUMs watches them for a new level, spread or correlation
-//! (`cusum`). The first to pass the threshold ends the segment for every column.
+//! `sequential` tests watch every row, and say when something may have changed. The `schedule` then has the batch method
+//! look, and look again as rows gather. What it finds is announced unless the `suspects` so far give reason to wait. In
+//! plain noise the sequential tests are exact, and need no look to bear them out.
 
 mod cusum;
 mod predictor;
+mod schedule;
+mod sequential;
+mod suspects;
 
 use serde::{Deserialize, Serialize};
 
-use self::cusum::Bank;
-use self::predictor::{LAGS, Prediction, Predictor};
-use super::method::{Alarm, probability};
+use self::schedule::Schedule;
+use self::sequential::{Signal, Tests};
+use self::suspects::{Sighting, Suspects};
+use super::history::History;
+use super::method::{Alarm, Description, probability};
 use crate::detect::SENSITIVITY;
-use crate::preprocess::CausalRow;
-use crate::{Result, Spec};
+use crate::segmentation::{ChangeKind, ChangePoint};
+use crate::{Control, Result, Spec, pipeline};
 
 /// A shorter excursion is an outlier and not a regime.
 const MIN_SEGMENT: usize = 5;
-/// The most rows from which a column is predicted.
-pub(super) const MEMORY: usize = 512;
-/// The nats that make a change in one column at the default sensitivity. Each test alarms less often than once in
-/// e to this power rows of noise.
-const THRESHOLD: f64 = 13.0;
-/// The factor by which the least and the greatest `sensitivity` move the threshold.
-const SENSITIVITY_RANGE: f64 = 2.0;
-/// The rows of a new segment that are only learnt from. A segment that ends within `SHORT_LIFE` times its warm-up
-/// doubles that of the next, since it was probably a phase of a cycle too long to have been seen whole.
-const WARM_UP: std::ops::RangeInclusive<usize> = 16..=256;
-const SHORT_LIFE: usize = 4;
-/// Among many columns, some one is sure to be unlucky in its first fit or its noise. So the threshold and the warm-up grow
-/// by these times the logarithm of their number.
-const BAR_BY_WIDTH: f64 = 2.0;
-const ROWS_BY_WIDTH: f64 = 6.0;
-/// A predictor is fitted again when its rows have grown by one part in this many. One of `MATURE` rows waits twice as
-/// long while its tests hold `SUSPICION` of the threshold, so as not to learn the change that they are gathering evidence for.
-const REFIT: usize = 6;
-const MATURE: usize = 48;
-const SUSPICION: f64 = 0.2;
-/// An error of more deviations than this is an outlier, and later rows are predicted as if it had not happened.
-const OUTLIER: f64 = 4.5;
+/// The rows that are kept, which are four weeks at five minutes, and the values in all.
+const MOST_ROWS: usize = 8192;
+const MOST_VALUES: usize = 1 << 18;
+/// A look takes in at least so many rows, and at most so many of the segment before...
+const CONTEXT: usize = 2048;
+/// ...unless it needs more for so many cycles, which are four weeks of days.
+const CYCLES: usize = 28;
+/// Nothing is announced before so many rows and this times ln(columns), since some column takes long to show its habits.
+const WARM_UP: (f64, f64) = (16.0, 64.0);
+/// A stream is looked at again and again, so a step needs this many nats more than in a whole series...
+const STEP_MARGIN: f64 = 3.0;
+/// ...and any other change twice as many, once it has `SETTLED` rows.
+const OTHER_FACTOR: f64 = 2.0;
+const SETTLED: usize = 32;
+/// A settled change with this many times the threshold needs no second opinion on its place.
+const BEYOND_DOUBT: f64 = 4.0;
+/// Before this many rows, part of a slow cycle passes for a change, so only a sequential test can be the second opinion.
+const YOUTH: usize = 256;
+/// A change is found again within this share of the shorter segment beside it.
+const DRIFT: f64 = 0.15;
+
+/// The rows that are kept of so many columns.
+pub(super) fn memory(columns: usize) -> usize {
+    MOST_ROWS.min(MOST_VALUES / columns.max(1))
+}
+
+fn warm_up(columns: usize) -> usize {
+    (WARM_UP.0 + WARM_UP.1 * (columns as f64).ln()) as usize
+}
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(in crate::online) struct Watch {
-    threshold: f64,
+    sensitivity: f64,
     min_segment: usize,
-    warm_up: usize,
-    segment: usize,
-    columns: Vec<Column>,
+    tests: Tests,
+    schedule: Schedule,
+    suspects: Suspects,
+    /// The row at which the segment before the present one began.
+    previous: usize,
+    /// The most seasons that a look has found.
+    seasons: usize,
 }
 
 impl Watch {
@@ -55,76 +71,125 @@ impl Watch {
         crate::detect::auto::Config::new(spec)?;
         let (sensitivity, min_segment) =
             (spec.sensitivity.unwrap_or(SENSITIVITY), spec.min_segment.unwrap_or(MIN_SEGMENT));
-        let threshold = THRESHOLD * SENSITIVITY_RANGE.powf(1.0 - 2.0 * sensitivity);
-        let watch = Self { threshold, min_segment, warm_up: *WARM_UP.start(), segment: 0, columns: Vec::new() };
-        Ok((watch, Spec { sensitivity: Some(sensitivity), min_segment: Some(min_segment), ..Spec::default() }))
+        let (tests, (schedule, suspects)) = (Tests::new(sensitivity, min_segment), Default::default());
+        let watch = Self { sensitivity, min_segment, tests, schedule, suspects, previous: 0, seasons: 0 };
+        let spec = watch.spec();
+        Ok((watch, spec))
     }
 
-    pub fn push(&mut self, number: usize, row: &CausalRow<'_>, alarms: &mut Vec<Alarm>) -> Result<()> {
-        self.columns.resize_with(row.values.len(), Column::default);
-        let log_width = (self.columns.len() as f64).ln();
+    fn spec(&self) -> Spec {
+        Spec { sensitivity: Some(self.sensitivity), min_segment: Some(self.min_segment), ..Spec::default() }
+    }
+
+    /// Takes the last row of `history`, in a segment that began at row `segment`.
+    pub fn push(
+        &mut self,
+        history: &mut History,
+        segment: usize,
+        resolutions: &[f64],
+        control: &Control,
+    ) -> Result<Vec<Alarm>> {
+        let (rows, columns, mut alarms) = (history.recent.held().end, resolutions.len(), Vec::new());
+        let decisive = self.tests.push(history, segment, resolutions)?.filter(|&Signal { start, evidence, .. }| {
+            self.schedule.suspect(start, true);
+            let stands_clear = self.suspects.signal(Sighting { start, rows, length: rows - start, evidence }, segment);
+            stands_clear && rows >= warm_up(columns)
+        });
+        let length = rows - self.first_row(history, segment);
+        if (rows - segment) / 2 >= self.min_segment
+            && self.schedule.advance(rows, length, columns, history.forecast.step())
+        {
+            alarms = self.look(history, segment, false, control)?;
+            self.tests.readjust(history, segment, resolutions)?;
+        }
+        if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
+            decisive.filter(|_| alarms.is_empty())
+        {
+            // The prior odds are of one change, in some one column, in the rows that the test remembers.
+            let confidence = probability(score - ((columns * sequential::MEMORY) as f64).ln());
+            alarms.push(Alarm { start, confidence, score, regime: None, description: Description::Hint(kind, column) });
+        }
+        if !alarms.is_empty() {
+            self.previous = alarms.len().checked_sub(2).map_or(segment, |at| alarms[at].start);
+            self.tests.restart();
+        }
+        Ok(alarms)
+    }
+
+    /// Where a look begins. Seasons are learnt across changes, and rows with dates may have any that the calendar has.
+    fn first_row(&self, history: &History, segment: usize) -> usize {
+        let (held, forecast) = (history.recent.held(), &history.forecast);
+        let shortest =
+            forecast.step().map_or(CONTEXT.max(CYCLES * forecast.periods().max().unwrap_or(0)), |_| held.len());
+        self.previous.max(segment.saturating_sub(CONTEXT)).min(held.end.saturating_sub(shortest)).max(held.start)
+    }
+
+    /// The changes since row `segment` that are fit to announce. The last look of all needs no second opinion.
+    pub fn look(
+        &mut self,
+        history: &mut History,
+        segment: usize,
+        is_last: bool,
+        control: &Control,
+    ) -> Result<Vec<Alarm>> {
+        let (held, first) = (history.recent.held(), self.first_row(history, segment));
+        let look =
+            history.window(first..held.end).and_then(|window| pipeline::look(window, &self.spec(), None, control));
+        let Some((mut changes, forecast)) = super::unless_unfit(look)? else { return Ok(Vec::new()) };
+        // Mistakes that were made for want of a season say nothing of what follows.
+        let is_wiser = forecast.periods().count() > self.seasons;
+        self.suspects.forget(if is_wiser { held.end.saturating_sub(SETTLED) } else { held.start });
+        (self.seasons, history.forecast) = (self.seasons.max(forecast.periods().count()), forecast);
+
         let (threshold, warm_up) =
-            (self.threshold + BAR_BY_WIDTH * log_width, self.warm_up + (ROWS_BY_WIDTH * log_width) as usize);
-        // However far out they are, fewer rows than a segment cannot pass the threshold by themselves.
-        let most_per_row = threshold / (self.min_segment as f64 - 0.5);
-        for (at, column) in self.columns.iter_mut().enumerate().filter(|(at, _)| row.observed[*at]) {
-            column.test(number, row.values[at], most_per_row);
-            column.learn(warm_up, SUSPICION * threshold, row.resolutions[at])?;
-        }
-        let passed = self.columns.iter().filter(|column| column.bank.highest() > threshold);
-        let Some((start, score)) = passed.map(|column| column.bank.likeliest()).max_by(|a, b| a.1.total_cmp(&b.1))
-        else {
-            return Ok(());
-        };
-        // The prior odds are of one change, in some one column, in the rows remembered.
-        let confidence = probability(score - log_width - (MEMORY as f64).ln());
-        alarms.push(Alarm { start, confidence, score, regime: None });
-        let short = start.saturating_sub(self.segment) < SHORT_LIFE * self.warm_up;
-        self.warm_up = if short { 2 * self.warm_up } else { self.warm_up / 2 }.clamp(*WARM_UP.start(), *WARM_UP.end());
-        self.segment = start;
-        for column in &mut self.columns {
-            let values = column.values.split_off(column.values.len().saturating_sub(number + 1 - start));
-            *column = Column { values, ..Column::default() };
-        }
-        Ok(())
-    }
-}
-
-#[derive(Debug, Clone, Default, Serialize, Deserialize)]
-struct Column {
-    /// The latest observed values of the segment.
-    values: Vec<f64>,
-    /// The last of them, the latest first, with outliers replaced by their predictions.
-    lagged: [f64; LAGS],
-    predictor: Option<Predictor>,
-    /// The values since it was fitted.
-    age: usize,
-    bank: Bank,
-}
-
-impl Column {
-    fn test(&mut self, number: usize, value: f64, most_per_row: f64) {
-        self.values.push(value);
-        let Some(predictor) = &self.predictor else { return };
-        let Prediction { value: expected, deviation, leverage } = predictor.predict(&self.lagged, self.age);
-        let error = (value - expected) / deviation;
-        self.bank.add(number, error, leverage, &predictor.trust, most_per_row);
-        self.lagged.rotate_right(1);
-        self.lagged[0] = if error.abs() > OUTLIER { expected } else { value };
-        self.age += 1;
-    }
-
-    fn learn(&mut self, warm_up: usize, suspicious: f64, resolution: f64) -> Result<()> {
-        let patience = if self.values.len() >= MATURE && self.bank.highest() > suspicious { 2 } else { 1 };
-        match self.predictor {
-            None if self.values.len() >= warm_up => {
-                self.lagged.iter_mut().zip(self.values.iter().rev()).for_each(|(lag, value)| *lag = *value);
+            (crate::detect::threshold(self.sensitivity, held.end - first), warm_up(history.names.len()));
+        changes.retain(|change| change.score > threshold);
+        let found = sightings(&changes, first, held.end);
+        self.suspects.review(&found, first);
+        // The change that began the segment is found again, and not always at the same row.
+        let again = found.iter().map(|it| it.start).min_by_key(|row| row.abs_diff(segment)).filter(|&row| {
+            let shorter = (row.max(segment) - first).min(held.end - segment);
+            segment > 0 && row.abs_diff(segment) as f64 <= DRIFT * shorter as f64 + 2.0
+        });
+        let is_new = |it: &Sighting| it.start >= segment.saturating_add(self.min_segment) && Some(it.start) != again;
+        // Without a calendar, the first rows of a new waveform look like steps against the old one.
+        let two_cycles = history.forecast.step().map_or(2 * history.forecast.periods().min().unwrap_or(0), |_| 0);
+        // What came and went within the warm-up is part of what is normal.
+        let habit = |it: &ChangePoint| Some([it.index, it.reverted_at.filter(|end| first + end < warm_up)?]);
+        let (habits, mut alarms) = (Vec::from_iter(changes.iter().filter_map(habit).flatten()), Vec::new());
+        for (change, &sighting) in changes.into_iter().zip(&found).filter(|(_, it)| is_new(it)) {
+            let (Sighting { start, evidence: score, .. }, is_settled) = (sighting, sighting.length >= SETTLED);
+            let is_sure = match change.kind {
+                ChangeKind::Level => sighting.length >= two_cycles && score > threshold + STEP_MARGIN,
+                _ => is_settled && score > OTHER_FACTOR * threshold,
+            };
+            let is_repeated = self.suspects.saw(sighting) || is_settled && score > BEYOND_DOUBT * threshold;
+            let is_placed = self.suspects.signalled(sighting) || is_repeated && held.end >= YOUTH;
+            if habits.contains(&change.index) {
+                continue;
+            } else if is_sure && (is_last || is_placed && held.end >= warm_up) && !self.suspects.have_misled(sighting) {
+                alarms.push(Alarm {
+                    start,
+                    confidence: change.confidence,
+                    score,
+                    regime: None,
+                    description: Description::Whole(change.into()),
+                });
+            } else {
+                self.schedule.suspect(start, false);
             }
-            Some(_) if self.age * REFIT >= patience * (self.values.len() - self.age) => {}
-            _ => return Ok(()),
         }
-        self.values.drain(..self.values.len().saturating_sub(MEMORY));
-        (self.predictor, self.age) = (Some(Predictor::fit(&self.values, resolution)?), 0);
-        Ok(())
+        self.suspects.note(found.iter().copied().filter(is_new), segment);
+        Ok(alarms)
     }
+}
+
+/// Of the changes in the rows from `first` to `rows`.
+fn sightings(changes: &[ChangePoint], first: usize, rows: usize) -> Vec<Sighting> {
+    let sighting = |(change, end): (&ChangePoint, usize)| {
+        let departure = changes.iter().find(|other| other.reverted_at == Some(change.index));
+        let length = (end - change.index).min(departure.map_or(usize::MAX, |other| change.index - other.index));
+        Sighting { start: first + change.index, rows, length, evidence: change.score }
+    };
+    changes.iter().zip(changes.iter().skip(1).map(|next| next.index).chain([rows - first])).map(sighting).collect()
 }

@@ -30,6 +30,9 @@ const ESTIMATION_ALLOWANCE: f64 = 5.0;
 /// The block lengths over which repeated evidence is looked for, where there are at least `FEWEST_BLOCKS`.
 const BLOCKS: [usize; 3] = [1, 6, 32];
 const FEWEST_BLOCKS: usize = 8;
+/// Plain noise has this share of its variance left after a fit on so many examples, and as much of its evidence believed.
+const PLAIN: f64 = 0.35;
+const PLAIN_EXAMPLES: f64 = 64.0;
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Predictor {
@@ -42,6 +45,8 @@ pub(super) struct Predictor {
     weights: Vec<f64>,
     inverse: Vec<f64>,
     deviation: f64,
+    /// The share of the variance that it leaves.
+    unexplained: f64,
     pub trust: Trust,
 }
 
@@ -97,7 +102,15 @@ impl Predictor {
             narrowest: (2.0 * least / measured).min(1.0),
         };
         let (examples, inverse) = (examples as f64, inverse.into_iter().collect());
-        Ok(Self { centre, range, examples, terms: first..end, weights, inverse, deviation: deviation * range, trust })
+        let unexplained = measured.max(least).powi(2) / crate::linalg::variance(terms.row(lags + 2)).max(least * least);
+        let (terms, deviation) = (first..end, deviation * range);
+        Ok(Self { centre, range, examples, terms, weights, inverse, deviation, unexplained, trust })
+    }
+
+    /// Whether the column has been what the tests assume: Gaussian noise with a short memory, and no waveform.
+    pub fn is_plain(&self) -> bool {
+        let Trust { level, spread, .. } = self.trust;
+        self.examples >= PLAIN_EXAMPLES && self.unexplained.min(level).min(spread) > PLAIN
     }
 
     /// The value that comes `age` after those fitted, given those before it, the latest first.

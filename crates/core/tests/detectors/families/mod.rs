@@ -3,7 +3,7 @@
 mod benchmarks;
 mod columns;
 mod counts;
-mod seasons;
+pub mod seasons;
 mod shapes;
 mod wandering;
 

@@ -142,6 +142,14 @@ fn traffic(source: &mut Source, spacing: usize, fewest: usize, most: usize) -> M
     Metric::new(source, times, |time| day(time) * if is_smooth { smooth_week(time) } else { week[time / DAY % 7] })
 }
 
+/// Eight weeks of traffic for a stream, which from some row in the last five is multiplied by `factor`.
+pub fn streamed(source: &mut Source, spacing: usize, is_timed: bool, factor: f64) -> Draw {
+    let (metric, week) = (traffic(source, spacing, 56, 56), WEEK / spacing);
+    let (at, rows) = (source.whole(3 * week, 7 * week), metric.values.len());
+    let finish: Finish = if is_timed { Metric::timed } else { Metric::untimed };
+    finish(metric.scaled(at..rows, factor), &[at], 0)
+}
+
 fn few_weekdays(source: &mut Source) -> Draw {
     let (spacing, depth) = (if source.chance(0.5) { HOUR } else { 5 }, source.uniform(0.25, 0.75));
     let times = (0..source.whole(3 * DAY, 5 * DAY)).step_by(spacing).collect();
