@@ -20,6 +20,8 @@ pub mod cli;
 mod compute;
 #[cfg(feature = "server")]
 mod duration;
+#[doc(hidden)]
+pub mod local;
 #[cfg(feature = "server")]
 mod metrics;
 #[cfg(feature = "server")]

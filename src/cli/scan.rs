@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use regimen_core::updated;
-
 use super::flags::Flags;
 use super::input::{Input, saved_spec};
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
-use crate::scan::{self, ScanSettings};
-use crate::{Error, Result, Spec, report};
+use crate::scan::ScanSettings;
+use crate::{Error, Result, Spec, local, report};
 
 /// 1 is an error, and 2 a misused flag.
 const CHANGED: u8 = 3;
@@ -42,9 +40,7 @@ impl Scan {
         let spec = self.flags.over(saved_spec(self.spec_file.as_deref())?)?;
         let asked = self.scope.over(ScanSettings::default())?;
         let table = self.input.read_fleet(asked.by.as_deref(), &self.input.options()?.for_spec(&spec))?;
-        let settings = updated!(ScanSettings { by: Some(table.reading.by), ..asked });
-        let mut found = with_progress_bar(|control| scan::run(&table.series, &spec, &settings, control))?;
-        found.warnings = table.reading.warnings;
+        let found = with_progress_bar(|control| local::scan(table, &spec, asked, control))?;
         if self.json {
             print_json(&found)?;
         } else {

@@ -8,7 +8,7 @@ use super::plot::PlotFile;
 use super::progress::with_progress_bar;
 use super::{print, print_json, warn};
 use crate::report::{plot, terminal};
-use crate::{Result, Segmentation, Spec, pipeline};
+use crate::{Result, Segmentation, Spec, local};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Segment {
@@ -37,8 +37,7 @@ impl Segment {
             return super::follow::run(self.input.open()?, self.input.options()?, self.input.limits, &spec, self.json);
         }
         let ingested = self.input.read(&self.input.options()?.for_spec(&spec))?;
-        let mut analysis = with_progress_bar(|control| pipeline::run(&ingested.series, &spec, control))?;
-        analysis.result.warnings.splice(0..0, ingested.reading.warnings);
+        let analysis = with_progress_bar(|control| local::segment(&ingested, &spec, control))?;
         // Neither output is lost because the other could not be written.
         let draw = |format| plot::draw(&ingested.series, &analysis, None, format);
         let drawn = self.plot.as_ref().map_or(Ok(()), |file| file.write(draw));

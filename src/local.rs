@@ -1,0 +1,21 @@
+//! Analyses in the caller's own process, with no database: what the command and the Python package share.
+
+use regimen_core::updated;
+
+use crate::ingest::Ingested;
+use crate::scan::{self, Scan, ScanSettings};
+use crate::{Analysis, Control, Result, Spec, pipeline};
+
+/// Segments what was read. The reader's warnings head the result's.
+pub fn segment(ingested: &Ingested, spec: &Spec, control: &Control) -> Result<Analysis> {
+    let mut analysis = pipeline::run(&ingested.series, spec, control)?;
+    analysis.result.warnings.splice(0..0, ingested.reading.warnings.iter().cloned());
+    Ok(analysis)
+}
+
+/// Scans what [`crate::ingest::read_fleet`] read, by the labels that it settled on.
+pub fn scan(table: Ingested, spec: &Spec, asked: ScanSettings, control: &Control) -> Result<Scan> {
+    let settings = updated!(ScanSettings { by: Some(table.reading.by), ..asked });
+    let found = scan::run(&table.series, spec, &settings, control)?;
+    Ok(updated!(Scan { warnings: table.reading.warnings, ..found }))
+}
