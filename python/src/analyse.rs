@@ -1,0 +1,81 @@
+//! Segmenting and scanning, and their results as text and as a plot.
+
+use std::sync::Arc;
+
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use regimen::ingest::{self, Part, ReadOptions};
+use regimen::report::plot::{self, PlotFormat};
+use regimen::scan::ScanSettings;
+use regimen::{Analysis, Series, Spec, local, report};
+
+use crate::error::{internal, raise, to_json};
+use crate::interrupt::{ALL_CORES, interruptible};
+use crate::settings::{Keywords, limits};
+
+/// Each file's name and content.
+type Files = Vec<(String, PyBackedBytes)>;
+
+/// What a plot is drawn from, should one be wanted.
+#[pyclass(frozen, module = "regimen._native")]
+pub struct Figure(Arc<(Series, Analysis)>);
+
+#[pymethods]
+impl Figure {
+    fn to_svg(&self, py: Python<'_>) -> PyResult<String> {
+        let drawn = Arc::clone(&self.0);
+        interruptible(py, ALL_CORES, move |_| {
+            String::from_utf8(plot::draw(&drawn.0, &drawn.1, None, PlotFormat::Svg)?).map_err(internal)
+        })
+    }
+}
+
+#[pyfunction]
+pub fn segment(py: Python<'_>, files: Files, settings: Vec<(String, String)>) -> PyResult<(String, Figure)> {
+    let (parts, limits, mut keywords) = (parts(files), limits().map_err(raise)?, Keywords::new(settings));
+    interruptible(py, ALL_CORES, move |control| {
+        let (spec, options): (Spec, ReadOptions) = (keywords.take()?, keywords.take_last()?);
+        let ingested = ingest::read_parts(&parts, &options.for_spec(&spec), &limits)?;
+        drop(parts);
+        let analysis = local::segment(&ingested, &spec, control)?;
+        Ok((to_json(&analysis.result)?, Figure(Arc::new((ingested.series, analysis)))))
+    })
+}
+
+#[pyfunction]
+pub fn scan(py: Python<'_>, files: Files, settings: Vec<(String, String)>) -> PyResult<String> {
+    let (parts, limits, mut keywords) = (parts(files), limits().map_err(raise)?, Keywords::new(settings));
+    interruptible(py, ALL_CORES, move |control| {
+        let (spec, asked): (Spec, ScanSettings) = (keywords.take()?, keywords.take()?);
+        let options = keywords.take_last::<ReadOptions>()?.for_spec(&spec);
+        let table = ingest::read_fleet(&parts, asked.by.as_deref(), &options, &limits)?;
+        drop(parts);
+        to_json(&local::scan(table, &spec, asked, control)?)
+    })
+}
+
+/// The most bytes that `segment` and `scan` take.
+#[pyfunction]
+pub fn max_bytes() -> PyResult<usize> {
+    Ok(limits().map_err(raise)?.max_bytes)
+}
+
+/// What `regimen segment` prints for this result.
+#[pyfunction]
+pub fn describe_segmentation(json: &str) -> PyResult<String> {
+    Ok(report::terminal::segmentation(&parse(json)?))
+}
+
+/// What `regimen scan` prints for this result.
+#[pyfunction]
+pub fn describe_scan(json: &str) -> PyResult<String> {
+    Ok(report::scan::text(&parse(json)?))
+}
+
+fn parts(files: Files) -> Vec<Part> {
+    files.into_iter().map(|(name, bytes)| Part { name, bytes: bytes.to_vec() }).collect()
+}
+
+fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
+    serde_json::from_str(json).map_err(|error| raise(internal(error)))
+}
