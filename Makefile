@@ -4,7 +4,7 @@
 # Where rustup puts cargo, which a shell opened before the install does not know yet.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: run test lint accuracy bench
+.PHONY: run test test-python lint accuracy bench
 
 run:
 	@scripts/require.sh rust $(if $(DATABASE_URL),,postgres)
@@ -15,13 +15,25 @@ test:
 	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus curl jq
 	cargo test --locked --workspace $(ARGS)
 
+# The Python package, in place, and the TypeScript example, against this checkout's server. With the examples, cargo
+# settles on the features that `make test` has, and so compiles nothing twice.
+test-python:
+	@scripts/require.sh rust postgres nss_wrapper python typescript
+	cargo build --locked --workspace --lib --bins --examples
+	install "$${CARGO_TARGET_DIR:-target}"/debug/libregimen_python.$(if $(filter Darwin,$(shell uname)),dylib,so) \
+		python/regimen/_native.abi3.so
+	npm run --prefix examples/typescript build
+	target/venv/bin/pytest python $(ARGS)
+
 lint:
-	@scripts/require.sh rust linters eslint
+	@scripts/require.sh rust linters eslint typescript
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	target/venv/bin/ruff check .
 	target/venv/bin/ruff format --check .
-	target/venv/bin/mypy $$(git ls-files '*.py')
+	target/venv/bin/mypy $$(git ls-files '*.py' ':!python')
+	cd python && ../target/venv/bin/mypy
+	npm run --prefix examples/typescript build
 	target/eslint/node_modules/.bin/eslint --max-warnings 0 .
 
 # The detectors' accuracy, with nothing else built: `make accuracy ARGS="corpus auto tcpd"`.

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
-# openblas, browser, prometheus, curl, jq, linters, eslint, peers.
+# openblas, browser, prometheus, curl, jq, linters, python, eslint, typescript, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -112,6 +112,16 @@ require_eslint() {
     cp scripts/packages-lint.txt target/eslint/installed.txt
 }
 
+# The TypeScript example's own packages.
+require_typescript() {
+    have npm || install_package Node.js npm npm npm node
+    (
+        cd examples/typescript
+        cmp -s package.json node_modules/installed.json || npm install --no-audit --no-fund
+        cp package.json node_modules/installed.json
+    )
+}
+
 # Takes a folder, and the list of the Python packages that it is to hold.
 python_environment() {
     cmp -s "$2" "$1/installed.txt" && return
@@ -123,7 +133,12 @@ python_environment() {
 
 require_linters() {
     { cargo fmt --version && cargo clippy --version; } >/dev/null 2>&1 || rustup component add rustfmt clippy
-    python_environment target/venv scripts/requirements-lint.txt
+    require_python
+}
+
+# Python's linters, and what the package is tested with.
+require_python() {
+    python_environment target/venv scripts/requirements-dev.txt
 }
 
 # The libraries that the speed benchmark runs beside Regimen.
