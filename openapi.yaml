@@ -5307,7 +5307,36 @@ components:
                 description: The strength of the change on the method's own scale.
               kind:
                 $ref: '#/components/schemas/ChangeKind'
-                description: 'What changed: level, variance or dynamics.'
+                description: What changed.
+              direction:
+                oneOf:
+                - $ref: '#/components/schemas/Direction'
+                  description: Which way the level, slope or spread went. This and the next four are as in a job's change, on the rows so far.
+                - type: 'null'
+              before:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: That figure before the change, in the caller's units and net of season.
+              after:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: That figure after it.
+              size:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: '`after` less `before`.'
+              percent:
+                type:
+                - number
+                - 'null'
+                format: double
+                description: That as a percentage of `before`, where one has a meaning.
               columns:
                 type: array
                 items:
@@ -6541,7 +6570,36 @@ components:
           description: The strength of the change on the method's own scale.
         kind:
           $ref: '#/components/schemas/ChangeKind'
-          description: 'What changed: level, variance or dynamics.'
+          description: What changed.
+        direction:
+          oneOf:
+          - $ref: '#/components/schemas/Direction'
+            description: Which way the level, slope or spread went. This and the next four are as in a job's change, on the rows so far.
+          - type: 'null'
+        before:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: That figure before the change, in the caller's units and net of season.
+        after:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: That figure after it.
+        size:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`after` less `before`.'
+        percent:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: That as a percentage of `before`, where one has a meaning.
         columns:
           type: array
           items:

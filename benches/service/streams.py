@@ -7,10 +7,10 @@ import importlib
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from types import ModuleType
-from typing import Any
+from typing import Any, Protocol
 
 import grpc
 import numpy as np
@@ -20,6 +20,13 @@ CHUNK = 1000
 COLUMNS = 3
 REPORTS = 10
 SINGLE_ROWS = 1000
+
+
+class Streams(Protocol):
+    """The two calls used of the generated stub, which has no types."""
+
+    FeedStream: Callable[[Iterator[Any]], Iterator[Any]]
+    AppendToStream: Callable[[Any], Any]
 
 
 def compile_proto(folder: Path) -> tuple[ModuleType, ModuleType]:
@@ -37,14 +44,15 @@ def appends(pb: ModuleType, stream: str, rows: int, waves: bool) -> Iterator[Any
         turn = offset // 5000 % 2
         phases = np.arange(offset, offset + CHUNK)[:, None] * 2 * np.pi / (23.7, 37.1)[turn] + np.arange(COLUMNS)
         values = random.normal(3 * (np.sin(phases) if waves else turn), size=(CHUNK, COLUMNS))
-        yield pb.AppendRequest(id=stream, offset=offset, values=pb.Values(values=values.ravel().tolist(), width=COLUMNS))
+        chunk = pb.Values(values=values.ravel().tolist(), width=COLUMNS)
+        yield pb.AppendRequest(id=stream, offset=offset, values=chunk)
 
 
 def resident_mib(pid: int) -> float:
     return int(Path(f"/proc/{pid}/status").read_text().split("VmRSS:")[1].split()[0]) / 1024
 
 
-def feed(pb: ModuleType, client: Any, stream: str, pid: int, rows: int, waves: bool) -> None:
+def feed(pb: ModuleType, client: Streams, stream: str, pid: int, rows: int, waves: bool) -> None:
     print("| Rows | Rows a second | Server's memory, MiB | Events |\n|---|---|---|---|")
     began, reported, events = time.monotonic(), 0, 0
     for answer in client.FeedStream(appends(pb, stream, rows, waves)):
@@ -55,7 +63,7 @@ def feed(pb: ModuleType, client: Any, stream: str, pid: int, rows: int, waves: b
             began, reported = time.monotonic(), answer.rows
 
 
-def time_single_rows(pb: ModuleType, client: Any, stream: str) -> None:
+def time_single_rows(pb: ModuleType, client: Streams, stream: str) -> None:
     times = []
     for row in np.random.default_rng(1).normal(size=(SINGLE_ROWS, COLUMNS)):
         began = time.monotonic()

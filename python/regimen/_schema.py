@@ -237,5 +237,10 @@ class StreamEvent(Record):
     confidence: float
     score: float
     kind: Literal["level", "trend", "variance", "dynamics", "correlation"]
+    direction: Literal["up", "down"] | None = None
+    before: float | None = None
+    after: float | None = None
+    size: float | None = None
+    percent: float | None = None
     columns: list[str]
     regime: int | None = None
