@@ -14,7 +14,7 @@ pub(super) struct Embed {
     /// A JSON object of settings, such as a result's `settings`. Flags override it.
     #[arg(long = "spec", value_name = "FILE")]
     spec_file: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Settings")]
+    #[command(flatten)]
     flags: Flags<Spec>,
     #[command(flatten)]
     input: Input,

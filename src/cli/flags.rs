@@ -4,6 +4,7 @@ use std::marker::PhantomData;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
+use super::help::{Help, long};
 use crate::Result;
 use crate::spec::{Kind, Method, Setting, Settings};
 
@@ -25,23 +26,8 @@ impl<S: Settings, const PREDICTS: bool> Flags<S, PREDICTS> {
     }
 }
 
-/// The setting's description, as far as it concerns the command's `methods`.
-fn help(setting: &Setting, methods: &[Method]) -> String {
-    let words = |methods: &[Method]| methods.iter().map(|method| method.as_str()).collect::<Vec<_>>().join(", ");
-    let help = match setting.kind {
-        _ if setting.name == "method" && methods.contains(&Method::default()) => {
-            format!("The detector. Default: {}. [{}]", Method::default(), words(methods))
-        }
-        _ if setting.name == "method" => format!("The predictor to train. [{}]", words(methods)),
-        Kind::Choice(words) => format!("{} [{}]", setting.help, words.join(", ")),
-        _ => setting.help.to_owned(),
-    };
-    let owners: Vec<Method> = methods.iter().copied().filter(|&method| setting.applies_to(method)).collect();
-    if owners == methods { help } else { format!("({}) {help}", words(&owners)) }
-}
-
-/// A flag that none of `methods` takes is hidden but still read, so that its error can say where it belongs.
-fn flag(setting: &Setting, methods: &[Method]) -> Arg {
+/// A flag that none of the command's methods takes is hidden but still read, so that its error can say where it belongs.
+fn flag(setting: &Setting, help: &Help) -> Arg {
     let value = match setting.kind {
         Kind::Boolean => "true|false",
         Kind::Count => "N",
@@ -51,8 +37,8 @@ fn flag(setting: &Setting, methods: &[Method]) -> Arg {
         Kind::Choice(_) => "WORD",
         _ => "TEXT",
     };
-    let flag = Arg::new(setting.name).long(setting.name.replace('_', "-")).value_name(value);
-    let flag = flag.help(help(setting, methods)).hide(!methods.iter().any(|&method| setting.applies_to(method)));
+    let flag = Arg::new(setting.name).long(long(setting)).value_name(value);
+    let flag = flag.help(help.describe(setting)).hide(help.owners(setting).is_empty());
     // `--missing-values -999,-1` is a value, though it starts like a flag.
     flag.allow_negative_numbers(true).allow_hyphen_values(setting.kind == Kind::List)
 }
@@ -60,10 +46,20 @@ fn flag(setting: &Setting, methods: &[Method]) -> Arg {
 impl<S: Settings, const PREDICTS: bool> Args for Flags<S, PREDICTS> {
     /// A name that two groups share gets one flag.
     fn augment_args(command: Command) -> Command {
-        let methods: Vec<Method> = Method::ALL.iter().copied().filter(|method| method.predicts() == PREDICTS).collect();
-        S::ALL.iter().fold(command, |command, setting| {
-            let taken = command.get_arguments().any(|other| other.get_id() == setting.name);
-            if taken { command } else { command.arg(flag(setting, &methods)) }
+        let help =
+            Help { methods: Method::ALL.iter().copied().filter(|method| method.predicts() == PREDICTS).collect() };
+        // A group that chooses no method stays in its own order, under the heading that its command gives it.
+        let flags: Vec<Arg> = if S::find("method").is_some() {
+            help.arrange(S::ALL)
+                .into_iter()
+                .map(|(setting, heading)| flag(setting, &help).help_heading(heading))
+                .collect()
+        } else {
+            S::ALL.iter().map(|setting| flag(setting, &help)).collect()
+        };
+        flags.into_iter().fold(command, |command, flag| {
+            let taken = command.get_arguments().any(|other| other.get_id() == flag.get_id());
+            if taken { command } else { command.arg(flag) }
         })
     }
 

@@ -8,6 +8,7 @@ mod endpoints;
 mod events;
 mod flags;
 mod follow;
+mod help;
 mod input;
 mod inspect;
 #[cfg(feature = "server")]
@@ -36,6 +37,7 @@ use crate::{Error, Reason, Result};
 /// Finds where a time series changes behaviour.
 #[derive(Parser)]
 #[command(name = "regimen", version, max_term_width = 120)]
+#[command(after_help = "Start with `regimen segment FILE`, which needs no settings.")]
 struct Cli {
     #[command(subcommand)]
     command: Command,

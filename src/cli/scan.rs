@@ -13,7 +13,11 @@ use crate::{Error, Result, Spec, local, report};
 /// 1 is an error, and 2 a misused flag.
 const CHANGED: u8 = 3;
 
+/// The setting's own description gives the default for one series.
+const MIN_CONFIDENCE: &str = "Report only changes whose `confidence` is at least this. Default: 0.5.";
+
 #[derive(Debug, clap::Args)]
+#[command(mut_arg("min_confidence", |flag| flag.help(MIN_CONFIDENCE)))]
 pub(super) struct Scan {
     /// Print the whole result as JSON.
     #[arg(long)]
@@ -29,7 +33,7 @@ pub(super) struct Scan {
     /// A JSON object of settings. Flags override it.
     #[arg(long = "spec", value_name = "FILE")]
     spec_file: Option<PathBuf>,
-    #[command(flatten, next_help_heading = "Settings")]
+    #[command(flatten)]
     flags: Flags<Spec>,
     #[command(flatten)]
     input: Input,

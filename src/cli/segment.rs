@@ -24,7 +24,7 @@ pub(super) struct Segment {
     /// Also draw the result, to a file whose name ends in .svg or .png.
     #[arg(long, value_name = "FILE", value_parser = PlotFile::named, conflicts_with = "follow")]
     plot: Option<PlotFile>,
-    #[command(flatten, next_help_heading = "Settings")]
+    #[command(flatten)]
     flags: Flags<Spec>,
     #[command(flatten)]
     input: Input,

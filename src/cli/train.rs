@@ -31,7 +31,7 @@ pub(super) struct Train {
     plot: Option<PlotFile>,
     #[command(flatten)]
     events: EventsFile,
-    #[command(flatten, next_help_heading = "Settings")]
+    #[command(flatten)]
     flags: Flags<Spec, TRAINING>,
     #[command(flatten)]
     input: Input,

@@ -3,6 +3,8 @@
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Command, Stdio};
 
+use regimen::Spec;
+use regimen::spec::{Method, Settings};
 use serde_json::{Value, json};
 
 const CLEAN: &str = "tests/data/input/clean.csv";
@@ -175,4 +177,42 @@ fn embed_prints_as_many_components_as_are_asked_for() {
     // Two standardised copies of 1 to 12 lie along a diagonal.
     let first: f64 = lines[1].strip_prefix("0,2024-01-01,").unwrap().parse().unwrap();
     assert!((first.abs() - 5.5 * (2.0 * 12.0 / 143.0_f64).sqrt()).abs() < 1e-12, "{first}");
+}
+
+/// Each heading of a command's help, with the long flags under it.
+fn help_sections(command: &str) -> Vec<(String, Vec<String>)> {
+    let mut sections: Vec<(String, Vec<String>)> = Vec::new();
+    for line in regimen(&[command, "--help"], "").1.lines() {
+        if let Some(heading) = line.strip_suffix(':').filter(|_| !line.starts_with(' ')) {
+            sections.push((heading.into(), Vec::new()));
+        } else if let Some(usage) = line.strip_prefix("      --") {
+            sections.last_mut().unwrap().1.push(usage.split(' ').next().unwrap().into());
+        }
+    }
+    sections
+}
+
+#[test]
+fn help_leads_with_the_common_settings_and_has_the_rest_under_their_method() {
+    let detecting = "columns min-confidence min-percent direction kinds sensitivity period method";
+    for (command, common) in
+        [("segment", detecting), ("scan", detecting), ("train", "columns target threshold horizon method")]
+    {
+        let sections = help_sections(command);
+        let headings: Vec<_> = sections.iter().map(|(heading, _)| heading.as_str()).collect();
+        assert_eq!(headings[..4], ["Arguments", "Options", "Common settings", "More settings, for every method"]);
+        assert_eq!(sections[2].1.join(" "), common);
+        for setting in Spec::ALL {
+            let flag = setting.name.replace('_', "-");
+            let methods = Method::ALL.iter().filter(|method| method.predicts() == (command == "train"));
+            let owners: Vec<_> = methods.filter(|&&method| setting.applies_to(method)).collect();
+            let listed: Vec<_> = sections.iter().filter(|(_, flags)| flags.contains(&flag)).collect();
+            assert_eq!(listed.len(), owners.len().min(1), "{command} --{flag}");
+            if let Some(method) = listed.first().and_then(|(heading, _)| heading.strip_prefix("Method ")) {
+                assert_eq!(method.split(' ').next(), Some(owners[0].as_str()), "{command} --{flag}");
+            }
+        }
+    }
+    let gp = ("Method gp (also --lags, --kernel, --window)", "mode alpha votes vote-span warm-up");
+    assert!(help_sections("segment").iter().any(|(heading, flags)| (&**heading, &*flags.join(" ")) == gp));
 }
