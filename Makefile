@@ -15,10 +15,10 @@ test:
 	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus curl jq
 	cargo test --locked --workspace $(ARGS)
 
-# The Python package, in place, and the TypeScript example, against this checkout's server. With the examples, cargo
-# settles on the features that `make test` has, and so compiles nothing twice.
+# The Python package, in place, and the TypeScript and gRPC examples, against this checkout's server. With the examples,
+# cargo settles on the features that `make test` has, and so compiles nothing twice.
 test-python:
-	@scripts/require.sh rust postgres nss_wrapper python typescript
+	@scripts/require.sh rust postgres nss_wrapper python typescript jq
 	cargo build --locked --workspace --lib --bins --examples
 	install "$${CARGO_TARGET_DIR:-target}"/debug/libregimen_python.$(if $(filter Darwin,$(shell uname)),dylib,so) \
 		python/regimen/_native.abi3.so

@@ -61,12 +61,12 @@ def running(*arguments: str) -> Iterator[subprocess.Popen[str]]:
 
 
 @contextmanager
-def serving(*flags: str) -> Iterator[Server]:
-    """A server that asks for keys, on a cluster of its own."""
+def serving(*flags: str, auth: str = "keys") -> Iterator[Server]:
+    """A server on a cluster of its own, which by default asks for keys."""
     with tempfile.TemporaryDirectory() as folder:
         # Under root, PostgreSQL runs as another user.
         os.chmod(folder, 0o755)
-        settings = ["--listen", "127.0.0.1:0", "--data-dir", folder, "--auth", "keys", "--rate-limit", "0"]
+        settings = ["--listen", "127.0.0.1:0", "--data-dir", folder, "--auth", auth, "--rate-limit", "0"]
         with running("serve", *settings, *flags) as process:
             line = process.stdout.readline() if process.stdout else ""
             assert line.startswith("listening on "), "the server did not start"

@@ -1,16 +1,19 @@
-"""The manual and the TypeScript example do what they say."""
+"""The manual, and the TypeScript and gRPC examples, do what they say."""
 
 import os
 import re
 import subprocess
+import sys
+from pathlib import Path
 
 import numpy
 import pytest
 
 import regimen
-from support import CHANGE, ROOT, Server
+from support import CHANGE, ROOT, Server, serving
 
-MANUAL = (ROOT / "docs" / "python.md").read_text(encoding="utf-8")
+PAGES = ("README.md", "docs/tasks/python.md", "docs/python.md")
+MANUAL = "".join((ROOT / page).read_text(encoding="utf-8") for page in PAGES)
 
 pytestmark = pytest.mark.filterwarnings("ignore::regimen.RegimenWarning")
 
@@ -44,3 +47,22 @@ def test_the_typescript_example_finds_its_change(server: Server) -> None:
     program = ROOT / "examples" / "typescript" / "dist" / "segment.js"
     printed = subprocess.run(["node", program], env=environment, stdout=subprocess.PIPE, text=True, check=True).stdout
     assert printed == f"row {CHANGE}: level up by 25%\n"
+
+
+def test_the_grpc_page_runs_as_written(tmp_path: Path) -> None:
+    for name in ("proto", "examples"):
+        (tmp_path / name).symlink_to(ROOT / name)
+    environment = {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+
+    def shell(script: str) -> str:
+        return subprocess.check_output(["sh", "-ec", script], cwd=tmp_path, env=environment, text=True)
+
+    with serving(auth="none") as server:
+        page = (ROOT / "docs" / "tasks" / "grpc.md").read_text(encoding="utf-8")
+        page = page.replace("127.0.0.1:8080", server.url.removeprefix("http://"))
+        blocks = dict(re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL))
+        shell(blocks["sh"])
+        (tmp_path / "client" / "main.py").write_text(blocks["python"], encoding="utf-8")
+        assert shell("python client/main.py") == blocks["python"].rpartition("  # ")[2]
+        command, _, shown = blocks["console"].removeprefix("$ ").partition("\n")
+        assert shell(command) == shown

@@ -142,7 +142,7 @@ fn a_change_needs_more_evidence_among_many_and_less_in_company() {
 
 #[test]
 fn the_manuals_recipe_fails_a_build_on_a_regression_alone() {
-    let manual = include_str!("../../docs/scan.md").split_once("## Failing a build").unwrap().1;
+    let manual = include_str!("../../docs/tasks/gate-a-build.md").split_once("## Fail the build").unwrap().1;
     let recipe = manual.split_once("```sh\n").unwrap().1.split_once("```").unwrap().0;
     let history = fs::read_to_string(BENCHMARKS).unwrap();
     // Up to an improvement, and then up to a regression.

@@ -14,12 +14,16 @@ use serde_json::{Value, json};
 use sqlx::{Connection, PgConnection};
 use tempfile::TempDir;
 
+use crate::markdown::Transcript;
+
 #[allow(clippy::large_enum_variant, reason = "generated")]
 pub mod pb {
     include!(concat!(env!("OUT_DIR"), "/client/regimen.v1.rs"));
 }
 
 pub const BINARY: &str = env!("CARGO_BIN_EXE_regimen");
+
+pub const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 
 /// Only a test that would otherwise hang meets this.
 pub const PATIENCE: Duration = Duration::from_secs(180);
@@ -123,16 +127,25 @@ impl Server {
         String::from_utf8(output.stdout).unwrap()
     }
 
-    /// Runs a page's `sh` blocks in the checkout, against this server, and gives what they print.
+    /// Runs a page's commands against this server, in a folder that has the examples, and gives what they print.
+    /// They must succeed, and print the lines that the page shows.
     pub fn run_manual(&self, page: &str, variables: &[(&str, &str)]) -> String {
-        let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
-        let script = String::from_iter(blocks).replace("127.0.0.1:8080", self.url.trim_start_matches("http://"));
+        let Transcript { script, shown } = Transcript::of(page);
+        let script = script.replace("127.0.0.1:8080", self.url.trim_start_matches("http://"));
+        let folder = TempDir::new().unwrap();
+        std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path().join("examples")).unwrap();
         let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
         let mut shell = command("/bin/sh");
-        shell.args(["-ec", &script]).env("PATH", path).env("DATABASE_URL", &self.database_url);
+        shell.args(["-ec", &script]).env("PATH", path).env("DATABASE_URL", &self.database_url).current_dir(&folder);
         let output = tokio::task::block_in_place(|| shell.envs(variables.iter().copied()).output().unwrap());
-        assert!(output.status.success(), "{output:?}");
-        String::from_utf8(output.stdout).unwrap()
+        assert!(output.status.success() && !script.is_empty(), "{script}{output:?}");
+        let printed = String::from_utf8(output.stdout).unwrap();
+        let mut lines = printed.lines();
+        for wanted in shown {
+            let fits = |line: &str| wanted.strip_suffix("...").map_or(line == wanted, |start| line.starts_with(start));
+            assert!(lines.any(fits), "`{wanted}` is not in its place in:\n{printed}");
+        }
+        printed
     }
 
     /// Whether the library is at work, on threads of its own. Only Linux says.

@@ -16,6 +16,8 @@ mod grpc;
 mod harness;
 mod jobs;
 mod load;
+mod manual;
+mod markdown;
 mod models;
 mod openapi;
 mod oversized;

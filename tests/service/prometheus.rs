@@ -79,7 +79,8 @@ async fn a_metric_that_steps_is_announced_once() {
 async fn the_manuals_recipes_run_as_written() {
     let (server, prometheus, mut receiver) = (Server::start(&[]), Prometheus::start().await, Receiver::start().await);
     let variables = [("WEBHOOK_URL", &*receiver.url), ("PROMETHEUS_URL", &*prometheus.url)];
-    let printed = server.run_manual(include_str!("../../docs/watches.md"), &variables);
+    let pages = [include_str!("../../docs/tasks/watch-prometheus.md"), include_str!("../../docs/watches.md")];
+    let printed = server.run_manual(&pages.concat(), &variables);
     receiver.secret = printed.lines().next().unwrap().into();
     assert!(printed.contains("parse_small 9109c85"), "{printed}");
     server.until("SELECT count(*) = 2 FROM regimen.watches WHERE last_run_at IS NOT NULL AND last_error IS NULL").await;
