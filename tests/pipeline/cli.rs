@@ -55,6 +55,14 @@ fn following_takes_its_times_from_the_column_that_is_named_for_them() {
 }
 
 #[test]
+fn following_skips_a_row_of_empty_cells_among_dated_rows() {
+    let row = |row: usize| format!("{}-01-01,{}\n", 1700 + row, row * 7 % 5 + row / 200 * 100);
+    let [early, late] = [0..100, 100..230].map(|rows| rows.map(row).collect::<String>());
+    let event = json_of(&["segment", "--follow", "--json", "-"], &format!("date,value\n{early},\n{late},\n,\n"));
+    assert_eq!((&event["index"], &event["time"]), (&json!(200), &json!("1900-01-01")));
+}
+
+#[test]
 fn the_table_shows_the_change_and_no_escape_from_the_file() {
     let text = include_str!("../data/input/clean.csv").replacen("flow", "\u{1b}[31m\u{202e}flow", 1);
     let (code, out, messages) = regimen(&["segment", "-"], &format!("A title\n{text}"));

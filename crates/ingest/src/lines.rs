@@ -59,12 +59,14 @@ impl<R: Read> Lines<R> {
             if text.is_empty() || text.starts_with(b"#") || self.head_names(&line) {
                 continue;
             }
-            let cause = match self.read_behind_head(&[line]) {
+            let cause = match self.read_behind_head(std::slice::from_ref(&line)) {
                 Ok((Some(row), warning)) => {
                     self.warnings.extend(warning.map(|warning| self.renumbered(&warning, number)));
                     rows.push(row);
                     continue;
                 }
+                // Where rows have times, the reader drops a row of empty cells.
+                Ok((None, _)) if text.iter().all(|byte| b",;|\t \"".contains(byte)) => continue,
                 Ok((None, warning)) => warning.unwrap_or_else(|| "it is unlike the first rows".into()),
                 Err(error) => error.message().into(),
             };
