@@ -201,7 +201,7 @@ byId("examples").append(
   ...Object.entries(EXAMPLES).map(([label, file]) =>
     example(label, async () => analyse([await file()], false, asJob())),
   ),
-  example("Foresee a simulated boiler's surges", async () =>
+  example("Predict a simulated boiler's surges", async () =>
     analyse([await BOILER.file()], false, asJob(BOILER.spec, "train")),
   ),
   example("The pump as a live stream", async () => (location.hash = `stream=${await startReplay()}`)),

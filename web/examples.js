@@ -39,6 +39,7 @@ export const BOILER = {
 
 /** @type {Record<string, () => Promise<File>>} */
 export const EXAMPLES = {
+  "Simulated hourly orders": served("orders.csv"),
   "The Nile, 1871–1970": served("nile.csv"),
   "A simulated pump": async () => {
     const lines = pumpRows().map((row, hour) => [

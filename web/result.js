@@ -150,6 +150,7 @@ function whatMoved(change, before, after, transform = "none") {
     heading,
     note(`${about.filter(Boolean).join("; ")}.`),
     table(["Column", ...Object.keys(figures)], shifts.map(line)),
+    note("These are plain statistics of each side, with any season left in."),
     texts.length > 0 && table(["Attribute", "Row before", "This row"], texts),
   ];
 }

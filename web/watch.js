@@ -45,7 +45,7 @@ function summary(watch) {
   const known = facts({
     Source: prometheus ? `${prometheus.query} from ${prometheus.endpoint}` : "Pushed rows",
     History: history,
-    Tells: notify,
+    Notifies: notify,
     Settings: words(spec),
     "Last run": last_run_at ? new Date(last_run_at).toLocaleString() : "None yet",
   });

@@ -22,6 +22,7 @@ macro_rules! asset {
 /// Each file's path, media type and content.
 const FILES: &[(&str, &str, &str)] = &[
     ("/", "text/html; charset=utf-8", include_str!("../../../web/index.html")),
+    ("/examples/orders.csv", "text/csv; charset=utf-8", include_str!("../../../examples/orders.csv")),
     ("/examples/nile.csv", "text/csv; charset=utf-8", include_str!("../../../examples/nile.csv")),
     ("/examples/boiler.csv", "text/csv; charset=utf-8", include_str!("../../../examples/boiler.csv")),
     asset!("icon.svg", "image/svg+xml"),
