@@ -4,6 +4,10 @@
 # Where rustup puts cargo, which a shell opened before the install does not know yet.
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
+# Puts the Python package's compiled half, of the profile given, beside its sources.
+install-native = install "$${CARGO_TARGET_DIR:-target}"/$(1)/libregimen_python.$(if $(filter Darwin,$(shell uname)),dylib,so) \
+	python/regimen/_native.abi3.so
+
 .PHONY: run test test-python lint accuracy bench
 
 run:
@@ -20,8 +24,7 @@ test:
 test-python:
 	@scripts/require.sh rust postgres nss_wrapper python typescript jq
 	cargo build --locked --workspace --lib --bins --examples
-	install "$${CARGO_TARGET_DIR:-target}"/debug/libregimen_python.$(if $(filter Darwin,$(shell uname)),dylib,so) \
-		python/regimen/_native.abi3.so
+	$(call install-native,debug)
 	npm run --prefix examples/typescript build
 	target/venv/bin/pytest python $(ARGS)
 
@@ -44,5 +47,6 @@ accuracy:
 
 bench:
 	@scripts/require.sh rust postgres peers
-	cargo build --release --locked
-	target/peers/bin/python benches/speed/main.py "$${CARGO_TARGET_DIR:-target}/release/regimen" $(ARGS)
+	cargo build --release --locked --workspace
+	$(call install-native,release)
+	PYTHONPATH=python target/peers/bin/python benches/speed/main.py "$${CARGO_TARGET_DIR:-target}/release/regimen" $(ARGS)

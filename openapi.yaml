@@ -1613,7 +1613,7 @@ paths:
           minimum: 0
       - name: inertia
         in: query
-        description: 'How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
+        description: 'How strongly states persist: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
         required: false
         schema:
           type: number
@@ -2048,7 +2048,7 @@ paths:
           minimum: 0
       - name: inertia
         in: query
-        description: 'How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
+        description: 'How strongly states persist: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM. Default: chosen from the data. For method hmm.'
         required: false
         schema:
           type: number
@@ -6316,7 +6316,7 @@ components:
           - 'null'
           format: double
           description: |-
-            How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
+            How strongly states persist: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
             Default: chosen from the data.
         covariance:
           oneOf:

@@ -144,6 +144,8 @@ require_python() {
 # The libraries that the speed benchmark runs beside Regimen.
 require_peers() {
     python_environment target/peers benches/speed/requirements.txt
+    # It pins a SciPy that claspy refuses, and its detector needs nothing else of what it asks for.
+    target/peers/bin/pip install --quiet --disable-pip-version-check --no-deps apache-otava==0.8.0
 }
 
 for requirement in "$@"; do

@@ -12,6 +12,8 @@ from typing import Any
 from measure import Cost, apart, command, commands
 
 RETAIL_WINDOW = 20
+# The rows of each series in a scan, and how many there are.
+FLEET = 500, 1000
 # The two recessions of the retail data, and three months either way.
 RECESSIONS = [range(108, 122), range(189, 213)]
 
@@ -127,6 +129,39 @@ def evidence(arena: Arena) -> Iterator[Outcome]:
     yield Outcome("`gp_evidence`, 100,000 × 1", "ruptures", *figures)
 
 
+def fastest(arena: Arena) -> Iterator[Outcome]:
+    """The peers that look only for steps. Here Regimen too is called from Python, on an array in memory."""
+    for rows, kinds, function, peer in [
+        (1_000_000, "level", "fpop", "skchange `FPOP`"),
+        (1_000_000, None, "fpop", "skchange `FPOP`"),
+        (100_000, "level", "fastcpd", "fastcpd"),
+    ]:
+        file = arena.scratch / "shifts.csv"
+        truth = apart("inputs.shifts", file, rows, 1)
+        ours, [found] = arena.peer("package", [(file, {"kinds": kinds})])
+        theirs, [rival] = arena.peer(function, [(file, {})])
+        scores = [f"{arena.covering()([truth], side, rows):.4f}" for side in (found, rival)]
+        work = f"`{f'kinds={kinds}' if kinds else 'auto'}` from Python, {rows:,} × 1"
+        yield Outcome(work, peer, (ours, theirs), "covering", scores)
+
+
+def scan(arena: Arena) -> Iterator[Outcome]:
+    file, (rows, count), covering = arena.scratch / "fleet.csv", FLEET, arena.covering()
+    truths = apart("inputs.fleet", file, rows, count)
+    ours, [output] = commands([[arena.binary, "scan", "--json", file]])
+    by_name = {series["name"]: indices(series) for series in json.loads(output)["series"]}
+    found = [by_name[f"x{number}"] for number in range(count)]
+    peers = {"seeded": "skchange `SeededBinarySegmentation`", "fpop": "skchange `FPOP`", "otava": "Otava"}
+    for function, peer in peers.items():
+        theirs, [rival] = arena.peer("each_column", [(file, {"peer": function})])
+        scores = [
+            mean(covering([[truth]], cuts, rows) for truth, cuts in zip(truths, side, strict=True))
+            for side in (found, rival)
+        ]
+        work = f"`scan`, {count:,} series of {rows}"
+        yield Outcome(work, peer, (ours, theirs), "covering", [f"{score:.4f}" for score in scores])
+
+
 def reading(arena: Arena) -> Iterator[Outcome]:
     for kind, dates in [("plain", []), ("dated", ["time"])]:
         file = arena.scratch / f"{kind}.csv"
@@ -137,7 +172,7 @@ def reading(arena: Arena) -> Iterator[Outcome]:
         yield Outcome(work, "pandas", (ours, theirs), "rows", [f"{json.loads(report)['rows']:,}", f"{rows:,}"])
 
 
-CONTESTS = {contest.__name__: contest for contest in (gp, auto, lle, hmm, evidence, reading)}
+CONTESTS = {contest.__name__: contest for contest in (gp, auto, lle, hmm, evidence, fastest, scan, reading)}
 
 
 def report(arena: Arena, names: list[str]) -> None:
@@ -146,8 +181,8 @@ def report(arena: Arena, names: list[str]) -> None:
     for outcome in (outcome for name in names for outcome in CONTESTS[name](arena)):
         ours, theirs = outcome.costs
         print(
-            f"| {outcome.work} | {outcome.peer} | {ours.cpu:.3g} / {theirs.cpu:.3g} | {theirs.cpu / ours.cpu:.1f} "
-            f"| {theirs.wall / ours.wall:.1f} | {ours.mebibytes:.0f} / {theirs.mebibytes:.0f} "
+            f"| {outcome.work} | {outcome.peer} | {ours.cpu:.3g} / {theirs.cpu:.3g} | {theirs.cpu / ours.cpu:.2f} "
+            f"| {theirs.wall / ours.wall:.2f} | {ours.mebibytes:.0f} / {theirs.mebibytes:.0f} "
             f"| {outcome.measure} {' / '.join(outcome.accuracies)} |",
             flush=True,
         )

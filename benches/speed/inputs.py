@@ -24,6 +24,24 @@ def shifts(path: Path, rows: int, columns: int) -> list[int]:
     return changes.tolist()
 
 
+def sines(path: Path, rows: int, columns: int) -> list[int]:
+    """Two sines in unit noise, which take ten turns. Returns the rows at which they switch."""
+    times = np.arange(rows)
+    periods = np.where(times * SHIFTS // rows % 2, 37.1, 23.7)
+    noise = np.random.default_rng(7).standard_normal((rows, columns))
+    save(path, 3 * np.sin(2 * np.pi * times / periods)[:, None] + noise)
+    return (np.arange(1, SHIFTS) * rows // SHIFTS).tolist()
+
+
+def fleet(path: Path, rows: int, series: int) -> list[int]:
+    """A series of unit noise in each column, whose level moves once, by 3 to 5. Returns the row of each move."""
+    rng = np.random.default_rng(8)
+    changes = rng.integers(rows // 5, 4 * rows // 5, series)
+    moves = rng.choice([-1, 1], series) * rng.uniform(3, 5, series)
+    save(path, rng.standard_normal((rows, series)) + (np.arange(rows)[:, None] >= changes) * moves)
+    return changes.tolist()
+
+
 def two_states(path: Path, rows: int) -> list[int]:
     """Three columns of unit noise about one of two means, which last 1,000 rows on average. Returns the switches."""
     rng = np.random.default_rng(2)

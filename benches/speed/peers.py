@@ -106,6 +106,45 @@ def kernel_cpd(values: np.ndarray, threads: int) -> list[int]:
     return [int(end) for end in KernelCPD("linear").fit(values).predict(pen=3 * np.log(len(values)))[:-1]]
 
 
+def fpop(values: np.ndarray, threads: int) -> list[int]:
+    from skchange.detectors import FPOP
+
+    return FPOP().fit_predict(values).tolist()
+
+
+def seeded(values: np.ndarray, threads: int) -> list[int]:
+    from skchange.detectors import SeededBinarySegmentation
+
+    return SeededBinarySegmentation().fit_predict(values).tolist()
+
+
+def fastcpd(values: np.ndarray, threads: int) -> list[int]:
+    from fastcpd import detect_mean
+
+    return [int(row) for row in detect_mean(values[:, 0]).cp_set]
+
+
+def otava(values: np.ndarray, threads: int) -> list[int]:
+    """It raises on a few series, which count as having no change."""
+    from otava.analysis import compute_change_points
+
+    try:
+        return [int(change.index) for change in compute_change_points(values[:, 0].tolist())[0]]
+    except ValueError:
+        return []
+
+
+def each_column(values: np.ndarray, threads: int, peer: str) -> list[list[int]]:
+    return [globals()[peer](column[:, None], threads) for column in np.ascontiguousarray(values.T)]
+
+
+def package(values: np.ndarray, threads: int, kinds: str | None = None) -> list[int]:
+    """Regimen itself, called as a peer is."""
+    from regimen import segment
+
+    return (segment(values, kinds=kinds) if kinds else segment(values)).indices.tolist()
+
+
 def timed(work: Callable[[], T]) -> tuple[Cost, T]:
     def once() -> tuple[Cost, T]:
         cpu, wall = time.process_time(), time.perf_counter()
@@ -126,7 +165,7 @@ def run(peer: str, threads: int, cases: list[tuple[Path, dict[str, Any]]]) -> tu
         solve(min((values for values, _ in loaded), key=len), threads)
         solve(loaded[0][0], threads)
     cost, answers = timed(lambda: [solve(values, threads, **settings) for values, settings in loaded])
-    return cost, [np.asarray(answer).tolist() for answer in answers]
+    return cost, [answer.tolist() if isinstance(answer, np.ndarray) else answer for answer in answers]
 
 
 def read_csv(path: Path, dates: list[str]) -> tuple[Cost, int]:

@@ -109,6 +109,26 @@ fn each_series_keeps_its_own_rows_and_its_own_error() {
 }
 
 #[test]
+fn a_run_number_is_each_series_time_in_any_order_of_rows() {
+    let (folder, mut random) = (TempDir::new().unwrap(), rand_chacha::ChaCha8Rng::seed_from_u64(0));
+    let mut line = |host: &str, run: u32| {
+        let level = if host == "a" && run > 130 { 20.0 } else { 10.0 };
+        format!("{run},{host},{}\n", level + random.sample::<f64, _>(StandardNormal))
+    };
+    let by_host: String = ["a", "b"]
+        .iter()
+        .flat_map(|host| (101..161).map(move |run| (host, run)))
+        .map(|(host, run)| line(host, run))
+        .collect();
+    let by_run: String = (101..161).map(|run| line("a", run) + &line("b", run)).collect();
+    for rows in [by_host, by_run] {
+        let result = scanned(&["--by", "host", &write(&folder, "runs.csv", format!("run,host,value\n{rows}"))]);
+        assert_eq!(outline(&result), json!([["a", 60, [30]], ["b", 60, []]]));
+        assert_eq!(result["series"][0]["change_points"][0]["time"], "131");
+    }
+}
+
+#[test]
 fn a_monitoring_reply_is_scanned_by_its_labels() {
     let series = |host: &str, rows: usize, rise: usize| {
         let pair = |row: usize| json!([1_700_000_000 + 60 * row, (row % 3 + row / 30 * rise).to_string()]);

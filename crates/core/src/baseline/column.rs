@@ -1,11 +1,12 @@
 //! The baseline of one column.
 
+use std::borrow::Cow;
 use std::ops::Range;
 
 use super::scale::{noise_multiplies, outages};
 use super::season::{Fit, Profile};
 use super::{Clock, MANY_CYCLES, readings};
-use crate::linalg::greatest;
+use crate::linalg::{contiguous, greatest};
 use crate::preprocess::{Column, Scale};
 use crate::{Control, Result};
 
@@ -46,7 +47,7 @@ impl Baseline {
     /// `period` is that of the main season in steps of the clock, or 0 for none, if it is known.
     pub fn learn(column: Column<'_>, clock: &Clock, period: Option<usize>, control: &Control) -> Result<Self> {
         let Column { values, scale, gaps } = column;
-        let values = values.to_vec();
+        let values = contiguous(values);
         let adjusted: Vec<f64> = values.iter().map(|&value| scale.apply(value)).collect();
         let fresh = readings::fresh_rows(&adjusted);
         let mut baseline = Self {
@@ -87,11 +88,12 @@ impl Baseline {
         control: &Control,
     ) -> Result<()> {
         let (outages, period) = (outages(values), period.map(|period| period as f64));
-        let mut plain = self.adjusted.clone();
-        gaps.iter().chain(&outages).for_each(|rows| plain[rows.clone()].fill(f64::NAN));
-        let Some(additive) = Fit::first(&plain, clock, period) else { return Ok(()) };
+        let mut plain = Cow::from(&self.adjusted);
+        gaps.iter().chain(&outages).for_each(|rows| plain.to_mut()[rows.clone()].fill(f64::NAN));
+        let plain = &*plain;
+        let Some(additive) = Fit::first(plain, clock, period) else { return Ok(()) };
         control.check()?;
-        let present = || values.iter().zip(&plain).map(|(&value, plain)| if plain.is_nan() { f64::NAN } else { value });
+        let present = || values.iter().zip(plain).map(|(&value, plain)| if plain.is_nan() { f64::NAN } else { value });
         let logs = Vec::from_iter(present().map(f64::ln));
         // The Jacobian that puts the two likelihoods on one scale.
         let stretch: f64 = logs.iter().filter(|log| !log.is_nan()).map(|log| log - self.scale.deviation.ln()).sum();
@@ -112,7 +114,7 @@ impl Baseline {
         self.waveform = (varies || fit.is_exact()).then(|| self.adjusted.clone());
         (self.is_logarithmic, self.seasons) = (is_logarithmic, fit.profiles);
 
-        let on_scale = if self.is_logarithmic { &logs } else { &plain };
+        let on_scale = if self.is_logarithmic { &logs } else { plain };
         let adjusted = on_scale.iter().zip(&clock.positions).map(|(value, &at)| value - self.season(at));
         self.adjusted = adjusted.collect();
         // Nothing has no season. Its logarithm is taken as that of a hundredth of the least that was seen.
@@ -147,13 +149,20 @@ impl Baseline {
         if self.is_logarithmic { self.restore(value) } else { self.scale.deviation }
     }
 
-    /// An adjusted value as it would stand at a row, with its seasons and resets, in the caller's units.
-    pub fn expect(&self, adjusted: f64, row: usize, column: Column<'_>, clock: &Clock) -> f64 {
-        self.restore(match self.has_resets {
-            true => adjusted + self.scale.apply(column.values[row]) - self.adjusted[row],
-            false if self.is_nothing(adjusted) => adjusted,
-            false => adjusted + self.season(clock.positions[row]),
-        })
+    /// Adjusted values as they would stand at a row, with its seasons and resets, in the caller's units.
+    #[inline]
+    pub fn expect<const N: usize>(
+        &self,
+        adjusted: [f64; N],
+        row: usize,
+        column: Column<'_>,
+        clock: &Clock,
+    ) -> [f64; N] {
+        let shift = match self.has_resets {
+            true => self.scale.apply(column.values[row]) - self.adjusted[row],
+            false => self.season(clock.positions[row]),
+        };
+        adjusted.map(|value| self.restore(if self.is_nothing(value) { value } else { value + shift }))
     }
 
     /// Whether an adjusted value is that of an outage, which has no season.

@@ -1,7 +1,7 @@
 //! Which rows are fresh readings. A value that is merely held, a burst that spans several rows, and the drop of a
 //! sawtooth all look like changes to a test that takes every row for news.
 
-use crate::linalg::{median, quantile};
+use crate::linalg::{majority, quantile, sampled};
 
 /// A pattern must come this often to be a habit of the column, and not a few changes.
 const HABIT: usize = 8;
@@ -12,20 +12,18 @@ const RESET_STEPS: f64 = 6.0;
 
 /// The rows that bring news, if some do not.
 pub(super) fn fresh_rows(values: &[f64]) -> Option<Vec<usize>> {
-    let rest = median(values.iter().copied());
-    let is_mostly_at_rest = 2 * values.iter().filter(|&&value| value == rest).count() > values.len();
-    let held = || thinned(values, |a, b| a == b);
-    let in_bursts = || thinned(values, |a, b| (a == rest) == (b == rest));
-    is_mostly_at_rest.then(in_bursts).flatten().or_else(held)
+    let in_bursts = |rest: f64| thinned(values, |a, b| (a == rest) == (b == rest));
+    majority(values).and_then(in_bursts).or_else(|| thinned(values, |a, b| a == b))
 }
 
 /// One row for each run of alike values, or several for a run that outlasts the usual, unless runs of one row are common.
 fn thinned(values: &[f64], alike: impl Fn(f64, f64) -> bool) -> Option<Vec<usize>> {
-    let runs = || values.chunk_by(|&a, &b| alike(a, b)).map(<[f64]>::len);
-    let count = runs().count();
-    if count < HABIT || 4 * runs().filter(|&rows| rows == 1).count() >= count {
+    let count = 1 + values.array_windows().filter(|&&[a, b]| !alike(a, b)).count();
+    let lone = values.array_windows().filter(|&&[a, b, c]| !alike(a, b) & !alike(b, c)).count();
+    if count < HABIT || 4 * lone >= count {
         return None;
     }
+    let runs = || values.chunk_by(|&a, &b| alike(a, b)).map(<[f64]>::len);
     let (usual, mut start) = (quantile(runs().map(|rows| rows as f64), 0.75), 0);
     let readings = |rows: usize| {
         let (first, readings) = (start, ((rows as f64 / usual).round() as usize).max(1));
@@ -38,15 +36,19 @@ fn thinned(values: &[f64], alike: impl Fn(f64, f64) -> bool) -> Option<Vec<usize
 /// The values as a running total, if they climb and are reset again and again, as a heap or a counter is.
 pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
     let steps = || values.array_windows().map(|[a, b]| b - a);
-    let limit = RESET_STEPS * quantile(steps().map(f64::abs), 0.75);
-    let (resets, dropped) = steps().filter(|&step| step < -limit).fold((0, 0.0), |sum, step| (sum.0 + 1, sum.1 - step));
+    let limit = RESET_STEPS * quantile(sampled(values.len() - 1).map(|at| (values[at + 1] - values[at]).abs()), 0.75);
+    let resets = steps().filter(|&step| step < -limit).count();
+    // A fall that takes several rows is part of a wave.
+    let falls = || values.array_windows().filter(|[a, b, c]| b - a < -limit && c - b < -limit).count();
+    if resets < FEWEST_RESETS || resets < FEWEST_RESETS + 2 * falls() {
+        return None;
+    }
+    let dropped = -steps().filter(|&step| step < -limit).sum::<f64>();
     let ordinary = || steps().filter(|step| step.abs() <= limit);
     let climbed: f64 = ordinary().sum();
     // Steps that come back down by steps, and a staircase, are changes: the ordinary rows must do the climbing.
     let leapt: f64 = steps().filter(|&step| step > limit).sum();
-    // A fall that takes several rows is part of a wave.
-    let falls = values.array_windows().filter(|[a, b, c]| b - a < -limit && c - b < -limit).count();
-    if resets < FEWEST_RESETS + 2 * falls || climbed < 0.75 * dropped || leapt > 0.25 * dropped {
+    if climbed < 0.75 * dropped || leapt > 0.25 * dropped {
         return None;
     }
     let (usual, mut total) = (climbed / ordinary().count() as f64, values[0]);

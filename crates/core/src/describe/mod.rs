@@ -21,6 +21,7 @@ use self::profile::Profile;
 use self::working::Working;
 use crate::baseline::Baselines;
 use crate::detect::{Cause, Cut, Detection};
+use crate::linalg::contiguous;
 use crate::preprocess::Prepared;
 use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Segmentation, Shift, Summary};
 use crate::{Analysis, Control, Result, Series};
@@ -217,7 +218,7 @@ impl<'a> Describer<'a> {
     fn measured(&self, spans: &[Range<usize>], columns: &[usize]) -> Vec<Measured> {
         let measure_span = |span: &Range<usize>| {
             let measure = |&column: &usize| {
-                let values = self.prepared.standardised.slice(s![span.clone(), column]).to_vec();
+                let values = contiguous(self.prepared.standardised.slice(s![span.clone(), column]));
                 let profile = Profile::new(&values);
                 (profile.robust(&values), self.summary(span, column, &profile))
             };

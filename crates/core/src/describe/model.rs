@@ -9,7 +9,7 @@ use crate::baseline::{Baseline, Clock};
 use crate::linalg::{Line, time_spread};
 use crate::preprocess::without_outliers;
 use crate::segmentation::FittedModel;
-use crate::simd::dot;
+use crate::simd::{dot, vectorised};
 
 /// Noise this persistent wanders, so a line through a segment says little about its ends.
 const WANDERING: f64 = 0.85;
@@ -17,6 +17,8 @@ const WANDERING: f64 = 0.85;
 const BAND: f64 = 1.96;
 /// A deviation below this, on the baseline's scale, is rounding error.
 const LEAST_DEVIATION: f64 = 1e-9;
+/// A distance counts as at most this, so that a spike on a constant has a finite one.
+const FARTHEST: f64 = 1e12;
 
 #[derive(Debug, Clone)]
 pub(super) struct Model {
@@ -36,8 +38,10 @@ impl Model {
         let (count, tilted) = (values.len() as f64, Line::fit(&values));
         let fit = |line: Line| {
             let mut model = Self { rows: rows.clone(), line, deviation: 0.0, persistence: 0.0, ends: [0.0; 2] };
-            let residuals =
-                Vec::from_iter(values.iter().zip(rows.clone()).map(|(value, row)| value - model.level(row)));
+            let mut residuals = values.clone();
+            vectorised!(for (row, residual) in rows.clone().zip(&mut residuals) {
+                *residual -= model.level(row);
+            });
             let squares = dot(&residuals, &residuals);
             model.deviation = (squares / (count - 1.0).max(1.0)).sqrt().max(LEAST_DEVIATION);
             model.persistence =
@@ -59,6 +63,7 @@ impl Model {
         self.persistence > WANDERING
     }
 
+    #[inline(always)]
     pub fn level(&self, row: usize) -> f64 {
         self.line.mean + self.line.slope * (row as f64 - (self.rows.start + self.rows.end - 1) as f64 / 2.0)
     }
@@ -68,13 +73,17 @@ impl Model {
         self.deviation * (1.0 - self.persistence.powi(2)).max(LEAST_DEVIATION).sqrt()
     }
 
-    /// The squared Mahalanobis distance of each row from its prediction.
-    pub fn distances<'a>(&'a self, baseline: &'a Baseline) -> impl Iterator<Item = f64> + 'a {
-        let (residual, innovation) = (|row: usize| baseline.adjusted[row] - self.level(row), self.innovation());
-        self.rows.clone().map(move |row| match row == self.rows.start {
-            true => (residual(row) / self.deviation).powi(2),
-            false => ((residual(row) - self.persistence * residual(row - 1)) / innovation).powi(2),
-        })
+    /// Adds to each row's score its squared Mahalanobis distance from its prediction.
+    pub fn add_distances(&self, baseline: &Baseline, scores: &mut [f64]) {
+        let (values, scores) = (&baseline.adjusted[self.rows.clone()], &mut scores[self.rows.clone()]);
+        let (start, precision) = (self.rows.start, self.innovation().recip());
+        scores[0] += ((values[0] - self.level(start)) / self.deviation).powi(2).min(FARTHEST);
+        vectorised!(
+            for ((row, [before, now]), score) in (start + 1..).zip(values.array_windows()).zip(&mut scores[1..]) {
+                let innovation = now - self.level(row) - self.persistence * (before - self.level(row - 1));
+                *score += (innovation * precision).powi(2).min(FARTHEST);
+            }
+        );
     }
 
     /// The expected value of a row and the edges of its band, on the baseline's scale and less its seasons.

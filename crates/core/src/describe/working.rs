@@ -15,6 +15,7 @@ use crate::baseline::Baseline;
 use crate::detect::gp::upper_quantile;
 use crate::preprocess::running_medians;
 use crate::segmentation::{ChangePoint, Expected, FittedModel, Outlier, Scores};
+use crate::simd::vectorised;
 use crate::{Control, Result};
 
 /// An outlier is this many deviations both from its neighbours and from its segment's line.
@@ -22,8 +23,6 @@ const OUTLIER_DEVIATIONS: f64 = 5.0;
 const MOST_OUTLIERS: usize = 100;
 /// The share of ordinary rows that score above the threshold.
 const ALPHA: f64 = 0.001;
-/// A score counts as at most this, so that a spike on a constant has a finite one.
-const FARTHEST: f64 = 1e12;
 /// The columns whose expected values are kept.
 const EXPECTED_COLUMNS: usize = 8;
 
@@ -100,8 +99,7 @@ impl<'a> Working<'a> {
     pub fn scores(&self) -> Scores {
         let mut values = vec![0.0; self.describer.prepared.rows.len()];
         for (baseline, models) in self.describer.baselines.columns.iter().zip(&self.models) {
-            let distances = models.iter().flat_map(|model| model.distances(baseline));
-            values.iter_mut().zip(distances).for_each(|(sum, distance)| *sum += distance.min(FARTHEST));
+            models.iter().for_each(|model| model.add_distances(baseline, &mut values));
         }
         Scores { values, threshold: upper_quantile(self.models.len().max(1), ALPHA) }
     }
@@ -115,10 +113,12 @@ impl<'a> Working<'a> {
         }
         let expected = |&column: &usize| {
             let ((baseline, models), given) = (self.of(column)?, prepared.column(column));
-            let bands = models.iter().flat_map(|model| model.rows.clone().map(|row| (row, model.band(row))));
-            let values =
-                bands.map(|(row, band)| band.map(|value| baseline.expect(value, row, given, &baselines.clock)));
-            Some(Expected { column: self.describer.name(column), values: Array2::from(Vec::from_iter(values)) })
+            let mut bands = Vec::with_capacity(prepared.rows.len());
+            for model in models {
+                let band = |row: usize| baseline.expect(model.band(row), row, given, &baselines.clock);
+                bands.extend(model.rows.clone().map(band));
+            }
+            Some(Expected { column: self.describer.name(column), values: Array2::from(bands) })
         };
         columns.par_iter().filter_map(expected).collect()
     }
@@ -135,11 +135,16 @@ impl<'a> Working<'a> {
         let in_column = |(column, (baseline, models)): (usize, (&'_ Baseline, &'_ Vec<Model>))| {
             let mut found = Vec::new();
             for model in models {
-                let values = &baseline.adjusted[model.rows.clone()];
-                for ((row, value), median) in model.rows.clone().zip(values).zip(running_medians(values)) {
+                let (values, mut medians) = (&baseline.adjusted[model.rows.clone()], vec![0.0; model.rows.len()]);
+                vectorised!(running_medians(values, &mut medians));
+                let innovation = model.innovation();
+                let apart = model.rows.clone().zip(values).zip(medians);
+                for ((row, value), median) in
+                    apart.filter(|((_, value), median)| (*value - median).abs() > OUTLIER_DEVIATIONS * innovation)
+                {
                     let from_line =
                         if model.wanders() { f64::MAX } else { (value - model.level(row)).abs() / model.deviation };
-                    let distance = from_line.min((value - median).abs() / model.innovation());
+                    let distance = from_line.min((value - median).abs() / innovation);
                     if distance > OUTLIER_DEVIATIONS {
                         found.push((distance, row, column, if model.wanders() { median } else { model.level(row) }));
                     }
@@ -151,7 +156,8 @@ impl<'a> Working<'a> {
         let mut found: Vec<_> = columns.flat_map_iter(in_column).collect();
         found.sort_by(|a, b| b.0.total_cmp(&a.0));
         let tame = found.into_iter().map(|(_, row, column, adjusted)| {
-            let expected = baselines.columns[column].expect(adjusted, row, prepared.column(column), &baselines.clock);
+            let [expected] =
+                baselines.columns[column].expect([adjusted], row, prepared.column(column), &baselines.clock);
             outlier(prepared.rows[row], column, prepared.values[[row, column]], expected)
         });
         let wild = prepared.wild.iter().map(|&([index, column], stand_in)| {

@@ -13,6 +13,7 @@ use super::search::{Search, Split, SplitScorer, segments};
 use super::settings::{SearchSettings, match_count};
 use super::{Cause, Cut, Detection, Detector, Input, gp, motion};
 use crate::baseline::{Baseline, MANY_CYCLES, MOST_COLUMNS};
+use crate::segmentation::ChangeKind;
 use crate::spec::{Method, Settings};
 use crate::{Control, Error, Result, Spec};
 
@@ -32,6 +33,8 @@ pub(crate) struct Config {
     search: SearchSettings,
     period: Option<usize>,
     window: Option<usize>,
+    /// Whether the caller's `kinds` leave out spread and dynamics, whose scorers are the dearest.
+    wants_only_means: bool,
     /// Das's processes, which are fitted to each segment if the caller gives their `lags` or `kernel`.
     processes: Option<gp::Config>,
     warnings: Vec<String>,
@@ -52,6 +55,12 @@ impl Config {
             search: SearchSettings::new(spec, MIN_SEGMENT)?,
             period: spec.period,
             window,
+            wants_only_means: method != Method::VirtualClassifier
+                && spec.kinds.as_ref().is_some_and(|kinds| {
+                    !kinds.iter().any(|word| {
+                        matches!(ChangeKind::from_word(word), Some(ChangeKind::Variance | ChangeKind::Dynamics))
+                    })
+                }),
             processes: (models != Spec::default()).then(|| gp::Config::new(&models)).transpose()?,
             warnings: rounded.into_iter().collect(),
         })
@@ -69,26 +78,28 @@ impl Config {
         // A spread or a rhythm can be told only over whole cycles.
         let side = min_segment.max(2 * baselines.frequent_period());
         let levels = (self.method != Method::VirtualClassifier).then(|| Levels::new(baselines, min_segment));
+        // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
+        let least = if self.search.changes.is_some() { f64::MIN } else { threshold };
         let mut dynamics = Vec::new();
         if let Some(levels) = &levels {
             found.divide(levels, &control.stage(0.0..0.4), |span, split| levels.explain(span, split))?;
             levels.excursions(&found.segments(), threshold).into_iter().for_each(|edge| found.insert(edge));
             let gaps = if baselines.columns.len() == input.columns.ncols() { input.gaps } else { &[] };
-            // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
-            let least = if self.search.changes.is_some() { f64::MIN } else { threshold };
             let coarse = levels.swing().max(2 * baselines.frequent_period()) / SWING_MEANS;
-            let strides = [1].into_iter().chain((coarse > 1).then_some(coarse));
+            let strides = [1].into_iter().chain((coarse > 1 && !self.wants_only_means).then_some(coarse));
             dynamics.extend(strides.map(|stride| Dynamics::new(waveforms.view(), gaps, stride, side, least)));
         }
-        for dynamics in &dynamics {
+        let searched = if self.wants_only_means { &[] } else { &dynamics[..] };
+        for dynamics in searched {
             found.divide(dynamics, &control.stage(0.4..0.5), |span, split| {
                 (split, dynamics.explain(span, split.index))
             })?;
         }
-        let shapes = if embedding == input.columns { waveforms.view() } else { embedding };
+        let shapes = if embedding.as_ptr() == input.columns.as_ptr() { waveforms.view() } else { embedding };
         let window = || self.window.unwrap_or_else(|| classifier::choose_window(shapes, &found.segments()));
-        let window = (self.method != Method::GpEvidence).then(window);
-        let classifier = window.map(|window| Classifier::new(shapes, window, min_segment));
+        let window = (self.method != Method::GpEvidence && !self.wants_only_means).then(window);
+        let classifier = window.map(|window| Classifier::new(shapes, window, min_segment, least));
+        drop(waveforms);
         if let Some(classifier) = &classifier {
             found.divide(classifier, &control.stage(0.5..0.95), |_, split| (split, Cause::default()))?;
         }
@@ -107,7 +118,7 @@ impl Config {
             let scorers = levels
                 .iter()
                 .map(|it| it as _)
-                .chain(dynamics.iter().map(|it| it as _))
+                .chain(searched.iter().map(|it| it as _))
                 .chain(classifier.iter().map(|it| it as _));
             let mut searches = Vec::from_iter(scorers.map(|scorer| Search::new(scorer, threshold)));
             match_count(&mut splits, changes, &(0..found.rows), &mut searches, control)?;

@@ -19,7 +19,9 @@ use ndarray::{Array1, Array2, ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis, s}
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 pub(crate) use sparse::{SparseRow, least_singular_vectors};
-pub(crate) use summary::{Line, argmax, greatest, median, quantile, time_spread, variance};
+pub(crate) use summary::{
+    Line, argmax, contiguous, greatest, majority, median, quantile, sampled, time_spread, variance,
+};
 
 use crate::simd::vectorised;
 use crate::{Error, Reason, Result};

@@ -1,10 +1,21 @@
 //! Summaries of one run of values.
 
+use std::borrow::Cow;
 use std::ops::{Div, Mul, Sub};
 
 use ndarray::ArrayView1;
 
 use crate::simd::{Lanes, starts, vectorised};
+
+/// A sample of this many places a quantile to about a hundredth of the values.
+const SAMPLES: usize = 4096;
+/// The median of so few needs no allocation.
+const FEW: usize = 16;
+
+/// The values side by side, copied only if they are not so already.
+pub(crate) fn contiguous(values: ArrayView1<'_, f64>) -> Cow<'_, [f64]> {
+    values.to_slice().map_or_else(|| values.to_vec().into(), Cow::from)
+}
 
 /// The first of the greatest values, with its position.
 pub(crate) fn greatest(values: impl IntoIterator<Item = f64>) -> (usize, f64) {
@@ -18,17 +29,50 @@ pub(crate) fn argmax(values: &[f64]) -> usize {
 
 /// The value with this `share` of the others below it, or 0 of none.
 pub(crate) fn quantile(values: impl Iterator<Item = f64>, share: f64) -> f64 {
-    let mut values = Vec::from_iter(values);
-    let Some(last) = values.len().checked_sub(1) else { return 0.0 };
-    *values.select_nth_unstable_by((share * last as f64).round() as usize, f64::total_cmp).1
+    let mut keys = Vec::from_iter(values.map(to_key));
+    let Some(last) = keys.len().checked_sub(1) else { return 0.0 };
+    from_key(*keys.select_nth_unstable((share * last as f64).round() as usize).1)
 }
 
 /// The middle value, or the mean of the middle two.
 pub(crate) fn median(values: impl Iterator<Item = f64>) -> f64 {
-    let mut values = Vec::from_iter(values);
-    let (count, false) = (values.len(), values.is_empty()) else { return 0.0 };
-    let (below, &mut upper, _) = values.select_nth_unstable_by(count / 2, f64::total_cmp);
-    if count % 2 == 1 { upper } else { upper.midpoint(greatest(below.iter().copied()).1) }
+    let (mut few, mut many) = ([0; FEW], Vec::new());
+    let keys = if values.size_hint().1.is_some_and(|most| most <= FEW) {
+        let mut count = 0;
+        values.for_each(|value| (few[count], count) = (to_key(value), count + 1));
+        &mut few[..count]
+    } else {
+        many.extend(values.map(to_key));
+        &mut many[..]
+    };
+    let (count, false) = (keys.len(), keys.is_empty()) else { return 0.0 };
+    let (below, &mut upper, _) = keys.select_nth_unstable(count / 2);
+    let lower = if count % 2 == 1 { None } else { below.iter().copied().max() };
+    lower.map_or(from_key(upper), |lower| from_key(upper).midpoint(from_key(lower)))
+}
+
+/// A whole number that sorts as [`f64::total_cmp`] has it, so that this is worked out once and not at each comparison.
+#[inline]
+fn to_key(value: f64) -> i64 {
+    let bits = value.to_bits().cast_signed();
+    bits ^ ((bits >> 63) & i64::MAX)
+}
+
+#[inline]
+fn from_key(key: i64) -> f64 {
+    f64::from_bits((key ^ ((key >> 63) & i64::MAX)).cast_unsigned())
+}
+
+/// Enough of the positions below `count` to tell a quantile: all, if they are few.
+pub(crate) fn sampled(count: usize) -> impl Iterator<Item = usize> + Clone {
+    let taken = count.min(SAMPLES);
+    (0..taken).map(move |at| if taken == count { at } else { crate::reduce::spread(at, taken, count) })
+}
+
+/// The value that more than half of them have.
+pub(crate) fn majority(values: &[f64]) -> Option<f64> {
+    let middle = median(sampled(values.len()).map(|at| values[at]));
+    (2 * values.iter().filter(|&&value| value == middle).count() > values.len()).then_some(middle)
 }
 
 /// The mean squared distance from the mean. ndarray's own divides at every value, and is ten times slower.

@@ -9,9 +9,9 @@ pub use self::memory::memory_estimate;
 pub(crate) use self::window::{Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
-use crate::detect::{self, Detector, Input};
+use crate::detect::{self, Detection, Detector, Input};
 use crate::preprocess::{self, Column, Prepared, Selection};
-use crate::segmentation::Scores;
+use crate::segmentation::{ChangePoint, Scores};
 use crate::spec::{Method, Settings};
 use crate::{Analysis, Control, Error, Reason, Result, Series, Spec, reduce};
 
@@ -31,19 +31,30 @@ pub fn run_bounded(series: &Series, spec: &Spec, control: &Control) -> Result<An
 /// The components that [`run`] would find changes in, one row for each of the caller's.
 #[doc(hidden)]
 pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<f64>, Vec<String>)> {
-    let (prepared, embedding) = rayon::scope(|_| Stages::new(spec)?.reduce(series, spec, control))?;
-    let values = in_callers_rows(embedding.values, &prepared.rows, series.rows());
-    Ok((values, [prepared.warnings, embedding.warnings].concat()))
+    rayon::scope(|_| {
+        let stages = Stages::new(spec)?;
+        let prepared = stages.prepare(series)?;
+        let embedding = stages.embed(&prepared, spec, control)?;
+        let values = in_callers_rows(embedding.values.into_owned(), &prepared.rows, series.rows());
+        Ok((values, [prepared.warnings.clone(), embedding.warnings].concat()))
+    })
+}
+
+/// The changes that [`run_bounded`] would give, and none of the working.
+pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result<Vec<ChangePoint>> {
+    let stages = Stages::new(spec)?;
+    let prepared = stages.prepare(series)?;
+    let (_, baselines, found) = stages.detect(series, &prepared, spec, control)?;
+    memory::check_result(series, found.cuts.len())?;
+    let mut changes = Describer::new(series, &prepared, &baselines).changes(&found.cuts, &control.stage(0.95..1.0))?;
+    changes.retain(|change| stages.filter.keeps(change));
+    Ok(changes)
 }
 
 fn analyse(series: &Series, spec: &Spec, control: &Control, admit: impl Fn(usize) -> Result<()>) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
-    let (prepared, embedding) = stages.reduce(series, spec, &control.stage(0.0..0.3))?;
-    let clock = Clock::new(series, &prepared.rows);
-    let baselines = baselines(&prepared, embedding.values.view(), clock, spec, &control.stage(0.3..0.3))?;
-    let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
-    let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
-    let found = stages.detector.detect(input, &control.stage(0.3..0.95))?;
+    let prepared = stages.prepare(series)?;
+    let (embedding, baselines, found) = stages.detect(series, &prepared, spec, control)?;
     admit(found.cuts.len())?;
     let Analysis { mut result, parameters, scores, mut expected, .. } =
         Describer::new(series, &prepared, &baselines).describe(found, &stages.filter, &control.stage(0.95..1.0))?;
@@ -59,7 +70,7 @@ fn analyse(series: &Series, spec: &Spec, control: &Control, admit: impl Fn(usize
         result,
         parameters,
         scores: Scores { values, ..scores },
-        embedding: spread(embedding.values),
+        embedding: spread(embedding.values.into_owned()),
         expected,
     })
 }
@@ -99,21 +110,30 @@ impl Stages {
         Ok(Self { preprocess: preprocess::Config::new(spec)?, detector, filter: Filter::new(spec)? })
     }
 
-    fn reduce<'a>(
-        &self,
-        series: &'a Series,
-        spec: &Spec,
-        control: &Control,
-    ) -> Result<(Prepared<'a>, reduce::Embedding)> {
-        let prepared = self.preprocess.prepare(series, self.select(series)?);
-        let embedding = self.embed(&prepared, spec, control)?;
-        Ok((prepared, embedding))
+    fn prepare<'a>(&self, series: &'a Series) -> Result<Prepared<'a>> {
+        Ok(self.preprocess.prepare(series, self.select(series)?))
     }
 
-    fn embed(&self, prepared: &Prepared<'_>, spec: &Spec, control: &Control) -> Result<reduce::Embedding> {
+    fn embed<'a>(&self, prepared: &'a Prepared<'_>, spec: &Spec, control: &Control) -> Result<reduce::Embedding<'a>> {
         let columns = self.preprocess.output(prepared);
         let settled = reduce::settle(spec, columns, self.detector.unreduced_columns(), &control.stage(0.0..0.0))?;
         reduce::Config::new(&settled)?.embed(columns, control)
+    }
+
+    fn detect<'a>(
+        &self,
+        series: &Series,
+        prepared: &'a Prepared<'_>,
+        spec: &Spec,
+        control: &Control,
+    ) -> Result<(reduce::Embedding<'a>, Baselines, Detection)> {
+        let embedding = self.embed(prepared, spec, &control.stage(0.0..0.3))?;
+        let clock = Clock::new(series, &prepared.rows);
+        let baselines = baselines(prepared, embedding.values.view(), clock, spec, &control.stage(0.3..0.3))?;
+        let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
+        let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
+        let found = self.detector.detect(input, &control.stage(0.3..0.95))?;
+        Ok((embedding, baselines, found))
     }
 
     fn select(&self, series: &Series) -> Result<Selection> {

@@ -12,7 +12,7 @@ use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 pub(crate) use causal::{Causal, CausalRow};
 pub use missing::LONGEST_FILLED_GAP;
-pub(crate) use outliers::{running_medians, without_outliers};
+pub(crate) use outliers::{pull_in_outliers, running_medians, without_outliers};
 pub use scale::{Scale, standardise};
 
 use crate::error::count;

@@ -4,7 +4,7 @@ use ndarray::{ArrayView1, ArrayView2};
 use rayon::prelude::*;
 
 use crate::simd::columns::Extent;
-use crate::simd::{Lanes, starts, vectorised};
+use crate::simd::{Lanes, MOST_LANES, starts, vectorised};
 
 /// A value is pulled in to this many local deviations from the median of its five rows.
 const OUTLIER_DEVIATIONS: f64 = 4.0;
@@ -59,35 +59,70 @@ fn wild_rows(values: ArrayView1<'_, f64>, extent: Extent) -> Vec<(usize, f64)> {
 /// The values with their outliers pulled in. A running median keeps steps and ramps as they are,
 /// so only runs of one or two rows are touched.
 pub(crate) fn without_outliers(values: &[f64]) -> Vec<f64> {
+    let mut tamed = vec![0.0; values.len()];
+    pull_in_outliers(values, &mut tamed);
+    tamed
+}
+
+/// The same, written to `tamed`.
+pub(crate) fn pull_in_outliers(values: &[f64], tamed: &mut [f64]) {
     // The steps within two rows are left out of the deviation, so that an outlier does not vouch for itself.
     const NEAR: usize = 2;
     const SIDE: usize = LOCAL_ROWS - NEAR;
-    let (rows, mut tamed) = (values.len(), vectorised!(running_medians(values)));
-    let mut steps = vec![0.0; rows + 2 * LOCAL_ROWS];
-    steps[LOCAL_ROWS..].iter_mut().zip(values.array_windows()).for_each(|(step, [a, b])| *step = (b - a).powi(2));
-    vectorised!(simd => for row in starts(simd, 0..rows) {
-        let [mut before, mut after] = [Lanes::splat(simd, 0.0); 2];
-        for offset in row..row + SIDE {
-            before += Lanes::load(simd, &steps[offset..]);
-            after += Lanes::load(simd, &steps[offset + LOCAL_ROWS + NEAR..]);
+    /// The rows done at a time, which stay in the nearest cache.
+    const BLOCK: usize = 512;
+    const ROOM: usize = BLOCK + 2 * LOCAL_ROWS + 2 * MOST_LANES;
+    let (rows, [mut steps, mut fours, mut sides]) = (values.len(), [[0.0; ROOM]; 3]);
+    vectorised!(simd => {
+        running_medians(values, tamed);
+        for first in (0..rows).step_by(BLOCK) {
+            let (count, skipped) = (BLOCK.min(rows - first), LOCAL_ROWS.saturating_sub(first));
+            let near = &values[first + skipped - LOCAL_ROWS..rows.min(first + count + LOCAL_ROWS + 1)];
+            steps.fill(0.0);
+            for (step, [a, b]) in steps[skipped..].iter_mut().zip(near.array_windows()) {
+                *step = (b - a).powi(2);
+            }
+            for (sum, [a, b, c, d]) in fours[..count + 2 * LOCAL_ROWS].iter_mut().zip(steps.array_windows()) {
+                *sum = (a + b) + (c + d);
+            }
+            for at in starts(simd, 0..count + LOCAL_ROWS + NEAR) {
+                let mut sum = Lanes::splat(simd, 0.0);
+                for four in 0..SIDE / 4 {
+                    sum += Lanes::load(simd, &fours[at + 4 * four..]);
+                }
+                for rest in SIDE / 4 * 4..SIDE {
+                    sum += Lanes::load(simd, &steps[at + rest..]);
+                }
+                sum.store(&mut sides[at..]);
+            }
+            for at in starts(simd, 0..count) {
+                let (row, time) = (first + at, Lanes::ramp(simd, (first + at) as f64));
+                let squares = Lanes::load(simd, &sides[at..]) + Lanes::load(simd, &sides[at + LOCAL_ROWS + NEAR..]);
+                let (earlier, later) = (time - NEAR as f64, -time + (rows as f64 - 1.0 - NEAR as f64));
+                let counted = earlier.max(0.0).min(SIDE as f64) + later.max(0.0).min(SIDE as f64);
+                let (value, median) = (Lanes::load(simd, &values[row..]), Lanes::load(simd, &tamed[row..]));
+                let (residual, counted) = (value - median, (counted * 2.0).max(1.0));
+                let excess = residual.squared() * counted - squares * OUTLIER_DEVIATIONS.powi(2);
+                value.store(&mut tamed[row..]);
+                if excess.any_positive() {
+                    let limit = (squares / counted).sqrt() * OUTLIER_DEVIATIONS;
+                    excess.greater(0.0).select(median + residual.max(-limit).min(limit), value).store(&mut tamed[row..]);
+                }
+            }
         }
-        let time = Lanes::ramp(simd, row as f64);
-        let (earlier, later) = (time - NEAR as f64, -time + (rows as f64 - 1.0 - NEAR as f64));
-        let counted = earlier.max(0.0).min(SIDE as f64) + later.max(0.0).min(SIDE as f64);
-        let limit = ((before + after) / (counted * 2.0).max(1.0)).sqrt() * OUTLIER_DEVIATIONS;
-        let residual = Lanes::load(simd, &values[row..]) - Lanes::load(simd, &tamed[row..]);
-        residual.max(-limit).min(limit).add_to(&mut tamed[row..]);
     });
-    tamed
 }
 
 /// Medians of five, and of three next to the ends. The ends follow Tukey's rule, which leaves a line straight.
 #[inline(always)]
-pub(crate) fn running_medians(values: &[f64]) -> Vec<f64> {
-    let of_three = |a: f64, b: f64, c: f64| a.min(b).max(a.max(b).min(c));
-    let of_five = |&[a, b, c, d, e]: &[f64; 5]| of_three(a.min(b).max(c.min(d)), a.max(b).min(c.max(d)), e);
-    let mut medians = values.to_vec();
-    let Some(last) = values.len().checked_sub(1).filter(|&last| last >= 4) else { return medians };
+pub(crate) fn running_medians(values: &[f64], medians: &mut [f64]) {
+    // With no NaN to allow for, each of these is one instruction.
+    let (min, max) = (|a: f64, b: f64| if a < b { a } else { b }, |a: f64, b: f64| if a > b { a } else { b });
+    let of_three = |a: f64, b: f64, c: f64| max(min(a, b), min(max(a, b), c));
+    let of_five = |&[a, b, c, d, e]: &[f64; 5]| of_three(max(min(a, b), min(c, d)), min(max(a, b), max(c, d)), e);
+    let Some(last) = values.len().checked_sub(1).filter(|&last| last >= 4) else {
+        return medians.copy_from_slice(values);
+    };
     for (median, window) in medians[2..].iter_mut().zip(values.array_windows()) {
         *median = of_five(window);
     }
@@ -95,7 +130,6 @@ pub(crate) fn running_medians(values: &[f64]) -> Vec<f64> {
         medians[next] = of_three(values[end], values[next], values[inner]);
         medians[end] = of_three(values[end], medians[next], 3.0 * medians[next] - 2.0 * medians[inner]);
     }
-    medians
 }
 
 #[cfg(test)]

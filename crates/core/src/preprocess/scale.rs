@@ -1,6 +1,6 @@
 //! Standardisation: z = (x − mean) / deviation.
 
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView1, ArrayView2, Axis};
 
 use crate::simd::columns::{self, Extent};
 
@@ -31,6 +31,11 @@ pub struct Scale {
 }
 
 impl Scale {
+    pub(crate) fn of(values: ArrayView1<'_, f64>) -> Self {
+        let values = values.insert_axis(Axis(1));
+        Self::of_columns(values, &columns::extents(values), &[0.0])[0]
+    }
+
     fn of_columns(values: ArrayView2<f64>, extents: &[Extent], resolutions: &[f64]) -> Vec<Self> {
         let rows = values.nrows() as f64;
         // Counting from the first row keeps a large offset out of the sums, and dividing by the range keeps the

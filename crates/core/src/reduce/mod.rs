@@ -11,7 +11,7 @@ mod projection;
 mod tests;
 
 pub(crate) use choose::settle;
-use ndarray::{Array2, ArrayView2};
+use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 pub(crate) use pca::principal_components;
 pub(crate) use projection::Projection;
 
@@ -37,9 +37,9 @@ pub(crate) struct Config {
 
 /// What a reduction made.
 #[derive(Debug)]
-pub(crate) struct Embedding {
+pub(crate) struct Embedding<'a> {
     /// A row for each row of the data.
-    pub values: Array2<f64>,
+    pub values: CowArray<'a, f64, Ix2>,
     /// The reduction's own settings, as used.
     pub settings: Spec,
     pub warnings: Vec<String>,
@@ -62,7 +62,7 @@ impl Config {
     }
 
     /// Embeds finite data. Where LLE has no useful answer, PCA gives one, with a warning.
-    pub fn embed(&self, data: ArrayView2<'_, f64>, control: &Control) -> Result<Embedding> {
+    pub fn embed<'a>(&self, data: ArrayView2<'a, f64>, control: &Control) -> Result<Embedding<'a>> {
         if data.fold(false, |any, value| any | (value.abs() > MAX_MAGNITUDE)) {
             return Err(Error::setting(
                 "standardise",
@@ -74,7 +74,7 @@ impl Config {
         let mut settings = Spec { reduce: Some(reduction), ..Spec::default() };
         let mut warnings = Vec::new();
         if reduction == Reduction::None {
-            return Ok(Embedding { values: data.to_owned(), settings, warnings });
+            return Ok(Embedding { values: data.into(), settings, warnings });
         }
         let components = self.components.min(data.ncols());
         if components < self.components && self.components != COMPONENTS {
@@ -93,7 +93,7 @@ impl Config {
         }
         let values = values.map_or_else(|| principal_components(data, components, control), Ok)?;
         control.report(1, 1)?;
-        Ok(Embedding { values, settings, warnings })
+        Ok(Embedding { values: values.into(), settings, warnings })
     }
 }
 

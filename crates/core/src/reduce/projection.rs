@@ -5,9 +5,9 @@
 use ndarray::{Array1, Array2, ArrayView2, Axis};
 use serde::{Deserialize, Serialize};
 
-use super::Config;
 use super::landmarks::Landmarks;
 use super::locator::Locator;
+use super::{Config, Embedding};
 use crate::linalg::{product, stored};
 use crate::spec::Reduction;
 use crate::{Control, Result};
@@ -37,9 +37,10 @@ pub(crate) enum Projection {
 impl Config {
     /// The embedding of `points`, and the map that extends it.
     pub fn learn(&self, points: Array2<f64>, control: &Control) -> Result<(Projection, Array2<f64>)> {
-        let embedding = self.embed(points.view(), control)?;
-        let places = embedding.values.clone();
-        let projection = match embedding.settings.reduce {
+        let Embedding { values, settings, .. } = self.embed(points.view(), control)?;
+        let values = values.into_owned();
+        let places = values.clone();
+        let projection = match settings.reduce {
             Some(Reduction::Lle) => Projection::Local { points, places, neighbours: self.neighbours, landmarks: None },
             Some(Reduction::Pca) => {
                 // For centred rows X and a component y = X v, Xᵀy is v times the squared length of y.
@@ -50,7 +51,7 @@ impl Config {
             }
             _ => Projection::None,
         };
-        Ok((projection, embedding.values))
+        Ok((projection, values))
     }
 }
 

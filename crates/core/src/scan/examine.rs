@@ -33,8 +33,8 @@ pub fn examine(table: &Series, first_row: usize, part: &Part, spec: &Spec, contr
     let examine = |&((labels, rows), column): &(&(Vec<&str>, Range<usize>), usize)| {
         control.report(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), members.len())?;
         let series = member(table, rows.clone(), column, &part.by)?;
-        let (mut change_points, error) = match pipeline::run_bounded(&series, &spec, &control.stage(0.0..0.0)) {
-            Ok(analysis) => (analysis.result.change_points, None),
+        let (mut change_points, error) = match pipeline::changes(&series, &spec, &control.stage(0.0..0.0)) {
+            Ok(changes) => (changes, None),
             Err(error) if error.reason() == Reason::Cancelled => return Err::<_, Error>(error),
             Err(error) => (Vec::new(), Some(SeriesError { reason: error.reason(), message: error.message().into() })),
         };

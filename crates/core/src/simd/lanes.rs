@@ -103,6 +103,12 @@ impl<S: Simd> Lanes<S> {
         self.simd.reduce_sum_f64s(self.values)
     }
 
+    /// pulp counts the lanes from either end, by instruction set, so its answer is good only for this.
+    #[inline(always)]
+    pub fn any_positive(self) -> bool {
+        self.simd.first_true_m64s(self.greater(0.0).0) < Self::COUNT
+    }
+
     /// self × factor + addend, fused where the machine can.
     #[inline(always)]
     pub fn mul_add(self, factor: impl Operand<S>, addend: impl Operand<S>) -> Self {

@@ -6,10 +6,12 @@
 pub(crate) mod columns;
 mod elementary;
 mod lanes;
+mod median;
 
 use std::ops::Range;
 
 pub(crate) use lanes::Lanes;
+pub(crate) use median::Median;
 pub(crate) use pulp::{Scalar, Simd};
 
 /// The most numbers in [`Lanes`] on any machine. Arrays that are padded to a multiple of it have no ragged end.

@@ -73,7 +73,7 @@ settings! {
         vote_span: usize [Gp],
         /// The number of hidden states; on a stream, the most. Default: chosen from the data.
         states: usize [Hmm],
-        /// How loath a state is to end: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
+        /// How strongly states persist: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
         /// Default: chosen from the data.
         inertia: f64 [Hmm],
         /// The covariance of each state. Default: full for up to 8 columns, else diagonal.

@@ -108,7 +108,7 @@ fn settings_choose_among_changes_and_the_segments_still_tile() {
     let all = changes(&series, "");
     assert_eq!(all.len(), 3);
     for (settings, kept) in [
-        ("kinds=level", &[0, 1][..]),
+        ("kinds=level,dynamics", &[0, 1][..]),
         ("kinds=variance,trend", &[2]),
         ("direction=down", &[1]),
         ("min_size=10", &[0]),
@@ -121,6 +121,10 @@ fn settings_choose_among_changes_and_the_segments_still_tile() {
         assert!(starts.eq([0].into_iter().chain(indices(&analysis.result))), "{settings}");
         assert_eq!(analysis.parameters.last().unwrap().segment, kept.len(), "{settings}");
     }
+    // Asked for levels alone, it looks for no new spread, and so measures the last level over all the rows that follow.
+    let levels = changes(&series, "kinds=level");
+    assert_eq!((levels.len(), &levels[0], levels[1].index), (2, &all[0], all[1].index));
+    assert_close(levels[1].size, -6.0, 0.5);
     for (settings, said) in [
         ("kinds=levels", "`levels`, which is none of level,"),
         ("min_size=-1", "at least 0"),

@@ -8,5 +8,6 @@ mod describe;
 mod everyday;
 mod families;
 mod hard_cases;
+mod long;
 mod ratio;
 mod signals;

@@ -2,8 +2,8 @@
 
 use super::grid::Cell;
 use super::names::words;
-use super::parts;
 use super::view::{FIRST_LOOK, Table};
+use super::{parts, stacked};
 
 /// Fewer rows than this may count up, or keep pace with the clock, by chance.
 const FEWEST_ROWS: usize = 8;
@@ -30,6 +30,21 @@ const TOTAL_ERROR: f64 = 0.01;
 pub(super) fn counts_rows(table: &Table, column: usize) -> bool {
     table.cell(0, column).number().is_some_and(|first| first.fract() == 0.0)
         && mostly(table, column, |_, step| step == 1.0)
+}
+
+/// The first of `columns` that goes one up at nearly every row of each series, as the number of a run or a build does.
+pub(super) fn counts_each_series(table: &Table, keys: &[usize], columns: &[usize]) -> Option<usize> {
+    let groups = std::cell::LazyCell::new(|| stacked::groups(table, keys, usize::MAX).unwrap_or_default());
+    let counts = |&column: &usize| {
+        let (series, names) = &*groups;
+        let (mut last, steps) = (vec![None; names.len()], series.len() - names.len());
+        let numbers = table.column(column).map(|cell| cell.number().unwrap_or(f64::NAN));
+        let is_odd =
+            |&(&series, number): &(&usize, f64)| last[series].replace(number).is_some_and(|it| number - it != 1.0);
+        steps >= FEWEST_ROWS && series.iter().zip(numbers).filter(is_odd).count() * ODD_STEPS <= steps
+    };
+    let is_whole = |&column: &usize| table.sample(column).filter_map(Cell::number).all(|number| number.fract() == 0.0);
+    columns.iter().copied().filter(is_whole).find(counts)
 }
 
 /// An identifier that varies may be what tells a predictor's recordings apart, so it stays unless rows have times.

@@ -56,16 +56,23 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
         None => match written.or_else(|| named_time(table, &clocks)) {
             Some(time) if options.stacked_by.as_ref().is_some_and(|keys| keys != "none") => time,
             Some(time) => parts::with_slot(table, time),
-            None if (numeric.len() > 1 || has_empty_column(table))
-                && indexes.is_empty()
-                && !asked_for(0)
-                && is_axis(table) =>
-            {
-                let name = quote(&table.names[0]);
-                context.warn(format!("column {name} was taken for the time; if it is data, set `time_column` to none"));
-                vec![0]
+            None => {
+                let keys =
+                    options.stacked_by.as_deref().and_then(|keys| table.find("by", keys).ok()).unwrap_or_default();
+                let free = Vec::from_iter(numeric.iter().copied().filter(|&column| !keys.contains(&column)));
+                let may_have_axis = (free.len() > 1 || has_empty_column(table)) && indexes.is_empty();
+                let axis = || {
+                    let of_each = || counters::counts_each_series(table, &keys, &free);
+                    is_axis(table).then_some(0).or_else(|| (!keys.is_empty()).then(of_each)?)
+                };
+                let axis = may_have_axis.then(axis).flatten().filter(|&column| !asked_for(column));
+                if let Some(name) = axis.map(|column| quote(&table.names[column])) {
+                    context.warn(format!(
+                        "column {name} was taken for the time; if it is data, set `time_column` to none"
+                    ));
+                }
+                Vec::from_iter(axis)
             }
-            None => Vec::new(),
         },
     };
     Ok(Roles { time, counters: indexes.into_iter().chain(clocks).collect(), ..Roles::default() })

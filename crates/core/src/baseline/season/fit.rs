@@ -5,7 +5,9 @@ use super::profile::{Form, Profile};
 use crate::baseline::Clock;
 use crate::detect::default_threshold;
 
-/// Backfitting ends when it no longer pays, or after this many passes.
+/// Backfitting ends when a pass gains under a nat, or on a long series under this many a row...
+const LEAST_GAIN: f64 = 1e-4;
+/// ...or after this many passes.
 const MOST_PASSES: usize = 2 * level::DEPTH;
 
 /// Seasons, fitted to values in which NaN is missing.
@@ -55,27 +57,31 @@ impl<'a> Fit<'a> {
                 fit.level.flatten(fit.rest.len());
             }
         }
-        let mut cost = f64::MAX;
+        let (mut cost, mut season) = (f64::MAX, vec![0.0; positions.len()]);
         for pass in 0..MOST_PASSES {
             let mut residuals = fit.residuals();
             for (number, profile) in fit.profiles.iter_mut().enumerate().rev() {
-                let mut partial =
-                    Vec::from_iter(residuals.iter().zip(positions).map(|(rest, &at)| rest + profile.at(at)));
+                profile.along(positions, &mut season);
                 if tunes && pass > 0 && number == self.profiles.len() {
                     profile.tune(&residuals, positions);
                 }
+                residuals.iter_mut().zip(&season).for_each(|(value, season)| *value += season);
                 // Until a first fit, what is taken for noise is largely this season.
                 let white = Residual { variance: fit.noise.innovation_variance(), persistence: 0.0 };
-                profile.fit(&partial, positions, if pass == 0 { white } else { fit.noise });
-                partial.iter_mut().zip(positions).for_each(|(value, &at)| *value -= profile.at(at));
-                residuals = partial;
+                profile.fit(&residuals, positions, if pass == 0 { white } else { fit.noise });
+                profile.along(positions, &mut season);
+                residuals.iter_mut().zip(&season).for_each(|(value, season)| *value -= season);
             }
-            (fit.noise, fit.rest) = (Residual::of(&residuals), fit.deseasonalised());
+            fit.noise = Residual::of(&residuals);
+            fit.level.add_to(&mut residuals, 1.0);
+            fit.rest = residuals;
             // Steps come in a few at a time, so that the plainest have their say in the profiles before the faint are chosen.
             let depth = depth.map_or(level::DEPTH, |_| pass / 2 + 1);
             fit.refit_level(depth);
             let gain = std::mem::replace(&mut cost, fit.cost()) - cost;
-            if gain < 1.0 && (depth == level::DEPTH || pass % 2 == 0 && pass > 0) {
+            if gain < (LEAST_GAIN * positions.len() as f64).max(1.0)
+                && (depth == level::DEPTH || pass % 2 == 0 && pass > 0)
+            {
                 break;
             }
         }
@@ -87,14 +93,9 @@ impl<'a> Fit<'a> {
         self.noise = Residual::of(&self.residuals());
     }
 
-    fn deseasonalised(&self) -> Vec<f64> {
-        let season = |position: f64| self.profiles.iter().map(|profile| profile.at(position)).sum::<f64>();
-        self.values.iter().zip(&self.clock.positions).map(|(value, &position)| value - season(position)).collect()
-    }
-
     pub(super) fn residuals(&self) -> Vec<f64> {
         let mut residuals = self.rest.clone();
-        self.level.remove_from(&mut residuals);
+        self.level.add_to(&mut residuals, -1.0);
         residuals
     }
 }

@@ -4,7 +4,8 @@
 use std::ops::Range;
 
 use crate::detect::default_threshold;
-use crate::linalg::{greatest, quantile};
+use crate::linalg::quantile;
+use crate::simd::vectorised;
 
 /// Binary segmentation goes this deep.
 pub(super) const DEPTH: usize = 6;
@@ -57,19 +58,22 @@ impl Level {
         self.pieces.iter_mut().for_each(|piece| piece.1 += slope * rows as f64 / 2.0);
     }
 
-    pub fn remove_from(&self, values: &mut [f64]) {
-        for (rows, height) in &self.pieces {
-            rows.clone().for_each(|row| values[row] -= height + self.slope * row as f64);
-        }
+    pub fn add_to(&self, values: &mut [f64], factor: f64) {
+        vectorised!(for (rows, height) in &self.pieces {
+            for (row, value) in rows.clone().zip(&mut values[rows.clone()]) {
+                *value += factor * (height + self.slope * row as f64);
+            }
+        });
     }
 
     /// The best level near this one. A step must pay the threshold for a change, in noise of this `variance`.
     pub fn refit(&mut self, values: &[f64], variance: f64, depth: usize) {
-        let mut sums = Vec::with_capacity(values.len() + 1);
-        sums.push([0.0; 2]);
-        for (row, value) in values.iter().enumerate() {
-            let [count, total] = sums[row];
-            sums.push(if value.is_nan() { sums[row] } else { [count + 1.0, total + value - self.slope * row as f64] });
+        let (mut sums, mut row, [mut count, mut total]) = (vec![[0.0; 2]; values.len() + 1], 0.0, [0.0; 2]);
+        for (sums, value) in sums[1..].iter_mut().zip(values) {
+            if !value.is_nan() {
+                (count, total) = (count + 1.0, total + (value - self.slope * row));
+            }
+            (*sums, row) = ([count, total], row + 1.0);
         }
         let mut pieces = Vec::new();
         bisect(&sums, 0..values.len(), 2.0 * variance * default_threshold(values.len()), depth, &mut pieces);
@@ -77,7 +81,8 @@ impl Level {
         let moments = |rows: &Range<usize>| {
             let present = || rows.clone().filter(|&row| !values[row].is_nan()).map(|row| (row as f64, values[row]));
             let count = (sums[rows.end][0] - sums[rows.start][0]).max(1.0);
-            let (time, mean) = present().fold((0.0, 0.0), |sum, (t, y)| (sum.0 + t / count, sum.1 + y / count));
+            let (times, total) = present().fold((0.0, 0.0), |sum, (t, y)| (sum.0 + t, sum.1 + y));
+            let (time, mean) = (times / count, total / count);
             let (spread, moment) =
                 present().fold((0.0, 0.0), |sum, (t, y)| (sum.0 + (t - time).powi(2), sum.1 + (t - time) * y));
             [time, mean, spread, moment]
@@ -92,19 +97,24 @@ impl Level {
 /// `sums` are the running count and total.
 fn bisect(sums: &[[f64; 2]], rows: Range<usize>, penalty: f64, depth: usize, pieces: &mut Vec<Range<usize>>) {
     let ([first, before], [last, after]) = (sums[rows.start], sums[rows.end]);
-    let explained = |&[count, total]: &[f64; 2]| {
-        let share = (count - first) / (last - first);
-        (total - before - share * (after - before)).powi(2) / ((last - first) * share * (1.0 - share)).max(0.5)
-    };
-    let (cut, gain) = greatest(sums[rows.clone()].iter().map(explained));
+    let (length, mean) = (last - first, (after - before) / (last - first).max(1.0));
+    let excess = |&[count, total]: &[f64; 2]| total - before - (count - first) * mean;
     // A stretch that departs and returns lies between the two extremes of the running sum.
-    let excess =
-        |&[count, total]: &[f64; 2]| total - before - (count - first) * (after - before) / (last - first).max(1.0);
-    let [a, b] =
-        [1.0, -1.0].map(|sign| rows.start + greatest(sums[rows.clone()].iter().map(|sums| sign * excess(sums))).0);
+    let [(mut cut, mut gain), (mut a, mut most), (mut b, mut least)] = [(rows.start, 0.0); 3];
+    for (row, sums) in rows.clone().zip(&sums[rows.clone()]) {
+        let (excess, weight) = (excess(sums), ((sums[0] - first) * (last - sums[0])).max(0.5 * length));
+        if excess * excess * length > gain * weight {
+            (cut, gain) = (row, excess * excess * length / weight);
+        }
+        if excess > most {
+            (a, most) = (row, excess);
+        } else if excess < least {
+            (b, least) = (row, excess);
+        }
+    }
     let inside = (sums[a][0] - sums[b][0]).abs();
-    let of_pair = (excess(&sums[a]) - excess(&sums[b])).powi(2) / (inside * (1.0 - inside / (last - first))).max(0.5);
-    let cuts = if of_pair > gain + penalty.max(gain) { vec![a.min(b), a.max(b)] } else { vec![rows.start + cut] };
+    let of_pair = (most - least).powi(2) / (inside * (1.0 - inside / length)).max(0.5);
+    let cuts = if of_pair > gain + penalty.max(gain) { vec![a.min(b), a.max(b)] } else { vec![cut] };
     if depth > 0 && cuts[0] > rows.start && gain.max(of_pair - penalty) > penalty {
         crate::detect::spans(&cuts, rows).into_iter().for_each(|part| bisect(sums, part, penalty, depth - 1, pieces));
     } else {

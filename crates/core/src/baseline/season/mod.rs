@@ -17,6 +17,7 @@ use self::profile::Form;
 pub(crate) use self::profile::Profile;
 pub(super) use self::profile::look_up;
 use super::Clock;
+use super::clock::Calendar;
 use crate::detect::default_threshold;
 use crate::simd::dot;
 use crate::{Control, Result};
@@ -36,11 +37,28 @@ const EXACT: f64 = 0.001;
 const ECHO: f64 = 0.15;
 /// The edges of one outage, which even a single cycle may hold.
 const OUTAGE_STEPS: f64 = 2.0;
+/// A period of so many steps keeps its shape in the means of the rows.
+const LONG_PERIOD: f64 = 4096.0;
+
+/// Whether a long period is a season of the rows' means, where it costs little to find that it is only steps.
+fn holds_in_means(values: &[f64], clock: &Clock, (period, multiple): (f64, usize)) -> bool {
+    if period < LONG_PERIOD {
+        return true;
+    }
+    let ((means, positions), rows) = (spectrum::pooled(values, &clock.positions), spectrum::POOLED as f64);
+    let calendar = clock.calendar.map(|calendar| Calendar { step: calendar.step * rows, ..calendar });
+    let clock = Clock { positions, calendar };
+    let mut fit = Fit::new(&means, &clock);
+    fit.offer_peak((period / rows, multiple));
+    !fit.profiles.is_empty()
+}
 
 impl<'a> Fit<'a> {
     /// The main season, if there is one. A `period` that is given is taken on trust.
     pub fn first(values: &'a [f64], clock: &'a Clock, period: Option<f64>) -> Option<Self> {
-        let peak = period.map(|period| (period, 1)).or_else(|| spectrum::strongest_period(values, &clock.positions));
+        let found =
+            || spectrum::strongest_period(values, &clock.positions).filter(|&it| holds_in_means(values, clock, it));
+        let peak = period.map(|period| (period, 1)).or_else(found);
         if peak.is_none() && clock.weekend().is_none() {
             return None;
         }

@@ -1,12 +1,15 @@
 //! One season: what is added to the level at each phase of its period.
 
+use std::cell::RefCell;
 use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex;
+use rustfft::{FftDirection, FftPlanner};
 
 use super::level::Residual;
-use super::spectrum::fourier;
+use super::spectrum::LONGEST_KEPT_PLAN;
 use crate::linalg::{greatest, median};
+use crate::simd::vectorised;
 
 /// A harmonic is kept if it has this many times the power that noise would give it.
 const HARMONIC_POWER: f64 = 3.0;
@@ -43,6 +46,14 @@ impl Profile {
         Self { period, form, table: vec![0.0], parameters: 0, evidence: 0.0, sharpness: 0.0 }
     }
 
+    /// At each of many positions.
+    pub(super) fn along(&self, positions: &[f64], values: &mut [f64]) {
+        let (table, period) = (&self.table[..], self.period);
+        vectorised!(for (value, &position) in values.iter_mut().zip(positions) {
+            *value = look_up(table, period, position);
+        });
+    }
+
     #[inline]
     pub fn at(&self, position: f64) -> f64 {
         look_up(&self.table, self.period, position)
@@ -76,12 +87,21 @@ impl Profile {
 
     /// A robust mean at each phase. NaN at one with no rows.
     fn phase_means(&self, values: &[f64], positions: &[f64], bins: usize, noise: Residual) -> Vec<f64> {
-        let mut phases = vec![Vec::with_capacity(values.len() / bins + 1); bins];
-        for (&value, &position) in values.iter().zip(positions).filter(|(value, _)| !value.is_nan()) {
-            let bin = (place(position, self.period, bins) + 0.5) as usize;
-            phases[if bin < bins { bin } else { 0 }].push(value);
+        let bin = |position: f64| {
+            Some((place(position, self.period, bins) + 0.5) as u32).filter(|&bin| (bin as usize) < bins)
+        };
+        let phases = Vec::from_iter(positions.iter().map(|&position| bin(position).unwrap_or(0)));
+        let present = || values.iter().zip(&phases).filter(|(value, _)| !value.is_nan());
+        // A counting sort. Each entry is first where its phase starts, and afterwards where it ends.
+        let mut edges = vec![0; bins + 2];
+        present().for_each(|(_, &phase)| edges[phase as usize + 2] += 1);
+        (2..edges.len()).for_each(|phase| edges[phase] += edges[phase - 1]);
+        let mut sorted = vec![0.0; edges[bins + 1]];
+        for (&value, &phase) in present() {
+            let next = &mut edges[phase as usize + 1];
+            (sorted[*next], *next) = (value, *next + 1);
         }
-        let mean = |values: &Vec<f64>| {
+        let mean = |values: &[f64]| {
             let (middle, count) =
                 (median(values.iter().copied().step_by(values.len().div_ceil(15))), values.len() as f64);
             // What a good share of many cycles do at this phase, such as a spike, is part of the pattern.
@@ -89,13 +109,14 @@ impl Profile {
             let limit = 2.0 * noise.variance.sqrt().max(if count < super::MANY_CYCLES { 0.0 } else { habit });
             middle + values.iter().map(|value| (value - middle).clamp(-limit, limit)).sum::<f64>() / count
         };
-        phases.iter().map(|values| if values.is_empty() { f64::NAN } else { mean(values) }).collect()
+        let phases = edges[..=bins].array_windows().map(|&[start, end]| &sorted[start..end]);
+        phases.map(|values| if values.is_empty() { f64::NAN } else { mean(values) }).collect()
     }
 
     fn keep_harmonics(&mut self, means: &[f64], most: usize, noise: Residual, rows: usize) {
         let bins = means.len();
         let mut waves = Vec::from_iter(means.iter().map(|mean| Complex::from(mean / bins as f64)));
-        fourier(&mut waves, false);
+        fourier(&mut waves, FftDirection::Forward);
         let mut merit = 0.0;
         let merits = (1..=most.min(bins / 2)).map(|harmonic| {
             let by_chance = noise.power(TAU * harmonic as f64 / self.period) / rows as f64;
@@ -109,7 +130,7 @@ impl Profile {
         for (harmonic, wave) in waves.iter_mut().enumerate() {
             *wave *= f64::from((1..=kept).contains(&harmonic.min(bins - harmonic)));
         }
-        fourier(&mut waves, true);
+        fourier(&mut waves, FftDirection::Inverse);
         self.table = waves.iter().map(|wave| wave.re).collect();
     }
 
@@ -169,17 +190,31 @@ impl Profile {
 }
 
 /// The value at a position, of a table of evenly spaced phases.
-#[inline]
+#[inline(always)]
 pub(in crate::baseline) fn look_up(table: &[f64], period: f64, position: f64) -> f64 {
     let place = place(position, period, table.len());
-    let bin = place as usize;
-    let [low, high] = [bin, bin + 1].map(|bin| *table.get(bin).unwrap_or(&table[0]));
-    low + (place - bin as f64) * (high - low)
+    let (bin, first) = (place as u32, &table[0]);
+    let (low, high) = (table.get(bin as usize).unwrap_or(first), table.get(bin as usize + 1).unwrap_or(first));
+    low + (place - f64::from(bin)) * (high - low)
 }
 
-#[inline]
+#[inline(always)]
 fn place(position: f64, period: f64, bins: usize) -> f64 {
-    (position - (position / period) as i64 as f64 * period) * (bins as f64 / period)
+    (position - (position * period.recip()) as i64 as f64 * period) * (bins as f64 / period)
+}
+
+fn fourier(values: &mut [Complex<f64>], direction: FftDirection) {
+    // A planner remembers every length, so those that users' series choose would pile up in one that was kept for all.
+    thread_local!(static LAST: RefCell<(usize, FftPlanner<f64>)> = (0, FftPlanner::new()).into());
+    let plan = LAST.with_borrow_mut(|last| {
+        if values.len() > LONGEST_KEPT_PLAN {
+            return FftPlanner::new().plan_fft(values.len(), direction);
+        } else if last.0 != values.len() {
+            *last = (values.len(), FftPlanner::new());
+        }
+        last.1.plan_fft(values.len(), direction)
+    });
+    plan.process(values);
 }
 
 /// Values around a circle, each NaN on the line between its neighbours.

@@ -1,9 +1,12 @@
 //! Periods that the values themselves show, as peaks of the periodogram over its median nearby.
 
-use rustfft::FftPlanner;
+use std::cell::RefCell;
+
+use ndarray::aview1;
+use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex;
 
-use crate::linalg::{Line, greatest, median, quantile};
+use crate::linalg::{Line, greatest, median, sampled};
 
 /// A peak needs this many cycles.
 const FEWEST_CYCLES: f64 = 2.6;
@@ -12,20 +15,42 @@ const BAND: usize = 12;
 /// The highest harmonic that the strongest peak may be. A short spike has many that are equally strong.
 const HIGHEST_HARMONIC: usize = 64;
 /// So many of the most extreme values are pulled in, since one is enough to bury every peak.
-const EXTREMES: f64 = 2.0;
-
-pub(super) fn fourier(values: &mut [Complex<f64>], inverse: bool) {
-    thread_local!(static PLANNER: std::cell::RefCell<FftPlanner<f64>> = FftPlanner::new().into());
-    let direction = if inverse { rustfft::FftDirection::Inverse } else { rustfft::FftDirection::Forward };
-    // The planner remembers every length, so those that users' series choose would pile up in it.
-    match values.len().is_power_of_two() && values.len() <= 1 << 16 {
-        true => PLANNER.with_borrow_mut(|planner| planner.plan_fft(values.len(), direction)).process(values),
-        false => FftPlanner::new().plan_fft(values.len(), direction).process(values),
-    }
-}
+const EXTREMES: usize = 2;
+/// The values in a stretch of a long series, which fill a grid of 8,192, and the rows in one of its means.
+const STRETCH: usize = 5400;
+pub(super) const POOLED: usize = 64;
+/// The plan of a longer transform is too large for a thread to keep.
+pub(super) const LONGEST_KEPT_PLAN: usize = 1 << 16;
 
 /// The period of the strongest peak, and how many of those make up the whole pattern. NaN is a missing value.
+///
+/// A long series is searched in its means, unless a stretch at its start, middle or end shows a period of its own. A
+/// short season that none of those shows is at most about an eighth of the noise, and hides no change.
 pub(super) fn strongest_period(values: &[f64], positions: &[f64]) -> Option<(f64, usize)> {
+    let shows_a_period = |half: usize| {
+        let start = half * (values.len() - STRETCH) / 2;
+        let from_start = positions[start..][..STRETCH].iter().map(|position| position - positions[start]);
+        peak(&values[start..][..STRETCH], &Vec::from_iter(from_start)).is_some()
+    };
+    if values.len() <= 4 * STRETCH || (0..3).any(shows_a_period) {
+        return peak(values, positions);
+    }
+    let (means, positions) = pooled(values, positions);
+    strongest_period(&means, &positions).map(|(period, multiple)| (period * POOLED as f64, multiple))
+}
+
+/// The means of every [`POOLED`] rows, and their positions in steps that are as many times longer.
+pub(super) fn pooled(values: &[f64], positions: &[f64]) -> (Vec<f64>, Vec<f64>) {
+    let mean = |rows: &[f64]| {
+        let present = || rows.iter().filter(|value| !value.is_nan());
+        let sum = aview1(rows).sum();
+        if sum.is_nan() { present().sum::<f64>() / present().count() as f64 } else { sum / POOLED as f64 }
+    };
+    let positions = positions.chunks_exact(POOLED).map(|rows| rows[0] / POOLED as f64);
+    (values.chunks_exact(POOLED).map(mean).collect(), positions.collect())
+}
+
+fn peak(values: &[f64], positions: &[f64]) -> Option<(f64, usize)> {
     let length = positions.last()? + 1.0;
     if length > 4.0 * values.len() as f64 || values.len() < 2 * BAND {
         return None;
@@ -68,18 +93,36 @@ pub(super) fn strongest_period(values: &[f64], positions: &[f64]) -> Option<(f64
 
 /// The power at frequencies up to half the rate of sampling, with the values on a grid of at least `size` steps.
 fn periodogram(values: &[f64], positions: &[f64], size: usize) -> Vec<f64> {
-    let present = || values.iter().copied().filter(|value| !value.is_nan());
-    let share = EXTREMES / values.len() as f64;
-    let [low, middle, high] = [share, 0.5, 1.0 - share].map(|share| quantile(present(), share));
+    thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RealFftPlanner::new().into());
+    let middle = median(sampled(values.len()).map(|row| values[row]).filter(|value| !value.is_nan()));
+    let [low, high] = [-1.0, 1.0].map(|sign| sign * past_extremes(values.iter().map(|value| sign * value)));
+    let (low, high) = (low.min(middle), high.max(middle));
     let tamed = Vec::from_iter(values.iter().map(|value| if value.is_nan() { middle } else { value.clamp(low, high) }));
     let line = Line::fit(&tamed);
-    let mut grid = vec![Complex::default(); size.next_power_of_two()];
+    let mut grid = vec![0.0; size.next_power_of_two()];
     for (row, (value, position)) in tamed.iter().zip(positions).enumerate() {
-        let slot = (position.round() as usize).min(grid.len() - 1);
-        grid[slot].re = value - line.mean - line.slope * (row as f64 - (tamed.len() - 1) as f64 / 2.0);
+        let slot = ((position + 0.5) as usize).min(grid.len() - 1);
+        grid[slot] = value - line.mean - line.slope * (row as f64 - (tamed.len() - 1) as f64 / 2.0);
     }
-    fourier(&mut grid, false);
-    grid[..grid.len() / 2].iter().map(Complex::norm_sqr).collect()
+    let transform = match grid.len() <= LONGEST_KEPT_PLAN {
+        true => PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(grid.len())),
+        false => RealFftPlanner::new().plan_fft_forward(grid.len()),
+    };
+    let mut waves = transform.make_output_vec();
+    transform.process(&mut grid, &mut waves).expect("the buffers have the plan's lengths");
+    waves[..grid.len() / 2].iter().map(Complex::norm_sqr).collect()
+}
+
+/// The greatest value but for the [`EXTREMES`] above it.
+fn past_extremes(values: impl Iterator<Item = f64>) -> f64 {
+    let mut top = [f64::MIN; EXTREMES + 1];
+    for value in values {
+        if value > top[0] {
+            top[0] = value;
+            top.sort_by(f64::total_cmp);
+        }
+    }
+    top[0]
 }
 
 #[cfg(test)]

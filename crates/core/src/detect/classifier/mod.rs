@@ -30,6 +30,10 @@ pub(super) const WINDOW: usize = WIDTHS[WIDTHS.len() - 1];
 const LEAST_SUBSEQUENCES: usize = 8;
 /// The longest span searched for neighbours, in samples. The search is quadratic within one, and linear over many.
 const LONGEST_SPAN: usize = 16_384;
+/// Overlapping subsequences have the same neighbours, so only this many in each width ask for theirs.
+const QUERIES_PER_WIDTH: usize = 4;
+/// A span over twice this long is first searched with only as many queries as one of this length has.
+const FIRST_LOOK: usize = 2048;
 /// The leading components that are compared. Later ones add cost and noise.
 const MOST_CHANNELS: usize = 4;
 /// Noise added to break ties, which would otherwise go to the earliest row and make every exact cycle look like a change.
@@ -52,11 +56,14 @@ pub(super) struct Classifier {
     samples: Array2<f32>,
     rows_per_sample: usize,
     min_segment: usize,
+    /// The evidence below which a first look is the last.
+    pruning_bound: f64,
 }
 
 impl Classifier {
-    /// `window` is the widest subsequence in rows, a multiple of [`WINDOW`].
-    pub fn new(embedding: ArrayView2<'_, f64>, window: usize, min_segment: usize) -> Self {
+    /// `window` is the widest subsequence in rows, a multiple of [`WINDOW`]. Splits that are far short of `threshold`
+    /// are only roughly placed.
+    pub fn new(embedding: ArrayView2<'_, f64>, window: usize, min_segment: usize, threshold: f64) -> Self {
         let rows_per_sample = window / WINDOW;
         let channels = embedding.columns().into_iter().map(|channel| (channel, variance(channel).sqrt()));
         let channels: Vec<_> = channels.filter(|(_, deviation)| *deviation > 0.0).take(MOST_CHANNELS).collect();
@@ -69,26 +76,23 @@ impl Classifier {
                 *sample = value as f32 + JITTER * random.random_range(-1.0..1.0);
             }
         }
-        Self { samples, rows_per_sample, min_segment }
+        Self { samples, rows_per_sample, min_segment, pruning_bound: 0.4 * threshold }
     }
-}
 
-impl SplitScorer for Classifier {
-    fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>> {
-        let (start, end) = (span.start.div_ceil(self.rows_per_sample), span.end / self.rows_per_sample);
-        let length = end.saturating_sub(start);
-        let side = self.min_segment.div_ceil(self.rows_per_sample).max(2 * WIDTHS[0]);
-        if length < LEAST_SUBSEQUENCES * WIDTHS[0] || length / 2 < side {
-            return Ok(None);
-        }
-        let samples = self.samples.slice(s![.., start..end]);
-        let shaped: Vec<_> = (0..samples.nrows()).filter(|&channel| has_shape(samples.row(channel))).collect();
-        if shaped.is_empty() {
-            return Ok(None);
-        }
-        let samples = samples.select(Axis(0), &shaped);
-        let confusion =
-            |width: usize| Ok(Confusion::new(neighbours::find(samples.view(), width, control)?, width, length));
+    /// The best split of the `samples` from `start` on, by one in `sparseness` of the usual queries.
+    fn search(
+        &self,
+        samples: ArrayView2<'_, f32>,
+        start: usize,
+        side: usize,
+        sparseness: f64,
+        control: &Control,
+    ) -> Result<Split> {
+        let length = samples.ncols();
+        let confusion = |width: usize| {
+            let stride = ((width / QUERIES_PER_WIDTH) as f64 * sparseness) as usize;
+            Ok(Confusion::new(neighbours::find(samples, width, stride, control)?, width, length))
+        };
         let widths = WIDTHS.into_iter().filter(|width| length >= LEAST_SUBSEQUENCES * width);
         let confusions = widths.map(confusion).collect::<Result<Vec<_>>>()?;
 
@@ -111,7 +115,27 @@ impl SplitScorer for Classifier {
         // A subsequence that straddles the change could go either way, so the position is no surer than that.
         let row = |sample: usize| (start + sample) * self.rows_per_sample;
         let interval = Interval { low: row(low - WIDTHS[0]), high: row(high + WIDTHS[0]) };
-        Ok(Some(Split { index: row(cut), interval, screening, evidence, abruptness: f64::MIN }))
+        Ok(Split { index: row(cut), interval, screening, evidence, abruptness: f64::MIN })
+    }
+}
+
+impl SplitScorer for Classifier {
+    fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>> {
+        let (start, end) = (span.start.div_ceil(self.rows_per_sample), span.end / self.rows_per_sample);
+        let length = end.saturating_sub(start);
+        let side = self.min_segment.div_ceil(self.rows_per_sample).max(2 * WIDTHS[0]);
+        if length < LEAST_SUBSEQUENCES * WIDTHS[0] || length / 2 < side {
+            return Ok(None);
+        }
+        let samples = self.samples.slice(s![.., start..end]);
+        let shaped: Vec<_> = (0..samples.nrows()).filter(|&channel| has_shape(samples.row(channel))).collect();
+        if shaped.is_empty() {
+            return Ok(None);
+        }
+        let samples = samples.select(Axis(0), &shaped);
+        let search = |sparseness: f64| self.search(samples.view(), start, side, sparseness, control);
+        let rough = (length > 2 * FIRST_LOOK).then(|| search(length as f64 / FIRST_LOOK as f64)).transpose()?;
+        rough.filter(|rough| rough.screening < self.pruning_bound).map_or_else(|| search(1.0), Ok).map(Some)
     }
 
     fn scales(&self) -> Range<usize> {

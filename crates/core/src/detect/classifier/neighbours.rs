@@ -7,8 +7,6 @@ use super::nearest::{Scan, Shapes};
 use crate::simd::vectorised;
 use crate::{Control, Result};
 
-/// Overlapping subsequences have the same neighbours, so only this many in each width ask for theirs.
-const QUERIES_PER_WIDTH: usize = 4;
 /// A wider subsequence is averaged down to this many values a channel.
 const MOST_VALUES: usize = 32;
 /// The queries in one piece of parallel work.
@@ -17,11 +15,12 @@ const QUERY_BLOCK: usize = 64;
 /// A subsequence and one of its neighbours, each by its middle sample.
 pub(super) type Edge = (usize, usize);
 
-/// `samples` has a channel in each row, and at least `width` columns. `width` is a multiple of 8.
-pub(super) fn find(samples: ArrayView2<'_, f32>, width: usize, control: &Control) -> Result<Vec<Edge>> {
+/// `samples` has a channel in each row, and at least `width` columns. `width` is a multiple of 8. One
+/// subsequence in every `stride` asks for its neighbours.
+pub(super) fn find(samples: ArrayView2<'_, f32>, width: usize, stride: usize, control: &Control) -> Result<Vec<Edge>> {
     let shapes = vectorised!(shapes(samples, width));
     let scan = Scan { shapes: &shapes, group: width / 2, apart: width + width / 4 };
-    let queries: Vec<usize> = (0..shapes.offsets.len()).step_by(width / QUERIES_PER_WIDTH).collect();
+    let queries: Vec<usize> = (0..shapes.offsets.len()).step_by(stride).collect();
     let search = |queries: &[usize]| {
         control.check()?;
         Ok(scan.nearest(queries).into_iter().map(|(query, found)| (query + width / 2, found + width / 2)).collect())
@@ -81,7 +80,7 @@ mod tests {
         let mut samples = Array2::from_shape_simple_fn((1, 1000), || random.random::<f32>());
         let copy = samples.slice(s![.., 200..216]).mapv(|value| 40.0 * value - 7.0);
         samples.slice_mut(s![.., 803..819]).assign(&copy);
-        let edges = find(samples.view(), 16, &Control::default()).unwrap();
+        let edges = find(samples.view(), 16, 4, &Control::default()).unwrap();
         let nearest = edges.iter().find(|(query, _)| *query == 208).unwrap().1;
         assert!(nearest.abs_diff(811) <= 4, "{nearest}");
         assert!(edges.iter().all(|(query, neighbour)| query.abs_diff(*neighbour) >= 16));

@@ -3,13 +3,13 @@
 use std::ops::{Add, Range};
 
 use crate::linalg::time_spread;
-use crate::preprocess::without_outliers;
-use crate::simd::{Lanes, Scalar, Simd, starts, vectorised};
+use crate::preprocess::pull_in_outliers;
+use crate::simd::{Lanes, Simd, starts, vectorised};
 
 /// The past values that a row is regressed on. Four describe two superposed cycles, and are Das's order too.
 pub(super) const LAGS: usize = 4;
 /// Fewer rows are summed one by one.
-const FEW_ROWS: usize = 6;
+const FEW_ROWS: usize = 12;
 
 pub(super) struct Column {
     /// [`LAGS`] zeros and then the values, so that every row has a past.
@@ -19,7 +19,8 @@ pub(super) struct Column {
 
 impl Column {
     pub fn new(values: &[f64]) -> Self {
-        let padded = [&[0.0; LAGS][..], &without_outliers(values)].concat();
+        let mut padded = vec![0.0; LAGS + values.len()];
+        pull_in_outliers(values, &mut padded[LAGS..]);
         let mut column = Self { padded, variation: 0.0 };
         let (rows, Sums { total, moment, products }) = (values.len() as f64, column.sums(0..values.len(), 0));
         let tilt = moment - total * (rows - 1.0) / 2.0;
@@ -42,17 +43,14 @@ impl Column {
     }
 
     /// The sums over `rows`, with time counted from `origin`.
-    #[inline]
+    #[inline(always)]
     pub fn sums(&self, rows: Range<usize>, origin: usize) -> Sums {
         let (values, time) = (self.with_past(rows.clone()), rows.start as f64 - origin as f64);
-        if rows.len() < FEW_ROWS {
-            Sums::of(Scalar, values, time)
-        } else {
-            vectorised!(simd => Sums::of(simd, values, time))
-        }
+        if rows.len() < FEW_ROWS { Sums::of_few(values, time) } else { Sums::of_many(values, time) }
     }
 
     /// The boundary before `row`, up to which the sums are `sums`.
+    #[inline(always)]
     pub fn mark(&self, row: usize, origin: usize, Sums { total, moment, products }: Sums) -> Mark<f64> {
         let mut fields = [0.0; FIELDS];
         fields[..PRODUCTS].copy_from_slice(&[(row - origin) as f64, total, moment]);
@@ -72,6 +70,23 @@ pub(super) struct Sums {
 
 impl Sums {
     /// Of values that come after their past, the first of them at `time`.
+    #[inline(always)]
+    fn of_few(values: &[f64], mut time: f64) -> Self {
+        let mut sums = Self::default();
+        for window in values.array_windows::<{ LAGS + 1 }>() {
+            let value = window[LAGS];
+            (sums.total, sums.moment, time) = (sums.total + value, sums.moment + time * value, time + 1.0);
+            for (lag, product) in sums.products.iter_mut().enumerate() {
+                *product += window[LAGS - lag] * value;
+            }
+        }
+        sums
+    }
+
+    fn of_many(values: &[f64], time: f64) -> Self {
+        vectorised!(simd => Self::of(simd, values, time))
+    }
+
     #[inline(always)]
     fn of<S: Simd>(simd: S, values: &[f64], time: f64) -> Self {
         let zero = Lanes::splat(simd, 0.0);

@@ -2,11 +2,14 @@
 
 use std::ops::Range;
 
-use super::column::{FIELDS, Mark, Sums};
+use rayon::prelude::*;
+
+use super::column::{Column, FIELDS, Mark, Sums};
 use super::panel::Panel;
 use crate::simd::{Lanes, Simd};
 
 const CELLS: usize = 32;
+const POINTS: usize = CELLS + 1;
 /// A row whose likelihood on the grid is this many nats under the best is not where the change is.
 const IMPLAUSIBLE: f64 = 8.0;
 
@@ -16,7 +19,7 @@ pub(super) struct Grid {
     /// From the span's start to its end.
     pub points: Vec<usize>,
     /// For each column, one field of all its marks after another. Sums and time count from the span's start.
-    marks: Vec<Vec<f64>>,
+    marks: Vec<[[f64; POINTS]; FIELDS]>,
 }
 
 impl Grid {
@@ -24,17 +27,20 @@ impl Grid {
         // An even number, so that a span with room for one cut alone has a point there.
         let cells = CELLS.min(2 * span.len().div_ceil(4)).max(2);
         let points: Vec<_> = (0..=cells).map(|cell| span.start + cell * span.len() / cells).collect();
-        let marks = panel.each_column(&span, |column| {
-            let (column, mut marks) = (&panel.columns()[column], vec![0.0; FIELDS * points.len()]);
+        let mut marks = vec![[[0.0; POINTS]; FIELDS]; panel.columns().len()];
+        let fill = |(marks, column): (&mut [[f64; POINTS]; FIELDS], &Column)| {
             let (mut sums, mut summed) = (Sums::default(), span.start);
-            for (point, &row) in points.iter().enumerate() {
+            for (point, &row) in (0..POINTS).zip(&points) {
                 (sums, summed) = (sums + column.sums(summed..row, span.start), row);
-                for (field, value) in column.mark(row, span.start, sums).0.into_iter().enumerate() {
-                    marks[field * points.len() + point] = value;
+                for (field, value) in marks.iter_mut().zip(column.mark(row, span.start, sums).0) {
+                    field[point] = value;
                 }
             }
-            marks
-        });
+        };
+        match panel.is_long(&span) {
+            true => marks.par_iter_mut().zip(panel.columns()).for_each(fill),
+            false => marks.iter_mut().zip(panel.columns()).for_each(fill),
+        }
         Self { span, points, marks }
     }
 
@@ -43,14 +49,14 @@ impl Grid {
     pub fn marks<S: Simd>(&self, simd: S, column: usize, point: usize) -> Mark<Lanes<S>> {
         let mut fields = [Lanes::splat(simd, 0.0); FIELDS];
         for (field, lanes) in fields.iter_mut().enumerate() {
-            *lanes = Lanes::load(simd, &self.marks[column][field * self.points.len() + point..]);
+            *lanes = Lanes::load(simd, &self.marks[column][field][point..]);
         }
         Mark(fields)
     }
 
     /// A column's mark at the last point.
     pub fn end(&self, column: usize) -> Mark<f64> {
-        Mark(std::array::from_fn(|field| self.marks[column][(field + 1) * self.points.len() - 1]))
+        Mark(std::array::from_fn(|field| self.marks[column][field][self.points.len() - 1]))
     }
 
     /// The rows at which a cut leaves at least `side` rows on either hand.

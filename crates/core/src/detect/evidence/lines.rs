@@ -20,6 +20,12 @@ impl<T: Copy> Part<T> {
 }
 
 impl Part<f64> {
+    pub fn of(values: &[f64]) -> Self {
+        let mut part = Self::default();
+        values.iter().for_each(|&value| part.push(value));
+        part
+    }
+
     #[inline(always)]
     pub fn push(&mut self, value: f64) {
         *self = Self { rows: self.rows + 1.0, total: self.total + value, moment: self.moment + self.rows * value };
@@ -75,9 +81,7 @@ mod tests {
     #[test]
     fn two_lines_are_explained_whole_at_their_break() {
         let values: Vec<f64> = (0..40).map(f64::from).map(|t| if t < 15.0 { 2.0 * t } else { 7.0 - t }).collect();
-        let [mut before, mut all] = [Part::default(); 2];
-        values[..15].iter().for_each(|&value| before.push(value));
-        values.iter().for_each(|&value| all.push(value));
+        let (before, all) = (Part::of(&values[..15]), Part::of(&values));
         let explained = Explained::new(before.splat(crate::simd::Scalar), all);
         assert!((explained.total().first() / squares(&values) - 1.0).abs() < 1e-12);
     }

@@ -16,20 +16,22 @@ mod panel;
 mod regression;
 mod turn;
 
-use ndarray::Array2;
+use ndarray::{Array2, aview1};
 
 pub(super) use self::dynamics::Dynamics;
 pub(super) use self::level::Levels;
 pub(super) use self::turn::Turns;
 use crate::baseline::{Baseline, Baselines};
+use crate::preprocess::Scale;
 
 /// One view of every baseline, standardised. A column whose values are held is left blank, since its rows are not news.
 pub(super) fn table(baselines: &Baselines, view: fn(&Baseline) -> &[f64]) -> Array2<f64> {
     let (columns, rows) = (&baselines.columns, baselines.clock.positions.len());
-    let value = |(row, column): (usize, usize)| if columns[column].is_held { 0.0 } else { view(&columns[column])[row] };
-    crate::preprocess::standardise(
-        Array2::from_shape_fn((rows, columns.len()), value).view(),
-        &vec![0.0; columns.len()],
-    )
-    .0
+    let mut table = Array2::zeros((columns.len(), rows));
+    for (mut row, baseline) in table.outer_iter_mut().zip(columns).filter(|(_, baseline)| !baseline.is_held) {
+        let values = aview1(view(baseline));
+        let scale = Scale::of(values);
+        row.zip_mut_with(&values, |standard, &value| *standard = scale.apply(value));
+    }
+    table.reversed_axes()
 }

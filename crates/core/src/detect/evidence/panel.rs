@@ -10,7 +10,7 @@ use ndarray::{ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::column::Column;
-use crate::linalg::product;
+use crate::linalg::{contiguous, product};
 use crate::simd::{Lanes, Simd, single, starts, vectorised};
 
 /// The correlations between columns are measured on at most this many rows.
@@ -38,7 +38,7 @@ impl Panel {
     pub fn new(values: ArrayView2<'_, f64>, gaps: &[Vec<Range<usize>>]) -> Self {
         let varies = |&column: &usize| values.column(column).iter().any(|&value| value != values[[0, column]]);
         let kept: Vec<usize> = (0..values.ncols()).filter(varies).collect();
-        let columns: Vec<_> = kept.par_iter().map(|&column| Column::new(&values.column(column).to_vec())).collect();
+        let columns: Vec<_> = kept.par_iter().map(|&column| Column::new(&contiguous(values.column(column)))).collect();
         let gaps = kept.iter().map(|&column| gaps.get(column).cloned().unwrap_or_default()).collect();
         let votes = votes(values, &kept);
         Self { rows: values.nrows(), columns, gaps, breadth: votes.iter().sum::<f64>().max(1.0), votes, kept }
@@ -110,6 +110,9 @@ impl Panel {
 /// 1 / Σ r² over a column's correlations with all: 1 for a column apart, 1/m for each of m copies. The correlations
 /// are those of steps from row to row, since a shared change is agreement and not repetition.
 fn votes(values: ArrayView2<'_, f64>, columns: &[usize]) -> Vec<f64> {
+    if columns.len() == 1 {
+        return vec![1.0];
+    }
     let stride = values.nrows().div_ceil(SAMPLED_ROWS) as isize;
     let steps = (&values.slice(s![1..;stride, ..]) - &values.slice(s![..-1;stride, ..])).select(Axis(1), columns);
     let products = product(steps.t(), steps.view());

@@ -11,7 +11,7 @@ use super::grid::Grid;
 use super::lines::{Explained, Part};
 use super::panel::Panel;
 use crate::detect::long_run::{Fit, Noise};
-use crate::detect::search::{Split, SplitScorer, credible_interval};
+use crate::detect::search::{Proposal, Split, SplitScorer, credible_interval};
 use crate::linalg::{argmax, greatest};
 use crate::simd::{Lanes, MOST_LANES, Scalar, Simd, single, starts, vectorised};
 use crate::{Control, Result};
@@ -31,6 +31,8 @@ const WHITE_SLOPE_PENALTY: f64 = 2.0;
 const WHITE_BENEFIT: f64 = 1.35;
 /// Of the long-run variance of a whole segment, at least this share is noise and not turns.
 const NOISE_SHARE: f64 = 0.5;
+/// Up to this many rows, a bound on the evidence at every cut costs much less than a grid and its noise.
+const SHORT_SPAN: usize = 128;
 
 pub(in crate::detect) struct Turns<'a> {
     panel: &'a Panel,
@@ -64,6 +66,51 @@ impl<'a> Turns<'a> {
         let floors = segments.into_iter().filter(|span| span.len() / 2 >= side).map(floors).collect();
         Self { panel, floors, side, period, pruning_bound: threshold / 4.0 }
     }
+
+    /// Whether some cut of a span would pass `threshold` if the noise were the least that is ever believed.
+    fn could_pass(&self, span: &Range<usize>, threshold: f64) -> bool {
+        let penalty = SLOPE_PENALTY * (span.len() as f64).ln();
+        let of = |position: usize| {
+            let per_square = 0.5 / self.variance(position, span, 0.0);
+            let column = &self.panel.columns()[position];
+            let [all, before] =
+                [span.end, span.start + self.side].map(|end| Part::of(&column.values()[span.start..end]));
+            (Prominence { per_square, penalty, rival: 0.0 }, all, before)
+        };
+        let rows = span.start + self.side..span.end + 1 - self.side;
+        self.by_row(&rows, of).into_iter().any(|evidence| evidence > threshold)
+    }
+
+    /// The variance that a turn is weighed in, where that of the noise was `measured` as so much.
+    fn variance(&self, position: usize, span: &Range<usize>, measured: f64) -> f64 {
+        let floor = self.floors[self.floors.partition_point(|(end, _)| *end < span.end)].1[position];
+        // With d columns there is d times the variation to be a share of, and their noise sums to √d.
+        let (root_breadth, variation) = (self.panel.breadth().sqrt(), self.panel.columns()[position].variation());
+        measured.max(floor).max(0.5 * SHARE_PER_NAT * variation * root_breadth) * root_breadth
+    }
+
+    /// The evidence at each of `rows`. `of` gives a column's prominence, its whole span, and its part before those rows.
+    fn by_row(&self, rows: &Range<usize>, of: impl Fn(usize) -> (Prominence, Part<f64>, Part<f64>)) -> Vec<f64> {
+        const BLOCK: usize = 4 * MOST_LANES;
+        let (panel, mut sums) = (self.panel, vec![0.0; rows.len()]);
+        let [mut totals, mut moments] = [[0.0; BLOCK]; 2];
+        for (position, column) in panel.columns().iter().enumerate() {
+            let (prominence, all, mut part) = of(position);
+            for (values, sums) in column.values()[rows.clone()].chunks(BLOCK).zip(sums.chunks_mut(BLOCK)) {
+                let first = part.rows;
+                for (at, &value) in values.iter().enumerate() {
+                    (totals[at], moments[at]) = (part.total, part.moment);
+                    part.push(value);
+                }
+                vectorised!(simd => for at in starts(simd, 0..sums.len()) {
+                    let (total, moment) = (Lanes::load(simd, &totals[at..]), Lanes::load(simd, &moments[at..]));
+                    let explained = Explained::new(Part { rows: Lanes::ramp(simd, first + at as f64), total, moment }, all);
+                    panel.share(position, prominence.gain(explained)).add_to(&mut sums[at..]);
+                });
+            }
+        }
+        sums
+    }
 }
 
 impl SplitScorer for Turns<'_> {
@@ -71,6 +118,13 @@ impl SplitScorer for Turns<'_> {
         Ok((span.len() / 2 >= self.side)
             .then(|| Scan { turns: self, grid: &Grid::new(self.panel, span) }.best())
             .flatten())
+    }
+
+    fn splits(&self, seeds: &[Range<usize>], threshold: f64, control: &Control) -> Result<Vec<Proposal>> {
+        let is_hopeful = |seed: &&Range<usize>| {
+            seed.len() / 2 >= self.side && (seed.len() > SHORT_SPAN || self.could_pass(seed, threshold))
+        };
+        seeds.iter().filter(is_hopeful).filter_map(|seed| self.propose(seed, control).transpose()).collect()
     }
 
     fn scales(&self) -> Range<usize> {
@@ -94,8 +148,10 @@ impl Scan<'_> {
             return Some(Split::weak(rough, evidence, grid.allowed_rows(turns.side)));
         }
         let rows = grid.plausible_rows(turns.side, &coarse);
-        let about =
-            |cut: usize| self.by_row(&rows, &panel.each_column(&grid.span, |column| self.prominence(column, cut)));
+        let about = |cut: usize| {
+            let prominences = panel.each_column(&grid.span, |column| self.prominence(column, cut));
+            turns.by_row(&rows, |column| (prominences[column], self.whole(column), self.part(column, rows.start)))
+        };
         let first_try = about(rough);
         let index = rows.start + argmax(&first_try);
         let profile = if index == rough { first_try } else { about(index) };
@@ -123,29 +179,6 @@ impl Scan<'_> {
         panel.combine_all(points.len(), &gains, |_| 1.0)
     }
 
-    /// The evidence at each of `rows`.
-    fn by_row(&self, rows: &Range<usize>, prominences: &[Prominence]) -> Vec<f64> {
-        const BLOCK: usize = 16 * MOST_LANES;
-        let (panel, mut sums) = (self.turns.panel, vec![0.0; rows.len()]);
-        let [mut totals, mut moments] = [[0.0; BLOCK]; 2];
-        for (position, (column, prominence)) in panel.columns().iter().zip(prominences).enumerate() {
-            let (all, mut part) = (self.whole(position), self.part(position, rows.start));
-            for (values, sums) in column.values()[rows.clone()].chunks(BLOCK).zip(sums.chunks_mut(BLOCK)) {
-                let first = part.rows;
-                for (at, &value) in values.iter().enumerate() {
-                    (totals[at], moments[at]) = (part.total, part.moment);
-                    part.push(value);
-                }
-                vectorised!(simd => for at in starts(simd, 0..sums.len()) {
-                    let (total, moment) = (Lanes::load(simd, &totals[at..]), Lanes::load(simd, &moments[at..]));
-                    let explained = Explained::new(Part { rows: Lanes::ramp(simd, first + at as f64), total, moment }, all);
-                    panel.share(position, prominence.gain(explained)).add_to(&mut sums[at..]);
-                });
-            }
-        }
-        sums
-    }
-
     /// From the start of the span to `end`.
     fn part(&self, column: usize, end: usize) -> Part<f64> {
         let (points, start) = (&self.grid.points, self.grid.span.start);
@@ -161,17 +194,14 @@ impl Scan<'_> {
 
     /// With the noise measured about two lines that meet at `cut`.
     fn prominence(&self, position: usize, cut: usize) -> Prominence {
-        let (Turns { panel, floors, period, .. }, span, all) = (self.turns, &self.grid.span, self.whole(position));
+        let (Turns { panel, period, .. }, span, all) = (self.turns, &self.grid.span, self.whole(position));
         let column = &panel.columns()[position];
         let noise = Noise::of([&column.values()[span.start..cut], &column.values()[cut..span.end]], Fit::Line);
         let (variance, penalty) = match noise.if_white(WHITE) {
             Some(variance) => (variance / WHITE_BENEFIT, WHITE_SLOPE_PENALTY),
             None => (noise.long_run_within(PROMINENT_CORRELATION), SLOPE_PENALTY),
         };
-        let variance = variance.max(floors[floors.partition_point(|(end, _)| *end < span.end)].1[position]);
-        // With d columns there is d times the variation to be a share of, and their noise sums to √d.
-        let root_breadth = panel.breadth().sqrt();
-        let variance = variance.max(0.5 * SHARE_PER_NAT * column.variation() * root_breadth) * root_breadth;
+        let variance = self.turns.variance(position, span, variance);
         // The turns of a wave are prominent, but they are not news.
         let counts = (cut - span.start).min(span.end - cut) >= *period && panel.saw(position, span, cut);
         let (per_square, penalty) = (if counts { 0.5 / variance } else { 0.0 }, penalty * all.rows.ln());

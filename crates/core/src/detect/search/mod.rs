@@ -14,7 +14,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use rayon::prelude::*;
 
-pub(super) use self::position::credible_interval;
+pub(super) use self::position::{NEGLIGIBLE, credible_interval};
 use crate::segmentation::Interval;
 use crate::{Control, Result};
 
@@ -25,6 +25,15 @@ const TASK_ROWS: usize = 1 << 11;
 pub(super) trait SplitScorer: Sync {
     /// The best place to cut `span`, if it is long enough to be cut at all.
     fn split(&self, span: Range<usize>, control: &Control) -> Result<Option<Split>>;
+
+    /// The best splits of `seeds`, which are in order. Those that do not screen above `threshold` may be left out.
+    fn splits(&self, seeds: &[Range<usize>], _threshold: f64, control: &Control) -> Result<Vec<Proposal>> {
+        seeds.iter().filter_map(|seed| self.propose(seed, control).transpose()).collect()
+    }
+
+    fn propose(&self, seed: &Range<usize>, control: &Control) -> Result<Option<Proposal>> {
+        Ok(self.split(seed.clone(), control)?.map(|split| (seed.clone(), split)))
+    }
 
     /// The best cut of `span` for a candidate at row `near`. A scorer whose splits are only screened tests them here.
     fn test(&self, span: Range<usize>, _near: usize, control: &Control) -> Result<Option<Split>> {
@@ -61,6 +70,9 @@ impl Split {
     }
 }
 
+/// A span and its best split.
+pub(super) type Proposal = (Range<usize>, Split);
+
 /// A span, and the candidate in it that is to be tested, if any.
 type Question = (Range<usize>, Option<usize>);
 
@@ -93,7 +105,7 @@ impl<'a> Search<'a> {
         let mut best: Option<Split> = None;
         let parts = span.len().div_ceil(self.scorer.scales().end);
         for number in 0..(2 * parts).saturating_sub(1) {
-            let split = self.score((tile(span, parts, number), None), control)?;
+            let split = self.score((edge(span, parts, number)..edge(span, parts, number + 2), None), control)?;
             best = best.into_iter().chain(split).max_by(|a, b| a.screening.total_cmp(&b.screening));
         }
         match best {
@@ -120,19 +132,15 @@ impl<'a> Search<'a> {
         let passes = |split: &Split| split.screening > threshold;
         let score_span = |(parts, seeds): &(usize, Range<usize>)| {
             control.report(done.fetch_add(1, Relaxed), tasks.len())?;
-            let mut scored = Vec::new();
-            for seed in seeds.clone().map(|number| tile(span, *parts, number)) {
-                let split = scorer.split(seed.clone(), control)?;
-                if *parts == coarsest || split.as_ref().is_some_and(passes) {
-                    scored.push((seed, split));
-                }
-            }
-            Ok(scored)
+            let edges = Vec::from_iter((seeds.start..seeds.end + 2).map(|half| edge(span, *parts, half)));
+            let seeds = Vec::from_iter(edges.array_windows().map(|&[start, _, end]| start..end));
+            let mut splits = scorer.splits(&seeds, threshold, control)?;
+            splits.retain(|(_, split)| *parts == coarsest || passes(split));
+            Ok(splits)
         };
-        let scored = tasks.par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?.concat();
-        let passing = |(seed, split): &(Range<usize>, Option<Split>)| Some((seed.clone(), split.filter(passes)?));
-        let mut proposals: Vec<_> = scored.iter().filter_map(passing).collect();
-        self.scored.extend(scored.into_iter().map(|(seed, split)| ((seed, None), split)));
+        let mut proposals = tasks.par_iter().with_max_len(1).map(score_span).collect::<Result<Vec<_>>>()?.concat();
+        self.scored.extend(proposals.iter().map(|(seed, split)| ((seed.clone(), None), Some(*split))));
+        proposals.retain(|(_, split)| passes(split));
 
         proposals.sort_by(|a, b| b.1.screening.total_cmp(&a.1.screening));
         let mut taken = BTreeSet::new();
@@ -199,8 +207,7 @@ pub(super) fn segments(span: &Range<usize>, cuts: &[Split]) -> Vec<Range<usize>>
     super::spans(&cuts.iter().map(|cut| cut.index).collect::<Vec<_>>(), span.clone())
 }
 
-/// One of the 2 × `parts` − 1 spans, each 1/`parts` of `span`, that overlap by half.
-fn tile(span: &Range<usize>, parts: usize, number: usize) -> Range<usize> {
-    let edge = |half: usize| span.start + half * span.len() / (2 * parts);
-    edge(number)..edge(number + 2)
+/// Where the seed of this `number` starts, of the 2 × `parts` − 1 that are each 1/`parts` of `span` and overlap by half.
+fn edge(span: &Range<usize>, parts: usize, number: usize) -> usize {
+    span.start + number * span.len() / (2 * parts)
 }

@@ -6,7 +6,7 @@ use crate::segmentation::Interval;
 /// The posterior probability that an interval holds.
 const COVERAGE: f64 = 0.9;
 /// A row that is this many nats under the best adds nothing to a sum of probabilities.
-const NEGLIGIBLE: f64 = 40.0;
+pub(in crate::detect) const NEGLIGIBLE: f64 = 40.0;
 
 /// The shortest credible interval that holds row `index`. `likelihoods` are those of rows `first` and on.
 pub(in crate::detect) fn credible_interval(first: usize, likelihoods: &[f64], index: usize) -> Interval {

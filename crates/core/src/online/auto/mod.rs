@@ -95,15 +95,16 @@ impl Watch {
             let stands_clear = self.suspects.signal(Sighting { start, rows, length: rows - start, evidence }, segment);
             stands_clear && rows >= warm_up(columns)
         });
-        let length = rows - self.first_row(history, segment);
+        let (length, seasons) = (rows - self.first_row(history, segment), self.seasons);
         if (rows - segment) / 2 >= self.min_segment
             && self.schedule.advance(rows, length, columns, history.forecast.step())
         {
             alarms = self.look(history, segment, false, control)?;
             self.tests.readjust(history, segment, resolutions)?;
         }
+        // A signal that taught the look a season, as a first weekend does, was that season.
         if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
-            decisive.filter(|_| alarms.is_empty())
+            decisive.filter(|_| alarms.is_empty() && self.seasons == seasons)
         {
             // The prior odds are of one change, in some one column, in the rows that the test remembers.
             let confidence = probability(score - ((columns * sequential::MEMORY) as f64).ln());

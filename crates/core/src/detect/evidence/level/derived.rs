@@ -1,11 +1,14 @@
 //! The channels that a table gives. Each turns some kind of change into a change of mean.
 
+use std::borrow::Cow;
+
 use ndarray::{Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::channel::{Channel, Origin};
 use crate::baseline::{Baseline, Baselines, Clock, MANY_CYCLES};
-use crate::linalg::{median, product, quantile};
+use crate::detect::evidence::table;
+use crate::linalg::{majority, product, quantile};
 use crate::segmentation::ChangeKind;
 
 /// Sizes of noise are counted in the lower quartile of its steps. The ninth decile of a Gaussian's is 5; past this it has
@@ -26,8 +29,10 @@ const MOVE_ROWS: usize = 32;
 const PAIRS: usize = 4;
 const BLOCKS: usize = 16;
 
-/// `table` is the baselines' signals, standardised.
-pub(super) fn channels(baselines: &Baselines, table: ArrayView2<'_, f64>) -> Vec<Channel> {
+pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
+    // One column has no peers to be set beside.
+    let table = if baselines.columns.len() > 1 { table(baselines, Baseline::signal) } else { Array2::zeros((0, 1)) };
+    let table = table.view();
     let &Baselines { columns: ref baselines, ref clock, has_no_cycles, cycle: shared } = baselines;
     let multiplicity = super::multiplicity(baselines.len());
     let peers = peers(table);
@@ -38,10 +43,7 @@ pub(super) fn channels(baselines: &Baselines, table: ArrayView2<'_, f64>) -> Vec
             multiplicity,
         };
         let rows = &baseline.readings;
-        let pick = |values: &[f64]| {
-            rows.as_ref().map_or_else(|| values.to_vec(), |rows| rows.iter().map(|&row| values[row]).collect())
-        };
-        let values = pick(baseline.signal());
+        let values = pick(baseline.signal(), rows);
         if values.iter().all(|&value| value == values[0]) {
             return Vec::new();
         }
@@ -56,8 +58,7 @@ pub(super) fn channels(baselines: &Baselines, table: ArrayView2<'_, f64>) -> Vec
             channel
         };
         let mut channels = vec![channel(&values)];
-        let rest = median(values.iter().copied());
-        if 2 * values.iter().filter(|&&value| value == rest).count() > values.len() {
+        if let Some(rest) = majority(&values) {
             channels.push(channel(&Vec::from_iter(values.iter().map(|&value| f64::from(value != rest)))));
         } else if let Some(kept) = main_mode(&values) {
             let rows = kept.iter().map(|&reading| channels[0].row(reading)).collect();
@@ -69,13 +70,17 @@ pub(super) fn channels(baselines: &Baselines, table: ArrayView2<'_, f64>) -> Vec
                 (!has_no_cycles).then_some(cycle),
             ));
         }
-        channels.extend(unexplained(table, column, &peers[column]).map(|rest| channel(&pick(&rest))));
+        channels.extend(unexplained(table, column, &peers[column]).map(|rest| channel(&pick(&rest, rows))));
         channels.extend(amplitude(baseline, clock, Origin { kind: Some(ChangeKind::Dynamics), ..origin }));
         channels
     };
     let mut channels: Vec<Channel> = baselines.par_iter().enumerate().flat_map_iter(of_column).collect();
     channels.extend(correlations(table));
     channels
+}
+
+fn pick<'a>(values: &'a [f64], rows: &Option<Vec<usize>>) -> Cow<'a, [f64]> {
+    rows.as_ref().map_or(values.into(), |rows| rows.iter().map(|&row| values[row]).collect())
 }
 
 /// The readings that lie in the main mode, if many lie far to one side of it, as slow runs of a benchmark do. They are

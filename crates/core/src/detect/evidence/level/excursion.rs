@@ -76,11 +76,12 @@ fn candidates<'a>(channel: &'a Channel, segments: &[Range<usize>], threshold: f6
     let mut found = Vec::new();
     let widths = std::iter::successors(Some(SHORTEST), |width| Some(2 * width));
     for width in widths.take_while(|width| STRETCHES * width <= channel.len()) {
+        let per_reading = (width as f64).recip();
         // By how much a stretch lies beyond both flanks, each a stretch away so that a gradual edge is in neither.
         let departure = |start: usize| {
-            let [before, inside, after] =
-                [start - 2 * width, start, start + 2 * width].map(|from| channel.mean(from..from + width));
-            (inside - before.max(after)).max(before.min(after) - inside) - (after - before).abs()
+            let total = |from: usize| channel.total(from..from + width);
+            let (before, inside, after) = (total(start - 2 * width), total(start), total(start + 2 * width));
+            ((inside - 0.5 * (before + after)).abs() - 1.5 * (after - before).abs()) * per_reading
         };
         let starts = (2 * width..channel.len() - 3 * width).step_by(width.max(channel.len() / 1024));
         let usual = quantile(starts.map(|start| channel.contrast(start, width).abs()), 1.0 - TAIL);

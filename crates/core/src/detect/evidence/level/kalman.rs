@@ -7,7 +7,8 @@
 
 use std::sync::LazyLock;
 
-use crate::simd::{Lanes, Simd, starts, vectorised};
+use crate::linalg::greatest;
+use crate::simd::{Lanes, Scalar, Simd, single, starts, vectorised};
 
 /// The most values on either side of a cut.
 pub(super) const SIDE: usize = 32;
@@ -32,34 +33,78 @@ const FIRST_WALK: usize = 14;
 const PROCESSES: usize = BANK.len();
 
 /// One step of every filter. None of it depends on the data.
+#[derive(Clone, Default)]
 struct Gains {
     state: [[f64; PROCESSES]; 2],
     /// One over the deviation of the innovation.
     precision: [f64; PROCESSES],
     /// Half the log determinant of the covariance so far.
     volume: [f64; PROCESSES],
+    /// A constant and time, whitened, and the sums so far of their products: with itself, with the other, with itself.
+    line: [[f64; PROCESSES]; 2],
+    line_products: [[f64; PROCESSES]; 3],
 }
 
-static WEIGHTS: LazyLock<[[f64; PROCESSES]; 2]> =
-    LazyLock::new(|| [BANK.map(|process| process.0), BANK.map(|process| process.1)]);
+const WEIGHTS: [[f64; PROCESSES]; 2] = {
+    let (mut weights, mut process) = ([[0.0; PROCESSES]; 2], 0);
+    while process < PROCESSES {
+        (weights[0][process], weights[1][process], _) = BANK[process];
+        process += 1;
+    }
+    weights
+};
 
 static GAINS: LazyLock<Vec<Gains>> = LazyLock::new(|| {
-    let blank = |_| Gains { state: [[0.0; PROCESSES]; 2], precision: [0.0; PROCESSES], volume: [0.0; PROCESSES] };
-    let mut steps = Vec::from_iter((0..2 * SIDE).map(blank));
+    let mut steps = vec![Gains::default(); 2 * SIDE];
     for (process, (a, b, ratio)) in BANK.into_iter().enumerate() {
         let (innovation, white) = (ratio / (1.0 + ratio), 1.0 / (1.0 + ratio));
         let predict = |[p, q, r]: [f64; 3]| [a * a * p + 2.0 * a * b * q + b * b * r + innovation, a * p + b * q, p];
         let (mut covariance, mut volume) = ((0..2 * SIDE).fold([0.0; 3], |covariance, _| predict(covariance)), 0.0);
-        for step in &mut steps {
+        let (mut states, mut products) = ([[single(0.0); 2]; 2], [0.0; 3]);
+        for (row, step) in steps.iter_mut().enumerate() {
             let ([p, q, r], variance) = (covariance, covariance[0] + white);
             volume += 0.5 * variance.ln();
             (step.state[0][process], step.state[1][process]) = (p / variance, q / variance);
             (step.precision[process], step.volume[process]) = (variance.sqrt().recip(), volume);
             covariance = predict([p - p * p / variance, q - p * q / variance, r - q * q / variance]);
+
+            let filter = Filter::new(Scalar, step, process);
+            let [one, time] =
+                [(0, 1.0), (1, row as f64)].map(|(term, input)| filter.whiten(&mut states[term], input).first());
+            products = [products[0] + one * one, products[1] + one * time, products[2] + time * time];
+            (step.line[0][process], step.line[1][process]) = (one, time);
+            step.line_products.iter_mut().zip(products).for_each(|(sums, sum)| sums[process] = sum);
         }
     }
     steps
 });
+
+/// One step of the filters of several processes.
+struct Filter<S: Simd> {
+    weights: [Lanes<S>; 2],
+    gains: [Lanes<S>; 2],
+    precision: Lanes<S>,
+}
+
+impl<S: Simd> Filter<S> {
+    #[inline(always)]
+    fn new(simd: S, step: &Gains, first: usize) -> Self {
+        Self {
+            weights: [Lanes::load(simd, &WEIGHTS[0][first..]), Lanes::load(simd, &WEIGHTS[1][first..])],
+            gains: [Lanes::load(simd, &step.state[0][first..]), Lanes::load(simd, &step.state[1][first..])],
+            precision: Lanes::load(simd, &step.precision[first..]),
+        }
+    }
+
+    /// The innovation of an input, in its deviations. `state` moves on to the next.
+    #[inline(always)]
+    fn whiten(&self, state: &mut [Lanes<S>; 2], input: f64) -> Lanes<S> {
+        let (&Self { weights: [a, b], gains: [near, far], precision }, error) = (self, -state[0] + input);
+        let now = near.mul_add(error, state[0]);
+        *state = [a.mul_add(now, b * far.mul_add(error, state[1])), now];
+        error * precision
+    }
+}
 
 /// The log Bayes factors of two changes at one place.
 #[derive(Debug, Clone, Copy)]
@@ -79,20 +124,28 @@ pub(super) fn factors(values: &[f64], cut: usize, floor: f64, rarity: impl Fn(f6
         }
     });
     let [unchanged, step, ramp] = fits;
-    let total = |fit: &dyn Fn(usize) -> f64| {
-        let terms: [f64; PROCESSES] = std::array::from_fn(|process| fit(process) - penalty(process));
-        let most = terms.into_iter().fold(f64::MIN, f64::max);
-        most + terms.iter().filter(|&term| most - term < 12.0).map(|term| (term - most).exp()).sum::<f64>().ln()
-    };
     let count = values.len() as f64;
     let by_one_innovation = |process: usize| {
         let gain = (step[process] - unchanged[process]).max(0.0);
         let rarity = if process <= FIRST_WALK { gain } else { rarity(count * (2.0 * gain / count).exp_m1()) };
         unchanged[process] + (gain - rarity).max(0.0)
     };
-    let steady = total(&by_one_innovation);
-    let [step, ramp] = [step, ramp].map(|fits| total(&|process| fits[process]) - steady);
-    Factors { step, ramp }
+    let steady = total(std::array::from_fn(by_one_innovation));
+    Factors { step: total(step) - steady, ramp: total(ramp) - steady }
+}
+
+/// The log of the likelihoods' sum over the bank, each by its prior weight.
+fn total(fits: [f64; PROCESSES]) -> f64 {
+    let terms: [f64; PROCESSES] = std::array::from_fn(|process| fits[process] - penalty(process));
+    let most = greatest(terms).1;
+    let sum = vectorised!(simd => {
+        let mut sum = Lanes::splat(simd, 0.0);
+        for process in starts(simd, 0..PROCESSES) {
+            sum += (Lanes::load(simd, &terms[process..]) - most).exp();
+        }
+        sum.sum()
+    });
+    most + sum.ln()
 }
 
 /// Minus the log of a process's prior weight. Faint wandering is the least likely, since it mimics any faint step.
@@ -114,24 +167,33 @@ fn likelihoods<S: Simd>(simd: S, first: usize, values: &[f64], cut: usize, floor
     const RAMP: usize = 3;
     const VALUE: usize = 4;
     let zero = Lanes::splat(simd, 0.0);
-    let (a, b) = (Lanes::load(simd, &WEIGHTS[0][first..]), Lanes::load(simd, &WEIGHTS[1][first..]));
-    let (mut states, mut products) = ([[zero; 2]; 5], [[zero; 5]; 5]);
-    for (row, (gains, &value)) in GAINS.iter().zip(values).enumerate() {
-        let (time, after) = (row as f64 - cut as f64 + 0.5, f64::from(row >= cut));
-        let (near, far) = (Lanes::load(simd, &gains.state[0][first..]), Lanes::load(simd, &gains.state[1][first..]));
-        let (inputs, mut white) = ([1.0, time, after, after * time, value - values[0]], [zero; 5]);
-        for i in 0..5 {
-            let error = zero.filled(inputs[i]) - states[i][0];
-            let now = near.mul_add(error, states[i][0]);
-            states[i] = [a.mul_add(now, b * far.mul_add(error, states[i][1])), now];
-            white[i] = error * Lanes::load(simd, &gains.precision[first..]);
-            for j in 0..i + 1 {
-                products[i][j] = white[i].mul_add(white[j], products[i][j]);
+    let (mut states, mut products, steps) = ([[zero; 2]; 5], [[zero; 5]; 5], &GAINS[..values.len()]);
+    for (row, (step, &value)) in steps.iter().zip(values).enumerate() {
+        let (filter, mut white) = (Filter::new(simd, step, first), [zero; 5]);
+        (white[0], white[TIME]) =
+            (Lanes::load(simd, &step.line[0][first..]), Lanes::load(simd, &step.line[1][first..]));
+        white[VALUE] = filter.whiten(&mut states[VALUE], value - values[0]);
+        for j in [0, TIME, VALUE] {
+            products[VALUE][j] = white[VALUE].mul_add(white[j], products[VALUE][j]);
+        }
+        // The step and the ramp are nothing before the cut.
+        if row >= cut {
+            white[STEP] = filter.whiten(&mut states[STEP], 1.0);
+            white[RAMP] = filter.whiten(&mut states[RAMP], f64::from((row - cut) as u32) + 0.5);
+            for i in [STEP, RAMP] {
+                products[VALUE][i] = white[VALUE].mul_add(white[i], products[VALUE][i]);
+                for j in 0..i + 1 {
+                    products[i][j] = white[i].mul_add(white[j], products[i][j]);
+                }
             }
         }
     }
+    let last = &steps[values.len() - 1];
+    for ((i, j), sums) in [(0, 0), (TIME, 0), (TIME, TIME)].into_iter().zip(&last.line_products) {
+        products[i][j] = Lanes::load(simd, &sums[first..]);
+    }
     let count = values.len() as f64;
-    let volume = Lanes::load(simd, &GAINS[values.len() - 1].volume[first..]) + products[0][0].ln() * 0.5;
+    let volume = Lanes::load(simd, &last.volume[first..]) + products[0][0].ln() * 0.5;
     let level = eliminate(products, 0);
     let line = eliminate(level, TIME);
     // Twice Schwarz's penalty, since a line mimics three quarters of a step.
@@ -172,7 +234,6 @@ fn eliminate<S: Simd>(mut products: [[Lanes<S>; 5]; 5], pivot: usize) -> [[Lanes
 mod tests {
     use super::*;
     use crate::linalg::{Cholesky, arbitrary_rows};
-    use crate::simd::Scalar;
 
     #[test]
     fn the_filter_gives_the_likelihood_of_a_dense_solve() {

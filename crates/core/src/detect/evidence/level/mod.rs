@@ -1,6 +1,6 @@
 //! Changes in the mean of some channel: a column, or something `derived` from the columns.
 //!
-//! Every span is screened by a CUSUM statistic, which is quick and lenient. The candidates are then put to the `test`.
+//! Every span goes through a `screen`, which is quick and lenient. The candidates are then put to the `test`.
 
 mod channel;
 mod derived;
@@ -8,6 +8,7 @@ mod excursion;
 mod kalman;
 mod rivals;
 mod scan;
+mod screen;
 mod tails;
 mod test;
 
@@ -16,8 +17,8 @@ use std::ops::Range;
 use self::channel::Channel;
 use self::scan::Shape;
 use self::test::{LEAST_SIDE, Scales, Tested};
-use crate::baseline::{Baseline, Baselines};
-use crate::detect::search::{Split, SplitScorer};
+use crate::baseline::Baselines;
+use crate::detect::search::{Proposal, Split, SplitScorer};
 use crate::detect::{Cause, default_threshold};
 use crate::segmentation::{ChangeKind, Interval};
 use crate::{Control, Result};
@@ -37,6 +38,11 @@ fn multiplicity(channels: usize) -> f64 {
     COLUMN_PENALTY * (channels as f64).ln()
 }
 
+/// There are fewer long spans than short ones, and so fewer chances of a false alarm among them.
+fn screening_credit(channel: &Channel, rows: usize) -> f64 {
+    (rows as f64).ln() + SCREENING_CREDIT - channel.origin.multiplicity / COLUMN_PENALTY
+}
+
 pub(in crate::detect) struct Levels {
     channels: Vec<Channel>,
     rows: usize,
@@ -45,8 +51,7 @@ pub(in crate::detect) struct Levels {
 
 impl Levels {
     pub fn new(baselines: &Baselines, min_segment: usize) -> Self {
-        let table = super::table(baselines, Baseline::signal);
-        Self { channels: derived::channels(baselines, table.view()), rows: table.nrows(), min_segment }
+        Self { channels: derived::channels(baselines), rows: baselines.clock.positions.len(), min_segment }
     }
 
     /// The rows in which a typical column swings out and back, or 0.
@@ -71,16 +76,11 @@ impl Levels {
         (!allowed.is_empty()).then_some((readings, allowed))
     }
 
-    /// The row at which some channel's mean is most likely to change, by a test that is quick and lenient.
-    fn screen(&self, span: &Range<usize>) -> Option<Split> {
-        let screen = |channel: &Channel| {
-            let (readings, allowed) = self.room(channel, span)?;
-            let (cut, nats) = test::screen(channel, &readings, &allowed);
-            Some((channel.row(cut), nats - channel.origin.multiplicity / COLUMN_PENALTY))
-        };
-        let (index, nats) = self.channels.iter().filter_map(screen).max_by(|a, b| a.1.total_cmp(&b.1))?;
-        // There are fewer long spans than short ones, and so fewer chances of a false alarm among them.
-        let screening = nats + (span.len() as f64).ln() + SCREENING_CREDIT;
+    /// The row at which a channel's mean is most likely to change, by a test that is quick and lenient.
+    fn screen(&self, channel: &Channel, span: &Range<usize>) -> Option<Split> {
+        let (readings, allowed) = self.room(channel, span)?;
+        let (cut, nats) = screen::screen(channel, &readings, &allowed);
+        let (index, screening) = (channel.row(cut), nats + screening_credit(channel, span.len()));
         Some(Split { screening, ..Split::weak(index, f64::MIN, index..index + 1) })
     }
 
@@ -95,7 +95,7 @@ impl Levels {
         let screened = self.channels.iter().filter_map(|channel| {
             let (readings, allowed) = self.room(channel, span)?;
             let cut = channel.reading(row).clamp(allowed.start, allowed.end - 1);
-            let nats = if self.channels.len() > 1 { test::screen_at(channel, &readings, cut) } else { 0.0 };
+            let nats = if self.channels.len() > 1 { screen::screen_at(channel, &readings, cut) } else { 0.0 };
             Some((nats, channel, readings, allowed, cut))
         });
         let mut screened = Vec::from_iter(screened);
@@ -168,14 +168,28 @@ impl Levels {
         let interval = Interval { low: channel.row(low - 1) + 1, high: channel.row(high) };
         // The evidence levels off once any noise must be contorted to explain a step. Plain size then ranks the certain.
         let is_certain = split.evidence > 2.0 * default_threshold(self.rows);
-        let evidence = split.evidence.max(if is_certain { test::screen_at(channel, &readings, cut) } else { f64::MIN });
+        let evidence =
+            split.evidence.max(if is_certain { screen::screen_at(channel, &readings, cut) } else { f64::MIN });
         (Split { index: channel.row(cut), interval, evidence, ..split }, Cause::new(Some(kind), columns))
     }
 }
 
 impl SplitScorer for Levels {
     fn split(&self, span: Range<usize>, _: &Control) -> Result<Option<Split>> {
-        Ok(self.screen(&span))
+        let screened = self.channels.iter().filter_map(|channel| self.screen(channel, &span));
+        Ok(screened.max_by(|a, b| a.screening.total_cmp(&b.screening)))
+    }
+
+    fn splits(&self, seeds: &[Range<usize>], threshold: f64, _: &Control) -> Result<Vec<Proposal>> {
+        let (mut found, longest) = (Vec::new(), seeds.iter().map(Range::len).max().unwrap_or(0));
+        for channel in &self.channels {
+            let hopeful = screen::shortlist(channel, seeds, threshold - screening_credit(channel, longest));
+            let screened = hopeful.into_iter().filter_map(|seed| Some((seed.clone(), self.screen(channel, seed)?)));
+            found.extend(screened.filter(|(_, split)| split.screening > threshold));
+        }
+        found.sort_by(|a, b| a.0.start.cmp(&b.0.start).then(b.1.screening.total_cmp(&a.1.screening)));
+        found.dedup_by_key(|(seed, _)| seed.start);
+        Ok(found)
     }
 
     fn test(&self, span: Range<usize>, near: usize, _: &Control) -> Result<Option<Split>> {

@@ -5,12 +5,14 @@
 use std::ops::Range;
 
 use super::channel::Channel;
-use crate::detect::search::credible_interval;
+use crate::detect::search::{NEGLIGIBLE, credible_interval};
 use crate::linalg::{argmax, greatest, time_spread};
 use crate::segmentation::Interval;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// The values of φ among which a change's position is weighed.
 const WEIGHTS: [f64; 6] = [0.0, 0.25, 0.5, 0.7, 0.85, 1.0];
+const PLACING_POINTS: usize = 1024;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Shape {
@@ -63,9 +65,11 @@ impl<'a> Scan<'a> {
     }
 
     /// The squares that the line leaves with no change, and their number.
-    fn unexplained(&self) -> (f64, f64) {
-        let line = |at: usize| self.mean + self.slope.unwrap_or(0.0) * (at as f64 - self.middle());
-        (self.span.clone().map(|at| (self.whitened(at) - line(at)).powi(2)).sum(), self.span.len() as f64)
+    fn unexplained(&self, lagged: &Lagged) -> (f64, f64) {
+        let (&Lagged { centre, first, squares: [later, earlier], products }, weight) = (lagged, self.weight);
+        let squares = later + if weight > 0.0 { weight * (weight * earlier - 2.0 * products) } else { first * first };
+        let (count, mean) = (self.span.len() as f64, self.mean - (1.0 - weight) * centre);
+        (squares - count * mean * mean - self.slope.unwrap_or(0.0).powi(2) * time_spread(count), count)
     }
 
     fn middle(&self) -> f64 {
@@ -88,6 +92,32 @@ impl<'a> Scan<'a> {
             total - weight * channel.total(earlier.clone()),
             moment - weight * channel.moment(earlier, self.middle() - 1.0),
         )
+    }
+}
+
+/// The sums over a window that give Σ z² for any φ. Readings count from their mean, `centre`.
+struct Lagged {
+    centre: f64,
+    first: f64,
+    /// Of all but the first reading, and of all but the last.
+    squares: [f64; 2],
+    /// Of each reading with the one before.
+    products: f64,
+}
+
+impl Lagged {
+    fn new(channel: &Channel, window: &Range<usize>) -> Self {
+        let (values, centre) = (&channel.values[window.clone()], channel.mean(window.clone()));
+        let [later, earlier, products] = vectorised!(simd => {
+            let [mut later, mut earlier, mut products] = [Lanes::splat(simd, 0.0); 3];
+            for at in starts(simd, 1..values.len()) {
+                let now = (Lanes::load(simd, &values[at..]) - centre).head(values.len() - at);
+                let past = (Lanes::load(simd, &values[at - 1..]) - centre).head(values.len() - at);
+                (later, earlier, products) = (now.mul_add(now, later), past.mul_add(past, earlier), now.mul_add(past, products));
+            }
+            [later.sum(), earlier.sum(), products.sum()]
+        });
+        Self { centre, first: values[0] - centre, squares: [later, earlier], products }
     }
 }
 
@@ -116,14 +146,26 @@ pub(super) fn place(
     let scans = WEIGHTS
         .into_iter()
         .flat_map(|weight| [false, true].map(|tilts| Scan::new(channel, window.clone(), weight, shape, tilts)));
-    let fits = Vec::from_iter(scans.map(|scan| (scan.unexplained(), scan)));
+    let lagged = Lagged::new(channel, window);
+    let fits = Vec::from_iter(scans.map(|scan| (scan.unexplained(&lagged), scan)));
     let likelihood = |((squares, count), scan): &((f64, f64), Scan<'_>), cut: usize| {
         let terms = f64::from(scan.slope.is_some()) + 0.5 * f64::from(scan.weight > 0.0);
         -0.5 * window.len() as f64 * ((squares - scan.explained(cut)).max(0.0) / count + channel.floor).ln()
             - terms * count.ln()
     };
     let best = &fits[greatest(fits.iter().map(|fit| likelihood(fit, near))).0];
-    let likelihoods = Vec::from_iter(allowed.clone().map(|cut| likelihood(best, cut)));
-    let cut = allowed.start + argmax(&likelihoods);
-    (cut, credible_interval(allowed.start, &likelihoods, cut))
+    // Of a long window, only the cells of a grid that are in the running are gone through reading by reading.
+    let stride = allowed.len().div_ceil(PLACING_POINTS);
+    let points = Vec::from_iter(allowed.clone().step_by(stride).map(|cut| likelihood(best, cut)));
+    let least = greatest(points.iter().copied()).1 - NEGLIGIBLE;
+    let in_running = |&point: &usize| points[point] > least;
+    let first = (0..points.len()).find(in_running).unwrap_or(0).saturating_sub(1);
+    let end = (0..points.len()).rfind(in_running).map_or(points.len(), |point| point + 1);
+    let cuts = allowed.start + first * stride..allowed.end.min(allowed.start + end * stride);
+    let likelihoods = match stride {
+        1 => points[first..end].to_vec(),
+        _ => Vec::from_iter(cuts.clone().map(|cut| likelihood(best, cut))),
+    };
+    let cut = cuts.start + argmax(&likelihoods);
+    (cut, credible_interval(cuts.start, &likelihoods, cut))
 }

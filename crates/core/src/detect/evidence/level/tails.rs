@@ -23,12 +23,12 @@ impl Tails {
         Self { degrees: degrees(values), reversion: reversion(values) }
     }
 
-    /// The nats against one move so large that it shows, among means of `width` readings, as so many `squared` deviations.
+    /// The nats against one move so large that it shows, among means of `width` readings, as so many squared deviations.
     /// For a walk they are those of the whole tail, which is a nat likelier than the move itself.
-    pub fn rarity(self, width: usize, squared: f64) -> f64 {
+    pub fn rarity(self, width: usize) -> impl Fn(f64) -> f64 {
         let (Self { degrees, reversion }, rows) = (self, width as f64);
-        0.5 * (degrees + 1.0) * (rows * squared / degrees).ln_1p() - rows.ln() - f64::from(reversion == 0.0)
-            + if width == 1 { reversion } else { 0.0 }
+        let offset = if width == 1 { reversion } else { -rows.ln() } - f64::from(reversion == 0.0);
+        move |squared| 0.5 * (degrees + 1.0) * (rows * squared / degrees).ln_1p() + offset
     }
 }
 
@@ -44,7 +44,8 @@ fn degrees(values: &[f64]) -> f64 {
     let likelihood = |(degrees, quartile): (f64, f64)| {
         let unit = middle / quartile * degrees.sqrt();
         let density = ln_gamma(0.5 * (degrees + 1.0)) - ln_gamma(0.5 * degrees) - unit.ln();
-        let product = |sizes: &[f64]| sizes.iter().map(|size| 1.0 + (size / unit).powi(2)).product::<f64>().ln();
+        let product =
+            |sizes: &[f64]| sizes.iter().map(|size| 1.0 + (size * unit.recip()).powi(2)).product::<f64>().ln();
         sizes.len() as f64 * density - 0.5 * (degrees + 1.0) * sizes.chunks(8).map(product).sum::<f64>()
     };
     let likelihoods = TAILS.map(likelihood);
@@ -54,8 +55,7 @@ fn degrees(values: &[f64]) -> f64 {
 
 /// In white noise two steps in three go against the last, and in a walk one in two.
 fn reversion(values: &[f64]) -> f64 {
-    let turns = values.array_windows().map(|[a, b, c]| (b - a) * (c - b)).filter(|&product| product != 0.0);
-    let [back, on] =
-        turns.fold([0.0; 2], |[back, on], product| if product < 0.0 { [back + 1.0, on] } else { [back, on + 1.0] });
+    let turns = |sign: f64| values.array_windows().filter(|[a, b, c]| sign * (b - a) * (c - b) > 0.0).count() as f64;
+    let (back, on) = (turns(-1.0), turns(1.0));
     (back * (4.0f64 / 3.0).ln() + on * (2.0f64 / 3.0).ln()).max(0.0)
 }

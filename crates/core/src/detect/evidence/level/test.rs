@@ -14,7 +14,7 @@ use super::scan::{Scan, Shape};
 /// The fewest readings on a side. One alone is an outlier.
 pub(super) const LEAST_SIDE: usize = 2;
 /// Nothing is spent on a cut, or a scale, that cannot bring this many nats.
-const HOPEFUL: f64 = 4.0;
+pub(super) const HOPEFUL: f64 = 4.0;
 
 /// A change that was tested. All places count readings.
 #[derive(Debug, Clone)]
@@ -24,38 +24,6 @@ pub(super) struct Tested {
     pub shape: Shape,
     /// The readings that gave this evidence.
     pub window: Range<usize>,
-}
-
-/// The greatest CUSUM statistic of a span, in nats against what is usual at that scale, and its cut.
-pub(super) fn screen(channel: &Channel, span: &Range<usize>, allowed: &Range<usize>) -> (usize, f64) {
-    let (length, mean) = (span.len() as f64, channel.mean(span.clone()));
-    let explained = |cut: usize| {
-        let before = (cut - span.start) as f64;
-        (channel.total(span.start..cut) - before * mean).powi(2) * length / (before * (length - before))
-    };
-    // A change that is too near an edge must not be claimed by the nearest cut that is allowed.
-    let (cut, squares) = super::scan::zoom(allowed.start - 1..allowed.end + 1, 16, explained);
-    let (cut, squares) = if allowed.contains(&cut) { (cut, squares) } else { (allowed.start, 0.0) };
-    let shorter = (cut - span.start).min(span.end - cut);
-    let nats = 0.5 * squares / channel.deviation(cut, shorter.min(span.len() / 4)).powi(2);
-    if nats < 1.0 {
-        return (cut, nats);
-    }
-    // In a walk a few readings are always far from a long stretch's mean, but not from as many beside them.
-    let beside = (channel.contrast(cut, shorter) / channel.deviation(cut, shorter.next_power_of_two())).powi(2)
-        * shorter as f64
-        / 2.0;
-    (cut, if unlike_the_cycle(channel, cut, shorter) < 1.5 * HOPEFUL { 0.0 } else { nats.min(beside) })
-}
-
-/// The same for the contrasts at one cut.
-pub(super) fn screen_at(channel: &Channel, span: &Range<usize>, cut: usize) -> f64 {
-    let room = (cut - span.start).min(span.end - cut);
-    let widths =
-        std::iter::successors(Some(1), |width| Some(4 * width)).take_while(|&width| width < room).chain([room]);
-    let nats =
-        |width: usize| (channel.contrast(cut, width) / channel.deviation(cut, width)).powi(2) * width as f64 / 4.0;
-    widths.map(|width| nats(width).min(unlike_the_cycle(channel, cut, width))).fold(0.0, f64::max)
 }
 
 /// The best change near `near`, or wherever in the span least squares would put one.
@@ -127,9 +95,8 @@ pub(super) fn test(channel: &Channel, span: &Range<usize>, cut: usize, scales: S
             let mean = channel.mean(start..start + width);
             *cell = if channel.is_indicator { mean.max(0.0).sqrt() } else { mean };
         }
-        let factors = kalman::factors(&cells[..before + after], before, channel.floor / width as f64, |squared| {
-            tails.rarity(width, squared)
-        });
+        let factors =
+            kalman::factors(&cells[..before + after], before, channel.floor / width as f64, tails.rarity(width));
         // Any curve has kinks, so a new slope must hold for the whole of both segments.
         let (shape, factor) = if width == widest && factors.ramp > factors.step {
             (Shape::Ramp, factors.ramp)
