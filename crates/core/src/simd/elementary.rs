@@ -7,7 +7,7 @@ use pulp::{Simd, bytemuck};
 use super::Lanes;
 
 /// Adding this to a small number and taking it off again rounds it to a whole one.
-const ROUNDER: f64 = (3u64 << 51) as f64;
+pub(crate) const ROUNDER: f64 = (3u64 << 51) as f64;
 /// ln 2 in two parts, the first short enough for its product with an exponent to be exact.
 const LN_2_HIGH: f64 = 0.693_145_751_953_125;
 const LN_2_LOW: f64 = 1.428_606_820_309_417_3e-6;

@@ -10,6 +10,7 @@ mod median;
 
 use std::ops::Range;
 
+pub(crate) use elementary::ROUNDER;
 pub(crate) use lanes::Lanes;
 pub(crate) use median::Median;
 pub(crate) use pulp::{Scalar, Simd};

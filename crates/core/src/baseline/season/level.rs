@@ -5,10 +5,12 @@ use std::ops::Range;
 
 use crate::detect::default_threshold;
 use crate::linalg::quantile;
-use crate::simd::vectorised;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// Binary segmentation goes this deep.
 pub(super) const DEPTH: usize = 6;
+/// The most rows that it tries at first.
+const POINTS: usize = 8192;
 
 /// What a fit leaves, as a first-order autoregression.
 #[derive(Debug, Clone, Copy)]
@@ -79,13 +81,21 @@ impl Level {
         bisect(&sums, 0..values.len(), 2.0 * variance * default_threshold(values.len()), depth, &mut pieces);
 
         let moments = |rows: &Range<usize>| {
-            let present = || rows.clone().filter(|&row| !values[row].is_nan()).map(|row| (row as f64, values[row]));
-            let count = (sums[rows.end][0] - sums[rows.start][0]).max(1.0);
-            let (times, total) = present().fold((0.0, 0.0), |sum, (t, y)| (sum.0 + t, sum.1 + y));
-            let (time, mean) = (times / count, total / count);
-            let (spread, moment) =
-                present().fold((0.0, 0.0), |sum, (t, y)| (sum.0 + (t - time).powi(2), sum.1 + (t - time) * y));
-            [time, mean, spread, moment]
+            let (middle, count) =
+                ((rows.start + rows.end) as f64 / 2.0, (sums[rows.end][0] - sums[rows.start][0]).max(1.0));
+            let (values, first) = (&values[rows.clone()], rows.start as f64 - middle);
+            let [times, total, squares, products] = vectorised!(simd => {
+                let [mut times, mut total, mut squares, mut products] = [Lanes::splat(simd, 0.0); 4];
+                for at in starts(simd, 0..values.len()) {
+                    let (value, time) = (Lanes::load(simd, &values[at..]), Lanes::ramp(simd, first + at as f64));
+                    let is_present = value.abs().greater(-1.0);
+                    let (value, time) = (is_present.select(value, 0.0), is_present.select(time, 0.0).head(values.len() - at));
+                    (times, total) = (times + time, total + value);
+                    (squares, products) = (time.mul_add(time, squares), time.mul_add(value, products));
+                }
+                [times.sum(), total.sum(), squares.sum(), products.sum()]
+            });
+            [middle + times / count, total / count, squares - times * times / count, products - times * total / count]
         };
         let moments = Vec::from_iter(pieces.iter().map(moments));
         let [spread, moment] = [2, 3].map(|field| moments.iter().map(|piece| piece[field]).sum::<f64>());
@@ -101,15 +111,22 @@ fn bisect(sums: &[[f64; 2]], rows: Range<usize>, penalty: f64, depth: usize, pie
     let excess = |&[count, total]: &[f64; 2]| total - before - (count - first) * mean;
     // A stretch that departs and returns lies between the two extremes of the running sum.
     let [(mut cut, mut gain), (mut a, mut most), (mut b, mut least)] = [(rows.start, 0.0); 3];
-    for (row, sums) in rows.clone().zip(&sums[rows.clone()]) {
-        let (excess, weight) = (excess(sums), ((sums[0] - first) * (last - sums[0])).max(0.5 * length));
-        if excess * excess * length > gain * weight {
-            (cut, gain) = (row, excess * excess * length / weight);
-        }
-        if excess > most {
-            (a, most) = (row, excess);
-        } else if excess < least {
-            (b, least) = (row, excess);
+    // A long stretch is gone through on a grid, and then row by row around the three that were best on it.
+    let stride = rows.len().div_ceil(POINTS);
+    for pass in 0..if stride > 1 { 4 } else { 1 } {
+        let around = |row: usize| row.saturating_sub(stride).max(rows.start)..rows.end.min(row + stride);
+        let (tried, step) = if pass == 0 { (rows.clone(), stride) } else { (around([cut, a, b][pass - 1]), 1) };
+        for row in tried.step_by(step) {
+            let (excess, count) = (excess(&sums[row]), sums[row][0]);
+            let weight = ((count - first) * (last - count)).max(0.5 * length);
+            if excess * excess * length > gain * weight {
+                (cut, gain) = (row, excess * excess * length / weight);
+            }
+            if excess > most {
+                (a, most) = (row, excess);
+            } else if excess < least {
+                (b, least) = (row, excess);
+            }
         }
     }
     let inside = (sums[a][0] - sums[b][0]).abs();

@@ -9,13 +9,14 @@
 
 mod fit;
 mod level;
+mod phase;
 mod profile;
 mod spectrum;
 
 pub(super) use self::fit::Fit;
+pub(super) use self::phase::look_up;
 use self::profile::Form;
 pub(crate) use self::profile::Profile;
-pub(super) use self::profile::look_up;
 use super::Clock;
 use super::clock::Calendar;
 use crate::detect::default_threshold;

@@ -7,6 +7,7 @@ use rustfft::num_complex::Complex;
 use rustfft::{FftDirection, FftPlanner};
 
 use super::level::Residual;
+use super::phase::{by_phase, look_up, place};
 use super::spectrum::LONGEST_KEPT_PLAN;
 use crate::linalg::{greatest, median};
 use crate::simd::vectorised;
@@ -87,29 +88,16 @@ impl Profile {
 
     /// A robust mean at each phase. NaN at one with no rows.
     fn phase_means(&self, values: &[f64], positions: &[f64], bins: usize, noise: Residual) -> Vec<f64> {
-        let bin = |position: f64| {
-            Some((place(position, self.period, bins) + 0.5) as u32).filter(|&bin| (bin as usize) < bins)
-        };
-        let phases = Vec::from_iter(positions.iter().map(|&position| bin(position).unwrap_or(0)));
-        let present = || values.iter().zip(&phases).filter(|(value, _)| !value.is_nan());
-        // A counting sort. Each entry is first where its phase starts, and afterwards where it ends.
-        let mut edges = vec![0; bins + 2];
-        present().for_each(|(_, &phase)| edges[phase as usize + 2] += 1);
-        (2..edges.len()).for_each(|phase| edges[phase] += edges[phase - 1]);
-        let mut sorted = vec![0.0; edges[bins + 1]];
-        for (&value, &phase) in present() {
-            let next = &mut edges[phase as usize + 1];
-            (sorted[*next], *next) = (value, *next + 1);
-        }
         let mean = |values: &[f64]| {
             let (middle, count) =
                 (median(values.iter().copied().step_by(values.len().div_ceil(15))), values.len() as f64);
             // What a good share of many cycles do at this phase, such as a spike, is part of the pattern.
-            let habit = values.iter().map(|value| (value - middle).abs()).sum::<f64>() / count;
+            let habit = sum(values, |value| (value - middle).abs()) / count;
             let limit = 2.0 * noise.variance.sqrt().max(if count < super::MANY_CYCLES { 0.0 } else { habit });
-            middle + values.iter().map(|value| (value - middle).clamp(-limit, limit)).sum::<f64>() / count
+            middle + sum(values, |value| (value - middle).max(-limit).min(limit)) / count
         };
-        let phases = edges[..=bins].array_windows().map(|&[start, end]| &sorted[start..end]);
+        let (sorted, edges) = by_phase(values, positions, self.period, bins);
+        let phases = edges.array_windows().map(|&[start, end]| &sorted[start..end]);
         phases.map(|values| if values.is_empty() { f64::NAN } else { mean(values) }).collect()
     }
 
@@ -189,18 +177,14 @@ impl Profile {
     }
 }
 
-/// The value at a position, of a table of evenly spaced phases.
+/// In four parts, so that an addition need not wait for the one before it.
 #[inline(always)]
-pub(in crate::baseline) fn look_up(table: &[f64], period: f64, position: f64) -> f64 {
-    let place = place(position, period, table.len());
-    let (bin, first) = (place as u32, &table[0]);
-    let (low, high) = (table.get(bin as usize).unwrap_or(first), table.get(bin as usize + 1).unwrap_or(first));
-    low + (place - f64::from(bin)) * (high - low)
-}
-
-#[inline(always)]
-fn place(position: f64, period: f64, bins: usize) -> f64 {
-    (position - (position * period.recip()) as i64 as f64 * period) * (bins as f64 / period)
+fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
+    let ((fours, rest), mut sums) = (values.as_chunks::<4>(), [0.0; 4]);
+    for four in fours {
+        sums.iter_mut().zip(four).for_each(|(sum, &value)| *sum += term(value));
+    }
+    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
 }
 
 fn fourier(values: &mut [Complex<f64>], direction: FftDirection) {
