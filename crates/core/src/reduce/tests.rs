@@ -3,7 +3,7 @@ use ndarray::{Axis, s};
 use super::*;
 use crate::linalg::{arbitrary_rows, centre_rows, orthonormalise_rows, symmetric_eigen};
 
-fn embed(data: &Array2<f64>, reduce: Reduction, components: usize) -> Embedding {
+fn embed(data: &Array2<f64>, reduce: Reduction, components: usize) -> Embedding<'_> {
     let spec = Spec { reduce: Some(reduce), components: Some(components), ..Spec::default() };
     Config::new(&spec).unwrap().embed(data.view(), &Control::default()).unwrap()
 }

@@ -193,7 +193,8 @@ impl<'a> Fit<'a> {
         };
         // Where the level steps more often than a pattern comes round, some such pattern always fits a little.
         let excess = (self.level.steps() as f64 - self.clock.length() / self.added().period - OUTAGE_STEPS).max(0.0);
-        self.cost() + excess * default_threshold(self.values.len()) < other.cost()
+        let is_new = self.profiles.len() > other.profiles.len();
+        self.cost() + f64::from(is_new) * excess * default_threshold(self.values.len()) < other.cost()
             && self.added().evidence > default_threshold(self.values.len())
             && roughness(self) < 1.002 * roughness(other)
     }

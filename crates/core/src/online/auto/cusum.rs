@@ -34,6 +34,9 @@ const CHANGES: [Change; 14] = [
     Change::Correlation(-0.5),
 ];
 
+/// A step also looks like a wider spread, so its test is preferred if it has this share of the highest sum.
+const STEP_SHARE: f64 = 0.75;
+
 impl Change {
     /// The evidence of one error, discounted by how far such evidence is repeated among the errors of the segment.
     /// `bias` is the standard error of the prediction. It may be off by that for a long run of rows, which is no evidence.
@@ -84,7 +87,12 @@ impl Bank {
 
     /// The row at which the best supported change began, its evidence and its kind.
     pub fn likeliest(&self) -> (usize, f64, ChangeKind) {
-        let best = crate::linalg::greatest(self.tests.iter().map(|test| test.evidence)).0;
+        let is_step =
+            |at: usize| matches!(CHANGES[at], Change::Level(_)) && self.tests[at].sum > STEP_SHARE * self.highest;
+        let best = (0..CHANGES.len()).max_by(|&a, &b| {
+            is_step(a).cmp(&is_step(b)).then(self.tests[a].evidence.total_cmp(&self.tests[b].evidence))
+        });
+        let best = best.unwrap_or_default();
         let kind = match CHANGES[best] {
             Change::Level(_) => ChangeKind::Level,
             Change::Spread(_) => ChangeKind::Variance,

@@ -102,9 +102,13 @@ impl Watch {
             alarms = self.look(history, segment, false, control)?;
             self.tests.readjust(history, segment, resolutions)?;
         }
-        // A signal that taught the look a season, as a first weekend does, was that season.
+        // A first weekend is signalled as a step, and the look that follows tells from the calendar what it is.
+        if alarms.is_empty() && self.seasons > seasons && history.forecast.periods().any(|period| period > rows) {
+            self.suspects.forget(rows);
+            return Ok(alarms);
+        }
         if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
-            decisive.filter(|_| alarms.is_empty() && self.seasons == seasons)
+            decisive.filter(|_| alarms.is_empty())
         {
             // The prior odds are of one change, in some one column, in the rows that the test remembers.
             let confidence = probability(score - ((columns * sequential::MEMORY) as f64).ln());
