@@ -23,6 +23,7 @@ TRIALS = [
     Trial("auto", "shifts", 1, 1_000_000, 5),
     Trial("auto", "shifts", 8, 100_000, 5),
     Trial("auto", "sines", 1, 100_000, 40),
+    Trial("auto", "traffic", 1, 100_000, 5),
     Trial("gp", "shifts", 1, 100_000, 100),
     Trial("gp", "shifts", 8, 100_000, 100),
     Trial("hmm", "shifts", 1, 100_000, 5),

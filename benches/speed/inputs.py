@@ -33,6 +33,16 @@ def sines(path: Path, rows: int, columns: int) -> list[int]:
     return (np.arange(1, SHIFTS) * rows // SHIFTS).tolist()
 
 
+def traffic(path: Path, rows: int, columns: int) -> list[int]:
+    """A dated row a minute, with a daily season and low weekends, which drops by a fifth. Returns the row of that."""
+    times, change = pd.date_range("2024-01-01", periods=rows, freq="min", name="time"), 7 * rows // 10
+    seasons = 0.6 * np.sin(2 * np.pi * np.arange(rows) / 1440) - 0.3 * (times.dayofweek > 4)
+    levels = np.where(np.arange(rows) < change, 1000, 800) * np.exp(seasons)
+    noise = np.random.default_rng(9).lognormal(0, 0.05, (rows, columns))
+    pd.DataFrame(levels[:, None] * noise, times).add_prefix("x").to_csv(path, float_format="%.2f")
+    return [change]
+
+
 def fleet(path: Path, rows: int, series: int) -> list[int]:
     """A series of unit noise in each column, whose level moves once, by 3 to 5. Returns the row of each move."""
     rng = np.random.default_rng(8)
