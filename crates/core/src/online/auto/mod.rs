@@ -103,12 +103,9 @@ impl Watch {
             self.tests.readjust(history, segment, resolutions)?;
         }
         // A first weekend is signalled as a step, and the look that follows tells from the calendar what it is.
-        if alarms.is_empty() && self.seasons > seasons && history.forecast.periods().any(|period| period > rows) {
-            self.suspects.forget(rows);
-            return Ok(alarms);
-        }
+        let is_new_season = self.seasons > seasons && history.forecast.periods().any(|period| period > rows);
         if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
-            decisive.filter(|_| alarms.is_empty())
+            decisive.filter(|_| alarms.is_empty() && !is_new_season)
         {
             // The prior odds are of one change, in some one column, in the rows that the test remembers.
             let confidence = probability(score - ((columns * sequential::MEMORY) as f64).ln());
@@ -141,15 +138,18 @@ impl Watch {
         let look =
             history.window(first..held.end).and_then(|window| pipeline::look(window, &self.spec(), None, control));
         let Some((mut changes, forecast)) = super::unless_unfit(look)? else { return Ok(Vec::new()) };
-        // Mistakes that were made for want of a season say nothing of what follows.
         let is_wiser = forecast.periods().count() > self.seasons;
-        self.suspects.forget(if is_wiser { held.end.saturating_sub(SETTLED) } else { held.start });
+        self.suspects.forget(held.start);
         (self.seasons, history.forecast) = (self.seasons.max(forecast.periods().count()), forecast);
 
         let (threshold, warm_up) =
             (crate::detect::threshold(self.sensitivity, held.end - first), warm_up(history.names.len()));
         changes.retain(|change| change.score > threshold);
         let found = sightings(&changes, first, held.end);
+        // Mistakes that were made for want of a season say nothing of what follows.
+        if is_wiser {
+            self.suspects.keep_only(&found);
+        }
         self.suspects.review(&found, first);
         // The change that began the segment is found again, and not always at the same row.
         let again = found.iter().map(|it| it.start).min_by_key(|row| row.abs_diff(segment)).filter(|&row| {

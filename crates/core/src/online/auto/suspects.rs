@@ -84,6 +84,16 @@ impl Suspects {
         self.seen.extend(found);
     }
 
+    /// Forgets every mistake, and whatever else a look has not `found` again.
+    pub fn keep_only(&mut self, found: &[Sighting]) {
+        let stands = |old: &Sighting| found.iter().any(|new| new.is_near(old.start));
+        *self = Self {
+            seen: self.seen.iter().copied().filter(stands).collect(),
+            signal: self.signal.filter(stands),
+            ..Self::default()
+        };
+    }
+
     /// Forgets whatever began by this row.
     pub fn forget(&mut self, row: usize) {
         self.seen.retain(|it| it.start > row);
