@@ -96,9 +96,9 @@ impl<'a> Describer<'a> {
         })
     }
 
-    /// The changes alone.
-    pub fn changes(&self, cuts: &[Cut], control: &Control) -> Result<Vec<ChangePoint>> {
-        Ok(if cuts.is_empty() { Vec::new() } else { self.measure(cuts, None, control)?.0.changes })
+    /// The changes alone. `regimes` are the detector's labels, if it has any.
+    pub fn changes(&self, cuts: &[Cut], regimes: Option<Vec<usize>>, control: &Control) -> Result<Vec<ChangePoint>> {
+        Ok(if cuts.is_empty() { Vec::new() } else { self.measure(cuts, regimes, control)?.0.changes })
     }
 
     /// The outline with each change's size, and the models that gave those.

@@ -46,7 +46,8 @@ pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result
     let prepared = stages.prepare(series)?;
     let (_, baselines, found) = stages.detect(series, &prepared, spec, control)?;
     memory::check_result(series, found.cuts.len())?;
-    let mut changes = Describer::new(series, &prepared, &baselines).changes(&found.cuts, &control.stage(0.95..1.0))?;
+    let mut changes =
+        Describer::new(series, &prepared, &baselines).changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
     changes.retain(|change| stages.filter.keeps(change));
     Ok(changes)
 }

@@ -41,7 +41,7 @@ pub(crate) fn look(
                 stages.detector.detect(input, control)?.cuts
             }
         };
-        let changes = Describer::new(&series, &prepared, &baselines).changes(&cuts, control)?;
+        let changes = Describer::new(&series, &prepared, &baselines).changes(&cuts, None, control)?;
         Ok((changes, Forecast::new(&baselines, &prepared.columns, first_row)))
     })
 }
