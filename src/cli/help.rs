@@ -35,9 +35,14 @@ pub(super) struct Help {
 impl Help {
     /// Each setting with its heading, in the order in which they are shown.
     pub(super) fn arrange<'a>(&self, settings: &'a [Setting]) -> Vec<(&'a Setting, String)> {
-        let mut sorted: Vec<_> = settings.iter().collect();
-        sorted.sort_by_key(|setting| self.section(setting));
-        sorted.into_iter().map(|setting| (setting, self.heading(self.section(setting), settings))).collect()
+        let mut placed = Vec::from_iter(settings.iter().map(|setting| (self.section(setting), setting)));
+        placed.sort_by_key(|&(section, _)| section);
+        let mut arranged = Vec::new();
+        for members in placed.chunk_by(|a, b| a.0 == b.0) {
+            let heading = self.heading(members[0].0, settings);
+            arranged.extend(members.iter().map(|&(_, setting)| (setting, heading.clone())));
+        }
+        arranged
     }
 
     /// The setting's description, as far as it concerns the command's methods.

@@ -95,6 +95,7 @@ impl Config {
                 (split, dynamics.explain(span, split.index))
             })?;
         }
+        // An embedding that reduces nothing is a view of the columns themselves.
         let shapes = if embedding.as_ptr() == input.columns.as_ptr() { waveforms.view() } else { embedding };
         let window = || self.window.unwrap_or_else(|| classifier::choose_window(shapes, &found.segments()));
         let window = (self.method != Method::GpEvidence && !self.wants_only_means).then(window);

@@ -83,6 +83,12 @@ pub(crate) fn variance(values: ArrayView1<'_, f64>) -> f64 {
     values.fold(0.0, |sum, value| sum + (value - origin - mean).powi(2)) / count
 }
 
+/// 2ab / (a² + b² + 1), of two standardised values. Its mean moves with their correlation, and no outlier can sway it.
+#[inline]
+pub(crate) fn agreement(a: f64, b: f64) -> f64 {
+    2.0 * a * b / (a * a + b * b + 1.0)
+}
+
 /// Σ (t − t̄)² over this many rows.
 #[inline(always)]
 pub(crate) fn time_spread<T: Copy + Mul<Output = T> + Sub<f64, Output = T> + Div<f64, Output = T>>(rows: T) -> T {

@@ -10,7 +10,7 @@ pub(crate) use self::window::{Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
 use crate::detect::{self, Detection, Detector, Input};
-use crate::preprocess::{self, Column, Prepared, Selection};
+use crate::preprocess::{self, Column, Prepared, Scale, Selection};
 use crate::segmentation::{ChangePoint, Scores};
 use crate::spec::{Method, Settings};
 use crate::{Analysis, Control, Error, Reason, Result, Series, Spec, reduce};
@@ -160,13 +160,8 @@ fn baselines(
 ) -> Result<Baselines> {
     let columns: Vec<_> = match (prepared.columns.len(), embedding.ncols()) {
         (width @ ..=MOST_COLUMNS, _) => (0..width).map(|column| prepared.column(column)).collect(),
-        (_, width @ ..=MOST_COLUMNS) => {
-            let scales = preprocess::standardise(embedding, &vec![0.0; width]).1;
-            embedding
-                .axis_iter(Axis(1))
-                .zip(scales)
-                .map(|(values, scale)| Column { values, scale, gaps: &[] })
-                .collect()
+        (_, ..=MOST_COLUMNS) => {
+            embedding.axis_iter(Axis(1)).map(|values| Column { values, scale: Scale::of(values), gaps: &[] }).collect()
         }
         _ => Vec::new(),
     };

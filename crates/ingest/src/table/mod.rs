@@ -123,9 +123,9 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         let is_one_commit = |&column: &usize| {
             names::names_commit(&table.names[column]) && table.column(column).all(|cell| cell == table.cell(0, column))
         };
-        Vec::from_iter((0..table.names.len()).filter(is_one_commit))
-            .into_iter()
-            .for_each(|it| table.looks[it] = Look::Word);
+        for column in Vec::from_iter((0..table.names.len()).filter(is_one_commit)) {
+            table.looks[column] = Look::Word;
+        }
     }
     let recordings = Recordings::hide(&mut table, context);
     let mut roles = roles::assign(&table, declared.time, context)?;

@@ -57,15 +57,8 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
             Some(time) if options.stacked_by.as_ref().is_some_and(|keys| keys != "none") => time,
             Some(time) => parts::with_slot(table, time),
             None => {
-                let keys =
-                    options.stacked_by.as_deref().and_then(|keys| table.find("by", keys).ok()).unwrap_or_default();
-                let free = Vec::from_iter(numeric.iter().copied().filter(|&column| !keys.contains(&column)));
-                let may_have_axis = (free.len() > 1 || has_empty_column(table)) && indexes.is_empty();
-                let axis = || {
-                    let of_each = || counters::counts_each_series(table, &keys, &free);
-                    is_axis(table).then_some(0).or_else(|| (!keys.is_empty()).then(of_each)?)
-                };
-                let axis = may_have_axis.then(axis).flatten().filter(|&column| !asked_for(column));
+                let axis = indexes.is_empty().then(|| axis(table, &numeric, options.stacked_by.as_deref())).flatten();
+                let axis = axis.filter(|&column| !asked_for(column));
                 if let Some(name) = axis.map(|column| quote(&table.names[column])) {
                     context.warn(format!(
                         "column {name} was taken for the time; if it is data, set `time_column` to none"
@@ -164,6 +157,21 @@ fn is_steady(numbers: &[f64]) -> bool {
         these().map(f64::abs).sum::<f64>() / these().count().max(1) as f64
     };
     mean(false) > 2.0 * mean(true)
+}
+
+/// The one of the `numeric` columns that is a time axis whatever it is called, if that leaves another to be the data.
+fn axis(table: &Table, numeric: &[usize], stacked_by: Option<&str>) -> Option<usize> {
+    let keys = stacked_by.and_then(|keys| table.find("by", keys).ok()).unwrap_or_default();
+    let free = Vec::from_iter(numeric.iter().copied().filter(|column| !keys.contains(column)));
+    if free.len() <= 1 && !has_empty_column(table) {
+        None
+    } else if is_axis(table) {
+        Some(0)
+    } else if keys.is_empty() {
+        None
+    } else {
+        counters::counts_each_series(table, &keys, &free)
+    }
 }
 
 /// Whether a first column is a time axis whatever it is called: it counts rows or years, or has no name and rises

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::predictor::{FARTHEST, Trust};
+use crate::linalg::agreement;
 use crate::segmentation::ChangeKind;
 
 /// A way in which the errors may change.
@@ -102,7 +103,7 @@ impl Bank {
     }
 }
 
-/// The same for the mean of 2ab / (a² + b² + 1), where a and b are two columns' errors. It moves with their correlation.
+/// The same for the mean [`agreement`] of two columns' errors.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Agreement {
     mean: f64,
@@ -120,7 +121,7 @@ impl Agreement {
     /// Gives the row at which a change began, if its evidence has passed the threshold.
     pub fn add(&mut self, row: usize, (a, b): (f64, f64), threshold: f64) -> Option<usize> {
         let [a, b] = [a, b].map(|error| error.clamp(-FARTHEST, FARTHEST));
-        let excess = 2.0 * a * b / (a * a + b * b + 1.0) - self.mean;
+        let excess = agreement(a, b) - self.mean;
         self.count = (self.count + 1.0).min(Self::ROWS);
         self.mean += excess / self.count;
         for ((sum, start), shift) in self.sums.iter_mut().zip([Self::SHIFT, -Self::SHIFT]) {

@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::channel::{Channel, Origin};
 use crate::baseline::{Baseline, Baselines, Clock, MANY_CYCLES};
 use crate::detect::evidence::table;
-use crate::linalg::{majority, product, quantile};
+use crate::linalg::{agreement, majority, product, quantile};
 use crate::segmentation::ChangeKind;
 
 /// Sizes of noise are counted in the lower quartile of its steps. The ninth decile of a Gaussian's is 5; past this it has
@@ -165,7 +165,7 @@ fn amplitude(baseline: &Baseline, clock: &Clock, origin: Origin) -> Option<Chann
     Some(channel)
 }
 
-/// For the pairs whose correlation varies most, 2ab / (a² + b² + 1) of their innovations, which is bounded.
+/// For the pairs whose correlation varies most, the [`agreement`] of their innovations.
 fn correlations(table: ArrayView2<'_, f64>) -> Vec<Channel> {
     let (rows, columns) = table.dim();
     if columns < 2 || rows < 4 * BLOCKS {
@@ -195,9 +195,7 @@ fn correlations(table: ArrayView2<'_, f64>) -> Vec<Channel> {
     let multiplicity = super::multiplicity(pairs.len());
     pairs.sort_by(|a, b| b.1.total_cmp(a.1));
     let channel = |&((a, b), _): &((usize, usize), &f64)| {
-        let agreement =
-            |row: ndarray::ArrayView1<'_, f64>| 2.0 * row[a] * row[b] / (row[a].powi(2) + row[b].powi(2) + 1.0);
-        let mut values = Vec::from_iter(steps.outer_iter().map(agreement));
+        let mut values = Vec::from_iter(steps.outer_iter().map(|row| agreement(row[a], row[b])));
         values.insert(0, values[0]);
         let origin = Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), multiplicity };
         Channel::new(origin, &values, None, Some(0))

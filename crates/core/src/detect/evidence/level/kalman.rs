@@ -40,7 +40,7 @@ struct Gains {
     precision: [f64; PROCESSES],
     /// Half the log determinant of the covariance so far.
     volume: [f64; PROCESSES],
-    /// A constant and time, whitened, and the sums so far of their products: with itself, with the other, with itself.
+    /// A constant and time, whitened, and the sums so far of their products: 1·1, 1·t and t·t.
     line: [[f64; PROCESSES]; 2],
     line_products: [[f64; PROCESSES]; 3],
 }
