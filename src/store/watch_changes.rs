@@ -96,13 +96,13 @@ impl Store {
         Ok(query.fetch_all(&self.pool).await?.into_iter().map(|row: ChangeRow| (row.0, change(row))).collect())
     }
 
-    /// Those whose rows the watch still has.
-    pub async fn current_changes(&self, watch: Uuid) -> Result<Vec<WatchChange>> {
+    /// Those at the row with this id, or at one that was stored after it.
+    pub async fn changes_from(&self, watch: Uuid, first_row: i64) -> Result<Vec<WatchChange>> {
         let query = sqlx::query_as(
             "SELECT id, state, note, announced, created_at, body::text, row_id FROM regimen.watch_changes
-             WHERE watch_id = $1 AND row_id IN (SELECT id FROM regimen.watch_rows WHERE watch_id = $1) ORDER BY id",
+             WHERE watch_id = $1 AND row_id >= $2 ORDER BY id",
         );
-        query.bind(watch).fetch_all(&self.pool).await?.into_iter().map(change).collect()
+        query.bind(watch).bind(first_row).fetch_all(&self.pool).await?.into_iter().map(change).collect()
     }
 
     pub async fn decide_change(

@@ -108,15 +108,17 @@ impl Store {
     /// Drops the rows that are too old or too many. Gives how many are left and the bytes of their text, and whether any
     /// went. A row from the future does not make the others old.
     pub async fn prune_rows(&self, watch: Uuid, history: Option<Duration>) -> Result<(u64, u64, bool)> {
+        // Rows are deleted by their addresses, with no join. The statistics give a new watch one row, and any join on it
+        // is then planned as a nested loop. A row that is replaced meanwhile has moved, and goes in the next run.
         let query = sqlx::query_as::<_, (i64, i64, bool)>(
             "WITH judged AS (
-                 SELECT digest, length(labels) + length(measure) + length(time) + length(attributes::text) AS bytes,
+                 SELECT ctid, length(labels) + length(measure) + length(time) + length(attributes::text) AS bytes,
                      row_number() OVER (PARTITION BY labels, measure ORDER BY position DESC, id DESC) > $3
                      OR coalesce(is_dated AND position < least(
                          max(position) FILTER (WHERE is_dated) OVER (), extract(epoch FROM now())) - $2, false) AS is_old
                  FROM regimen.watch_rows WHERE watch_id = $1
              ), dropped AS (
-                 DELETE FROM regimen.watch_rows WHERE watch_id = $1 AND digest IN (SELECT digest FROM judged WHERE is_old)
+                 DELETE FROM regimen.watch_rows WHERE ctid = ANY (ARRAY (SELECT ctid FROM judged WHERE is_old))
              )
              SELECT count(*) FILTER (WHERE NOT is_old), coalesce(sum(bytes) FILTER (WHERE NOT is_old), 0),
                     coalesce(bool_or(is_old), false)

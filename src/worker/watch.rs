@@ -55,7 +55,8 @@ impl Worker {
         let one = pipeline::memory_estimate(rows.min(MOST_ROWS as u64) as usize, 1, &watch.settings.spec);
         let reserved = self.resources.budget.reserve(one + ROW_BYTES * rows + TEXT_COPIES * text).await?;
         let rows = self.patiently(|| self.store.watch_rows(watch.id)).await?;
-        let known = self.patiently(|| self.store.current_changes(watch.id)).await?;
+        let first_row = rows.iter().map(|&(id, ..)| id).min().unwrap_or(i64::MAX);
+        let known = self.patiently(|| self.store.changes_from(watch.id, first_row)).await?;
         let (watch, has_lost_rows) = (watch.clone(), has_dropped || watch.progress.has_lost_rows);
         let work = move |control: &Control| {
             let _reserved = reserved;

@@ -94,6 +94,62 @@ async fn old_rows_are_dropped_and_their_changes_stand() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn a_series_keeps_its_latest_rows_however_many_the_others_have() {
+    let server = Server::start(&[]);
+    let watch = create(&server, json!({"by": "host"})).await;
+    // The latest come first, so that the rows' ids are not in the order of their times.
+    let lines = (0..50_010).rev().map(|row| format!("{},a,1\n", day(row)));
+    let lines = lines.chain((0..30).map(|row| format!("{},b,1\n", day(row))));
+    push(&server, &watch, format!("date,host,load\n{}", String::from_iter(lines))).await;
+    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 50_030);
+    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows WHERE time < '2000-01-11'").await, 10);
+}
+
+/// Has each new session log its plans as they ran, and make a nested loop of any join.
+const EXPLAINING: &str = "LOAD 'auto_explain';
+    ALTER ROLE regimen SET session_preload_libraries = auto_explain; ALTER ROLE regimen SET log_min_messages = log;
+    ALTER ROLE regimen SET auto_explain.log_min_duration = 0; ALTER ROLE regimen SET auto_explain.log_analyze = on;
+    ALTER ROLE regimen SET auto_explain.log_format = json;
+    ALTER ROLE regimen SET enable_hashjoin = off; ALTER ROLE regimen SET enable_mergejoin = off";
+
+/// Whether no step of a plan is a join, is run twice, or walks a list for each row.
+fn is_one_pass(step: &Value) -> bool {
+    let walks = step["Filter"].as_str().is_some_and(|filter| filter.contains("ANY ("));
+    let repeats = step["Join Type"].is_string() || step["Actual Loops"].as_u64().unwrap() > 1;
+    !walks && !repeats && step["Plans"].as_array().into_iter().flatten().all(is_one_pass)
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn stale_statistics_make_no_statement_of_a_run_quadratic() {
+    let postgres = Postgres::start();
+    let server = Server::on(&postgres.url(), &API_ONLY);
+    server.execute(EXPLAINING).await;
+    let (worker, raised) = (server.worker(), [(30, 60), (105, 130)]);
+    let other = String::from_iter((0..5000).map(|row| format!("{},1\n", day(row))));
+    push(&server, &create(&server, json!({})).await, format!("date,load\n{other}")).await;
+    server.execute("ANALYZE regimen.watch_rows, regimen.watch_changes").await;
+
+    // The statistics know nothing of this one. It drops rows, finds changes, and withdraws two.
+    let watch = create(&server, json!({"history": "129d"})).await;
+    push(&server, &watch, days(0..140, &raised)).await;
+    push(&server, &watch, days(100..140, &raised[..1])).await;
+    assert_eq!(fields(&changes(&server, &watch).await, "/state"), json!(["open", "open", "withdrawn", "withdrawn"]));
+    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 5000 + 130);
+    drop(worker);
+
+    let log = std::fs::read_to_string(postgres.folder().join("postgres.log")).unwrap();
+    let parse = |entry| serde_json::Deserializer::from_str(entry).into_iter::<Value>().next()?.ok();
+    let plans = Vec::from_iter(log.split(" plan:\n").skip(1).filter_map(parse));
+    let with = |words| plans.iter().filter(move |plan| plan["Query Text"].as_str().unwrap().contains::<&str>(words));
+    assert!(
+        with("DELETE FROM regimen.watch_rows").count() >= 3 && with("row_id FROM regimen.watch_changes").count() >= 3
+    );
+    let quadratic = with("FROM regimen.watch_rows").filter(|plan| !is_one_pass(&plan["Plan"]));
+    let quadratic = BTreeSet::from_iter(quadratic.map(|plan| plan["Query Text"].as_str().unwrap()));
+    assert!(quadratic.is_empty(), "{quadratic:#?}");
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn a_real_history_replayed_commit_by_commit_announces_each_step_once() {
     let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
     let file = std::path::Path::new(&data).join("samples/monitoring/server_benchmark.csv");
