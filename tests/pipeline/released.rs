@@ -394,3 +394,7 @@ items! {
 }
 fields!(Labelled { series: Series, changes: Vec<usize> });
 traits!([Labelled]: Sized);
+
+// Later releases, which share the macros above.
+
+mod v2;

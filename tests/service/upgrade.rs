@@ -1,11 +1,16 @@
 //! The database of each release, restored under the current binary.
 
+use std::collections::HashMap;
+
+use axum::extract::Query;
+use axum::{Json, Router, routing};
 use reqwest::{Method, RequestBuilder};
 use serde_json::{Value, json};
 use sqlx::{AssertSqlSafe, Connection, Executor, PgConnection};
 
-use crate::harness::{BINARY, Expect, Server, command};
+use crate::harness::{BINARY, Expect, Server, command, eventually};
 use crate::models::model_path;
+use crate::receiver::{Receiver, endpoints, listen};
 use crate::released::{Release, entries, items};
 
 /// A prediction is computed afresh, partly in single precision, and its last digits depend on the processor.
@@ -14,11 +19,15 @@ const SCORE_TOLERANCE: f64 = 1e-4;
 /// How far from a plain step its change point may be, in rows.
 const ROW_TOLERANCE: u64 = 5;
 
-/// A server with no workers on a release's database.
+/// The mock Prometheus has values from so many seconds ago, for a pull that keeps behind the clock.
+const LATER_AGE: i64 = 300;
+
+/// A server with no workers on a release's database, whose endpoints are this test's own.
 struct Upgraded {
     server: Server,
     contents: Value,
     answers: Value,
+    receiver: Receiver,
     _cluster: Server,
 }
 
@@ -31,9 +40,21 @@ impl Upgraded {
         sqlx::raw_sql(AssertSqlSafe(release.text("database.sql"))).execute(&mut database).await.unwrap();
         // This machine's clock may be behind that of the one which queued them.
         database.execute("UPDATE regimen_queue._private_jobs SET run_at = least(run_at, now())").await.unwrap();
-        database.close().await.unwrap();
         let (contents, answers) = (release.json("contents.json"), release.json("answers.json"));
-        Self { server: Server::on(&url, &["--workers", "0"]), contents, answers, _cluster: cluster }
+        let mut receiver = Receiver::start().await;
+        if let Some(named) = contents.get("endpoints") {
+            // Anything may be listening on the recorded port by now, so no endpoint keeps it.
+            let since = chrono::Utc::now().timestamp() - LATER_AGE;
+            let source = prometheus(contents["pulled_watch"]["later"].clone(), since).await;
+            let query = sqlx::query("UPDATE regimen.endpoints SET url = CASE name WHEN $1 THEN $2 ELSE $3 END");
+            query.bind(text(&named["source"])).bind(source).bind(&receiver.url).execute(&mut database).await.unwrap();
+            receiver.secret = text(&named["secret"]).into();
+            // Nor may the last pull lie ahead of this clock.
+            let query = sqlx::query("UPDATE regimen.watches SET pulled_until = $1 WHERE pulled_until > $1");
+            query.bind(1000 * (since - 1)).execute(&mut database).await.unwrap();
+        }
+        database.close().await.unwrap();
+        Self { server: Server::on(&url, &["--workers", "0"]), contents, answers, receiver, _cluster: cluster }
     }
 
     fn request(&self, method: Method, path: &str) -> RequestBuilder {
@@ -57,6 +78,48 @@ impl Upgraded {
         assert_eq!(job["state"], "succeeded", "{job}");
         job
     }
+
+    /// A watch that has run on its later rows has the changes that it had, and has announced none of them again.
+    async fn assert_went_on(&self, watch: &str) {
+        let now = self.get(watch).json_with(200).await;
+        assert_eq!((&now["pending"], &now["last_error"]), (&json!(false), &Value::Null), "{now}");
+        let path = format!("{watch}/changes");
+        let (said, now) = (&self.answers[format!("GET {path}")], self.get(&path).json_with(200).await);
+        let lasting = ["id", "series", "time", "state", "note", "announced", "created_at"];
+        let kept = |page: &Value| Vec::from_iter(items(&page["items"]).map(|it| lasting.map(|name| it[name].clone())));
+        assert_eq!(kept(&now), kept(said));
+        assert!(items(&now["items"]).all(|change| change["rows"] == self.contents["watch_rows"]), "{now}");
+        self.assert_only_the_queued_webhooks_come().await;
+    }
+
+    /// The receiver checks their signatures, with the secret that the release gave out.
+    async fn assert_only_the_queued_webhooks_come(&self) {
+        let (messages, queued) = (self.receiver.messages(&self.server).await, self.list("queued_webhooks"));
+        assert!(messages.len() == queued.len() && queued.iter().all(|it| messages.contains(it)), "{messages:#?}");
+    }
+}
+
+/// The releases whose contents have this entry.
+fn releases_with(entry: &str) -> Vec<Release> {
+    let mut releases = Release::all();
+    releases.retain(|release| release.json("contents.json").get(entry).is_some());
+    assert!(!releases.is_empty(), "no release has {entry}");
+    releases
+}
+
+/// A mock Prometheus whose `series` have a value for each second from `since`. It gives its URL.
+async fn prometheus(series: Value, since: i64) -> String {
+    let answer = async move |Query(asked): Query<HashMap<String, String>>| {
+        let [start, end] = ["start", "end"].map(|name| asked[name].parse::<f64>().unwrap() as i64);
+        let samples = |series: &Value| {
+            let values = (since..).zip(items(&series["values"])).filter(|(at, _)| (start..=end).contains(at));
+            let values = Vec::from_iter(values.map(|(at, value)| (at, value.to_string())));
+            json!({"metric": series["metric"], "values": values})
+        };
+        let result = Vec::from_iter(items(&series).map(samples));
+        Json(json!({"status": "success", "data": {"resultType": "matrix", "result": result}}))
+    };
+    listen(Router::new().route("/api/v1/query_range", routing::get(answer))).await
 }
 
 fn text(value: &Value) -> &str {
@@ -162,7 +225,9 @@ async fn its_open_streams_go_on() {
         for path in upgraded.list("open_streams").iter().map(text) {
             let before = &upgraded.answers[format!("GET {path}")];
             let offset = before["rows"].as_u64().unwrap() as usize;
-            let rest = json!({"offset": offset, "values": values[offset..]});
+            let is_dated = items(&upgraded.contents["dated_streams"]).any(|dated| dated == path);
+            let times = is_dated.then(|| upgraded.list("stream_times"));
+            let rest = json!({"offset": offset, "values": values[offset..], "times": times.map(|all| &all[offset..])});
             let appended = upgraded.post(&format!("{path}/points")).json(&rest).json_with(200).await;
             assert_eq!(appended["rows"], values.len());
             upgraded.post(&format!("{path}/close")).json_with(200).await;
@@ -171,6 +236,10 @@ async fn its_open_streams_go_on() {
             assert_finds(upgraded.list("stream_steps"), &after["change_points"], before);
             for (said, now) in items(&before["change_points"]).zip(items(&after["change_points"])) {
                 assert_still_said(said, now, 0.0, path);
+            }
+            for change in items(&after["change_points"]) {
+                let time = times.map_or(&Value::Null, |all| &all[change["index"].as_u64().unwrap() as usize]);
+                assert_eq!(&change["time"], time, "{before}");
             }
         }
     }
@@ -189,5 +258,55 @@ async fn its_queued_jobs_finish() {
             let model = upgraded.get(&model_path(&upgraded.succeeded(path).await)).json_with(200).await;
             assert_eq!(model["report"]["test"]["beats_chance"], true, "{model}");
         }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_queued_scans_finish() {
+    for release in releases_with("queued_scans") {
+        let upgraded = Upgraded::from(&release).await;
+        let (_worker, steps) = (upgraded.server.worker(), &upgraded.contents["scan_steps"]);
+        for path in upgraded.list("queued_scans") {
+            let result = upgraded.succeeded(path).await["result"].take();
+            assert_eq!(items(&result["series"]).count(), entries(steps).count(), "{result}");
+            for (name, steps) in entries(steps) {
+                let series = items(&result["series"]).find(|series| series["name"] == *name).expect(name);
+                assert_finds(items(steps), &series["change_points"], series);
+            }
+        }
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_pushed_watch_takes_more_rows() {
+    for release in releases_with("pushed_watch") {
+        let upgraded = Upgraded::from(&release).await;
+        let (_worker, watch) = (upgraded.server.worker(), &upgraded.contents["pushed_watch"]);
+        let (path, rows) = (text(&watch["path"]), text(&watch["later"]).to_owned());
+        upgraded.post(&format!("{path}/points?wait=170")).body(rows).json_with(200).await;
+        upgraded.assert_went_on(path).await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_pulled_watch_pulls_again() {
+    for release in releases_with("pulled_watch") {
+        let upgraded = Upgraded::from(&release).await;
+        let (_worker, path) = (upgraded.server.worker(), text(&upgraded.contents["pulled_watch"]["path"]));
+        let last_run = &upgraded.answers[format!("GET {path}")]["last_run_at"];
+        eventually(async || upgraded.get(path).json_with(200).await["last_run_at"] != *last_run).await;
+        upgraded.assert_went_on(path).await;
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn its_endpoints_are_listed_and_its_queued_webhooks_are_delivered() {
+    for release in releases_with("queued_webhooks") {
+        let upgraded = Upgraded::from(&release).await;
+        let (named, owner) = (&upgraded.contents["endpoints"], text(&upgraded.contents["keys"][0]["owner"]));
+        let listed = serde_json::from_str(&endpoints(&upgraded.server, &["list", "--json", "--owner", owner])).unwrap();
+        assert_still_said(&json!([{"name": named["receiver"]}, {"name": named["source"]}]), &listed, 0.0, "endpoints");
+        let _worker = upgraded.server.worker();
+        upgraded.assert_only_the_queued_webhooks_come().await;
     }
 }

@@ -1,16 +1,17 @@
 """Pins a release: keeps what its binary stores, answers and offers, for later binaries to be tested against.
 
-    python3 tests/data/releases/pin.py target/release/regimen v2
+    python3 tests/data/releases/pin.py target/release/regimen v3
 
 The tests take up every folder beside this script. A folder is never written again.
 
     database.sql    A dump of the database
-    contents.json   What is in it, and the right answers of its unfinished work. Its keys open nothing else
+    contents.json   What is in it, and the right answers of its unfinished work. Its keys and secrets open nothing else
     answers.json    The release's reply to each request, and the header of each CSV table
     models/         Its model files
     openapi.json    Its REST API, without the prose
     regimen.binpb   Its gRPC API, as a FileDescriptorProto
     help.txt        Its commands, flags and environment variables
+    python.txt      Its Python package's public items, which python/tests/released.py adds
 """
 
 import argparse
@@ -19,18 +20,22 @@ import tempfile
 from pathlib import Path
 
 import contents
+import peers
 import surface
 from server import Object, Server, serve
 
-TABLES = ["segments", "parameters", "scores", "embedding"]
+TABLES = ["changes", "segments", "parameters", "scores", "embedding", "expected"]
 
 
 def answers(server: Server, stored: Object) -> Object:
     paths = []
-    for kind in ("series", "jobs", "models", "streams"):
+    for kind in ("series", "jobs", "models", "streams", "watches"):
         paths += [f"/v1/{kind}", *(f"/v1/{kind}/{item['id']}" for item in server.get(f"/v1/{kind}")["items"])]
     paths += [f"{job}/{part}" for job in stored["finished"] for part in [*TABLES, "traces?points=20"]]
     paths += [f"{stream}/change_points" for stream in stored["open_streams"]]
+    paths += [f"{job}/{part}" for job in stored["finished_scans"] for part in ("series", "groups")]
+    watches = [stored[kind]["path"] for kind in ("pushed_watch", "pulled_watch")]
+    paths += [f"{watch}/changes{only}" for watch in watches for only in ("", "?state=dismissed")]
     replies = {f"GET {path}": server.get(path) for path in paths}
     for path in (f"{job}/{table}?format=csv" for job in stored["finished"] for table in TABLES):
         replies[f"GET {path}"] = server.call("GET", path).decode().splitlines()[0]
@@ -47,7 +52,11 @@ def compact(document: Object) -> bytes:
 
 
 def fixtures(server: Server) -> dict[str, bytes]:
-    stored = contents.store_keys(server) | contents.store_jobs(server) | contents.store_streams(server)
+    # Whatever needs a worker comes before the jobs that are to stay queued.
+    with peers.listen() as called:
+        stored = contents.store_keys(server) | contents.store_finished_scan(server)
+        stored |= contents.store_watches(server, called) | contents.store_jobs(server)
+    stored |= contents.store_queued_scan(server) | contents.store_streams(server)
     return {
         "database.sql": server.dump().encode(),
         "contents.json": compact(stored),

@@ -39,6 +39,10 @@ class Server:
     def keys(self, *arguments: str) -> str:
         return output(self.binary, "keys", *arguments, "--json", "--database-url", self.database_url)
 
+    def endpoints(self, *arguments: str) -> str:
+        flags = ["--owner", "ann", "--json", "--database-url", self.database_url]
+        return output(self.binary, "endpoints", *arguments, *flags)
+
     @contextmanager
     def worker(self, *flags: str) -> Iterator[None]:
         with running(self.binary, "worker", "--workers", "1", "--database-url", self.database_url, *flags):
@@ -59,6 +63,9 @@ class Server:
     def post(self, path: str, body: object = None, headers: dict[str, str] | None = None) -> Object:
         sent = body if body is None or isinstance(body, bytes) else json.dumps(body).encode()
         return json.loads(self.call("POST", path, sent, headers))
+
+    def patch(self, path: str, body: Object) -> Object:
+        return json.loads(self.call("PATCH", path, json.dumps(body).encode()))
 
     def dump(self) -> str:
         """Plain SQL that any driver can run, as any role, on PostgreSQL 15 or later."""
