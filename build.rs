@@ -24,6 +24,7 @@ fn generate_grpc() -> Result<(), Box<dyn std::error::Error>> {
             .message_attribute(settings, "#[serde(default, deny_unknown_fields)]")
             .field_attribute(settings, "#[serde(skip_serializing_if = \"is_unset\")]");
     }
+    server = server.message_attribute(".regimen.v1.CalendarEntry", "#[derive(serde::Serialize, serde::Deserialize)]");
     let mut messages = tonic_prost_build::Config::new();
     messages.enable_type_names();
     server.compile_fds_with_config(compiler.file_descriptor_set(), messages)?;

@@ -1161,6 +1161,18 @@ paths:
         required: false
         schema:
           type: string
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the file''s own, if it has one.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
+        required: false
+        schema:
+          type: string
       - name: layout
         in: query
         description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
@@ -1414,7 +1426,7 @@ paths:
         explode: false
       - name: since
         in: query
-        description: Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time such as 7d of the latest row. The whole history is still used.
+        description: Report only the changes in each series' last so many rows or runs, from a date such as 2024-05-01, or within a time such as 7d of the latest row. The whole history is still used.
         required: false
         schema:
           type: string
@@ -1461,6 +1473,24 @@ paths:
           - none
           - difference
           - log_diff
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset were written. Default: the file''s own; else the times as they are written.'
+        required: false
+        schema:
+          type: string
+      - name: calendar
+        in: query
+        description: 'Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a holiday, are left out. A change names those that it falls with. Default: none. It is written as JSON.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: 'The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.'
+        required: false
+        schema:
+          type: string
       - name: standardise
         in: query
         description: 'Whether to scale each column to zero mean and unit deviation. Default: true.'
@@ -1896,6 +1926,24 @@ paths:
           - none
           - difference
           - log_diff
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset were written. Default: the file''s own; else the times as they are written.'
+        required: false
+        schema:
+          type: string
+      - name: calendar
+        in: query
+        description: 'Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a holiday, are left out. A change names those that it falls with. Default: none. It is written as JSON.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: 'The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.'
+        required: false
+        schema:
+          type: string
       - name: standardise
         in: query
         description: 'Whether to scale each column to zero mean and unit deviation. Default: true.'
@@ -2351,6 +2399,18 @@ paths:
       - name: date_format
         in: query
         description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the file''s own, if it has one.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
         required: false
         schema:
           type: string
@@ -3087,6 +3147,18 @@ paths:
         required: false
         schema:
           type: string
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the file''s own, if it has one.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
+        required: false
+        schema:
+          type: string
       - name: layout
         in: query
         description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
@@ -3540,6 +3612,18 @@ paths:
         required: false
         schema:
           type: string
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the file''s own, if it has one.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
+        required: false
+        schema:
+          type: string
       - name: layout
         in: query
         description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
@@ -3763,6 +3847,45 @@ components:
             - number
             - 'null'
             format: double
+    CalendarEntry:
+      type: object
+      description: A known event.
+      required:
+      - name
+      - start
+      properties:
+        name:
+          type: string
+          description: What to call it, in up to 200 characters.
+        start:
+          type: string
+          description: A date or a time, as in 2024-12-25 or 2024-05-01T14:00:00Z. Without an offset, it is on the series' clock.
+        end:
+          type:
+          - string
+          - 'null'
+          description: When a holiday or maintenance is over; a bare date includes its day. Without it, the entry is a moment.
+      additionalProperties: false
+    CalendarMark:
+      type: object
+      description: An entry of the calendar, where it lies along the time axis.
+      required:
+      - name
+      - start
+      properties:
+        name:
+          type: string
+          description: The entry's own.
+        start:
+          type: number
+          format: double
+          description: As `positions` count.
+        end:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: Null for a moment.
     Candidate:
       type: object
       description: A horizon that was tried.
@@ -3901,6 +4024,11 @@ components:
             type: string
           propertyNames:
             type: string
+        coincides_with:
+          type: array
+          items:
+            type: string
+          description: The names of up to 10 entries of `calendar` that fall in its interval. Absent if there are none.
     ChangeState:
       type: string
       description: What has become of a watch's change.
@@ -4252,6 +4380,13 @@ components:
             type: string
             format: binary
             description: A file in any supported format, which is told from the content.
+        calendar:
+          oneOf:
+          - type: string
+            format: binary
+            description: A file in any supported format, which is told from the content.
+          - type: 'null'
+          description: 'The setting `calendar` as a file: CSV with the columns name, start and end, or iCalendar.'
     Format:
       type: string
       description: A kind of file, told from its content.
@@ -4828,6 +4963,11 @@ components:
                   type: string
                 propertyNames:
                   type: string
+              coincides_with:
+                type: array
+                items:
+                  type: string
+                description: The names of up to 10 entries of `calendar` that fall in its interval. Absent if there are none.
         next_page_token:
           type:
           - string
@@ -5117,6 +5257,11 @@ components:
                 - $ref: '#/components/schemas/SeriesError'
                   description: Why it could not be analysed.
                 - type: 'null'
+              warnings:
+                type: array
+                items:
+                  type: string
+                description: 'What its times show: rows that are absent, an early end, runs, or summer time. Absent if there is nothing.'
         next_page_token:
           type:
           - string
@@ -5348,6 +5493,11 @@ components:
                 - 'null'
                 description: With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
                 minimum: 0
+              coincides_with:
+                type: array
+                items:
+                  type: string
+                description: The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
         next_page_token:
           type:
           - string
@@ -5602,6 +5752,18 @@ components:
           description: |-
             How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial,
             serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.
+        time_zone:
+          type:
+          - string
+          - 'null'
+          description: |-
+            The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the
+            file's own, if it has one.
+        run:
+          type:
+          - string
+          - 'null'
+          description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
         layout:
           oneOf:
           - $ref: '#/components/schemas/Layout'
@@ -5884,7 +6046,7 @@ components:
           type: array
           items:
             type: string
-          description: What was done to the table as it was read.
+          description: What was done to the table as it was read, and then the series' own warnings, each once.
     ScanSettings:
       type: object
       description: Which series a table holds, and which of their changes to report.
@@ -5901,7 +6063,7 @@ components:
           - string
           - 'null'
           description: |-
-            Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time
+            Report only the changes in each series' last so many rows or runs, from a date such as 2024-05-01, or within a time
             such as 7d of the latest row. The whole history is still used.
       additionalProperties: false
     ScannedSeries:
@@ -5954,6 +6116,11 @@ components:
           - $ref: '#/components/schemas/SeriesError'
             description: Why it could not be analysed.
           - type: 'null'
+        warnings:
+          type: array
+          items:
+            type: string
+          description: 'What its times show: rows that are absent, an early end, runs, or summer time. Absent if there is nothing.'
     ScorePage:
       type: object
       description: The scores of consecutive rows.
@@ -6179,6 +6346,27 @@ components:
           - $ref: '#/components/schemas/Transform'
             description: 'Applied to each column first. Default: none.'
           - type: 'null'
+        time_zone:
+          type:
+          - string
+          - 'null'
+          description: |-
+            The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset
+            were written. Default: the file's own; else the times as they are written.
+        calendar:
+          type:
+          - array
+          - 'null'
+          items:
+            $ref: '#/components/schemas/CalendarEntry'
+          description: |-
+            Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a
+            holiday, are left out. A change names those that it falls with. Default: none.
+        run:
+          type:
+          - string
+          - 'null'
+          description: 'The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.'
         standardise:
           type:
           - boolean
@@ -6611,6 +6799,11 @@ components:
           - 'null'
           description: With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
           minimum: 0
+        coincides_with:
+          type: array
+          items:
+            type: string
+          description: The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
     StreamOutline:
       type: object
       description: What a stream's detector says of itself.
@@ -6767,6 +6960,11 @@ components:
           - 'null'
           format: double
           description: A row that scores above this is an outlier.
+        calendar:
+          type: array
+          items:
+            $ref: '#/components/schemas/CalendarMark'
+          description: The entries of `calendar` among these rows, up to 1,000. Absent if there are none.
     Transform:
       type: string
       description: What is done to each column before it is analysed.

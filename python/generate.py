@@ -27,16 +27,19 @@ HEAD = '''"""The API's settings and results. Generated from openapi.yaml by pyth
 from dataclasses import dataclass, field
 from typing import Any, Literal, SupportsFloat, SupportsIndex, TypedDict
 
+from ._calendar import Calendar
 from ._record import Record, Time
 from ._settings import Text
 '''
 
 
 def settings(name: str, base: str, fields: dict[str, Schema]) -> str:
-    def annotate(schema: Schema) -> str:
+    def annotate(field: str, schema: Schema) -> str:
+        if field == "calendar":
+            return "Calendar"
         return f"Literal{schema['enum']}" if "enum" in schema else SPELLABLE[schema["type"]]
 
-    lines = [f"    {field}: {annotate(schema)} | None\n" for field, schema in fields.items()]
+    lines = [f"    {field}: {annotate(field, schema)} | None\n" for field, schema in fields.items()]
     return f"class {name}({base}, total=False):\n{''.join(lines)}"
 
 

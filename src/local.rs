@@ -16,6 +16,7 @@ pub fn segment(ingested: &Ingested, spec: &Spec, control: &Control) -> Result<An
 /// Scans what [`crate::ingest::read_fleet`] read, by the labels that it settled on.
 pub fn scan(table: Ingested, spec: &Spec, asked: ScanSettings, control: &Control) -> Result<Scan> {
     let settings = updated!(ScanSettings { by: Some(table.reading.by), ..asked });
-    let found = scan::run(&table.series, spec, &settings, control)?;
-    Ok(updated!(Scan { warnings: table.reading.warnings, ..found }))
+    let mut found = scan::run(&table.series, spec, &settings, control)?;
+    found.warnings.splice(0..0, table.reading.warnings);
+    Ok(found)
 }

@@ -1,5 +1,6 @@
 // Panels on one time axis, drawn by uPlot: a strip of regimes for each run, the columns, and the score.
 
+import { paintCalendar } from "./calendar.js";
 import { element, figure, fill } from "./dom.js";
 import { paintBand, paintOutlier } from "./expected.js";
 
@@ -30,6 +31,7 @@ const REACH = 14;
  * @property {boolean} [thinned]
  * @property {{name: string, values: (number | null)[]}[]} columns
  * @property {import("./expected.js").Band[]} [bands]
+ * @property {import("./calendar.js").Mark[]} [calendar]
  * @property {(number | null)[]} [scores]
  * @property {number | null} [threshold]
  */
@@ -244,6 +246,8 @@ export class Charts {
       if (run && right - left > ctx.measureText(regime).width + 2)
         ctx.fillText(regime, (left + right) / 2, bbox.top + bbox.height / 2);
     }
+    const { calendar = [], columns } = this.#traces;
+    if (panel.values) paintCalendar(plot, calendar, panel.values === columns[0].values);
     if (panel.band) paintBand(plot, panel.band);
     this.#layer?.paint(plot, panel, (row) => this.#x(plot, row));
     ctx.restore();

@@ -93,12 +93,13 @@ export function field({ name, description, schema }, value) {
 }
 
 /**
- * A setting as a query string has it, where a list is a line of CSV.
+ * A setting as a query string has it, where a list is a line of CSV, and a calendar JSON.
  * @type {(value: unknown) => string}
  */
 export function spell(value) {
   const cell = (name) => (/[",\r\n]/.test(name) ? `"${name.replaceAll('"', '""')}"` : name);
-  return Array.isArray(value) ? value.map(cell).join(",") : String(value);
+  if (!Array.isArray(value)) return String(value);
+  return value.some((item) => typeof item === "object") ? JSON.stringify(value) : value.map(cell).join(",");
 }
 
 /** @type {(form: HTMLFormElement) => URLSearchParams} */
@@ -106,7 +107,7 @@ export const filledIn = (form) => new URLSearchParams([...new FormData(form)].fi
 
 /** @type {(settings: object) => string} */
 export function words(settings) {
-  const word = ([name, value]) => `${name}=${Array.isArray(value) ? names(value) : value}`;
+  const word = ([name, value]) => `${name}=${Array.isArray(value) ? names(value.map((item) => item.name ?? item)) : value}`;
   return Object.entries(settings).map(word).join(" ") || "no settings";
 }
 

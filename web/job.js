@@ -52,7 +52,7 @@ export async function showJob(view, { id, against, parameters, signal }) {
   if (!job.ended_at) job = await progress(outcome, job, signal);
   if (job.state === "cancelled") return fill(outcome, card(element("p", { id: "state" }, "The job was cancelled.")));
   if (job.state === "failed") return fill(outcome, card(errorLine(`The job failed: ${job.error.message}`)));
-  if (job.scan) return showScan(outcome, job);
+  if (job.scan) return showScan(outcome, job, series.warnings);
   if (job.model_id) return showModel(outcome, { id: job.model_id, signal });
   if (job.report)
     return fill(outcome, card(element("p", { id: "state" }, "Its model was deleted.")), reportCards(job.report));

@@ -1,6 +1,7 @@
 // A job's result: the charts, the changes with what moved at each, and ways to take it away.
 
 import { download, key, originOf } from "./api.js";
+import { calendarLegend } from "./calendar.js";
 import {
   button,
   card,
@@ -65,7 +66,8 @@ export async function showResult(outcome, { job, series, earlier, signal }) {
     charts.show(traces, runs);
     const isDrawn = ({ column }) => traces.columns.some(({ name }) => name === column);
     const doubtful = runs.some((run) => run.doubtful.size > 0);
-    fill(symbols, legend({ bands: traces.bands.length > 0, outliers: outliers.some(isDrawn), doubtful }));
+    const drawn = { bands: traces.bands.length > 0, outliers: outliers.some(isDrawn), doubtful };
+    fill(symbols, legend(drawn), calendarLegend(traces.calendar ?? []));
     return traces;
   };
   const path = (query) => `v1/jobs/${job.id}/traces?${query}`;

@@ -1,7 +1,7 @@
 // A scan's result: its groups, and its series in a list that can be sorted and searched.
 
 import { call } from "./api.js";
-import { attempt, button, card, count, element, errorLine, fill, note, row, table, tableRow } from "./dom.js";
+import { attempt, button, card, count, element, errorLine, fill, note, row, table, tableRow, warnings } from "./dom.js";
 import { landmark, movement, when } from "./wording.js";
 
 /** The series that are drawn at a time, so that thousands stay quick. */
@@ -21,8 +21,11 @@ const ORDERS = {
   Changes: ({ change_points }) => change_points.length,
 };
 
-/** @type {(view: HTMLElement, job: any) => void} */
-export function showScan(view, { id, result }) {
+/**
+ * `said` are the warnings that the page already shows.
+ * @type {(view: HTMLElement, job: any, said: string[]) => void}
+ */
+export function showScan(view, { id, result }, said) {
   const all = result.series.map((series, position) => ({ ...series, position }));
   const [list, error] = [element("div", { id: "scanned" }), errorLine()];
   const state = { group: null, heading: null, sign: 1, shown: SHOWN };
@@ -52,7 +55,8 @@ export function showScan(view, { id, result }) {
   const groups = element("select", { id: "groups", ariaLabel: "Group", onchange }, element("option", {}, "All series"), options);
   const changed = all.filter((series) => series.change_points.length > 0).length;
   const title = element("h2", { id: "headline" }, `${count(changed)} of ${count(all.length)} series changed`);
-  fill(view, card(row(title, options.length > 0 && groups, search), error, list));
+  const unsaid = warnings(result.warnings.filter((warning) => !said.includes(warning)));
+  fill(view, card(row(title, options.length > 0 && groups, search), unsaid, error, list));
   draw();
 }
 

@@ -71,11 +71,12 @@ export function landmark({ attributes = {}, attributes_before: before = {} }) {
 }
 
 /**
- * Why a change may not be a lasting one.
+ * What a change falls with, and why it may not be a lasting one.
  * @type {(change: any, changes: any[]) => string}
  */
 export function caveats(change, changes) {
-  const { provisional, reverted_at: index } = change;
+  const { provisional, reverted_at: index, coincides_with: entries } = change;
+  const known = entries && `with ${names(entries)}`;
   const reverted = index && `reverted at ${when(changes.find((later) => later.index === index) ?? { index })}`;
-  return [isDoubtful(change) && "doubtful", provisional && "provisional", reverted].filter(Boolean).join(", ");
+  return [known, isDoubtful(change) && "doubtful", provisional && "provisional", reverted].filter(Boolean).join(", ");
 }

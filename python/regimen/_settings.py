@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ._calendar import spell_calendar
 from ._errors import Error
 
 Text: TypeAlias = str | float | date | timedelta | np.generic | Iterable[object]
@@ -28,6 +29,8 @@ def named_columns(settings: Mapping[str, str], *names: str) -> set[str]:
 
 def _spell(name: str, value: object) -> str:
     match value:
+        case _ if name == "calendar":
+            return spell_calendar(value)
         case bool() | np.bool_():
             return str(value).lower()
         case date():

@@ -35,7 +35,7 @@ def source(data: Data, keywords: Mapping[str, object]) -> Source:
     paths = data if isinstance(data, list | tuple) else [data]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
         return Source(_read([os.fspath(path) for path in paths]), [*settings.items()])  # type: ignore[arg-type]
-    labels = named_columns(settings, "by", "stacked_by", "time_column")
+    labels = named_columns(settings, "by", "stacked_by", "time_column", "run")
     table = _frames.table(data, labels, may_be_timed="time_column" not in settings)
     return Source([("array", _npy(data))], [*settings.items()]) if table is None else _parquet(table, settings)
 

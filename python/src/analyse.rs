@@ -79,3 +79,9 @@ fn parts(files: Files) -> Vec<Part> {
 fn parse<T: serde::de::DeserializeOwned>(json: &str) -> PyResult<T> {
     serde_json::from_str(json).map_err(|error| raise(internal(error)))
 }
+
+/// The entries in a calendar's file, as JSON.
+#[pyfunction]
+pub fn read_calendar(py: Python<'_>, file: &[u8]) -> PyResult<String> {
+    py.detach(|| to_json(&ingest::read_calendar(file)?)).map_err(raise)
+}

@@ -1,6 +1,7 @@
 """Times come back as they went in."""
 
 from datetime import date, datetime, timedelta
+from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
 
@@ -101,3 +102,26 @@ def test_a_scan_takes_its_labels_and_times_from_a_multi_index() -> None:
     index = pd.MultiIndex.from_product([[7, 8], AUTUMN], names=["host", "at"])
     found = regimen.scan(pd.Series(np.concatenate([step(), step(1)]), index=index), by="host")
     assert [(group.time, sorted(group.series)) for group in found.groups] == [(AUTUMN[CHANGE], ["7", "8"])]
+
+
+def test_an_index_brings_its_zone() -> None:
+    result = regimen.segment(pd.Series(step(), index=AUTUMN, name="flow"))
+    assert result.settings["time_zone"] == "Europe/Berlin"
+
+
+def test_a_calendar_is_entries_a_frame_or_a_file(tmp_path: Path) -> None:
+    flow = pd.Series(step(), index=DAYS, name="flow")
+    flow.iloc[20:26] = 0.0
+    names, starts, ends = ["closed", "v2"], [DAYS[20], DAYS[CHANGE]], [DAYS[25], None]
+    frame = pd.DataFrame({"name": names, "start": starts, "end": ends})
+    frame.to_csv(tmp_path / "events.csv", index=False)
+    entries: list[dict[str, object]] = [
+        {"name": "closed", "start": DAYS[20].date(), "end": DAYS[25].date()},
+        {"name": "v2", "start": "2024-03-01"},
+    ]
+    for calendar in (entries, frame, tmp_path / "events.csv"):
+        with pytest.warns(regimen.RegimenWarning, match="calendar"):
+            [change] = regimen.segment(flow, calendar=calendar).change_points
+        assert (change.index, change.coincides_with) == (CHANGE, ["v2"])
+    with pytest.raises(regimen.Error, match="absent.ics"):
+        regimen.segment(flow, calendar=tmp_path / "absent.ics")

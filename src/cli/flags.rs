@@ -1,11 +1,14 @@
 //! Flags made from a group of [`Settings`], so that a new setting needs no code here.
 
 use std::marker::PhantomData;
+use std::path::Path;
 
 use clap::{Arg, ArgMatches, Args, Command, FromArgMatches};
 
 use super::help::{Help, long};
+use super::input::load;
 use crate::Result;
+use crate::ingest::{CALENDAR_BYTES, read_calendar};
 use crate::spec::{Kind, Method, Setting, Settings};
 
 /// For the [`Flags`] of a command that trains predictors, and so shows their settings in place of the detectors'.
@@ -21,7 +24,14 @@ pub(super) struct Flags<S, const PREDICTS: bool = false> {
 impl<S: Settings, const PREDICTS: bool> Flags<S, PREDICTS> {
     /// `base`, with the flags' values in place of its own.
     pub(super) fn over(&self, mut base: S) -> Result<S> {
-        self.given.iter().try_for_each(|(name, text)| base.set(name, text))?;
+        for (name, text) in &self.given {
+            if S::find(name).is_some_and(|setting| setting.kind == Kind::Entries) && !text.starts_with('[') {
+                let entries = read_calendar(&load(Path::new(text), CALENDAR_BYTES)?)?;
+                base.set_json(name, &serde_json::json!(entries))?;
+            } else {
+                base.set(name, text)?;
+            }
+        }
         Ok(base)
     }
 }
@@ -35,6 +45,7 @@ fn flag(setting: &Setting, help: &Help) -> Arg {
         Kind::List => "A,B",
         Kind::Counts => "N,N",
         Kind::Choice(_) => "WORD",
+        Kind::Entries => "FILE",
         _ => "TEXT",
     };
     let flag = Arg::new(setting.name).long(long(setting)).value_name(value);

@@ -3,7 +3,7 @@
 use crate::spec::{Kind, Method, Setting};
 
 /// In the order in which they are shown. A command shows those that its methods take.
-const COMMON: [&str; 11] = [
+const COMMON: [&str; 13] = [
     "columns",
     "min_confidence",
     "min_percent",
@@ -11,6 +11,8 @@ const COMMON: [&str; 11] = [
     "kinds",
     "sensitivity",
     "period",
+    "time_zone",
+    "calendar",
     "target",
     "threshold",
     "horizon",
@@ -53,6 +55,7 @@ impl Help {
             }
             _ if setting.name == "method" => format!("The predictor to train. [{}]", words(&self.methods)),
             Kind::Choice(words) => format!("{} [{}]", setting.help, words.join(", ")),
+            Kind::Entries => format!("{} [CSV with those columns, iCalendar or JSON]", setting.help),
             _ => setting.help.to_owned(),
         };
         let owners = self.owners(setting);

@@ -3,16 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use ndarray::Array2;
-use regimen_core::updated;
 use regimen_core::watch::{Rules, Verdict};
 use uuid::Uuid;
 
-use crate::scan::{self, Group, ScanSettings};
+use crate::scan::{self, Group, Member};
 use crate::store::{ChangeState, Run, Sighting, Watch, WatchChange, WatchRow};
 use crate::{Control, Result, Series, notice};
-
-/// The attribute that names each row's series. No column of a table has this name.
-const SERIES: &str = "";
 
 /// `rows` come series by series, each with its id and whether it is of the first history.
 pub(crate) fn review(
@@ -26,8 +22,7 @@ pub(crate) fn review(
     if rows.is_empty() {
         return Ok(run);
     }
-    let settings = updated!(ScanSettings { by: Some(vec![SERIES.into()]), ..ScanSettings::default() });
-    let scan = scan::run(&table(rows)?, &rules.scan, &settings, control)?;
+    let scan = scan::run_fleet(&fleet(rows)?, &rules.scan, control)?;
     let mut by_row: HashMap<i64, Vec<usize>> = HashMap::new();
     known.iter().enumerate().for_each(|(at, change)| by_row.entry(change.row_id).or_default().push(at));
 
@@ -54,9 +49,7 @@ pub(crate) fn review(
                     continue;
                 }
             };
-            let (row_id, mut change) = (own[change.index].0, change.clone());
-            change.columns = vec![own[0].2.measure.clone()];
-            change.shifts.iter_mut().for_each(|shift| shift.column.clone_from(&own[0].2.measure));
+            let (row_id, change) = (own[change.index].0, change.clone());
             let sighting =
                 Sighting { series: series.name.clone(), rows: series.rows, preview: series.preview.clone(), change };
             let created_at = chrono::Utc::now();
@@ -76,22 +69,28 @@ pub(crate) fn review(
 }
 
 /// A series is named as in a scan: by its labels, and by its column if it has none or there are several.
-fn table(rows: &[(i64, bool, WatchRow)]) -> Result<Series> {
-    let rows = || rows.iter().map(|(.., row)| row);
-    let has_several = rows().zip(rows().skip(1)).any(|(a, b)| a.measure != b.measure);
-    let name = |WatchRow { labels, measure, .. }: &WatchRow| match (labels.is_empty(), has_several) {
-        (true, _) => measure.clone(),
-        (false, true) => format!("{labels}: {measure}"),
-        (false, false) => labels.clone(),
+fn fleet(rows: &[(i64, bool, WatchRow)]) -> Result<Vec<Member>> {
+    let (has_several, mut first_row) = (rows.array_windows().any(|[a, b]| a.2.measure != b.2.measure), 0);
+    let member = |own: &[(i64, bool, WatchRow)]| {
+        let (rows, WatchRow { labels, measure, .. }) = (|| own.iter().map(|(.., row)| row), &own[0].2);
+        let name = match (labels.is_empty(), has_several) {
+            (true, _) => measure.clone(),
+            (false, true) => format!("{labels}: {measure}"),
+            (false, false) => labels.clone(),
+        };
+        let texts = |name: &String| rows().map(|row| row.attributes.get(name).map_or("", String::as_str)).collect();
+        let filled = rows().flat_map(|row| &row.attributes).filter(|(_, text)| !text.is_empty()).map(|(name, _)| name);
+        let attributes = BTreeSet::from_iter(filled).into_iter().map(|name| (name.clone(), texts(name))).collect();
+        let values = Array2::from(Vec::from_iter(rows().map(|row| [row.value])));
+        let mut series = Series::new(values, vec![measure.clone()])?.with_attributes(attributes)?;
+        if rows().any(|row| !row.time.is_empty()) {
+            series = series.with_times(rows().map(|row| &row.time).collect())?;
+        }
+        let mut member = Member::new(name, series);
+        (member.first_row, first_row) = (first_row, first_row + own.len());
+        Ok(member)
     };
-    let texts =
-        |name: &String| (name.clone(), rows().map(|row| row.attributes.get(name).map_or("", String::as_str)).collect());
-    let names = BTreeSet::from_iter(rows().flat_map(|row| row.attributes.keys()));
-    let attributes = names.into_iter().map(texts).chain([(SERIES.into(), rows().map(name).collect())]).collect();
-    let values = Array2::from(Vec::from_iter(rows().map(|row| [row.value])));
-    Series::new(values, vec!["value".into()])?
-        .with_attributes(attributes)?
-        .with_times(rows().map(|row| &row.time).collect())
+    rows.chunk_by(|(.., a), (.., b)| a.labels == b.labels && a.measure == b.measure).map(member).collect()
 }
 
 /// One for the new changes of each group, and one for each of the others.

@@ -1,5 +1,6 @@
 //! Making watches, giving them rows, and dealing with their changes.
 
+use regimen_core::time::{Time, Zone};
 use regimen_core::watch::Rules;
 use serde::Deserialize;
 use serde_json::{Map, Value};
@@ -104,7 +105,7 @@ impl Service {
         let WatchSettings { by, spec, .. } = watch.settings.clone();
         let read = move || {
             let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
-            rows_of(&ingest::read_fleet(&upload.files, by, &options, &limits)?)
+            rows_of(&ingest::read_fleet(&upload.files, by, &options, &limits)?, &spec)
         };
         let (rows, mut changes) = (self.with_permit(read).await?, self.backend.changes.subscribe(watch.id));
         let (version, deadline) = (self.store().add_rows(&watch, &rows, None).await?, Instant::now() + wait);
@@ -146,14 +147,18 @@ impl Service {
 }
 
 /// Each value of a table that was read for a scan. A missing one makes no row.
-fn rows_of(Ingested { series: table, reading, .. }: &Ingested) -> Result<NewRows> {
+fn rows_of(Ingested { series: table, reading, .. }: &Ingested, spec: &Spec) -> Result<NewRows> {
+    // A push is stored whole or not at all, and its sender can mend it.
+    if let Some(fault) = table.faults().first() {
+        return Err(Error::input(&fault.message));
+    }
     if table.values().len() > MOST_PUSHED {
         return Err(Error::new(
             Reason::TooLarge,
             format!("a push holds at most {MOST_PUSHED} values; send it in pieces"),
         ));
     }
-    let mut rows = NewRows::default();
+    let (mut rows, zone, mut last) = (NewRows::default(), Zone::of(table, spec)?, None);
     for (row, values) in table.values().outer_iter().enumerate() {
         let (mut attributes, time) = (table.attributes_at(row), table.time(row).unwrap_or_default());
         let labels = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove(name))).join(": ");
@@ -162,9 +167,15 @@ fn rows_of(Ingested { series: table, reading, .. }: &Ingested) -> Result<NewRows
                 "a watch's rows need a time, or a column of text such as `commit`, to be told apart",
             ));
         }
+        let parsed = *table.parsed_times().get(row).unwrap_or(&Time::Label);
+        let before = last.take().filter(|(series, _)| *series == labels).and_then(|(_, instant)| instant);
+        let instant = parsed.instant(zone.as_ref(), before);
+        last = Some((labels.clone(), instant));
         for (measure, &value) in table.columns().iter().zip(values).filter(|(_, value)| !value.is_nan()) {
             let (labels, measure, attributes) = (labels.clone(), measure.clone(), attributes.clone());
-            if !rows.push(WatchRow { labels, measure, time: time.into(), value, attributes })? {
+            let is_new =
+                rows.push(WatchRow { labels, measure, time: time.into(), value, attributes }, parsed, instant)?;
+            if !is_new && spec.run.as_deref() == Some("none") {
                 return Err(Error::input(format!(
                     "two rows at `{time}` have the same series and attributes; if a column tells them apart, name it in `by`"
                 )));

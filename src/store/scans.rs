@@ -109,6 +109,6 @@ impl Store {
              )::text FROM regimen.jobs WHERE id = $1 AND owner = $2",
         );
         let text = query.bind(job).bind(owner.as_str()).fetch_optional(&self.pool).await?;
-        Ok(document::decode(&text.ok_or_else(|| not_found("job", job))?)?)
+        Ok(document::decode::<Scan>(&text.ok_or_else(|| not_found("job", job))?)?.warned())
     }
 }

@@ -13,7 +13,7 @@ use super::pool::Connection;
 use super::records::not_found;
 use super::{Listed, Owner, RequestKey, Store, StoredSeries};
 use crate::ingest::Ingested;
-use crate::series::FrameShape;
+use crate::series::{Fault, FrameShape};
 use crate::{Error, Reason, Series};
 
 /// What the chunks need to become a [`Series`] again.
@@ -25,6 +25,9 @@ struct Layout {
     /// The nth has the chunks of kind `attribute_n`, which a Regimen that knows of none never asks for.
     #[serde(default)]
     attributes: Vec<String>,
+    /// The cells of a scan's table that could not be read.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    faults: Vec<Fault>,
 }
 
 type SeriesRow = (Uuid, DateTime<Utc>, i16, String, Option<String>);
@@ -93,7 +96,7 @@ impl Store {
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&mut *snapshot).await?;
         let (format, layout, reading): (i16, String, String) = row.ok_or_else(|| not_found("series", id))?;
         document::check_format(format)?;
-        let Layout { rows, columns, frame, attributes: names } = document::decode(&layout)?;
+        let Layout { rows, columns, frame, attributes: names, mut faults } = document::decode(&layout)?;
         let rows = wanted.unwrap_or(0..rows);
         let values = Array::Values(id).read_numbers(&mut snapshot, rows.clone(), columns.len()).await?;
         let mut attributes = Vec::new();
@@ -101,7 +104,9 @@ impl Store {
             let texts = Array::Attribute(id, position).read_times(&mut snapshot, rows.clone()).await?;
             attributes.push((name, texts.unwrap_or_default()));
         }
-        let mut series = Series::new(values, columns)?.with_attributes(attributes)?;
+        faults.retain(|fault| rows.contains(&fault.row));
+        faults.iter_mut().for_each(|fault| fault.row -= rows.start);
+        let mut series = Series::new(values, columns)?.with_attributes(attributes)?.with_faults(faults);
         if let Some(times) = Array::Times(id).read_times(&mut snapshot, rows.clone()).await? {
             series = series.with_times(times)?;
         }
@@ -140,7 +145,8 @@ pub(super) async fn insert(
     key: Option<&RequestKey>,
 ) -> Result<bool> {
     let attributes = series.attributes().iter().map(|(name, _)| name.clone()).collect();
-    let layout = Layout { rows: series.rows(), columns: series.columns().to_vec(), frame: series.frame(), attributes };
+    let (columns, faults) = (series.columns().to_vec(), series.faults().to_vec());
+    let layout = Layout { rows: series.rows(), columns, frame: series.frame(), attributes, faults };
     let inserted = sqlx::query(
         "INSERT INTO regimen.series (id, owner, format, layout, reading, request_key, fingerprint, name)
          VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8) ON CONFLICT (owner, request_key) DO NOTHING",

@@ -1,6 +1,6 @@
 //! The rows that a watch keeps.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
 use sha2::{Digest, Sha256};
@@ -9,7 +9,7 @@ use uuid::Uuid;
 use super::error::Result;
 use super::watches::queue_run;
 use super::{Store, Watch, document, not_found};
-use crate::series::instant::{UNIX_ORIGIN, universal};
+use regimen_core::time::{Instant, Time, UNIX_ORIGIN};
 
 /// The most rows of one series that are kept, whatever their age.
 pub(crate) const MOST_ROWS: i64 = 50_000;
@@ -27,10 +27,11 @@ pub(crate) struct WatchRow {
     pub attributes: BTreeMap<String, String>,
 }
 
-/// Rows as they are stored, column by column. Of rows that are alike but for their value, the last holds.
+/// Rows as they are stored, column by column. Rows that are alike but for their value are samples of one run.
 #[derive(Default)]
 pub(crate) struct NewRows {
-    places: BTreeMap<Vec<u8>, usize>,
+    /// How many rows have had each first digest.
+    samples: HashMap<[u8; 16], u32>,
     digests: Vec<Vec<u8>>,
     /// The labels, measures, times and attributes.
     texts: [Vec<String>; 4],
@@ -40,24 +41,26 @@ pub(crate) struct NewRows {
 }
 
 impl NewRows {
-    /// Says whether the row is unlike all before it.
-    pub fn push(&mut self, WatchRow { labels, measure, time, value, attributes }: WatchRow) -> crate::Result<bool> {
-        let date = universal(&time).map(|seconds| seconds + UNIX_ORIGIN);
-        let position = date.or(time.parse().ok()).filter(|position| position.is_finite()).unwrap_or(0.0);
+    /// `time` is what the row's says, and `instant` when that was, if it is a date. Says whether the row is unlike all
+    /// before it.
+    pub fn push(&mut self, row: WatchRow, time: Time, instant: Option<Instant>) -> crate::Result<bool> {
+        let date = instant.map(|instant| instant.seconds() + UNIX_ORIGIN);
+        let position = date.unwrap_or(if let Time::Number(number) = time { number } else { 0.0 });
+        let WatchRow { labels, measure, time, value, attributes } = row;
         // PostgreSQL's text cannot hold a zero byte.
         let texts = [labels, measure, time, document::encode(&attributes)?].map(|text| text.replace('\0', " "));
-        let digest = Sha256::digest(texts.join("\0"))[..16].to_vec();
-        if let Some(&earlier) = self.places.get(&digest) {
-            self.values[earlier] = value;
-            return Ok(false);
-        }
-        self.places.insert(digest.clone(), self.values.len());
+        let mut digest = [0; 16];
+        digest.copy_from_slice(&Sha256::digest(texts.join("\0"))[..16]);
+        // A later sample has its number too, so that a resend replaces each in turn.
+        let earlier = *self.samples.entry(digest).and_modify(|count| *count += 1).or_insert(0);
+        let digest =
+            Vec::from_iter(digest.into_iter().chain(earlier.to_be_bytes().into_iter().filter(|_| earlier > 0)));
         self.texts.iter_mut().zip(texts).for_each(|(column, text)| column.push(text));
         self.digests.push(digest);
         self.positions.push(position);
         self.are_dated.push(date.is_some());
         self.values.push(value);
-        Ok(true)
+        Ok(earlier == 0)
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use chrono::{DateTime, SecondsFormat, Utc};
+use regimen_core::time::{Time, UNIX_ORIGIN};
 use serde::Deserialize;
 
 use super::{Worker, outbound};
@@ -82,14 +83,10 @@ fn rows_of(status: reqwest::StatusCode, body: &[u8], is_whole: bool) -> Result<N
         for (seconds, text) in values {
             let time = DateTime::from_timestamp_millis((seconds * 1e3).round() as i64);
             if let Some((time, value)) = time.zip(text.parse().ok().filter(|value: &f64| value.is_finite())) {
-                let time = time.to_rfc3339_opts(SecondsFormat::AutoSi, true);
-                rows.push(WatchRow {
-                    labels: labels.clone(),
-                    measure: "value".into(),
-                    time,
-                    value,
-                    ..WatchRow::default()
-                })?;
+                let date = Time::Date { written: time.timestamp_millis() as f64 / 1e3 - UNIX_ORIGIN, offset: Some(0) };
+                let (labels, time) = (labels.clone(), time.to_rfc3339_opts(SecondsFormat::AutoSi, true));
+                let row = WatchRow { labels, measure: "value".into(), time, value, ..WatchRow::default() };
+                rows.push(row, date, date.instant(None, None))?;
             }
         }
     }

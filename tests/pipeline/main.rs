@@ -14,3 +14,4 @@ mod released;
 mod scan;
 #[path = "../../crates/core/tests/detectors/signals.rs"]
 mod signals;
+mod time;

@@ -35,5 +35,6 @@ mod scans;
 mod series;
 mod stalls;
 mod streams;
+mod times;
 mod upgrade;
 mod watches;

@@ -20,7 +20,7 @@ pub async fn create(server: &Server, settings: Value) -> String {
     format!("/v1/watches/{}", watch["id"].as_str().unwrap())
 }
 
-async fn push(server: &Server, watch: &str, rows: impl Into<reqwest::Body>) {
+pub async fn push(server: &Server, watch: &str, rows: impl Into<reqwest::Body>) {
     let watch = server.post(&format!("{watch}/points?wait=170")).body(rows).json_with(200).await;
     assert_eq!((&watch["pending"], &watch["last_error"]), (&json!(false), &Value::Null));
 }

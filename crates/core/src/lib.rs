@@ -32,6 +32,8 @@ mod simd;
 pub mod spec;
 pub mod synthetic;
 #[doc(hidden)]
+pub mod time;
+#[doc(hidden)]
 pub mod watch;
 
 pub use control::Control;

@@ -107,6 +107,9 @@ pub struct ChangePoint {
     /// The same at the row before.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub attributes_before: BTreeMap<String, String>,
+    /// The names of up to 10 entries of `calendar` that fall in its interval. Absent if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coincides_with: Vec<String>,
 }
 
 impl ChangePoint {

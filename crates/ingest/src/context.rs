@@ -4,6 +4,7 @@ use std::fmt::Display;
 
 use super::{Limits, ReadOptions};
 use regimen_core::spec::nearest;
+use regimen_core::time::Zone;
 use regimen_core::{Error, Result};
 
 /// The most characters of a cell, and the most names of a list, that a message quotes.
@@ -22,12 +23,17 @@ pub(super) struct Context<'a> {
     pub(super) attribute_bytes: usize,
     /// For a scan, which keeps stacked series apart: the columns that were found to tell them apart.
     pub(super) by: Option<Vec<String>>,
+    /// Whether that scan has series besides this file's.
+    pub(super) has_other_files: bool,
+    /// The one that was given, or else the file's own.
+    pub(super) zone: Option<Zone>,
 }
 
 impl<'a> Context<'a> {
-    pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Self {
-        let (ignored_columns, warnings) = (Vec::new(), Vec::new());
-        Self { options, limits, used: ReadOptions::default(), ignored_columns, warnings, attribute_bytes: 0, by: None }
+    pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Result<Self> {
+        let (used, ignored_columns, warnings, attribute_bytes, by, has_other_files) = Default::default();
+        let zone = options.time_zone.as_deref().map(Zone::named).transpose()?;
+        Ok(Self { options, limits, used, ignored_columns, warnings, attribute_bytes, by, has_other_files, zone })
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {

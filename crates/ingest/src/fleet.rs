@@ -7,7 +7,8 @@ use ndarray::Array2;
 use crate::context::{Context, quote, tidy};
 use crate::table::distinct;
 use crate::{Ingested, Limits, Part, ReadOptions, finish, one_file};
-use regimen_core::series::Times;
+use regimen_core::series::{Fault, Times};
+use regimen_core::time::{Time, Zone};
 use regimen_core::{Error, Result, Series, updated};
 
 /// The most warnings of several files, of which there may be thousands with the same.
@@ -20,7 +21,8 @@ pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, 
     let stacked_by = by.map(|by| by.join(",")).or_else(|| options.stacked_by.clone());
     let options = updated!(ReadOptions { stacked_by, ..options.clone() });
     let read = |part: &Part| {
-        let mut context = Context { by: Some(Vec::new()), ..Context::new(&options, limits) };
+        let mut context =
+            Context { by: Some(Vec::new()), has_other_files: parts.len() > 1, ..Context::new(&options, limits)? };
         let (format, series) = one_file(&part.bytes, 0, &mut context)?;
         Ok::<_, Error>(finish(format, series, context))
     };
@@ -39,7 +41,7 @@ pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, 
         files.push(file);
     }
     let names = distinct(parts.iter().map(|part| tidy(&part.name, 1000)).collect());
-    stack(&files, &names, Context::new(&options, limits))
+    stack(&files, &names, Context::new(&options, limits)?)
 }
 
 /// Every column of every file, one under another.
@@ -74,13 +76,28 @@ fn stack(files: &[Ingested], names: &[String], mut context: Context) -> Result<I
     let name = if let [only] = first.series.columns() { only.clone() } else { "value".into() };
     let mut series = Series::new(Array2::from(values), vec![name])?.with_attributes(attributes)?;
     if files.iter().any(|file| file.series.times().is_some()) {
-        series = series.with_times(cells().map(|(at, _, row)| files[at].series.time(row).unwrap_or("")).collect())?;
+        let texts = cells().map(|(at, _, row)| files[at].series.time(row).unwrap_or("")).collect();
+        let parsed = cells().map(|(at, _, row)| *files[at].series.parsed_times().get(row).unwrap_or(&Time::Label));
+        series = series.with_parsed_times(texts, parsed.collect())?;
+    }
+    let (mut faults, mut start) = (Vec::new(), 0);
+    for (Ingested { series, .. }, name) in files.iter().zip(names) {
+        faults.extend(series.faults().iter().map(|Fault { row, column, message }| Fault {
+            row: start + column * series.rows() + row,
+            column: 0,
+            message: format!("in {}, {message}", quote(name)),
+        }));
+        start += series.values().len();
     }
     let mut seen = BTreeSet::new();
     let warnings =
         files.iter().zip(names).flat_map(|(file, name)| file.reading.warnings.iter().map(move |it| (it, name)));
     let warnings = warnings.filter(|(warning, _)| seen.insert(*warning)).take(MOST_WARNINGS);
     context.warnings = warnings.map(|(warning, name)| format!("in {}, {warning}", quote(name))).collect();
+    match Vec::from_iter(BTreeSet::from_iter(files.iter().map(|file| file.series.time_zone())))[..] {
+        [only] => context.zone = only.map(Zone::named).transpose()?,
+        _ => context.warn("the files differ in their time zones, so none was taken; see `time_zone`"),
+    }
     (context.used, context.by) = (context.options.clone(), Some(by));
-    Ok(finish(first.reading.format, series, context))
+    Ok(finish(first.reading.format, series.with_faults(faults), context))
 }

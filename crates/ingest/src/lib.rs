@@ -5,6 +5,7 @@
 
 mod archive;
 mod array;
+mod calendar;
 mod context;
 mod fill;
 mod fleet;
@@ -19,6 +20,9 @@ mod time;
 
 use flate2::read::MultiGzDecoder;
 
+#[doc(hidden)]
+pub use calendar::CALENDAR_BYTES;
+pub use calendar::read_calendar;
 use context::{Context, quote_all};
 pub use fleet::read_fleet;
 pub use limits::Limits;
@@ -65,6 +69,7 @@ pub struct Ingested {
 impl Ingested {
     #[doc(hidden)]
     pub fn new(series: Series, reading: Reading) -> Self {
+        let series = series.with_time_source(reading.time_column.as_deref(), reading.options.time_zone.as_deref());
         Self { series, reading }
     }
 }
@@ -81,7 +86,7 @@ pub struct Part {
 /// Reads a file of any supported format. It blocks, and spreads its work over the current rayon pool.
 pub fn read(bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
     limits.check_bytes(bytes.len())?;
-    let mut context = Context::new(options, limits);
+    let mut context = Context::new(options, limits)?;
     let (format, series) = one_file(bytes, 0, &mut context)?;
     Ok(finish(format, series, context))
 }
@@ -89,7 +94,7 @@ pub fn read(bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Result<Inge
 /// Reads files that were sent together: one of any format, or images that are the frames of one series.
 pub fn read_parts(parts: &[Part], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
     limits.check_bytes(parts.iter().map(|part| part.bytes.len()).sum())?;
-    let mut context = Context::new(options, limits);
+    let mut context = Context::new(options, limits)?;
     let (format, series) = many_files(parts, 0, &mut context)?;
     Ok(finish(format, series, context))
 }
@@ -166,9 +171,11 @@ fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<
 }
 
 fn finish(format: Format, series: Series, context: Context) -> Ingested {
-    let Context { options, mut used, ignored_columns, mut warnings, by, .. } = context;
+    let Context { options, mut used, ignored_columns, mut warnings, by, zone, .. } = context;
     // It also holds of an array, which has no times to keep apart, and of a file that is a single recording.
     used.recording.clone_from(&options.recording);
+    // What comes of these two is for the analysis to say.
+    (used.time_zone, used.run) = (zone.map(|zone| zone.name().into()), options.run.clone());
     let had_a_part = |name| used.given().iter().any(|setting| setting.name == name);
     for idle in options.given().into_iter().filter(|setting| !had_a_part(setting.name)) {
         warnings.push(format!("setting `{}` has no effect on this {format} input", idle.name));
@@ -188,7 +195,8 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
         options: used,
         warnings,
     };
-    Ingested { reading: reading.of(&series), series }
+    let reading = reading.of(&series);
+    Ingested::new(series, reading)
 }
 
 impl Reading {

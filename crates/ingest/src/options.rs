@@ -16,6 +16,11 @@ settings! {
         /// How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial,
         /// serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.
         date_format: String,
+        /// The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the
+        /// file's own, if it has one.
+        time_zone: String,
+        /// The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
+        run: String,
         /// Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.
         layout: Layout,
         /// The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
@@ -63,7 +68,9 @@ impl ReadOptions {
                 columns.extend((!columns.contains(name)).then(|| name.clone()));
             }
         }
-        Self { columns, recording: self.recording.or_else(|| spec.recording.clone()), ..self }
+        let (time_zone, run) =
+            (self.time_zone.or_else(|| spec.time_zone.clone()), self.run.or_else(|| spec.run.clone()));
+        Self { columns, time_zone, run, recording: self.recording.or_else(|| spec.recording.clone()), ..self }
     }
 
     /// As [`Self::for_spec`], for a series that need not have the target or the recording column of a model's `settings`.

@@ -3,8 +3,6 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use chrono::{DateTime, NaiveDateTime};
-
 use super::inputs::position;
 use regimen_core::spans;
 use regimen_core::{Error, Result, Series};
@@ -52,20 +50,11 @@ pub(super) fn within(recordings: &[Range<usize>], rows: Range<usize>) -> Vec<Ran
 pub(super) fn hours_per_row(series: &Series, recordings: &[Range<usize>]) -> Option<f64> {
     let (mut seconds, mut steps) = (0.0, 0);
     for recording in recordings {
-        let (first, last) = (series.time(recording.start)?, series.time(recording.end.checked_sub(1)?)?);
-        seconds += (instant(last)? - instant(first)?).as_seconds_f64();
+        let instant = |row: usize| series.parsed_times().get(row)?.instant(None, None);
+        seconds += instant(recording.end.checked_sub(1)?)?.since(instant(recording.start)?);
         steps += recording.len() - 1;
     }
     (seconds > 0.0).then(|| seconds / 3600.0 / steps as f64)
-}
-
-/// Reads a month, a day or a moment in ISO 8601, which is how dates leave [`crate::ingest`].
-fn instant(label: &str) -> Option<NaiveDateTime> {
-    let label = &label.replacen(' ', "T", 1);
-    let zoned = DateTime::parse_from_str(label, "%+").or_else(|_| DateTime::parse_from_str(label, "%Y-%m-%dT%H:%M%#z"));
-    let local =
-        || ["", ":00", "T00:00:00", "-01T00:00:00"].iter().find_map(|rest| format!("{label}{rest}").parse().ok());
-    zoned.ok().map(|moment| moment.naive_utc()).or_else(local)
 }
 
 #[cfg(test)]

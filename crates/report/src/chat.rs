@@ -5,7 +5,7 @@ use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{event_movement, movement, pair, when};
+use crate::wording::{coinciding, event_movement, movement, pair, when};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -18,7 +18,8 @@ pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
         let sides =
             change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
         let place = format!("{} {}", when(change), landmark(&change.attributes, &change.attributes_before));
-        format!("{} {moved}{} at {}", quoted(name), sides.unwrap_or_default(), quoted(place.trim_end()))
+        let known = known(&change.coincides_with);
+        format!("{} {moved}{} at {}{known}", quoted(name), sides.unwrap_or_default(), quoted(place.trim_end()))
     };
     let spelt = Vec::from_iter(changes.iter().take(SPELT).map(clause)).join("; ");
     match changes.len() {
@@ -32,7 +33,13 @@ pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
 pub fn event(event: &Event) -> String {
     let (name, place) =
         (event.columns.join(", "), event.time.clone().unwrap_or_else(|| format!("row {}", event.index)));
-    format!("{} {} at {}", quoted(&name), moved(event.kind, event_movement(event)), quoted(&place))
+    let (moved, known) = (moved(event.kind, event_movement(event)), known(&event.coincides_with));
+    format!("{} {moved} at {}{known}", quoted(&name), quoted(&place))
+}
+
+fn known(names: &[String]) -> String {
+    let names = Vec::from_iter(names.iter().map(|name| quoted(name)));
+    coinciding(&names).map(|known| format!(", {known}")).unwrap_or_default()
 }
 
 fn moved(kind: ChangeKind, movement: Option<String>) -> String {

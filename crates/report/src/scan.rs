@@ -58,6 +58,13 @@ pub fn markdown(scan: &Scan) -> String {
         text.extend(lines.iter().map(|line| row(&|at| if IS_TEXT[at] { code(&line[at]) } else { line[at].clone() })));
         text += &rest(more, "\n");
     }
+    // A series that has stopped is no change, and must not pass for a sound one.
+    let ended = scan.series.iter().filter_map(|series| Some((&series.name, series.early_end()?)));
+    let ended = Vec::from_iter(ended.map(|(name, warning)| format!("- {} {}\n", code(name), code(warning))));
+    if !ended.is_empty() {
+        let (shown, more) = (ended[..ended.len().min(LINES_SHOWN)].concat(), ended.len().saturating_sub(LINES_SHOWN));
+        text += &format!("\n#### Ended early\n\n{shown}{}", rest(more, "\n"));
+    }
     text
 }
 
@@ -85,6 +92,10 @@ fn headline(scan: &Scan) -> String {
         groups => format!(", with {groups} groups, of which these {GROUPS_SHOWN} matter most"),
     };
     let failed = if errors > 0 { format!(" {errors} could not be analysed.") } else { String::new() };
+    let failed = match scan.series.iter().filter_map(ScannedSeries::early_end).count() {
+        0 => failed,
+        ended => format!("{failed} {ended} ended early."),
+    };
     match scan.changed().len() {
         0 => {
             format!("No change in {} series.{failed}", all - errors)

@@ -11,7 +11,7 @@ use regimen_core::online::Event;
 use regimen_core::segmentation::{ChangeKind, ChangePoint, Outlier};
 use regimen_ingest::Reading;
 
-use crate::wording::{movement, pair, tally, when};
+use crate::wording::{coinciding, movement, pair, tally, when};
 
 /// A list of names, or of outliers, is cut after this many.
 const NAMES_SHOWN: usize = 12;
@@ -49,7 +49,8 @@ pub fn event(event: &Event) -> String {
     let regime = event.regime.map(|regime| format!(", into regime {regime}")).unwrap_or_default();
     let Event { index, detected_at, kind, confidence, .. } = event;
     let moved = crate::wording::event_movement(event).map(|moved| format!(" {moved}")).unwrap_or_default();
-    let what = format!("{kind} of {}{moved}{regime}", names(&event.columns));
+    let known = coinciding(&event.coincides_with).map(|known| format!(", {known}")).unwrap_or_default();
+    let what = format!("{kind} of {}{moved}{regime}{known}", names(&event.columns));
     printable(&format!("row {index}{time}: {what}; seen at row {detected_at}, confidence {confidence:.2}")) + "\n"
 }
 
@@ -137,14 +138,19 @@ pub(crate) fn attributes(here: &BTreeMap<String, String>, earlier: &BTreeMap<Str
     Vec::from_iter(all.into_iter().take(ATTRIBUTES_SHOWN).map(spell)).join("; ")
 }
 
-/// Why a change may not be a lasting one.
+/// What a change falls with, and why it may not be a lasting one.
 pub(crate) fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
     let reverted = change.reverted_at.map(|row| match changes.binary_search_by_key(&row, |later| later.index) {
         Ok(position) => format!("reverted at {}", when(&changes[position])),
         Err(_) => format!("reverted at row {row}"),
     });
-    let caveats =
-        [change.is_doubtful().then_some("doubtful"), change.provisional.then_some("provisional"), reverted.as_deref()];
+    let known = coinciding(&change.coincides_with);
+    let caveats = [
+        known.as_deref(),
+        change.is_doubtful().then_some("doubtful"),
+        change.provisional.then_some("provisional"),
+        reverted.as_deref(),
+    ];
     Vec::from_iter(caveats.into_iter().flatten()).join(", ")
 }
 
@@ -174,7 +180,9 @@ pub(super) fn settings(group: &impl Serialize) -> String {
     let Ok(Value::Object(entries)) = serde_json::to_value(group) else { return String::new() };
     let words = entries.iter().map(|(name, value)| match value {
         Value::String(text) if !text.contains(' ') => format!("{name}={text}"),
-        Value::Array(list) if list.len() > NAMES_SHOWN => format!("{name}=({} in all)", list.len()),
+        Value::Array(list) if list.len() > NAMES_SHOWN || list.iter().any(Value::is_object) => {
+            format!("{name}=({} in all)", list.len())
+        }
         other => format!("{name}={other}"),
     });
     words.collect::<Vec<_>>().join(" ")

@@ -23,6 +23,16 @@ pub(crate) fn when(change: &ChangePoint) -> String {
     change.time.clone().unwrap_or_else(|| format!("row {}", change.index))
 }
 
+/// The entries of a calendar that a change falls with, such as `with deploy 41`.
+pub(crate) fn coinciding(names: &[String]) -> Option<String> {
+    match names {
+        [] => None,
+        [only] => Some(format!("with {only}")),
+        [first, second] => Some(format!("with {first} and {second}")),
+        [first, others @ ..] => Some(format!("with {first} and {} others", others.len())),
+    }
+}
+
 /// Which way and how far, such as `down 23%`. Where a percentage has no meaning, it is in the column's units.
 pub(crate) fn movement(change: &ChangePoint) -> Option<String> {
     Some(extent(change.direction?, change.percent, change.size))

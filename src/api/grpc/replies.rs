@@ -6,7 +6,7 @@ use prost::Message;
 use super::settings::to_message;
 use super::{pb, predictions, scans};
 use crate::ingest::Reading;
-use crate::report::plot::traces::{Band, Trace, Traces};
+use crate::report::plot::traces::{Band, CalendarMark, Trace, Traces};
 use crate::segmentation::{ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
 use crate::series::FrameShape;
 use crate::service::Page;
@@ -33,7 +33,8 @@ pub(super) fn page<T, M: Message>(
 }
 
 pub(super) fn traces(traces: Traces) -> pb::Traces {
-    let Traces { rows, thinned, times, positions, unit, columns, bands, scores, threshold } = traces;
+    let Traces { rows, thinned, times, positions, unit, columns, bands, scores, threshold, calendar } = traces;
+    let mark = |CalendarMark { name, start, end }| pb::CalendarMark { name, start, end };
     pb::Traces {
         rows: rows.into_iter().map(|row| row as u64).collect(),
         thinned,
@@ -44,6 +45,7 @@ pub(super) fn traces(traces: Traces) -> pb::Traces {
         bands: bands.into_iter().map(band).collect(),
         scores,
         threshold,
+        calendar: calendar.into_iter().map(mark).collect(),
     }
 }
 
@@ -155,7 +157,7 @@ fn segmentation(
 pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
     let ChangePoint { index, time, confidence, score, interval, end, kind, columns, shifts, region, .. } = change;
     let ChangePoint { direction, before, after, size, percent, reverted_at, provisional, .. } = change;
-    let ChangePoint { attributes, attributes_before, .. } = change;
+    let ChangePoint { attributes, attributes_before, coincides_with, .. } = change;
     pb::ChangePoint {
         index: index as u64,
         time,
@@ -173,6 +175,7 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
         provisional,
         attributes,
         attributes_before,
+        coincides_with,
         columns,
         shifts: shifts.into_iter().map(shift).collect(),
         region: region.map(|Region { x, y, width, height }| pb::Region {

@@ -21,7 +21,7 @@ pub(super) fn result(Scan { series: all, groups, warnings, .. }: Scan) -> (pb::S
 }
 
 pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
-    let ScannedSeries { name, labels, column, first_row, rows, change_points, preview, error, .. } = series;
+    let ScannedSeries { name, labels, column, first_row, rows, change_points, preview, error, warnings, .. } = series;
     pb::ScannedSeries {
         name,
         labels,
@@ -31,6 +31,7 @@ pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
         change_points: change_points.into_iter().map(change_point).collect(),
         preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
         error: error.map(|error| pb::Failure { reason: error.reason.to_string(), message: error.message }),
+        warnings,
     }
 }
 

@@ -64,6 +64,7 @@ mod tests {
             Kind::Text | Kind::Choice(_) => (Label::Optional, Type::String),
             Kind::Counts => (Label::Repeated, Type::Uint64),
             Kind::List => (Label::Repeated, Type::String),
+            Kind::Entries => (Label::Repeated, Type::Message),
             other => panic!("{other:?} has no type in protobuf"),
         }
     }

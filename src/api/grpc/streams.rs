@@ -137,6 +137,7 @@ fn event(
         percent,
         columns,
         regime,
+        coincides_with,
         ..
     }: Event,
 ) -> pb::StreamEvent {
@@ -155,5 +156,6 @@ fn event(
         percent,
         columns,
         regime: regime.map(|regime| regime as u64),
+        coincides_with,
     }
 }

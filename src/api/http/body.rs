@@ -11,7 +11,7 @@ use serde::Deserialize;
 use utoipa::ToSchema;
 
 use super::Problem;
-use crate::ingest::Part;
+use crate::ingest::{Part, read_calendar};
 use crate::service::{APPEND_BYTES, Backend, Service, check_files, check_settings, fault};
 use crate::{Error, Reason, Result};
 
@@ -78,6 +78,7 @@ impl Body {
     }
 
     async fn read_form(request: Request, limit: &Limit) -> Result<Self> {
+        let (caller, mut calendar) = (request.extensions().get::<Service>().cloned(), None);
         let restate =
             |error: axum::extract::multipart::MultipartError| limit.restate(error.status(), error.body_text());
         let mut form =
@@ -93,8 +94,14 @@ impl Body {
             } else {
                 check_files(body.files.len() + 1)?;
                 let bytes = field.bytes().await.map_err(restate)?.into();
+                calendar = calendar.or((name == "calendar").then_some(body.files.len()));
                 body.files.push(Part { name: file_name.unwrap_or_default(), bytes });
             }
+        }
+        // A lone file is the data, whatever its field is called.
+        if let Some(file) = calendar.filter(|_| body.files.len() > 1).map(|at| body.files.remove(at)) {
+            let entries = caller.ok_or_else(fault)?.with_permit(move || read_calendar(&file.bytes)).await?;
+            body.fields.push(("calendar".into(), serde_json::json!(entries).to_string()));
         }
         if body.files.is_empty() {
             return Err(Error::request("the form holds no file; with curl, send one as -F file=@PATH"));
@@ -170,4 +177,7 @@ pub(super) struct File(Vec<u8>);
 pub(super) struct Form {
     #[schema(inline)]
     file: Vec<File>,
+    /// The setting `calendar` as a file: CSV with the columns name, start and end, or iCalendar.
+    #[schema(inline)]
+    calendar: Option<File>,
 }

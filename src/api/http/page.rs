@@ -29,6 +29,7 @@ const FILES: &[(&str, &str, &str)] = &[
     asset!("style.css", STYLE),
     asset!("api.js", SCRIPT),
     asset!("app.js", SCRIPT),
+    asset!("calendar.js", SCRIPT),
     asset!("charts.js", SCRIPT),
     asset!("dom.js", SCRIPT),
     asset!("examples.js", SCRIPT),

@@ -97,7 +97,8 @@ fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
     let owners: Vec<_> = methods.iter().filter(|&&it| setting.applies_to(it)).map(|it| it.as_str()).collect();
     let scope =
         if owners.len() == methods.len() { String::new() } else { format!(" For method {}.", owners.join(" or ")) };
-    let parameter = optional(setting.name, ParameterIn::Query, &format!("{}{scope}", setting.help));
+    let spelling = if setting.kind == Kind::Entries { " It is written as JSON." } else { "" };
+    let parameter = optional(setting.name, ParameterIn::Query, &format!("{}{scope}{spelling}", setting.help));
     match setting.kind {
         Kind::Boolean => parameter.schema(Some(of_type(Type::Boolean))),
         Kind::Count => parameter.schema(Some(of_type(Type::Integer).minimum(Some(0)))),

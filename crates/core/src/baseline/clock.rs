@@ -1,23 +1,29 @@
 //! When each row was taken, which is what gives it a phase in a season.
 
-use crate::Series;
+use ndarray::ArrayView2;
+
+use super::summer_time::SummerTime;
 use crate::linalg::median;
-use crate::series::instant::{DAY, HOUR, WEEK, wall_clock};
+use crate::preprocess::{Pace, Prepared};
+use crate::time::{DAY, EVEN, HOUR, Timeline, WEEK};
 
 const YEAR: f64 = 365.2425 * DAY;
-/// Steps that differ by less than this share, as months do, are even.
-const EVEN: f64 = 0.12;
 
 /// Time in steps, a step being the usual time from one row to the next.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct Clock {
-    /// Of each row, from the first.
+    /// Of each row, from the first, by the clock on the wall.
     pub positions: Vec<f64>,
-    pub calendar: Option<Calendar>,
+    pub dating: Option<Dating>,
+    /// If the rows are uneven.
+    pub pace: Option<Pace>,
+    /// If summer time was found and not given: each row's seconds on the clock that it follows, and what to say of it.
+    pub inferred: Option<(Vec<f64>, String)>,
 }
 
+/// What makes positions dates.
 #[derive(Debug, Clone, Copy, serde::Serialize, serde::Deserialize)]
-pub(crate) struct Calendar {
+pub(crate) struct Dating {
     /// In seconds.
     pub step: f64,
     /// The first row, in seconds from the start of some Monday.
@@ -25,19 +31,22 @@ pub(crate) struct Calendar {
 }
 
 impl Clock {
-    /// For these `rows` of a series: by their dates if they have them, and else by their numbers.
-    pub fn new(series: &Series, rows: &[usize]) -> Self {
-        Self::of(rows.iter().map(|&row| wall_clock(series.time(row)?)), rows)
-    }
-
-    /// The same, given each row's date in seconds.
-    pub fn of(seconds: impl Iterator<Item = Option<f64>>, rows: &[usize]) -> Self {
-        let seconds: Option<Vec<f64>> = seconds.collect();
-        seconds.and_then(|seconds| Self::dated(&seconds)).unwrap_or_else(|| Self::counted(rows))
-    }
-
-    pub fn counted(rows: &[usize]) -> Self {
-        Self { positions: rows.iter().map(|&row| (row - rows[0]) as f64).collect(), calendar: None }
+    /// By the rows' dates if they have them, and else by their `numbers`. `columns` may show summer time.
+    pub fn new(prepared: &Prepared<'_>, numbers: &[usize], columns: ArrayView2<'_, f64>) -> Self {
+        let dated = prepared.timeline.as_ref().and_then(Timeline::dates).and_then(|all| {
+            let dates = Vec::from_iter(prepared.rows.iter().map(|&row| all[row]));
+            let written = Self::dated(&Vec::from_iter(dates.iter().map(|date| date.local)))?;
+            let step = written.dating.filter(|_| prepared.zone.is_none()).map(|dating| dating.step);
+            let Some(summer) = step.and_then(|step| SummerTime::find(&dates, step, columns)) else {
+                return Some(written);
+            };
+            let seconds = Vec::from_iter(dates.iter().map(|&date| date.local + summer.lead(date)));
+            let Some(clock) = Self::dated(&seconds) else { return Some(written) };
+            Some(Self { inferred: Some((seconds, summer.warning(dates[0].universal.is_some()))), ..clock })
+        });
+        let counted =
+            || Self { positions: numbers.iter().map(|&row| (row - numbers[0]) as f64).collect(), ..Self::default() };
+        Self { pace: prepared.pace.clone(), ..dated.unwrap_or_else(counted) }
     }
 
     fn dated(seconds: &[f64]) -> Option<Self> {
@@ -51,10 +60,8 @@ impl Clock {
         let step = if is_even { (seconds[steps.len()] - origin) / steps.len() as f64 } else { usual };
         let position =
             |(row, time): (usize, &f64)| if is_even { row as f64 } else { ((time - origin) / step).max(0.0) };
-        Some(Self {
-            positions: seconds.iter().enumerate().map(position).collect(),
-            calendar: Some(Calendar { step, origin }),
-        })
+        let positions = seconds.iter().enumerate().map(position).collect();
+        Some(Self { positions, dating: Some(Dating { step, origin }), ..Self::default() })
     }
 
     /// The steps from the first row to just after the last.
@@ -64,7 +71,7 @@ impl Clock {
 
     /// An hour, a day, a week and a year in steps, if the rows have dates.
     pub fn calendar_periods(&self) -> impl Iterator<Item = f64> {
-        self.calendar.into_iter().flat_map(|calendar| [HOUR, DAY, WEEK, YEAR].map(|period| period / calendar.step))
+        self.dating.into_iter().flat_map(|dating| [HOUR, DAY, WEEK, YEAR].map(|period| period / dating.step))
     }
 
     /// What a season of so many steps is called.
@@ -78,7 +85,7 @@ impl Clock {
 
     /// A week in steps, and the position at which its first Saturday starts.
     pub fn weekend(&self) -> Option<(f64, f64)> {
-        self.calendar.map(|Calendar { step, origin }| (WEEK / step, (5.0 * DAY - origin).rem_euclid(WEEK) / step))
+        self.dating.map(|Dating { step, origin }| (WEEK / step, (5.0 * DAY - origin).rem_euclid(WEEK) / step))
     }
 }
 
@@ -88,7 +95,8 @@ mod tests {
 
     #[test]
     fn a_missing_day_keeps_its_place_in_the_week() {
-        let days = ["2024-01-03", "2024-01-04", "2024-01-05", "2024-01-08"].map(|day| wall_clock(day).unwrap());
+        let days = ["2024-01-03", "2024-01-04", "2024-01-05", "2024-01-08"];
+        let days = days.map(|day| crate::time::Time::parse(day).instant(None, None).unwrap().local);
         let clock = Clock::dated(&days).unwrap();
         assert_eq!((&clock.positions[..], clock.weekend()), (&[0.0, 1.0, 2.0, 5.0][..], Some((7.0, 3.0))));
     }

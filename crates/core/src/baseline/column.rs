@@ -38,6 +38,8 @@ pub(crate) struct Baseline {
     pub readings: Option<Vec<usize>>,
     /// Whether values are held from one reading to the next.
     pub is_held: bool,
+    /// What a steady climb gained on uneven rows beyond what it would have on even ones, in the caller's units.
+    gained: Option<Vec<f64>>,
     /// What an outage is adjusted to.
     nothing: Option<f64>,
     scale: Scale,
@@ -47,7 +49,7 @@ impl Baseline {
     /// `period` is that of the main season in steps of the clock, or 0 for none, if it is known.
     pub fn learn(column: Column<'_>, clock: &Clock, period: Option<usize>, control: &Control) -> Result<Self> {
         let Column { values, scale, gaps } = column;
-        let values = contiguous(values);
+        let mut values = contiguous(values);
         let adjusted: Vec<f64> = values.iter().map(|&value| scale.apply(value)).collect();
         let fresh = readings::fresh_rows(&adjusted);
         let mut baseline = Self {
@@ -55,6 +57,7 @@ impl Baseline {
             has_resets: false,
             nothing: None,
             rates: None,
+            gained: None,
             waveform: None,
             seasons: Vec::new(),
             is_held: fresh.is_some(),
@@ -65,14 +68,22 @@ impl Baseline {
         if scale.deviation == 0.0 {
             return Ok(baseline);
         }
+        let evened = |values: &[f64]| clock.pace.as_ref()?.evened(values);
         if let Some(total) = readings::without_resets(&baseline.adjusted) {
+            let total = evened(&total).unwrap_or(total);
             let rate = |row: usize| ((total[row] - total[row - 1]) / RESOLUTION).round() * RESOLUTION;
             baseline.rates = Some((0..total.len()).map(|row| rate(row.max(1))).collect());
             (baseline.adjusted, baseline.has_resets) = (total, true);
-        } else if period != Some(0) && !baseline.is_held {
+            return Ok(baseline);
+        }
+        if let Some(evened) = evened(&values) {
+            baseline.gained = Some(values.iter().zip(&evened).map(|(value, even)| value - even).collect());
+            (baseline.adjusted, values) = (evened.iter().map(|&value| scale.apply(value)).collect(), evened.into());
+        }
+        if period != Some(0) && !baseline.is_held {
             baseline.remove_seasons(&values, gaps, clock, period, control)?;
         }
-        if baseline.seasons.is_empty() && !baseline.has_resets && noise_multiplies(&values) {
+        if baseline.seasons.is_empty() && noise_multiplies(&values) {
             (baseline.adjusted, baseline.is_logarithmic) = (values.iter().map(|value| value.ln()).collect(), true);
         }
         Ok(baseline)
@@ -162,7 +173,13 @@ impl Baseline {
             true => self.scale.apply(column.values[row]) - self.adjusted[row],
             false => self.season(clock.positions[row]),
         };
-        adjusted.map(|value| self.restore(if self.is_nothing(value) { value } else { value + shift }))
+        adjusted
+            .map(|value| self.restore(if self.is_nothing(value) { value } else { value + shift }) + self.gained(row))
+    }
+
+    /// What a restored level lacks of the caller's at a row.
+    pub fn gained(&self, row: usize) -> f64 {
+        self.gained.as_ref().map_or(0.0, |gained| gained[row])
     }
 
     /// Whether an adjusted value is that of an outage, which has no season.

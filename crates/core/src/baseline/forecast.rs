@@ -3,14 +3,14 @@
 use serde::{Deserialize, Serialize};
 
 use super::Baselines;
-use super::clock::Calendar;
+use super::clock::Dating;
 use super::season::look_up;
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Forecast {
-    /// The number of the row at position 0, which serves where there is no calendar.
+    /// The number of the row at position 0, which serves where rows have no dates.
     first_row: usize,
-    calendar: Option<Calendar>,
+    dating: Option<Dating>,
     columns: Vec<Seasons>,
 }
 
@@ -30,12 +30,12 @@ impl Forecast {
             let profiles = baseline.seasons.iter().map(|profile| profile.tabulated()).collect();
             columns[place] = Seasons { unit: (!baseline.is_logarithmic).then(|| baseline.unit(0.0)), profiles };
         }
-        Self { first_row, calendar: baselines.clock.calendar, columns }
+        Self { first_row, dating: baselines.clock.dating, columns }
     }
 
     /// The usual seconds from one row to the next, if rows have dates.
     pub fn step(&self) -> Option<f64> {
-        self.calendar.map(|calendar| calendar.step)
+        self.dating.map(|dating| dating.step)
     }
 
     /// Of every season of every column, in rows.
@@ -52,8 +52,8 @@ impl Forecast {
         let Some(Seasons { unit, profiles }) = self.columns.get(column).filter(|it| !it.profiles.is_empty()) else {
             return value;
         };
-        let position = match self.calendar {
-            Some(Calendar { step, origin }) => (seconds.unwrap_or(f64::NAN) - origin) / step,
+        let position = match self.dating {
+            Some(Dating { step, origin }) => (seconds.unwrap_or(f64::NAN) - origin) / step,
             None => row as f64 - self.first_row as f64,
         };
         let season: f64 = profiles.iter().map(|(period, table)| look_up(table, *period, position)).sum();

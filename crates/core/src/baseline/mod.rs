@@ -8,6 +8,7 @@ mod forecast;
 mod readings;
 mod scale;
 mod season;
+mod summer_time;
 
 use rayon::prelude::*;
 

@@ -45,6 +45,8 @@ impl Subject<'_> {
         let provisional = at + 1 == changes.len() && self.models[at + 1].rows.len() < BLIP_ROWS.max(season as usize);
         let change = &mut changes[at];
         (change.reverted_at, change.provisional) = (reverted_at, provisional);
+        let gained = if kind == ChangeKind::Level { self.baseline.gained(self.models[at + 1].rows.start) } else { 0.0 };
+        let sides = sides.map(|(before, after)| (before + gained, after + gained));
         let Some((before, after)) = sides.filter(|(before, after)| (after - before).is_finite()) else { return };
         (change.before, change.after, change.size) = (Some(before), Some(after), Some(after - before));
         change.direction = (after != before).then_some(if after > before { Direction::Up } else { Direction::Down });

@@ -24,6 +24,7 @@ use crate::detect::{Cause, Cut, Detection};
 use crate::linalg::contiguous;
 use crate::preprocess::Prepared;
 use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Segmentation, Shift, Summary};
+use crate::time::Calendar;
 use crate::{Analysis, Control, Result, Series};
 
 /// The most columns that one change names.
@@ -53,6 +54,7 @@ pub(crate) struct Describer<'a> {
     series: &'a Series,
     prepared: &'a Prepared<'a>,
     baselines: &'a Baselines,
+    calendar: &'a Calendar,
     /// Whether those are the columns' own, and not their components'.
     has_own_baselines: bool,
 }
@@ -68,8 +70,14 @@ struct Outline {
 }
 
 impl<'a> Describer<'a> {
-    pub fn new(series: &'a Series, prepared: &'a Prepared<'a>, baselines: &'a Baselines) -> Self {
-        Self { series, prepared, baselines, has_own_baselines: baselines.columns.len() == prepared.columns.len() }
+    pub fn new(
+        series: &'a Series,
+        prepared: &'a Prepared<'a>,
+        baselines: &'a Baselines,
+        calendar: &'a Calendar,
+    ) -> Self {
+        let has_own_baselines = baselines.columns.len() == prepared.columns.len();
+        Self { series, prepared, baselines, calendar, has_own_baselines }
     }
 
     /// What a detector found, in the caller's terms. Its arrays still count prepared rows, and it has no embedding.
@@ -176,7 +184,7 @@ impl<'a> Describer<'a> {
             score: cut.score,
             // A change that borders a gap may lie anywhere in it.
             interval: cut.interval.map(|Interval { low, high }| Interval {
-                low: self.prepared.rows[low.saturating_sub(1)] + 1,
+                low: self.prepared.span(low.saturating_sub(1)).end,
                 high: self.boundary(high),
             }),
             end: cut.end.map(|end| self.boundary(end)),
@@ -193,7 +201,21 @@ impl<'a> Describer<'a> {
             region: None,
             attributes: self.series.attributes_at(index),
             attributes_before: self.series.attributes_at(index.saturating_sub(1)),
+            coincides_with: self.coinciding(cut).unwrap_or_default(),
         }
+    }
+
+    /// The entries after the last row that is surely before a change, and before the first that is surely after it has
+    /// ended. A row may sum up the step that begins at its time.
+    fn coinciding(&self, cut: &Cut) -> Option<Vec<String>> {
+        let Prepared { timeline, rows, pace, .. } = self.prepared;
+        let (timeline, dates) =
+            (timeline.as_ref().filter(|_| !self.calendar.0.is_empty())?, timeline.as_ref()?.dates()?);
+        let Interval { low, high } = cut.interval.unwrap_or(Interval { low: cut.index, high: cut.index });
+        let (after, last) = (dates[self.prepared.span(low.saturating_sub(1)).end - 1], high.min(rows.len() - 1));
+        let next =
+            rows.get(last + 1).filter(|_| pace.is_some()).map_or(f64::MAX, |&row| dates[row].since(dates[rows[last]]));
+        Some(self.calendar.between(after, dates[rows[last]].later(timeline.usual_step().min(next).max(1e-3))))
     }
 
     /// For images, where the brightness or its spread moved.

@@ -87,13 +87,14 @@ impl Model {
     }
 
     /// The expected value of a row and the edges of its band, on the baseline's scale and less its seasons.
-    pub fn band(&self, row: usize) -> [f64; 3] {
-        [0.0, -BAND, BAND].map(|deviations| self.level(row) + deviations * self.deviation)
+    pub fn band(&self, row: usize, deviation: f64) -> [f64; 3] {
+        [0.0, -BAND, BAND].map(|deviations| self.level(row) + deviations * deviation)
     }
 
     /// In the caller's units. The level is that of the segment's middle, net of season.
     pub fn report(&self, baseline: &Baseline, clock: &Clock, segment: usize) -> FittedModel {
-        let (level, unit) = (baseline.restore(self.line.mean), baseline.unit(self.line.mean));
+        let level = baseline.restore(self.line.mean) + baseline.gained(self.rows.start.midpoint(self.rows.end - 1));
+        let unit = baseline.unit(self.line.mean);
         let figures = [
             ("level", level),
             ("slope", unit * self.line.slope),

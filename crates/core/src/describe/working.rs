@@ -83,13 +83,19 @@ impl<'a> Working<'a> {
 
     /// Of each segment in turn, for these `columns` or for the components.
     pub fn parameters(&self, columns: &[usize]) -> Vec<FittedModel> {
-        let Describer { baselines, has_own_baselines, .. } = self.describer;
+        let Describer { prepared, baselines, has_own_baselines, .. } = self.describer;
         let chosen = if has_own_baselines { Cow::from(columns) } else { (0..self.models.len()).collect() };
         let of_segment = |segment: usize| {
-            chosen.iter().map(move |&at| FittedModel {
-                column: has_own_baselines.then(|| self.describer.name(at)),
-                component: (!has_own_baselines).then_some(at),
-                ..self.models[at][segment].report(&baselines.columns[at], &baselines.clock, segment)
+            chosen.iter().map(move |&at| {
+                let model = &self.models[at][segment];
+                let mut report = model.report(&baselines.columns[at], &baselines.clock, segment);
+                let within = has_own_baselines.then(|| prepared.deviation_within(model.rows.clone(), at)).flatten();
+                report.parameters.extend(within.map(|deviation| ("deviation_within_run".into(), deviation)));
+                FittedModel {
+                    column: has_own_baselines.then(|| self.describer.name(at)),
+                    component: (!has_own_baselines).then_some(at),
+                    ..report
+                }
             })
         };
         (0..self.models.first().map_or(0, Vec::len)).flat_map(of_segment).collect()
@@ -115,7 +121,12 @@ impl<'a> Working<'a> {
             let ((baseline, models), given) = (self.of(column)?, prepared.column(column));
             let mut bands = Vec::with_capacity(prepared.rows.len());
             for model in models {
-                let band = |row: usize| baseline.expect(model.band(row), row, given, &baselines.clock);
+                // The band is for samples, which scatter about their runs.
+                let within = prepared.deviation_within(model.rows.clone(), column);
+                let deviation = within.map_or(model.deviation, |within| {
+                    model.deviation.hypot(within / baseline.unit(model.line.mean).max(f64::MIN_POSITIVE))
+                });
+                let band = |row: usize| baseline.expect(model.band(row, deviation), row, given, &baselines.clock);
                 bands.extend(model.rows.clone().map(band));
             }
             Some(Expected { column: self.describer.name(column), values: Array2::from(bands) })
@@ -124,7 +135,7 @@ impl<'a> Working<'a> {
     }
 
     pub fn outliers(&self) -> Vec<Outlier> {
-        let Describer { series, prepared, baselines, has_own_baselines } = self.describer;
+        let Describer { series, prepared, baselines, has_own_baselines, .. } = self.describer;
         let outlier = |index: usize, column: usize, value: f64, expected: f64| Outlier {
             index,
             time: self.describer.time(index),

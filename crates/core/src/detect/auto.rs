@@ -114,6 +114,11 @@ impl Config {
             found.divide(&turns, &control.stage(0.95..1.0), weigh)?;
         }
 
+        // Rows that come more often or less have another spread and rhythm, whatever the series does.
+        if let Some(pace) = &baselines.clock.pace {
+            let is_of_mean = |cause: &Cause| matches!(cause.kind, Some(ChangeKind::Level | ChangeKind::Trend));
+            found.cuts.retain(|&row, (_, cause)| is_of_mean(cause) || !pace.changes_near(row));
+        }
         let mut splits = found.splits();
         if let Some(changes) = self.search.changes {
             let scorers = levels

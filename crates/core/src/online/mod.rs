@@ -30,6 +30,7 @@ use self::history::{History, Label};
 use self::method::{Alarm, Description, Detector};
 use crate::preprocess::Causal;
 use crate::segmentation::{ChangeKind, ChangePoint, Direction};
+use crate::time::{Calendar, Time, Zone};
 use crate::{Control, Reason, Result, Series, Spec};
 
 /// The most columns analysed. Each adds to the state that is saved with every append.
@@ -75,6 +76,9 @@ pub struct Event {
     pub columns: Vec<String>,
     /// With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
     pub regime: Option<usize>,
+    /// The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coincides_with: Vec<String>,
 }
 
 /// Follows one stream.
@@ -82,6 +86,7 @@ pub struct Event {
 pub struct Monitor {
     state: State,
     history: History,
+    calendar: Calendar,
 }
 
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -102,7 +107,13 @@ impl Monitor {
         let (detector, defaults) = Detector::new(spec)?;
         let settings = crate::spec::Settings::or(preprocess.settings(), defaults);
         let settings = serde_json::to_string(&settings).map_err(saved::unsaveable)?;
-        Ok(Self { state: State { settings, preprocess, detector, segment: 0, events: 0 }, history: History::default() })
+        Self::resume(State { settings, preprocess, detector, segment: 0, events: 0 }, History::default())
+    }
+
+    fn resume(state: State, history: History) -> Result<Self> {
+        let spec = spec_of(&state.settings);
+        let zone = spec.time_zone.as_deref().map(Zone::named).transpose()?;
+        Ok(Self { state, history: History { zone, ..history }, calendar: Calendar::of(&spec)? })
     }
 
     /// Takes the next rows, which must have the columns of the first. If they are refused, nothing has changed.
@@ -114,12 +125,25 @@ impl Monitor {
     #[doc(hidden)]
     pub fn push_until(&mut self, rows: &Series, control: &Control) -> Result<Vec<Event>> {
         self.state.preprocess.admit(rows, MOST_COLUMNS)?;
+        if let (0, None, Some(own)) = (self.rows(), &self.history.zone, rows.time_zone()) {
+            self.history.zone = Some(Zone::named(own)?);
+            let settings = Spec { time_zone: Some(own.into()), ..self.settings() };
+            self.state.settings = serde_json::to_string(&settings).map_err(saved::unsaveable)?;
+        }
         self.history.names = self.state.preprocess.prepared_names();
         let (mut events, mut alarms) = (Vec::new(), Vec::new());
+        let (is_covered, lead) =
+            (self.calendar.covering(0.0), |it: &History| it.labels.back().map(|last| it.lead(last)));
         for (at, values) in rows.values().outer_iter().enumerate() {
             control.check()?;
-            let Self { state: State { preprocess, detector, segment, .. }, history } = self;
-            let label = Label::new(preprocess.rows(), rows.time(at).map(String::from));
+            let Self { state: State { preprocess, detector, segment, .. }, history, .. } = self;
+            let instant = rows.parsed_times().get(at).unwrap_or(&Time::Label).instant(history.zone.as_ref(), None);
+            if instant.is_some_and(&is_covered) {
+                preprocess.skip();
+                continue;
+            }
+            let seconds = instant.map(|instant| instant.local + lead(history).unwrap_or(0.0));
+            let label = Label { number: preprocess.rows(), time: rows.time(at).map(String::from), seconds };
             let Some(row) = preprocess.prepare(values) else { continue };
             history.push(&detector.view(&row), label, detector.memory(row.values.len()));
             history.origins.clear();
@@ -165,13 +189,16 @@ impl Monitor {
         crate::pipeline::memory_estimate(self.state.detector.memory(columns), columns, &self.settings())
     }
 
-    /// What has been done about missing values.
+    /// What has been done about missing values and summer time.
     pub fn warnings(&self) -> Vec<String> {
-        self.state.preprocess.warnings()
+        let has_moved = self.history.labels.back().is_some_and(|last| self.history.lead(last) != 0.0);
+        let moved = "the daily pattern has moved by an hour on a date when clocks change, and that was taken for no \
+                     change; set `time_zone` to the clock that the series follows";
+        self.state.preprocess.warnings().into_iter().chain(has_moved.then(|| moved.into())).collect()
     }
 
     fn announce(&mut self, alarms: &mut Vec<Alarm>, control: &Control) -> Result<Vec<Event>> {
-        let Self { state, history } = self;
+        let Self { state, history, calendar } = self;
         let event = |Alarm { start, confidence, score, regime, description }| {
             let held = history.recent.held();
             let start = start.max(held.start + 1).max(state.segment + 1).min(held.end - 1);
@@ -200,6 +227,7 @@ impl Monitor {
                 percent: change.and_then(|it| it.percent),
                 columns: change.map(|it| it.columns.clone()).unwrap_or_default(),
                 regime,
+                coincides_with: coinciding(history, calendar, start, change).unwrap_or_default(),
             })
         };
         alarms.drain(..).map(event).collect()
@@ -218,7 +246,21 @@ fn describe(
     let first = start.saturating_sub(SIDES[0]).max(segment.min(start - 1)).max(held.start);
     let look = |window| crate::pipeline::look(window, &Spec::default(), Some((start - first, hint)), control);
     let found = unless_unfit(history.adjusted_window(first..held.end.min(start + SIDES[1])).and_then(look))?;
-    Ok(found.and_then(|(mut changes, _)| changes.pop()))
+    Ok(found.and_then(|mut seen| seen.changes.pop()))
+}
+
+/// The entries between the rows that lie on either side of a change at row `start`, and of its interval.
+fn coinciding(
+    history: &History,
+    calendar: &Calendar,
+    start: usize,
+    change: Option<&ChangePoint>,
+) -> Option<Vec<String>> {
+    let reach = change
+        .and_then(|it| Some((it.index.saturating_sub(it.interval?.low), it.interval?.high.saturating_sub(it.index))));
+    let ((earlier, later), held) = (reach.unwrap_or_default(), history.recent.held());
+    let instant = |row: usize| history.label(row.clamp(held.start, held.end - 1)).instant(history.zone.as_ref());
+    Some(calendar.between(instant(start.saturating_sub(earlier + 1))?, instant(start + later + 1)?))
 }
 
 /// Rows on which the pipeline cannot run have nothing to say, and must not stop the stream.

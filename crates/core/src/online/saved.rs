@@ -39,7 +39,7 @@ impl Monitor {
         match bytes {
             [VERSION, rest @ ..] => {
                 let (state, tail, settled): (State, Tail, History) = decode(rest)?;
-                Ok(Self { state, history: settled.joined(tail) })
+                Self::resume(state, settled.joined(tail))
             }
             [1, rest @ ..] => decode::<FirstState>(rest)?.upgraded(),
             _ => Err(unreadable("needs another version of Regimen")),
@@ -92,9 +92,13 @@ impl FirstState {
             FirstDetector::Gp(watch) => Detector::Gp(watch),
             FirstDetector::Hmm(watch) => Detector::Hmm(watch),
         };
-        let labels = labels.into_iter().map(|(number, time)| Label::new(number, time)).collect();
+        let label = |(number, time)| {
+            let label = Label { number, time, seconds: None };
+            Label { seconds: label.instant(None).map(|instant| instant.local), ..label }
+        };
+        let labels = labels.into_iter().map(label).collect();
         let (names, origins) = (preprocess.prepared_names(), preprocess.origins().collect());
         let history = History { recent, labels, names, origins, ..History::default() };
-        Ok(Monitor { state: State { settings, preprocess, detector, segment, events }, history })
+        Monitor::resume(State { settings, preprocess, detector, segment, events }, history)
     }
 }

@@ -29,7 +29,7 @@ const EVIDENCE: f64 = 96.0;
 /// The copies that a column's seasons are fitted on, for each row and core.
 const SEASONS: f64 = 128.0;
 /// Row numbers, timestamps and scores.
-const ROW: f64 = 96.0;
+const ROW: f64 = 176.0;
 /// The embedding, as made, standardised and reported.
 const COMPONENT: f64 = 24.0;
 /// The most components that any method chooses for itself.

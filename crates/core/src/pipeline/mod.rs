@@ -1,12 +1,14 @@
 //! Series and spec in, segmentation out: preprocess, reduce, learn what is normal, detect, describe.
 
 mod memory;
+mod timing;
 mod window;
 
-use ndarray::{Array1, Array2, ArrayView2, Axis};
+use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 pub use self::memory::memory_estimate;
-pub(crate) use self::window::{Window, look};
+use self::timing::Timing;
+pub(crate) use self::window::{Seen, Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
 use crate::detect::{self, Detection, Detector, Input};
@@ -35,36 +37,64 @@ pub fn embed(series: &Series, spec: &Spec, control: &Control) -> Result<(Array2<
         let stages = Stages::new(spec)?;
         let prepared = stages.prepare(series)?;
         let embedding = stages.embed(&prepared, spec, control)?;
-        let values = in_callers_rows(embedding.values.into_owned(), &prepared.rows, series.rows());
-        Ok((values, [prepared.warnings.clone(), embedding.warnings].concat()))
+        let values = in_callers_rows(embedding.values.into_owned(), &prepared, series.rows());
+        Ok((values, [prepared.warnings.clone(), prepared.time_warnings.clone(), embedding.warnings].concat()))
     })
 }
 
+/// What a scan keeps of one series.
+#[derive(Default)]
+pub(crate) struct Changes {
+    pub changes: Vec<ChangePoint>,
+    /// Those about its times.
+    pub warnings: Vec<String>,
+    /// The first row of each run, if it has runs.
+    pub runs: Option<Vec<usize>>,
+}
+
 /// The changes that [`run_bounded`] would give, and none of the working.
-pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result<Vec<ChangePoint>> {
+pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result<Changes> {
     let stages = Stages::new(spec)?;
     let prepared = stages.prepare(series)?;
-    let (_, baselines, found) = stages.detect(series, &prepared, spec, control)?;
+    let (_, baselines, found) = stages.detect(&prepared, spec, control)?;
     memory::check_result(series, found.cuts.len())?;
-    let mut changes =
-        Describer::new(series, &prepared, &baselines).changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
+    let describer = Describer::new(series, &prepared, &baselines, &stages.timing.calendar);
+    let mut changes = describer.changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
     changes.retain(|change| stages.filter.keeps(change));
-    Ok(changes)
+    let runs = prepared.samples.is_some().then(|| prepared.rows.clone());
+    Ok(Changes { changes, warnings: time_warnings(&prepared, &baselines), runs })
+}
+
+fn time_warnings(prepared: &Prepared<'_>, baselines: &Baselines) -> Vec<String> {
+    prepared
+        .time_warnings
+        .iter()
+        .chain(baselines.clock.inferred.as_ref().map(|(_, warning)| warning))
+        .cloned()
+        .collect()
 }
 
 fn analyse(series: &Series, spec: &Spec, control: &Control, admit: impl Fn(usize) -> Result<()>) -> Result<Analysis> {
     let stages = Stages::new(spec)?;
     let prepared = stages.prepare(series)?;
-    let (embedding, baselines, found) = stages.detect(series, &prepared, spec, control)?;
+    let (embedding, baselines, found) = stages.detect(&prepared, spec, control)?;
     admit(found.cuts.len())?;
     let Analysis { mut result, parameters, scores, mut expected, .. } =
-        Describer::new(series, &prepared, &baselines).describe(found, &stages.filter, &control.stage(0.95..1.0))?;
+        Describer::new(series, &prepared, &baselines, &stages.timing.calendar).describe(
+            found,
+            &stages.filter,
+            &control.stage(0.95..1.0),
+        )?;
     control.report(1, 1)?;
 
     let method = Spec { method: Some(spec.method.unwrap_or_default()), ..stages.filter.settings() };
-    result.settings = method.or(stages.preprocess.settings()).or(embedding.settings).or(result.settings);
-    result.warnings = [prepared.warnings.clone(), embedding.warnings, result.warnings].concat();
-    let spread = |values: Array2<f64>| in_callers_rows(values, &prepared.rows, series.rows());
+    let time_zone = prepared.zone.as_ref().map(|zone| zone.name().into());
+    let run = prepared.samples.as_ref().map(|samples| samples.column.clone());
+    let timing = stages.timing.settings.or(Spec { time_zone, run, ..Spec::default() });
+    result.settings = method.or(timing).or(stages.preprocess.settings()).or(embedding.settings).or(result.settings);
+    result.warnings =
+        [prepared.warnings.clone(), time_warnings(&prepared, &baselines), embedding.warnings, result.warnings].concat();
+    let spread = |values: Array2<f64>| in_callers_rows(values, &prepared, series.rows());
     expected.iter_mut().for_each(|column| column.values = spread(std::mem::take(&mut column.values)));
     let values = spread(Array1::from(scores.values).insert_axis(Axis(1))).into_raw_vec_and_offset().0;
     Ok(Analysis {
@@ -88,6 +118,7 @@ pub fn check(series: &Series, spec: &Spec) -> Result<()> {
 
 /// A spec, checked once into the settings of each stage.
 struct Stages {
+    timing: Timing,
     preprocess: preprocess::Config,
     detector: Box<dyn Detector>,
     filter: Filter,
@@ -108,7 +139,12 @@ impl Stages {
             Method::DensityRatio => Box::new(detect::ratio::Config::new(spec)?),
             Method::MrpsGmm | Method::WaveletCnn => unreachable!("predictors were refused above"),
         };
-        Ok(Self { preprocess: preprocess::Config::new(spec)?, detector, filter: Filter::new(spec)? })
+        Ok(Self {
+            timing: Timing::new(spec)?,
+            preprocess: preprocess::Config::new(spec)?,
+            detector,
+            filter: Filter::new(spec)?,
+        })
     }
 
     fn prepare<'a>(&self, series: &'a Series) -> Result<Prepared<'a>> {
@@ -123,13 +159,13 @@ impl Stages {
 
     fn detect<'a>(
         &self,
-        series: &Series,
         prepared: &'a Prepared<'_>,
         spec: &Spec,
         control: &Control,
     ) -> Result<(reduce::Embedding<'a>, Baselines, Detection)> {
         let embedding = self.embed(prepared, spec, &control.stage(0.0..0.3))?;
-        let clock = Clock::new(series, &prepared.rows);
+        let numbers = if prepared.samples.is_some() { &Vec::from_iter(0..prepared.rows.len()) } else { &prepared.rows };
+        let clock = Clock::new(prepared, numbers, embedding.values.view());
         let baselines = baselines(prepared, embedding.values.view(), clock, spec, &control.stage(0.3..0.3))?;
         let (columns, gaps) = (prepared.standardised.view(), &prepared.gaps);
         let input = Input { columns, gaps, embedding: embedding.values.view(), baselines: &baselines };
@@ -138,11 +174,18 @@ impl Stages {
     }
 
     fn select(&self, series: &Series) -> Result<Selection> {
-        let selection = self.preprocess.select(series)?;
-        let (usable, needed) = (self.preprocess.usable_rows(&selection), self.detector.min_rows());
+        let needed = self.detector.min_rows();
+        let selection = self.timing.select(series, &self.preprocess, needed + self.preprocess.rows_lost())?;
+        let (usable, total) = (self.preprocess.usable_rows(&selection), series.rows());
         if usable < needed {
-            let total = series.rows();
-            let left = if usable < total { format!(", {usable} after gaps and the transform") } else { String::new() };
+            let left = match (&selection.runs, self.timing.calendar.0.is_empty()) {
+                _ if usable == total => String::new(),
+                (Some(runs), _) => {
+                    format!(", in {} of `{}`", crate::error::count(runs.starts.len(), "run"), runs.column)
+                }
+                (None, true) => format!(", {usable} after gaps and the transform"),
+                (None, false) => format!(", {usable} after the calendar, gaps and the transform"),
+            };
             let message = format!("these settings need at least {needed} rows, and the series has {total}{left}");
             return Err(Error::new(Reason::TooShort, message));
         }
@@ -168,12 +211,12 @@ fn baselines(
     Baselines::learn(&columns, clock, spec.period, control)
 }
 
-/// Puts each prepared row at the caller's index for it, and NaN in the rows between.
-fn in_callers_rows(values: Array2<f64>, rows: &[usize], total: usize) -> Array2<f64> {
-    if rows.len() == total && values.is_standard_layout() {
+/// Puts each prepared row at the caller's rows for it, and NaN in the rows between.
+fn in_callers_rows(values: Array2<f64>, prepared: &Prepared<'_>, total: usize) -> Array2<f64> {
+    if prepared.rows.len() == total && values.is_standard_layout() {
         return values;
     }
     let mut all = Array2::from_elem((total, values.ncols()), f64::NAN);
-    rows.iter().zip(values.outer_iter()).for_each(|(&row, values)| all.row_mut(row).assign(&values));
+    values.outer_iter().enumerate().for_each(|(row, values)| all.slice_mut(s![prepared.span(row), ..]).assign(&values));
     all
 }

@@ -116,6 +116,12 @@ impl Causal {
         Ok(())
     }
 
+    /// Counts a row that was admitted, and learns nothing from it.
+    pub fn skip(&mut self) {
+        self.known.iter_mut().flatten().for_each(|(.., follows)| *follows = false);
+        self.rows += 1;
+    }
+
     /// Takes a row that was admitted. Nothing comes of an empty row, or of the first under a difference.
     pub fn prepare(&mut self, row: ArrayView1<'_, f64>) -> Option<CausalRow<'_>> {
         let kind = self.config.transform;

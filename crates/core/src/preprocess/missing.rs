@@ -19,14 +19,16 @@ impl Missing {
     }
 }
 
-/// Drops the columns that hold no value at all.
+/// Drops the columns that hold no value in any row that is wanted.
 pub(super) fn columns_with_values(
     series: &Series,
     columns: Vec<usize>,
+    is_wanted: impl Fn(usize) -> bool,
     warnings: &mut Vec<String>,
 ) -> Result<Vec<usize>> {
-    let values = series.values();
-    let is_empty = |column: usize| series.rows() > 0 && values.column(column).iter().all(|value| value.is_nan());
+    let (values, rows) = (series.values(), || (0..series.rows()).filter(|&row| is_wanted(row)));
+    let has_rows = rows().next().is_some();
+    let is_empty = |column: usize| has_rows && rows().all(|row| values[[row, column]].is_nan());
     let (empty, kept): (Vec<_>, Vec<_>) = columns.into_iter().partition(|&column| is_empty(column));
     if let Some(&first) = empty.first() {
         let first = &series.columns()[first];

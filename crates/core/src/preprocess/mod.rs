@@ -3,6 +3,8 @@
 mod causal;
 mod missing;
 mod outliers;
+mod pace;
+mod runs;
 mod scale;
 pub mod transform;
 
@@ -13,11 +15,15 @@ use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 pub(crate) use causal::{Causal, CausalRow};
 pub use missing::LONGEST_FILLED_GAP;
 pub(crate) use outliers::{pull_in_outliers, running_medians, without_outliers};
+pub(crate) use pace::Pace;
+pub(crate) use runs::Runs;
+pub use runs::names_run;
 pub use scale::{Scale, standardise};
 
 use crate::error::count;
 use crate::simd::columns::{self, Extent};
 use crate::spec::{Missing, Transform, nearest};
+use crate::time::{Timeline, Zone};
 use crate::{Error, Result, Series, Spec};
 
 /// Past this size a sum of squares overflows.
@@ -36,8 +42,15 @@ pub struct Config {
 pub struct Prepared<'a> {
     /// The caller's index of each column.
     pub columns: Vec<usize>,
-    /// The caller's index of each row.
+    /// The caller's index of each row, or of the first row of each run.
     pub rows: Vec<usize>,
+    /// If those are runs.
+    pub(crate) samples: Option<Samples>,
+    /// Of the caller's rows.
+    pub(crate) timeline: Option<Timeline>,
+    pub(crate) zone: Option<Zone>,
+    /// If the rows are uneven, and a climb in `values` would show it.
+    pub(crate) pace: Option<Pace>,
     /// Filled and transformed, and otherwise in the caller's units.
     pub values: CowArray<'a, f64, Ix2>,
     /// `values` at zero mean and unit deviation. A constant column is all zeros.
@@ -49,9 +62,33 @@ pub struct Prepared<'a> {
     /// The caller's row, and the column, of each value that was too wild to keep, with what stands in for it.
     pub wild: Vec<([usize; 2], f64)>,
     pub warnings: Vec<String>,
+    /// Those about the times, which a scan passes on.
+    pub time_warnings: Vec<String>,
+}
+
+/// What is kept of the samples that made up each run.
+pub(crate) struct Samples {
+    pub column: String,
+    /// The caller's row after each run's last.
+    pub ends: Vec<usize>,
+    /// For each run and column, the squared distances of its samples from its value: their sum, and their degrees of
+    /// freedom.
+    pub scatter: Array2<[f64; 2]>,
 }
 
 impl Prepared<'_> {
+    /// The caller's rows that make up one of these.
+    pub(crate) fn span(&self, row: usize) -> Range<usize> {
+        self.rows[row]..self.samples.as_ref().map_or(self.rows[row] + 1, |samples| samples.ends[row])
+    }
+
+    /// The deviation of a column's samples within these runs, if the rows are runs.
+    pub(crate) fn deviation_within(&self, runs: Range<usize>, column: usize) -> Option<f64> {
+        let scatter = self.samples.as_ref()?.scatter.slice(ndarray::s![runs, column]);
+        let [squares, freedom] = scatter.fold([0.0; 2], |sum, run| [sum[0] + run[0], sum[1] + run[1]]);
+        (freedom > 0.0).then(|| (squares / freedom).sqrt())
+    }
+
     pub(crate) fn column(&self, column: usize) -> Column<'_> {
         let gaps = self.gaps.get(column).map_or(&[][..], |gaps| gaps);
         Column { values: self.values.column(column), scale: self.scales[column], gaps }
@@ -70,10 +107,14 @@ pub(crate) struct Column<'a> {
 /// What a series will be reduced to, known before any of it is copied.
 pub struct Selection {
     pub columns: Vec<usize>,
-    rows: Vec<usize>,
-    /// Of each of `columns`.
+    pub(crate) rows: Vec<usize>,
+    pub(crate) runs: Option<Runs>,
+    pub(crate) timeline: Option<Timeline>,
+    pub(crate) zone: Option<Zone>,
+    /// Of each of `columns`, over all rows.
     extents: Vec<Extent>,
     warnings: Vec<String>,
+    pub(crate) time_warnings: Vec<String>,
 }
 
 impl Config {
@@ -100,9 +141,12 @@ impl Config {
         }
     }
 
-    /// Picks the rows and columns, and checks every value in them.
-    pub fn select(&self, series: &Series) -> Result<Selection> {
+    /// Picks the columns, and the rows among those that are wanted, and checks every value in those columns.
+    pub fn select(&self, series: &Series, is_wanted: impl Fn(usize) -> bool) -> Result<Selection> {
         let columns = self.named_columns(series)?;
+        if let Some(fault) = series.faults().iter().find(|fault| columns.contains(&fault.column)) {
+            return Err(Error::input(&fault.message));
+        }
         // The extremes tell whether there is anything to look for, and mostly there is not.
         let all = columns::extents(series.values());
         let is_suspect = |&column: &usize| {
@@ -116,26 +160,47 @@ impl Config {
             self.check_values(series, &columns, 0)?;
         }
         let mut warnings = Vec::new();
-        let columns = missing::columns_with_values(series, columns, &mut warnings)?;
+        let columns = missing::columns_with_values(series, columns, &is_wanted, &mut warnings)?;
         let extents: Vec<_> = columns.iter().map(|&column| all[column]).collect();
-        let rows = match extents.iter().all(|extent| extent.missing > 0) {
+        let mut rows = match extents.iter().all(|extent| extent.missing > 0) {
             true => missing::rows_to_keep(series.values(), &columns, &mut warnings),
             false => (0..series.rows()).collect(),
         };
-        Ok(Selection { columns, rows, extents, warnings })
+        rows.retain(|&row| is_wanted(row));
+        let (runs, timeline, zone, time_warnings) = Default::default();
+        Ok(Selection { columns, rows, runs, timeline, zone, extents, warnings, time_warnings })
     }
 
     /// The rows that will be left of a selection.
     pub fn usable_rows(&self, selection: &Selection) -> usize {
-        selection.rows.len().saturating_sub(transform::rows_lost(self.transform))
+        let rows = selection.runs.as_ref().map_or(selection.rows.len(), |runs| runs.starts.len());
+        rows.saturating_sub(self.rows_lost())
+    }
+
+    /// The rows at the start that have no transformed value.
+    pub(crate) fn rows_lost(&self) -> usize {
+        transform::rows_lost(self.transform)
     }
 
     pub fn prepare<'a>(&self, series: &'a Series, selection: Selection) -> Prepared<'a> {
-        let Selection { columns, mut rows, mut extents, mut warnings } = selection;
-        let mut values = CowArray::from(series.values());
+        let Selection { columns, mut rows, runs, timeline, zone, mut extents, mut warnings, time_warnings } = selection;
+        let (mut values, mut samples) = (CowArray::from(series.values()), None);
         if !columns.iter().copied().eq(0..values.ncols()) || rows.len() < values.nrows() {
             let picked = Array2::from_shape_fn((rows.len(), columns.len()), |(i, j)| values[[rows[i], columns[j]]]);
             values = picked.into();
+        }
+        if let Some(runs) = runs {
+            let (centres, mut kept) = runs.condense(values.view(), &mut rows);
+            kept.ends.drain(..self.rows_lost());
+            // How samples scatter says nothing of a difference between runs.
+            kept.scatter.slice_collapse(ndarray::s![self.rows_lost().., ..]);
+            if self.transform != Transform::None {
+                kept.scatter.fill([0.0; 2]);
+            }
+            (values, samples) = (centres.into(), Some(kept));
+        }
+        if rows.len() < series.rows() {
+            extents = columns::extents(values.view());
         }
         let locate = |row: usize, column: usize| (rows[row], series.columns()[columns[column]].as_str());
         let wild = outliers::wild_values(values.view(), &extents);
@@ -155,18 +220,41 @@ impl Config {
         }
         let mut gaps = Vec::new();
         if extents.iter().any(|extent| extent.missing > 0) && values.iter().any(|value| value.is_nan()) {
-            let kept = values.slice(ndarray::s![transform::rows_lost(self.transform).., ..]);
+            let kept = values.slice(ndarray::s![self.rows_lost().., ..]);
             gaps = kept.columns().into_iter().map(missing::long_gaps).collect();
             warnings.push(missing::fill(values.view_mut(), self.missing, locate));
         }
+        let mut pace = Pace::of(rows.iter().map(|&row| timeline.as_ref().map_or(row as f64, |it| it.at(row))));
+        // The difference of a running total is its rate.
+        if let Some(pace) = pace.take_if(|_| self.transform != Transform::None)
+            && self.transform == Transform::Difference
+        {
+            for mut column in values.columns_mut() {
+                pace.evened(&column.to_vec()).into_iter().for_each(|evened| column.assign(&ndarray::aview1(&evened)));
+            }
+        }
         let resolutions = Vec::from_iter(extents.iter().map(|&extent| transform::coarsest(self.transform, extent)));
         let values = transform::apply(self.transform, values);
-        rows.drain(..transform::rows_lost(self.transform));
+        rows.drain(..self.rows_lost());
         let (standardised, scales) = match self.transform {
             Transform::None => scale::standardise_within(values.view(), &extents, &resolutions),
             _ => standardise(values.view(), &resolutions),
         };
-        Prepared { columns, rows, values, standardised, scales, gaps, wild: replaced, warnings }
+        Prepared {
+            columns,
+            rows,
+            samples,
+            timeline,
+            zone,
+            pace,
+            values,
+            standardised,
+            scales,
+            gaps,
+            wild: replaced,
+            warnings,
+            time_warnings,
+        }
     }
 
     /// What the later stages see.
@@ -226,7 +314,7 @@ mod tests {
 
     fn prepare<'a>(series: &'a Series, spec: serde_json::Value) -> Result<Prepared<'a>> {
         let config = Config::new(&Spec::from_json(&spec)?)?;
-        Ok(config.prepare(series, config.select(series)?))
+        Ok(config.prepare(series, config.select(series, |_| true)?))
     }
 
     fn column(values: &[f64]) -> Series {

@@ -1,16 +1,19 @@
 //! Segmenting the series of one part.
 
-use std::ops::Range;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
 use ndarray::s;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 use super::groups::Window;
-use super::members::{Part, member, runs};
+use super::members::Part;
 use super::merge::LEAST_CONFIDENCE;
-use super::{ScannedSeries, SeriesError};
-use crate::{Control, Error, Reason, Result, Series, Spec, pipeline};
+use super::since::Since;
+use super::{Member, ScannedSeries, SeriesError};
+use crate::pipeline::{self, Changes};
+use crate::time::{Timeline, Zone, overdue_at};
+use crate::{Control, Reason, Result, Series, Spec};
 
 /// The stretches in a preview.
 const STRETCHES: usize = 60;
@@ -21,43 +24,72 @@ pub struct Findings {
     pub(super) series: ScannedSeries,
     /// Of each change.
     pub(super) windows: Vec<Window>,
+    #[serde(default)]
+    pub(super) end: Option<End>,
+}
+
+/// The last row of a series that has times.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub(super) struct End {
+    pub time: String,
+    pub is_date: bool,
+    pub at: f64,
+    /// When it would have had another, had it gone on.
+    pub overdue_at: f64,
 }
 
 /// `table` holds at least the part's rows, and starts at row `first_row` of the whole.
 pub fn examine(table: &Series, first_row: usize, part: &Part, spec: &Spec, control: &Control) -> Result<Vec<Findings>> {
-    let runs = runs(table, &part.by, part.rows.start - first_row..part.rows.end - first_row)?;
-    let members = Vec::from_iter(runs.iter().flat_map(|run| part.columns.iter().map(move |&column| (run, column))));
+    examine_each(&part.members(table, first_row)?, spec, part.since, control)
+}
+
+pub(super) fn examine_each(
+    fleet: &[Member],
+    spec: &Spec,
+    since: Option<Since>,
+    control: &Control,
+) -> Result<Vec<Findings>> {
     // Judging them together only lowers confidence, so what falls short now can go.
     let min_confidence = spec.min_confidence.or(Some(LEAST_CONFIDENCE));
-    let (spec, done) = (Spec { columns: None, min_confidence, ..spec.clone() }, std::sync::atomic::AtomicUsize::new(0));
-    let examine = |&((labels, rows), column): &(&(Vec<&str>, Range<usize>), usize)| {
-        control.report(done.fetch_add(1, std::sync::atomic::Ordering::Relaxed), members.len())?;
-        let series = member(table, rows.clone(), column, &part.by)?;
-        let (mut change_points, error) = match pipeline::changes(&series, &spec, &control.stage(0.0..0.0)) {
-            Ok(changes) => (changes, None),
-            Err(error) if error.reason() == Reason::Cancelled => return Err::<_, Error>(error),
-            Err(error) => (Vec::new(), Some(SeriesError { reason: error.reason(), message: error.message().into() })),
-        };
-        let recent = part.since.map_or(0, |since| since.first_row(&series))..series.rows();
-        change_points.retain(|change| recent.contains(&change.index));
-        let (windows, column) = (
-            change_points.iter().map(|change| Window::of(change, &series, recent.len())).collect(),
-            &series.columns()[0],
-        );
-        let words = labels.iter().copied().chain(part.names_columns.then_some(column.as_str()));
-        let series = ScannedSeries {
-            name: Vec::from_iter(words).join(": "),
-            labels: part.by.iter().cloned().zip(labels.iter().map(|&label| label.into())).collect(),
-            column: column.clone(),
-            first_row: first_row + rows.start,
-            rows: series.rows(),
-            preview: if change_points.is_empty() { Vec::new() } else { preview(&series) },
-            change_points,
-            error,
-        };
-        Ok(Findings { series, windows })
+    let (spec, done) = (Spec { columns: None, min_confidence, ..spec.clone() }, AtomicUsize::new(0));
+    let examine = |member| {
+        control.report(done.fetch_add(1, Ordering::Relaxed), fleet.len())?;
+        examine_one(member, &spec, since, &control.stage(0.0..0.0))
     };
-    members.par_iter().with_max_len(1).map(examine).collect()
+    fleet.par_iter().with_max_len(1).map(examine).collect()
+}
+
+fn examine_one(member: &Member, spec: &Spec, since: Option<Since>, control: &Control) -> Result<Findings> {
+    let (series, rows) = (&member.series, member.series.rows());
+    let (Changes { mut changes, warnings, runs }, error) = match pipeline::changes(series, spec, control) {
+        Ok(found) => (found, None),
+        Err(error) if error.reason() == Reason::Cancelled => return Err(error),
+        Err(error) => {
+            (Changes::default(), Some(SeriesError { reason: error.reason(), message: error.message().into() }))
+        }
+    };
+    let timeline = Timeline::of(series, Zone::of(series, spec)?.as_ref());
+    let first = since.map_or(0, |since| since.first_row(rows, timeline.as_ref(), runs.as_deref()));
+    changes.retain(|change| change.index >= first);
+    let recent = runs.map_or(rows - first, |runs| runs.len() - runs.partition_point(|&start| start < first));
+    let windows = changes.iter().map(|change| Window::of(change, timeline.as_ref(), [rows, recent])).collect();
+    let end = timeline.and_then(|timeline| {
+        let overdue_at = overdue_at((0..rows).map(|row| timeline.at(row))).filter(|time| time.is_finite())?;
+        let time = series.time(rows - 1)?.into();
+        Some(End { time, is_date: timeline.dates().is_some(), at: timeline.at(rows - 1), overdue_at })
+    });
+    let series = ScannedSeries {
+        name: member.name.clone(),
+        labels: member.labels.clone(),
+        column: series.columns()[0].clone(),
+        first_row: member.first_row,
+        rows,
+        preview: if changes.is_empty() { Vec::new() } else { preview(series) },
+        change_points: changes,
+        error,
+        warnings,
+    };
+    Ok(Findings { series, windows, end })
 }
 
 fn preview(series: &Series) -> Vec<Option<f64>> {

@@ -4,9 +4,8 @@ use std::collections::{BTreeMap, HashSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::Series;
 use crate::segmentation::{ChangePoint, Interval};
-use crate::series::instant::universal;
+use crate::time::Timeline;
 
 /// A change counts as at most this many rows from its index, however wide its interval. A vague one would join any group.
 const REACH: usize = 2;
@@ -24,18 +23,14 @@ pub(super) struct Window {
 }
 
 impl Window {
-    /// `rows` is how many of the series' rows a change may be reported at.
-    pub fn of(change: &ChangePoint, series: &Series, rows: usize) -> Self {
+    /// In a series of `length` rows, at so many `rows` of which a change may be reported.
+    pub fn of(change: &ChangePoint, timeline: Option<&Timeline>, [length, rows]: [usize; 2]) -> Self {
         let (index, Interval { low, high }) =
             (change.index, change.interval.unwrap_or(Interval { low: 0, high: usize::MAX }));
         let low = low.clamp(index.saturating_sub(REACH).max(1), index);
-        let high = high.clamp(index, (index + REACH).min(series.rows() - 1));
+        let high = high.clamp(index, (index + REACH).min(length - 1));
         let (edges, chance) = ([low - 1, index, high], ((high + 1 - low) as f64 / rows as f64).min(1.0));
-        let time = |row: usize| {
-            let label = series.time(row)?;
-            universal(label).or_else(|| label.parse().ok()).filter(|time| time.is_finite())
-        };
-        if let [Some(low), Some(at), Some(high)] = edges.map(time) {
+        if let Some([low, at, high]) = timeline.map(|timeline| edges.map(|row| timeline.at(row))) {
             // Rows may share a time.
             return Self { landmark: String::new(), low: low.min(at.next_down()), at, high: high.max(at), chance };
         }

@@ -6,9 +6,10 @@ use std::ops::Range;
 use ndarray::s;
 use serde::{Deserialize, Serialize};
 
-use super::ScanSettings;
 use super::since::Since;
-use crate::series::Times;
+use super::{Member, ScanSettings};
+use crate::series::{Fault, Times};
+use crate::time::Zone;
 use crate::{Error, Result, Series, Spec, pipeline};
 
 /// A part has about this many values, or a second's work, unless that would make too many.
@@ -16,7 +17,7 @@ const PART_VALUES: usize = 1 << 16;
 /// Each part of a wide table has to load the whole of it.
 const MOST_PARTS: usize = 64;
 
-/// Some of a table's series: each of these columns, in each run of these rows that shares its labels.
+/// Some of a table's series: each of these columns, in each block of these rows that shares its labels.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub struct Part {
     /// Of the whole table.
@@ -34,8 +35,8 @@ pub struct Part {
 pub fn plan(table: &Series, spec: &Spec, settings: &ScanSettings) -> Result<Vec<Part>> {
     pipeline::check_spec(spec)?;
     let by = settings.by.clone().unwrap_or_default();
-    let (runs, mut seen) = (runs(table, &by, 0..table.rows())?, HashSet::new());
-    if let Some((labels, _)) = runs.iter().find(|(labels, _)| !seen.insert(labels)) {
+    let (blocks, mut seen) = (blocks(table, &by, 0..table.rows())?, HashSet::new());
+    if let Some((labels, _)) = blocks.iter().find(|(labels, _)| !seen.insert(labels)) {
         let name = labels.join(": ");
         return Err(Error::setting(
             "by",
@@ -51,12 +52,13 @@ pub fn plan(table: &Series, spec: &Spec, settings: &ScanSettings) -> Result<Vec<
         Some(names) => names.iter().map(position).collect::<Result<_>>()?,
         None => (0..table.columns().len()).collect(),
     };
-    let since = settings.since.as_deref().map(|text| Since::parse(text, table)).transpose()?;
+    let zone = Zone::of(table, spec)?;
+    let since = settings.since.as_deref().map(|text| Since::parse(text, table, zone.as_ref())).transpose()?;
     let (names_columns, size) = (columns.len() > 1 || by.is_empty(), table.rows() * columns.len());
     let (size, mut parts, mut start) = (PART_VALUES.max(size / MOST_PARTS), Vec::new(), 0);
-    for (_, Range { start: first, end }) in runs {
+    for (_, Range { start: first, end }) in blocks {
         if (end - start) * columns.len() >= size || end == table.rows() {
-            // Only a lone run is divided by columns, which keeps the series in order.
+            // Only a lone block is divided by columns, which keeps the series in order.
             let together = if first == start { size.div_ceil(end - start) } else { columns.len() };
             let part = |columns: &[usize]| Part {
                 rows: start..end,
@@ -72,12 +74,25 @@ pub fn plan(table: &Series, spec: &Spec, settings: &ScanSettings) -> Result<Vec<
     if parts.is_empty() { Err(Error::input("the table has no series")) } else { Ok(parts) }
 }
 
-/// The runs of `rows` that share their text in the attributes `by`, each with that text.
-pub(super) fn runs<'a>(
-    table: &'a Series,
-    by: &[String],
-    rows: Range<usize>,
-) -> Result<Vec<(Vec<&'a str>, Range<usize>)>> {
+impl Part {
+    /// Its series. `table` holds at least its rows, and starts at row `first_row` of the whole.
+    pub(super) fn members(&self, table: &Series, first_row: usize) -> Result<Vec<Member>> {
+        let blocks = blocks(table, &self.by, self.rows.start - first_row..self.rows.end - first_row)?;
+        let member = |((labels, rows), &column): (&(Vec<&str>, Range<usize>), &usize)| {
+            let words = labels.iter().copied().chain(self.names_columns.then_some(table.columns()[column].as_str()));
+            Ok(Member {
+                name: Vec::from_iter(words).join(": "),
+                labels: self.by.iter().cloned().zip(labels.iter().map(|&label| label.into())).collect(),
+                first_row: first_row + rows.start,
+                series: member(table, rows.clone(), column, &self.by)?,
+            })
+        };
+        blocks.iter().flat_map(|block| self.columns.iter().map(move |column| (block, column))).map(member).collect()
+    }
+}
+
+/// The stretches of `rows` that share their text in the attributes `by`, each with that text.
+fn blocks<'a>(table: &'a Series, by: &[String], rows: Range<usize>) -> Result<Vec<(Vec<&'a str>, Range<usize>)>> {
     let attribute = |name: &String| {
         let found = table.attributes().iter().find(|(known, _)| known == name).map(|(_, texts)| texts);
         found.ok_or_else(|| {
@@ -93,6 +108,9 @@ pub(super) fn runs<'a>(
 
 /// One column of some rows as a series of its own, without the labels in `by`, and without any empty rows at its end.
 pub fn member(table: &Series, rows: Range<usize>, column: usize, by: &[String]) -> Result<Series> {
+    let first_fault = table.faults().partition_point(|fault| fault.row < rows.start);
+    let mut faults = table.faults()[first_fault..].iter().take_while(|fault| fault.row < rows.end);
+    let fault = faults.find(|fault| fault.column == column).map(|it| Fault { row: 0, column: 0, ..it.clone() });
     let last = rows.clone().rfind(|&row| !table.values()[[row, column]].is_nan());
     let rows = rows.start..last.map_or(rows.end, |last| last + 1);
     let own = |texts: &Times| {
@@ -104,8 +122,9 @@ pub fn member(table: &Series, rows: Range<usize>, column: usize, by: &[String]) 
     let attributes = attributes.filter_map(|(name, texts)| Some((name.clone(), own(texts)?))).collect();
     let values = table.values().slice(s![rows.clone(), column..=column]).to_owned();
     let series = Series::new(values, vec![table.columns()[column].clone()])?.with_attributes(attributes)?;
+    let series = series.with_time_source(table.time_column(), table.time_zone()).with_faults(Vec::from_iter(fault));
     match table.times().and_then(own) {
-        Some(times) => series.with_times(times),
+        Some(times) => series.with_parsed_times(times, table.parsed_times()[rows].to_vec()),
         None => Ok(series),
     }
 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::groups::clusters;
+use super::warnings::ENDS;
 use super::{Findings, Group, Scan, ScannedSeries};
 use crate::Spec;
 use crate::segmentation::{ChangeKind, ChangePoint};
@@ -17,7 +18,8 @@ const DYNAMICS_PENALTY: f64 = 2.0;
 const REVERTED: f64 = 0.1;
 
 /// From the findings of every part, in order.
-pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
+pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
+    note_early_ends(&mut findings);
     let (mut series, windows): (Vec<_>, Vec<_>) = findings.into_iter().map(|it| (it.series, it.windows)).unzip();
     let multiplicity = (series.iter().filter(|series| series.error.is_none()).count().max(1) as f64).ln();
     let places =
@@ -50,7 +52,21 @@ pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
         series.change_points.iter().map(importance).fold(unchanged, f64::max)
     };
     series.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), warnings: Vec::new() }
+    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), warnings: Vec::new() }.warned()
+}
+
+/// Warns of each series that stops well before the latest does.
+fn note_early_ends(findings: &mut [Findings]) {
+    let ends = || findings.iter().filter_map(|it| it.end.as_ref());
+    let latest =
+        |is_date: bool| ends().filter(|end| end.is_date == is_date).max_by(|a, b| a.at.total_cmp(&b.at)).cloned();
+    let latest = [false, true].map(latest);
+    for Findings { series, end, .. } in findings {
+        let ends = end.as_ref().and_then(|own| Some((own, latest[usize::from(own.is_date)].as_ref()?)));
+        if let Some((own, latest)) = ends.filter(|(own, latest)| own.overdue_at < latest.at) {
+            series.warnings.insert(0, format!("{ENDS} {}, and others go on to {}", own.time, latest.time));
+        }
+    }
 }
 
 /// How far the series moved, as a share of its size, from 0 to 1; less if that is unsure or was undone.

@@ -18,6 +18,7 @@ mod groups;
 mod members;
 mod merge;
 mod since;
+mod warnings;
 
 use std::collections::BTreeMap;
 
@@ -39,7 +40,7 @@ settings! {
     pub struct ScanSettings {
         /// The columns whose labels tell the series apart. Default: those that account for repeated times, if any.
         by: Vec<String>,
-        /// Report only the changes in each series' last so many rows, from a date such as 2024-05-01, or within a time
+        /// Report only the changes in each series' last so many rows or runs, from a date such as 2024-05-01, or within a time
         /// such as 7d of the latest row. The whole history is still used.
         since: String,
     }
@@ -53,7 +54,7 @@ pub struct Scan {
     pub series: Vec<ScannedSeries>,
     /// Changes that fall together in several series, the group that matters most first.
     pub groups: Vec<Group>,
-    /// What was done to the table as it was read.
+    /// What was done to the table as it was read, and then the series' own warnings, each once.
     pub warnings: Vec<String>,
 }
 
@@ -85,6 +86,30 @@ pub struct ScannedSeries {
     pub preview: Vec<Option<f64>>,
     /// Why it could not be analysed.
     pub error: Option<SeriesError>,
+    /// What its times show: rows that are absent, an early end, runs, or summer time. Absent if there is nothing.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub warnings: Vec<String>,
+}
+
+/// One series of a fleet, with its own times.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Member {
+    /// What the scan calls it.
+    pub name: String,
+    /// What tells it from the others.
+    pub labels: BTreeMap<String, String>,
+    /// Where it starts, if the fleet came as one table.
+    pub first_row: usize,
+    /// Its rows.
+    pub series: Series,
+}
+
+impl Member {
+    /// One that has no labels.
+    pub fn new(name: impl Into<String>, series: Series) -> Self {
+        Self { name: name.into(), labels: BTreeMap::new(), first_row: 0, series }
+    }
 }
 
 /// Why one series could not be analysed.
@@ -113,7 +138,7 @@ pub struct Group {
     pub indices: Vec<usize>,
 }
 
-/// Scans each column of a table; with `by`, each column of each run of rows that share those attributes. It blocks, and
+/// Scans each column of a table; with `by`, each column of each block of rows that share those attributes. It blocks, and
 /// spreads its work over the current rayon pool.
 pub fn run(table: &Series, spec: &Spec, settings: &ScanSettings, control: &Control) -> Result<Scan> {
     let (parts, mut findings) = (plan(table, spec, settings)?, Vec::new());
@@ -122,4 +147,10 @@ pub fn run(table: &Series, spec: &Spec, settings: &ScanSettings, control: &Contr
         findings.extend(examine(table, 0, part, spec, &stage)?);
     }
     Ok(merge(findings, spec))
+}
+
+/// Scans a list of series, as [`run`] does those of a table.
+pub fn run_fleet(fleet: &[Member], spec: &Spec, control: &Control) -> Result<Scan> {
+    crate::pipeline::check_spec(spec)?;
+    Ok(merge(examine::examine_each(fleet, spec, None, control)?, spec))
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::series::instant::{DAY, HOUR, WEEK, universal};
+use crate::time::{DAY, HOUR, Time, Timeline, WEEK, Zone};
 use crate::{Error, Result, Series};
 
 const UNITS: [(char, f64); 5] = [('s', 1.0), ('m', 60.0), ('h', HOUR), ('d', DAY), ('w', WEEK)];
@@ -10,21 +10,23 @@ const UNITS: [(char, f64); 5] = [('s', 1.0), ('m', 60.0), ('h', HOUR), ('d', DAY
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(super) enum Since {
+    /// Or runs, of a series that has them.
     Rows(usize),
-    /// In the seconds of [`universal`].
+    /// As a [`Timeline`] counts.
     Time(f64),
 }
 
 impl Since {
     /// A length of time counts back from the table's latest row, so that a series which has stopped has nothing recent.
-    pub fn parse(text: &str, table: &Series) -> Result<Self> {
+    pub fn parse(text: &str, table: &Series, zone: Option<&Zone>) -> Result<Self> {
         if let Ok(rows @ 1..) = text.parse() {
             return Ok(Self::Rows(rows));
         }
         let length =
             |&(unit, seconds): &(char, f64)| Some(seconds * f64::from(text.strip_suffix(unit)?.parse::<u32>().ok()?));
-        let latest = table.times().and_then(|times| times.iter().filter_map(universal).reduce(f64::max));
-        match (universal(text), UNITS.iter().find_map(length), latest) {
+        let seconds = |time: &Time| Some(time.instant(zone, None)?.seconds());
+        let latest = table.parsed_times().iter().filter_map(seconds).reduce(f64::max);
+        match (seconds(&Time::parse(text)), UNITS.iter().find_map(length), latest) {
             (None, None, _) => Err(Error::setting(
                 "since",
                 format_args!("must be a number of rows, a date such as 2024-05-01 or a time such as 7d, not `{text}`"),
@@ -34,11 +36,15 @@ impl Since {
         }
     }
 
-    pub fn first_row(self, series: &Series) -> usize {
-        let is_recent = |row: usize, start: f64| series.time(row).and_then(universal).is_some_and(|time| time >= start);
-        match self {
-            Self::Rows(rows) => series.rows().saturating_sub(rows),
-            Self::Time(start) => (0..series.rows()).find(|&row| is_recent(row, start)).unwrap_or(series.rows()),
+    /// The first of so many `rows` that is recent. `runs` are the first rows of those.
+    pub fn first_row(self, rows: usize, timeline: Option<&Timeline>, runs: Option<&[usize]>) -> usize {
+        match (self, runs) {
+            (Self::Rows(count), Some(runs)) => runs[runs.len().saturating_sub(count)],
+            (Self::Rows(count), None) => rows.saturating_sub(count),
+            (Self::Time(start), _) => {
+                let dates = timeline.and_then(Timeline::dates).unwrap_or_default();
+                dates.iter().position(|date| date.seconds() >= start).unwrap_or(rows)
+            }
         }
     }
 }

@@ -1,10 +1,9 @@
 //! A time series as the pipeline takes it: rows in time order, named columns, and the caller's timestamps.
 
-#[doc(hidden)]
-pub mod instant;
 mod times;
 
 use std::collections::BTreeMap;
+use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayView2};
 use serde::{Deserialize, Serialize};
@@ -12,6 +11,7 @@ use utoipa::ToSchema;
 
 pub use times::Times;
 
+use crate::time::Time;
 use crate::{Error, Result};
 
 /// Rows of numbers in time order. A missing value is NaN; no value is infinite.
@@ -20,8 +20,21 @@ pub struct Series {
     values: Array2<f64>,
     columns: Vec<String>,
     times: Option<Times>,
+    parsed_times: OnceLock<Vec<Time>>,
+    time_column: Option<String>,
+    time_zone: Option<String>,
     attributes: Vec<(String, Times)>,
     frame: Option<FrameShape>,
+    faults: Vec<Fault>,
+}
+
+/// A cell that could not be read, in a table of many series. It fails whichever of them holds it.
+#[doc(hidden)]
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Fault {
+    pub row: usize,
+    pub column: usize,
+    pub message: String,
 }
 
 /// The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -48,7 +61,8 @@ impl Series {
             let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }
-        Ok(Self { values, columns, times: None, attributes: Vec::new(), frame: None })
+        let (times, parsed_times, time_column, time_zone, attributes, frame, faults) = Default::default();
+        Ok(Self { values, columns, times, parsed_times, time_column, time_zone, attributes, frame, faults })
     }
 
     /// A series whose columns are called `x0`, `x1` and so on.
@@ -62,8 +76,30 @@ impl Series {
         if times.len() != self.rows() {
             return Err(Error::input(format!("{} times were given for {} rows", times.len(), self.rows())));
         }
-        self.times = Some(times);
+        (self.times, self.parsed_times) = (Some(times), OnceLock::new());
         Ok(self)
+    }
+
+    /// The same, from a caller who has already parsed them.
+    #[doc(hidden)]
+    pub fn with_parsed_times(self, times: Times, parsed: Vec<Time>) -> Result<Self> {
+        let parsed_times = if parsed.len() == times.len() { parsed.into() } else { OnceLock::new() };
+        Ok(Self { parsed_times, ..self.with_times(times)? })
+    }
+
+    /// Notes the column that the times came from, and the IANA zone that the series goes by unless a spec names one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_time_source(self, column: Option<&str>, zone: Option<&str>) -> Self {
+        Self { time_column: column.map(String::from), time_zone: zone.map(String::from), ..self }
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_faults(mut self, mut faults: Vec<Fault>) -> Self {
+        faults.sort_by_key(|fault| fault.row);
+        self.faults = faults;
+        self
     }
 
     /// Gives each row some named texts, such as its `commit`. They are not analysed, and come back with a change.
@@ -108,6 +144,28 @@ impl Series {
     /// The timestamps, if the series has them.
     pub fn times(&self) -> Option<&Times> {
         self.times.as_ref()
+    }
+
+    /// What each timestamp says; nothing if there are none.
+    #[doc(hidden)]
+    pub fn parsed_times(&self) -> &[Time] {
+        self.parsed_times.get_or_init(|| self.times.iter().flat_map(Times::iter).map(Time::parse).collect())
+    }
+
+    #[doc(hidden)]
+    pub fn time_column(&self) -> Option<&str> {
+        self.time_column.as_deref()
+    }
+
+    #[doc(hidden)]
+    pub fn time_zone(&self) -> Option<&str> {
+        self.time_zone.as_deref()
+    }
+
+    /// In the order of their rows.
+    #[doc(hidden)]
+    pub fn faults(&self) -> &[Fault] {
+        &self.faults
     }
 
     /// Each attribute's name, and its text at every row.

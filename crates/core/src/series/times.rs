@@ -1,4 +1,4 @@
-//! Timestamps and attributes as text. The methods count in rows, so these are handed back, never computed with.
+//! Timestamps and attributes as text, which is how callers get them back.
 
 /// One label for each row, kept in a single buffer since there may be millions.
 #[derive(Debug, Clone, Default, PartialEq, Eq)]

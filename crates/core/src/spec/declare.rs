@@ -46,6 +46,8 @@ pub enum Kind {
     Counts,
     /// One of these words.
     Choice(&'static [&'static str]),
+    /// The entries of a calendar: a list of objects in JSON, and that JSON in text.
+    Entries,
 }
 
 impl Kind {
@@ -58,6 +60,7 @@ impl Kind {
             Self::List => "a list of names".into(),
             Self::Counts => "a list of whole numbers from 0".into(),
             Self::Choice(words) => format!("one of {}", words.join(", ")),
+            Self::Entries => "a JSON list of entries, each with a `name`, a `start` and perhaps an `end`".into(),
         }
     }
 
@@ -69,6 +72,7 @@ impl Kind {
             Self::Number => text.parse().ok().and_then(serde_json::Number::from_f64).map(Value::from),
             Self::List => (!text.is_empty()).then(|| names(text).into()),
             Self::Counts => text.split(',').map(|count| count.trim().parse::<u64>().ok()).collect(),
+            Self::Entries => serde_json::from_str(text).ok(),
             Self::Text | Self::Choice(_) => None,
         };
         spelled.unwrap_or_else(|| text.into())
@@ -164,8 +168,11 @@ pub fn lenient<'de, D: serde::Deserializer<'de>, S: Settings>(deserializer: D) -
 
 /// The value of the setting `name`, or an error that says what it should be.
 pub fn convert<T: SettingType>(name: &str, value: &Value) -> Result<Option<T>> {
-    serde::Deserialize::deserialize(value)
-        .map_err(|_| Error::setting(name, format_args!("must be {}, not {value}", T::KIND.expectation())))
+    serde::Deserialize::deserialize(value).map_err(|error| match T::KIND {
+        // A whole calendar is too long to quote.
+        Kind::Entries if value.is_array() => Error::setting(name, format_args!("has a bad entry: {error}")),
+        kind => Error::setting(name, format_args!("must be {}, not {value}", kind.expectation())),
+    })
 }
 
 /// The candidate that is spelled most like `name`.

@@ -10,6 +10,8 @@ pub use declare::{SettingType, convert, lenient, nearest, unknown};
 pub use predict::EventFunction;
 pub use ratio::{Estimator, Objective};
 
+pub use crate::time::CalendarEntry;
+
 use crate::segmentation::Direction;
 use crate::{Error, Result};
 #[doc(hidden)]
@@ -26,6 +28,14 @@ settings! {
         missing: Missing,
         /// Applied to each column first. Default: none.
         transform: Transform,
+        /// The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset
+        /// were written. Default: the file's own; else the times as they are written.
+        time_zone: String,
+        /// Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a
+        /// holiday, are left out. A change names those that it falls with. Default: none.
+        calendar: Vec<CalendarEntry>,
+        /// The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.
+        run: String,
         /// Whether to scale each column to zero mean and unit deviation. Default: true.
         standardise: bool,
         /// How many columns become a few components. Default: none for a few columns; else lle with gp, and pca

@@ -4,7 +4,10 @@ use super::{Method, Setting, Spec, choice};
 use crate::{Error, Result};
 
 /// Every detector takes these, so their declarations list no method. A predictor scales and embeds for itself.
-const DETECTORS_ONLY: [&str; 9] = [
+const DETECTORS_ONLY: [&str; 12] = [
+    "time_zone",
+    "calendar",
+    "run",
     "standardise",
     "reduce",
     "components",

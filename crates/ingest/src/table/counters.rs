@@ -4,6 +4,7 @@ use super::grid::Cell;
 use super::names::words;
 use super::view::{FIRST_LOOK, Table};
 use super::{parts, stacked};
+use regimen_core::preprocess::names_run;
 
 /// Fewer rows than this may count up, or keep pace with the clock, by chance.
 const FEWEST_ROWS: usize = 8;
@@ -39,8 +40,11 @@ pub(super) fn counts_each_series(table: &Table, keys: &[usize], columns: &[usize
         let (series, names) = &*groups;
         let (mut last, steps) = (vec![None; names.len()], series.len() - names.len());
         let numbers = table.column(column).map(|cell| cell.number().unwrap_or(f64::NAN));
+        // A build may have several samples, and may skip a series.
+        let is_run = names_run(&table.names[column]);
+        let fits = |step: f64| step == 1.0 || is_run && step >= 0.0;
         let is_odd =
-            |&(&series, number): &(&usize, f64)| last[series].replace(number).is_some_and(|it| number - it != 1.0);
+            |&(&series, number): &(&usize, f64)| last[series].replace(number).is_some_and(|it| !fits(number - it));
         steps >= FEWEST_ROWS && series.iter().zip(numbers).filter(is_odd).count() * ODD_STEPS <= steps
     };
     let is_whole = |&column: &usize| table.sample(column).filter_map(Cell::number).all(|number| number.fract() == 0.0);
@@ -56,11 +60,12 @@ pub(super) fn is_identifier(table: &Table, column: usize, has_times: bool) -> bo
         return false;
     }
     let words = words(&table.names[column]);
+    let rises = |a: &f64, b: &f64| a < b || a == b && names_run(&table.names[column]);
     match words.last().map_or("", String::as_str) {
         word if IDENTIFIERS.contains(&word) => has_times || is_constant(),
         word if NUMBERINGS.contains(&word) => {
             (words.len() > 1 || table.rows.len() >= FEWEST_ROWS)
-                && (is_constant() || has_times && numbers().is_sorted_by(|a, b| a < b))
+                && (is_constant() || has_times && numbers().is_sorted_by(rises))
         }
         _ => table.sample(column).all(is_padded) && is_constant() && numbers().all(|number| number > 0.0),
     }

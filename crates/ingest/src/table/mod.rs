@@ -3,6 +3,7 @@
 mod attributes;
 mod counters;
 mod delimited;
+mod faults;
 mod grid;
 mod json;
 mod locate;
@@ -30,17 +31,17 @@ use std::collections::HashSet;
 use ndarray::{Array2, Axis};
 
 use super::context::{Context, find_columns, quote, quote_all};
-use super::time::Timeline;
+use super::time::{Labels, TimeColumn};
 use super::{Format, Layout};
 use attributes::Sources;
 pub(super) use attributes::{LONGEST_ATTRIBUTE, collect_attribute};
+use faults::Untimed;
 use grid::{Cell, Grid, Origin};
 pub(super) use names::{is_name_of_time, names_time};
 pub(super) use number::Gaps;
 use number::Look;
 use recordings::Recordings;
 use regimen_core::error::count;
-use regimen_core::series::Times;
 use regimen_core::{Error, Result, Series};
 use roles::Roles;
 use view::Table;
@@ -50,7 +51,7 @@ pub(super) use view::distinct;
 struct Columns {
     values: Array2<f64>,
     names: Vec<String>,
-    times: Option<Times>,
+    times: Option<Labels>,
     sources: Sources,
 }
 
@@ -141,34 +142,39 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     if let Some(last_time @ 1..) = last_time {
         table.check_lengths(last_time)?;
     }
-    let timeline = roles.time.first().map(|&column| {
-        let written = parts::spell_times(&table, &roles.time);
-        Timeline::read(written, &table.names[column], &|row| table.place(row, column), context)
-    });
-    let timeline = timeline.transpose()?;
+    let (mut timeline, untimed) = read_times(&mut table, &roles.time, context)?;
+    let run = table.names.iter().position(|name| Some(name) == options.run.as_ref());
+    roles.identifiers.extend(run.filter(|&run| table.looks[run] == Look::Number && !roles.time.contains(&run)));
 
     let units = units::columns(&table);
     let keys = match (options.stacked_by.as_deref(), &timeline) {
         (Some("none"), _) => Vec::new(),
         (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
         (None, Some(timeline)) if declared.keys.is_empty() && recordings.is_none() => {
-            find_keys(&table, timeline, &[&roles.time[..], &units].concat(), context)?
+            find_keys(&table, timeline, &[&roles.time[..], &units, run.as_slice()].concat(), context)?
         }
         (None, _) => declared.keys,
     };
     context.used.stacked_by = options.stacked_by.clone().or_else(|| (!keys.is_empty()).then(|| table.spell(&keys)));
     let recording = recordings.as_ref().map(|recordings| recordings.column);
-    roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording)));
+    roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording).chain(run)));
     let kept = choose_columns(&table, &roles, &keys, context)?;
     table.check_lengths(kept.iter().copied().max().unwrap_or(0))?;
     context.limits.check_shape(table.rows.len(), kept.len())?;
-    let mut values = match &recordings {
-        Some(recordings) => recordings.values(&table, &kept, context)?,
-        None => values::parse(&table, &kept, context)?,
+    let (mut values, mut faults) = match recordings.as_ref().filter(|_| context.by.is_none()) {
+        Some(recordings) => (recordings.values(&table, &kept, context)?, Vec::new()),
+        None => {
+            let values = values::parse(&table, &kept, context)?;
+            let refusal = |cell| values.refusal(&table, &kept, cell);
+            let faults = faults::by_series((&table, &keys, kept.len()), untimed, &values.unread, refusal, context)?;
+            (values.numbers, faults)
+        }
     };
 
     let groups = (!keys.is_empty()).then(|| stacked::groups(&table, &keys, usize::MAX).unwrap_or_default());
     let series = groups.as_ref().map(|(series, _)| &series[..]);
+    let of_recordings = recordings.as_ref().map(|recordings| recordings.of_rows(&table));
+    timeline.iter_mut().for_each(|times| times.order_repeated_hours(series.or(of_recordings.as_deref()), context));
     let spent = units.into_iter().filter(|&unit| units::in_column(&table, unit, &kept, series, &mut values, context));
     let taken: HashSet<_> = roles.time.iter().chain(&keys).chain(&kept).copied().chain(spent).collect();
     let is_text =
@@ -182,8 +188,8 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         (Some(groups), timeline) => {
             stacked::unstack(&table, groups, columns, timeline.as_ref(), context)?.select(options.columns.as_deref())?
         }
-        (None, Some(timeline)) => match &recordings {
-            Some(recordings) => columns.reorder(timeline.order_each(&recordings.of_rows(&table), context)?, timeline),
+        (None, Some(timeline)) => match &of_recordings {
+            Some(recordings) => columns.reorder(timeline.order_each(recordings, context)?, timeline),
             None => columns.reorder(timeline.order(context)?, timeline),
         },
         (None, None) => columns,
@@ -193,11 +199,35 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         *by = keys.iter().map(|&key| table.names[key].clone()).collect();
         attributes.extend(by.iter().cloned().zip(keys.iter().map(|&key| attributes::labels(&table, key, order))));
     }
-    let series = Series::new(values, names)?.with_attributes(attributes)?;
+    if let (Sources::Rows(Some(order)), false) = (&sources, faults.is_empty()) {
+        let mut places = vec![0; order.len()];
+        order.iter().enumerate().for_each(|(place, &row)| places[row] = place);
+        faults.iter_mut().for_each(|fault| fault.row = places[fault.row]);
+    }
+    let series = Series::new(values, names)?.with_attributes(attributes)?.with_faults(faults);
     match times {
-        Some(times) => series.with_times(times),
+        Some(Labels { texts, parsed }) => series.with_parsed_times(texts, parsed),
         None => Ok(series),
     }
+}
+
+/// The times that these columns give. For a scan, a few rows whose times cannot be read are taken out of the table.
+fn read_times(table: &mut Table, columns: &[usize], context: &mut Context) -> Result<(Option<TimeColumn>, Untimed)> {
+    let Some(&first) = columns.first() else { return Ok(Default::default()) };
+    let read = |table: &Table, context: &mut Context| {
+        TimeColumn::read(
+            parts::spell_times(table, columns),
+            &table.names[first],
+            &|row| table.place(row, first),
+            context,
+        )
+    };
+    let error = match read(table, context) {
+        Err(error) if context.by.is_some() => error,
+        outcome => return Ok((Some(outcome?), Untimed::default())),
+    };
+    let untimed = Untimed::remove(table, first, &parts::spell_times(table, columns)).ok_or(error)?;
+    Ok((Some(read(table, context)?), untimed))
 }
 
 impl Columns {
@@ -209,7 +239,7 @@ impl Columns {
     }
 
     /// Leaves stacked series one under another, each with its rows together and in time order.
-    fn keep_apart(self, groups: &[usize], timeline: Option<Timeline>, context: &mut Context) -> Result<Self> {
+    fn keep_apart(self, groups: &[usize], timeline: Option<TimeColumn>, context: &mut Context) -> Result<Self> {
         let mut order = Vec::from_iter(0..groups.len());
         order.sort_by_key(|&row| groups[row]);
         match timeline {
@@ -220,7 +250,7 @@ impl Columns {
         }
     }
 
-    fn reorder(self, order: Option<Vec<usize>>, timeline: Timeline) -> Self {
+    fn reorder(self, order: Option<Vec<usize>>, timeline: TimeColumn) -> Self {
         let values = order.as_ref().map(|order| self.values.select(Axis(0), order)).unwrap_or(self.values);
         Self {
             values,
@@ -233,8 +263,8 @@ impl Columns {
 
 /// The columns that tell stacked series apart, where the table says that it holds several. Where it only seems to, the
 /// caller decides.
-fn find_keys(table: &Table, timeline: &Timeline, others: &[usize], context: &mut Context) -> Result<Vec<usize>> {
-    let Some((keys, series)) = stacked::detect(table, timeline, others) else { return Ok(Vec::new()) };
+fn find_keys(table: &Table, timeline: &TimeColumn, others: &[usize], context: &mut Context) -> Result<Vec<usize>> {
+    let Some((keys, series)) = stacked::detect(table, timeline, others, context) else { return Ok(Vec::new()) };
     if context.by.is_some() {
         context
             .warn(format!("the table stacks {series} series, told apart by {}; see `by`", quote(table.spell(&keys))));

@@ -34,8 +34,8 @@ const QUALIFIERS: &str = "unix posix utc gmt local stamp start end begin rel rel
     microseconds ns nanos nanoseconds min mins minutes h hr hrs hours d days years";
 
 /// What monitoring tools call the label that names a series.
-const SERIES_NAMES: [&str; 9] =
-    ["__name__", "_measurement", "_field", "metric", "target", "series", "tags", "label", "name"];
+const SERIES_NAMES: [&str; 10] =
+    ["__name__", "_measurement", "_field", "entity_id", "metric", "target", "series", "tags", "label", "name"];
 
 /// Whether a name speaks of time.
 pub(crate) fn names_time(name: &str) -> bool {

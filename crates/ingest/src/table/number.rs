@@ -8,7 +8,7 @@ use super::short::short_decimal;
 use crate::{Decimal, time};
 
 /// Compared without regard to case. Spreadsheets' error values are gaps too.
-const MISSING: [&str; 38] = [
+const MISSING: [&str; 40] = [
     "na",
     "n/a",
     "n.a.",
@@ -23,6 +23,8 @@ const MISSING: [&str; 38] = [
     "nil",
     "missing",
     "undefined",
+    "unavailable",
+    "unknown",
     "\\n",
     "-",
     "--",

@@ -36,7 +36,7 @@ impl Recordings {
     /// since `1.1` and `1.10` are one number, and so are two long ids.
     pub(super) fn values(&self, table: &Table, kept: &[usize], context: &mut Context) -> Result<Array2<f64>> {
         let Some(at) = kept.iter().position(|&column| column == self.column) else {
-            return values::parse(table, kept, context);
+            return Ok(values::parse(table, kept, context)?.numbers);
         };
         let others = [&kept[..at], &kept[at + 1..]].concat();
         if others.is_empty() {
@@ -48,7 +48,7 @@ impl Recordings {
                 table.place(row, self.column)
             )));
         }
-        let values = values::parse(table, &others, context)?;
+        let values = values::parse(table, &others, context)?.numbers;
         let numbers: Array1<f64> = self.of_rows(table).into_iter().map(|number| number as f64).collect();
         let parts = [values.slice(s![.., ..at]), numbers.view().insert_axis(Axis(1)), values.slice(s![.., at..])];
         concatenate(Axis(1), &parts).map_err(|error| Error::input(error.to_string()))

@@ -6,9 +6,9 @@ use super::grid::{Cell, Origin};
 use super::names::{CALENDAR, CLOCK, COUNTERS, is_placeholder, names_only_time, names_time, without_unit};
 use super::number::Look;
 use super::view::{FIRST_LOOK, Table, spread};
-use super::{counters, parts};
+use super::{counters, parts, stacked};
 use crate::context::{Context, quote};
-use crate::time::{self, Timeline};
+use crate::time::{self, TimeColumn};
 use regimen_core::Result;
 
 /// The share of steps that must go one way in a column called `time`; stacked series start again now and then.
@@ -57,7 +57,7 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
             Some(time) if options.stacked_by.as_ref().is_some_and(|keys| keys != "none") => time,
             Some(time) => parts::with_slot(table, time),
             None => {
-                let axis = indexes.is_empty().then(|| axis(table, &numeric, options.stacked_by.as_deref())).flatten();
+                let axis = indexes.is_empty().then(|| axis(table, &numeric, context)).flatten();
                 let axis = axis.filter(|&column| !asked_for(column));
                 if let Some(name) = axis.map(|column| quote(&table.names[column])) {
                     context.warn(format!(
@@ -74,14 +74,14 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
 impl Roles {
     /// Adds the counters and identifiers that show in their numbers, once the times are known. `kept` columns are not
     /// among them, and neither is the last that could be the data.
-    pub(super) fn add_from_values(&mut self, table: &Table, timeline: Option<&Timeline>, kept: &[usize]) {
+    pub(super) fn add_from_values(&mut self, table: &Table, timeline: Option<&TimeColumn>, kept: &[usize]) {
         let is_free =
             |column: &usize| !self.time.contains(column) && !self.counters.contains(column) && !kept.contains(column);
         let free: Vec<_> = table.columns_of(Look::Number).filter(is_free).collect();
         // A first column that counts is the time, unless the caller has said that it is data.
         let may_count = |column: usize| table.named[column] && (column > 0 || timeline.is_some());
         let is_counter = |&column: &usize| {
-            let repeats_time = |times: &Timeline| counters::repeats_time(table, column, &times.keys, times.is_clock);
+            let repeats_time = |times: &TimeColumn| counters::repeats_time(table, column, &times.keys, times.is_clock);
             !(table.named[column] && is_placeholder(&table.names[column]))
                 && (may_count(column) && counters::counts_rows(table, column) || timeline.is_some_and(repeats_time))
         };
@@ -160,7 +160,8 @@ fn is_steady(numbers: &[f64]) -> bool {
 }
 
 /// The one of the `numeric` columns that is a time axis whatever it is called, if that leaves another to be the data.
-fn axis(table: &Table, numeric: &[usize], stacked_by: Option<&str>) -> Option<usize> {
+fn axis(table: &Table, numeric: &[usize], context: &Context) -> Option<usize> {
+    let stacked_by = context.options.stacked_by.as_deref();
     let keys = stacked_by.and_then(|keys| table.find("by", keys).ok()).unwrap_or_default();
     let free = Vec::from_iter(numeric.iter().copied().filter(|column| !keys.contains(column)));
     if free.len() <= 1 && !has_empty_column(table) {
@@ -168,7 +169,9 @@ fn axis(table: &Table, numeric: &[usize], stacked_by: Option<&str>) -> Option<us
     } else if is_axis(table) {
         Some(0)
     } else if keys.is_empty() {
-        None
+        // A scan has yet to find what tells its series apart.
+        let words = table.columns_of(Look::Word).filter(|_| context.by.is_some() && stacked_by.is_none());
+        words.take(stacked::CANDIDATES).find_map(|key| counters::counts_each_series(table, &[key], &free))
     } else {
         counters::counts_each_series(table, &keys, &free)
     }

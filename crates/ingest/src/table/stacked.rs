@@ -10,11 +10,12 @@ use super::names::names_series;
 use super::number::Look;
 use super::view::{Table, distinct};
 use crate::context::{Context, quote};
-use crate::time::Timeline;
+use crate::time::TimeColumn;
+use regimen_core::preprocess::names_run;
 use regimen_core::{Error, Result};
 
 /// How many columns of each kind are tried as the one that tells series apart.
-const CANDIDATES: usize = 8;
+pub(super) const CANDIDATES: usize = 8;
 
 /// Each row's series, numbered as they first appear, and their names. Gives up past `most` series.
 pub(super) fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<usize>, Vec<String>)> {
@@ -32,17 +33,24 @@ pub(super) fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<
 
 /// The columns that tell series apart, and how many of those there are, if most times come more than once and some
 /// columns account for it. A table that calls its series as monitoring tools do may also give each its own times.
-pub(super) fn detect(table: &Table, timeline: &Timeline, others: &[usize]) -> Option<(Vec<usize>, usize)> {
-    let (rows, is_declared) = (table.rows.len(), is_declared(table));
-    if timeline.is_strictly_ordered() {
+pub(super) fn detect(
+    table: &Table,
+    timeline: &TimeColumn,
+    others: &[usize],
+    context: &Context,
+) -> Option<(Vec<usize>, usize)> {
+    let (rows, is_scan) = (table.rows.len(), context.by.is_some());
+    let is_declared = is_declared(table);
+    if timeline.is_strictly_ordered() && !(is_scan && is_declared) {
         return None;
     }
     let (ranks, times) = timeline.ranks();
-    if times * 4 > rows * 3 && !is_declared {
+    let has_own_times = times * 4 > rows * 3;
+    if has_own_times && !is_declared && !is_scan {
         return None;
     }
-    // Series share their times: on average each must have a quarter of them, and two rows at the least.
-    let most = if is_declared { rows / 2 } else { (4 * rows / times).min(rows / 2) };
+    // Series that share their times must on average each have a quarter of them, and any two rows at the least.
+    let most = if is_declared || has_own_times { rows / 2 } else { (4 * rows / times).min(rows / 2) };
     let varies = |&column: &usize| groups(table, &[column], most).is_some_and(|(_, names)| names.len() > 1);
     let candidates = |look| {
         table
@@ -53,13 +61,38 @@ pub(super) fn detect(table: &Table, timeline: &Timeline, others: &[usize]) -> Op
             .take(CANDIDATES)
     };
     let words: Vec<_> = candidates(Look::Word).collect();
-    let all = (is_declared && times * 4 > rows * 3 && !words.is_empty()).then(|| words.clone());
-    let singles = all.into_iter().chain(words.iter().map(|&column| vec![column]));
-    let several = (2..=words.len()).map(|length| words[..length].to_vec());
-    singles.chain(several).chain(candidates(Look::Number).map(|column| vec![column])).find_map(|keys| {
-        let ((groups, names), mut seen) = (groups(table, &keys, most)?, HashSet::new());
-        groups.iter().zip(&ranks).all(|pair| seen.insert(pair)).then_some((keys, names.len()))
-    })
+    let labels = Vec::from_iter(words.iter().copied().filter(|&column| !names_run(&table.names[column])));
+    let passing = |keys: Vec<usize>, test: &dyn Fn(&[usize]) -> bool| {
+        groups(table, &keys, most).filter(|(groups, _)| test(groups)).map(|(_, names)| (keys, names.len()))
+    };
+    let each_alone = |columns: &[usize]| Vec::from_iter(columns.iter().map(|&column| vec![column]));
+    let and_together = |columns: &[usize]| {
+        each_alone(columns)
+            .into_iter()
+            .chain(Vec::from_iter((2..=columns.len()).map(|length| columns[..length].to_vec())))
+    };
+    if has_own_times && !is_declared {
+        // Time starts again with each series, and nowhere else.
+        let restarts = |groups: &[usize]| {
+            let is_back = |row: usize| ranks[row] < ranks[row - 1];
+            let (borders, within): (Vec<_>, Vec<_>) = (1..rows).partition(|&row| groups[row] != groups[row - 1]);
+            borders.iter().all(|&row| is_back(row)) && !within.into_iter().any(is_back)
+        };
+        return and_together(&labels).find_map(|keys| passing(keys, &restarts));
+    }
+    let are_distinct = |groups: &[usize]| {
+        let (mut seen, mut repeated_hour) = (HashSet::new(), timeline.repeated_hours(context.zone.as_ref()));
+        (0..rows).all(|row| seen.insert((groups[row], ranks[row])) || repeated_hour(row).is_some())
+    };
+    let all = (has_own_times && !labels.is_empty()).then(|| labels.clone());
+    let numbers = Vec::from_iter(candidates(Look::Number).filter(|_| !timeline.is_strictly_ordered()));
+    let unique = all.into_iter().chain(and_together(&words)).chain(each_alone(&numbers));
+    let mut unique = unique
+        .filter(|keys| !timeline.is_strictly_ordered() || keys.iter().any(|&key| names_series(&table.names[key])));
+    // Failing that, each series has several samples at a time.
+    let share_times = |groups: &[usize]| 2 * HashSet::<_>::from_iter(groups.iter().zip(&ranks)).len() > 3 * times;
+    let sampled = || passing(Some(labels.clone()).filter(|labels| is_scan && !labels.is_empty())?, &share_times);
+    unique.find_map(|keys| passing(keys, &are_distinct)).or_else(sampled)
 }
 
 /// Whether the table says by its columns' names that it is a list of series. `name` and `label` could be anything's.
@@ -86,10 +119,10 @@ pub(super) fn unstack(
     table: &Table,
     (groups, series): (Vec<usize>, Vec<String>),
     stacked: Columns,
-    timeline: Option<&Timeline>,
+    timeline: Option<&TimeColumn>,
     context: &Context,
 ) -> Result<Columns> {
-    let (ranks, rows) = timeline.map_or_else(|| positions(&groups, series.len()), Timeline::ranks);
+    let (ranks, rows) = timeline.map_or_else(|| positions(&groups, series.len()), TimeColumn::ranks);
     let width = stacked.names.len();
     context.limits.check_shape(rows, series.len().saturating_mul(width))?;
     let mut values = Array2::from_elem((rows, series.len() * width), f64::NAN);

@@ -18,29 +18,53 @@ use regimen_core::{Error, Result};
 /// The cells in one piece of parallel work.
 const CHUNK_CELLS: usize = 1 << 15;
 
-/// The values of these columns, row by row. The error is for the first bad cell, whatever the number of threads.
-pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> Result<Array2<f64>> {
-    let marks = decimal_marks(table, columns, context)?;
+/// The values of some columns, row by row.
+pub(super) struct Values {
+    pub(super) numbers: Array2<f64>,
+    /// The row and column there of each cell that could not be read, in order. They are gaps.
+    pub(super) unread: Vec<[usize; 2]>,
+    marks: Vec<Decimal>,
+}
+
+impl Values {
+    /// Why one of those could not be, among these `columns` of the table.
+    pub(super) fn refusal(&self, table: &Table, columns: &[usize], [row, at]: [usize; 2]) -> Error {
+        refusal(table, row, columns[at], self.marks[at])
+    }
+}
+
+/// Unless it is for a scan, the first bad cell is an error, whatever the number of threads.
+pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> Result<Values> {
+    let (marks, is_strict) = (decimal_marks(table, columns, context)?, context.by.is_none());
     let mut values = vec![0.0; table.rows.len() * columns.len()];
     let has_quantities = Vec::from_iter(table.names.iter().map(|_| AtomicBool::new(false)));
     let chunk_rows = CHUNK_CELLS.div_ceil(columns.len());
-    let fault = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().find_map_first(|(chunk, values)| {
+    let unread = values.par_chunks_mut(chunk_rows * columns.len()).enumerate().flat_map_iter(|(chunk, values)| {
+        let mut unread = Vec::new();
         for (row, values) in (chunk * chunk_rows..).zip(values.chunks_exact_mut(columns.len())) {
             let raw = table.grid.raw_cells(table.rows[row]);
-            for ((value, &column), &mark) in values.iter_mut().zip(columns).zip(&marks) {
+            for (at, ((value, &column), &mark)) in values.iter_mut().zip(columns).zip(&marks).enumerate() {
                 *value = match raw(column).and_then(|text| short_decimal(text, mark)) {
                     Some(number) => table.gaps.mask(number),
                     None => match any_number(table, row, column, mark, &has_quantities) {
                         Some(number) => number,
-                        None => return Some(refusal(table, row, column, mark)),
+                        None if is_strict => return vec![[row, at]],
+                        None => {
+                            unread.push([row, at]);
+                            f64::NAN
+                        }
                     },
                 };
             }
         }
-        None
+        unread
     });
+    let unread: Vec<_> = unread.collect();
+    if let Some(&[row, at]) = unread.first().filter(|_| is_strict) {
+        return Err(refusal(table, row, columns[at], marks[at]));
+    }
     let shaped = Array2::from_shape_vec((table.rows.len(), columns.len()), values);
-    let mut values = fault.map_or_else(|| shaped.map_err(|error| Error::input(error.to_string())), Err)?;
+    let mut values = shaped.map_err(|error| Error::input(error.to_string()))?;
     fill::mask(&mut values, &Vec::from_iter(columns.iter().map(|&column| table.names[column].clone())), context);
     let mut notes = Vec::new();
     for (at, &column) in columns.iter().enumerate().filter(|&(_, &column)| has_quantities[column].load(Relaxed)) {
@@ -49,7 +73,7 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
         );
     }
     context.warn_of_columns(notes);
-    Ok(values)
+    Ok(Values { numbers: values, unread, marks })
 }
 
 /// Kept out of line, so that the loop over plain numbers stays small.

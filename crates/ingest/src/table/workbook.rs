@@ -94,7 +94,7 @@ fn read(
 
 fn holds_table(grid: &Grid, context: &Context) -> bool {
     let gaps = Gaps::default();
-    locate(grid, &gaps, &mut Context::new(context.options, context.limits)).is_ok_and(|table| {
+    Context::new(context.options, context.limits).and_then(|mut own| locate(grid, &gaps, &mut own)).is_ok_and(|table| {
         let cells = table.columns_of(Look::Number).flat_map(|column| table.column(column));
         cells.filter(|&cell| gaps.look(cell) == Look::Number).nth(FEWEST_NUMBERS - 1).is_some()
     })

@@ -6,10 +6,10 @@ use chrono::Datelike;
 use rayon::prelude::*;
 
 use super::format::{DateFormat, number};
-use super::order::{Timeline, runs_one_way};
-use super::stamp::{Form, Order, SHORT_YEARS_END, Stamp};
+use super::order::{Labels, TimeColumn, runs_one_way};
 use crate::context::{Context, quote, tidy};
 use regimen_core::series::Times;
+use regimen_core::time::{Form, Order, SHORT_YEARS_END, Stamp, Zone};
 use regimen_core::{Error, Result};
 
 /// Times are evenly spaced if their longest step is at most this many of their shortest. It allows for weekends and
@@ -27,7 +27,7 @@ struct Written<'a> {
     place: &'a (dyn Fn(usize) -> String + Sync),
 }
 
-impl Timeline {
+impl TimeColumn {
     /// Reads the times of the column called `name`.
     pub(crate) fn read(
         texts: Times,
@@ -41,20 +41,25 @@ impl Timeline {
             None => column.guess(name, context)?,
         };
         context.used.date_format = Some(format.name().to_owned());
+        // RFC 9557 puts the zone after the time.
+        let noted = column.text(0).split(['[', ']']).nth(1).filter(|name| name.contains('/'));
+        context.zone = context.zone.take().or_else(|| Zone::named(noted?.trim_start_matches('!')).ok());
+        let plain = |keys, texts| Self { keys, labels: Labels { texts, parsed: Vec::new() }, is_clock: false };
         Ok(match format {
             DateFormat::Text => {
                 let labels = texts.iter().map(|text| tidy(text, LONGEST_LABEL)).collect();
-                Self { keys: (0..texts.len()).map(|row| row as f64).collect(), labels, is_clock: false }
+                plain((0..texts.len()).map(|row| row as f64).collect(), labels)
             }
             DateFormat::Number => {
                 let keys = column.each(number).map_err(|row| column.unreadable(row, format))?;
-                Self { keys, labels: texts, is_clock: false }
+                plain(keys, texts)
             }
             _ => {
                 let stamps =
                     stamps.map_or_else(|| column.stamps(format), Ok).map_err(|row| column.unreadable(row, format))?;
                 let is_written = matches!(format, DateFormat::Written(_));
-                Self { keys: seconds(&stamps), labels: labels(texts, &stamps, is_written), is_clock: true }
+                let (texts, parsed) = (labels(texts, &stamps, is_written), stamps.iter().map(Stamp::time).collect());
+                Self { keys: seconds(&stamps), labels: Labels { texts, parsed }, is_clock: true }
             }
         })
     }

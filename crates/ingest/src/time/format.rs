@@ -3,10 +3,9 @@
 use chrono::format::{Item, Parsed, StrftimeItems};
 use chrono::{NaiveDate, NaiveTime};
 
-use super::clock::NANOS;
 use super::from_unix_nanos;
-use super::stamp::{Form, Order, Stamp};
 use crate::context::quote;
+use regimen_core::time::{Form, NANOS, Order, Stamp};
 use regimen_core::{Error, Result};
 
 /// Spreadsheets count days; these are their numbers for 1 January 1970, and for the years 1927 to 2119.

@@ -1,16 +1,15 @@
 //! Times, which order the rows and are handed back with each change.
 
-mod clock;
 mod column;
 mod format;
 mod order;
-mod stamp;
+mod repeated_hour;
 
 use chrono::{DateTime, NaiveDateTime, NaiveTime, Utc};
 
-pub(super) use order::Timeline;
-use stamp::{Form, Order, Stamp};
-pub(super) use stamp::{full_year, month_named};
+pub(super) use order::{Labels, TimeColumn};
+use regimen_core::time::{Form, NANOS, Order, Stamp};
+pub(super) use regimen_core::time::{full_year, month_named};
 
 /// The numbers that are taken for years when they come in even steps.
 const YEARS: std::ops::RangeInclusive<f64> = 1500.0..=2200.0;
@@ -69,7 +68,7 @@ pub(super) fn are_recent_epochs(numbers: &[f64]) -> bool {
 }
 
 pub(super) fn from_unix_nanos(nanos: i128) -> Option<DateTime<Utc>> {
-    let second = i128::from(clock::NANOS);
+    let second = i128::from(NANOS);
     DateTime::from_timestamp(nanos.div_euclid(second).try_into().ok()?, nanos.rem_euclid(second) as u32)
 }
 

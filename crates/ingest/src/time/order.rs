@@ -3,28 +3,32 @@
 use crate::context::{Context, quote};
 use regimen_core::error::count;
 use regimen_core::series::Times;
+use regimen_core::time::Time;
 use regimen_core::{Error, Result};
-
-/// How far local time goes back when summer time ends.
-const CLOCK_CHANGE: f64 = 3600.0;
 
 /// The most warnings about the times of recordings, of which there may be thousands with the same fault.
 const MOST_WARNINGS: usize = 5;
 
 /// Each row's time, in the file's order.
-pub(crate) struct Timeline {
+pub(crate) struct TimeColumn {
     /// What the rows are ordered by.
     pub(crate) keys: Vec<f64>,
-    pub(super) labels: Times,
+    pub(super) labels: Labels,
     /// Whether the keys are seconds.
     pub(crate) is_clock: bool,
+}
+
+/// Times as the caller gets them back, and what they say if they are dates.
+pub(crate) struct Labels {
+    pub(crate) texts: Times,
+    pub(crate) parsed: Vec<Time>,
 }
 
 pub(super) fn runs_one_way(keys: &[f64]) -> bool {
     keys.is_sorted() || keys.iter().rev().is_sorted()
 }
 
-impl Timeline {
+impl TimeColumn {
     pub(crate) fn is_strictly_ordered(&self) -> bool {
         self.keys.is_sorted_by(|a, b| a < b) || self.keys.is_sorted_by(|a, b| a > b)
     }
@@ -46,8 +50,10 @@ impl Timeline {
         (ranks, distinct)
     }
 
-    pub(crate) fn labels_of(&self, rows: &[usize]) -> Times {
-        rows.iter().filter_map(|&row| self.labels.get(row)).collect()
+    pub(crate) fn labels_of(&self, rows: &[usize]) -> Labels {
+        let Labels { texts, parsed } = &self.labels;
+        let texts = rows.iter().filter_map(|&row| texts.get(row)).collect();
+        Labels { texts, parsed: rows.iter().filter_map(|&row| parsed.get(row)).copied().collect() }
     }
 
     /// As [`Self::order`], within each recording. Those are numbered from 0, and stay in that order.
@@ -70,7 +76,7 @@ impl Timeline {
         Ok((!order.is_sorted()).then_some(order))
     }
 
-    pub(crate) fn into_labels(self, order: Option<&[usize]>) -> Times {
+    pub(crate) fn into_labels(self, order: Option<&[usize]>) -> Labels {
         order.map(|order| self.labels_of(order)).unwrap_or(self.labels)
     }
 
@@ -81,18 +87,11 @@ impl Timeline {
         if repeats > 0 {
             context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
         }
-        let falls: Vec<_> = (1..rows).filter(|&row| keys[row] < keys[row - 1]).collect();
-        let Some(&first_fall) = falls.first() else { return Ok(None) };
-        let label = quote(self.labels.get(first_fall).unwrap_or_default());
-        let is_clock_change = |&row: &usize| (CLOCK_CHANGE / 2.0..=CLOCK_CHANGE).contains(&(keys[row - 1] - keys[row]));
-        // The clocks go back once a year, so at most once in each half of one.
-        let are_yearly = falls.windows(2).all(|pair| keys[pair[1]] - keys[pair[0]] > 180.0 * 86_400.0);
+        let Some(first_fall) = (1..rows).find(|&row| keys[row] < keys[row - 1]) else { return Ok(None) };
+        let label = quote(self.labels.texts.get(first_fall).unwrap_or_default());
         let order = if runs_one_way(keys) {
             context.warn("the rows were newest first and have been put in time order, in which indices count");
             (0..rows).rev().collect()
-        } else if self.is_clock && are_yearly && falls.iter().all(is_clock_change) && self.is_night(first_fall) {
-            context.warn(format!("time steps back at {label}, as when summer time ends; the file's order is kept"));
-            return Ok(None);
         } else if repeats * 4 > rows && context.options.stacked_by.is_none() {
             return Err(Error::input(format!(
                 "the times start again at row {first_fall}, {label}; if a column tells series apart, name it in \
@@ -105,9 +104,5 @@ impl Timeline {
             self.sorted_rows()
         };
         Ok(Some(order))
-    }
-
-    fn is_night(&self, row: usize) -> bool {
-        self.keys[row].rem_euclid(86_400.0) <= 3.0 * 3600.0
     }
 }

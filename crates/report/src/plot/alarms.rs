@@ -52,7 +52,7 @@ fn symbols(kind: MarkKind, places: impl Iterator<Item = (Point, f32)>) -> Shape 
 }
 
 pub(super) fn lay_out(forecast: &Forecast, columns: Option<Vec<String>>) -> Result<Scene> {
-    let (timeline, settings) = (Timeline::of(&forecast.series), &forecast.report.settings);
+    let (timeline, settings) = (Timeline::of(&forecast.series, &forecast.report.settings), &forecast.report.settings);
     let outlook = forecast.along(&timeline, Viewport { columns, points: Some(POINTS), ..Viewport::default() })?;
     let has_lane = |kind: &MarkKind| match kind {
         MarkKind::Alarm => !forecast.classifies(),

@@ -21,13 +21,14 @@ use regimen_core::{Analysis, Result, Series};
 const STRIP: (f32, f32) = (TOP, TOP + 20.0);
 
 pub(super) fn lay_out(series: &Series, analysis: &Analysis, columns: Option<Vec<String>>) -> Result<Scene> {
-    let (timeline, result) = (Timeline::of(series), &analysis.result);
+    let (timeline, result) = (Timeline::of(series, &analysis.result.settings), &analysis.result);
     let viewport = Viewport { columns, points: Some(POINTS), ..Viewport::default() };
     let traces = Traces::along(&timeline, series, analysis, viewport)?;
     let mut figure = Figure { panels: Panels::new(series, &timeline, &traces), result };
 
     figure.panels.heading(headline(result), result.settings.method.unwrap_or_default(), PANELS.1);
     figure.strip();
+    figure.panels.calendar_lane();
     traces.columns.iter().for_each(|trace| figure.column(trace));
     figure.scores();
     figure.panels.time_axis();
@@ -107,6 +108,7 @@ impl<'a> Figure<'a> {
                 self.panels.scene.fill(area, Colour::of_regime(segment.regime).tint(0.11));
             }
         }
+        self.panels.calendar(top, bottom);
         (bottom, top)
     }
 
@@ -174,6 +176,8 @@ impl<'a> Figure<'a> {
             (!traces.bands.is_empty()).then_some(Entry::Expected),
             outliers.iter().any(|outlier| is_drawn(&outlier.column)).then_some(Entry::Outlier),
             change_points.iter().any(ChangePoint::is_doubtful).then_some(Entry::Doubtful),
+            traces.calendar.iter().any(|mark| mark.end.is_some()).then_some(Entry::Span),
+            traces.calendar.iter().any(|mark| mark.end.is_none()).then_some(Entry::Moment),
         ];
         legend::draw(&mut self.panels, &Vec::from_iter(entries.into_iter().flatten()));
     }

@@ -78,7 +78,7 @@ pub struct Outlook {
 
 impl Forecast {
     pub fn outlook(&self, viewport: Viewport) -> Result<Outlook> {
-        self.along(&Timeline::of(&self.series), viewport)
+        self.along(&Timeline::of(&self.series, &self.report.settings), viewport)
     }
 
     pub(super) fn along(&self, timeline: &Timeline, viewport: Viewport) -> Result<Outlook> {

@@ -2,9 +2,9 @@
 
 use std::f32::consts::TAU;
 
-use super::font;
 use super::panels::{PANELS, Panels};
 use super::scene::{Anchor, Area, Colour, INK, MUTED, NOTE, Pen, Point, Shape};
+use super::{calendar, font};
 
 pub(super) const CHANGE: Pen = Pen::solid(INK, 1.0);
 pub(super) const DOUBTFUL: Pen = Pen::dashed(Colour([0x8c, 0x93, 0x9d]), 1.0);
@@ -24,6 +24,8 @@ pub(super) enum Entry {
     Expected,
     Outlier,
     Doubtful,
+    Span,
+    Moment,
 }
 
 /// The mark of an outlier.
@@ -55,6 +57,19 @@ pub(super) fn draw(Panels { scene, bottom, .. }: &mut Panels, entries: &[Entry])
             Entry::Doubtful => {
                 scene.line((middle, y - 7.0), (middle, y + 7.0), DOUBTFUL);
                 "doubtful change"
+            }
+            Entry::Span => {
+                scene.shapes.push(calendar::shade(Area {
+                    left: middle - 4.0,
+                    right: middle + 4.0,
+                    top: y - 7.0,
+                    bottom: y + 7.0,
+                }));
+                "left out, by the calendar"
+            }
+            Entry::Moment => {
+                scene.shapes.push(calendar::flag((middle, y + 4.0)));
+                "a known event"
             }
         };
         scene.text(meaning, (right + 5.0, y + 4.0), Anchor::Start, NOTE);

@@ -4,6 +4,7 @@
 //! A figure is laid out once, as plain shapes, and SVG and PNG are two ways of writing those.
 
 mod alarms;
+mod calendar;
 mod choose;
 mod embedding;
 mod figure;

@@ -41,7 +41,11 @@ impl<'a> Panels<'a> {
     }
 
     pub fn x(&self, row: usize) -> f32 {
-        self.time.place(self.timeline.position(row))
+        self.at(self.timeline.position(row))
+    }
+
+    pub fn at(&self, position: f64) -> f32 {
+        self.time.place(position)
     }
 
     /// The headline, with what is drawn in a note that ends at `right`.

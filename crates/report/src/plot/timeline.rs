@@ -1,13 +1,13 @@
 //! Where each row lies along a time axis. Dates and numbers keep their true spacing; other labels are evenly spaced.
 
-use chrono::{DateTime, Datelike, FixedOffset, NaiveDate, NaiveDateTime, NaiveTime};
+use chrono::{DateTime, Datelike, NaiveDate, NaiveDateTime, NaiveTime};
 
+use super::calendar::{CalendarMark, MOST_MARKS};
 use super::scale::{Scale, Tick, multiples, round_step};
-use regimen_core::Series;
 use regimen_core::spec::choice;
+use regimen_core::time::{self, Calendar, DAY, HOUR, UNIX_ORIGIN, Zone};
+use regimen_core::{Series, Spec};
 
-const HOUR: f64 = 3600.0;
-const DAY: f64 = 24.0 * HOUR;
 const MONTH: f64 = 365.25 / 12.0 * DAY;
 
 /// The steps that a clock and a calendar make round, in seconds, short of a month.
@@ -46,23 +46,44 @@ pub(super) struct Timeline {
     pub unit: TimeUnit,
     /// One for each row. They never fall.
     pub positions: Vec<f64>,
+    /// In the order of their starts.
+    marks: Vec<CalendarMark>,
 }
 
 impl Timeline {
-    pub fn of(series: &Series) -> Self {
-        let home = series.time(0).and_then(moment).map_or(0.0, |(_, east)| east);
-        let read = |unit, position: &dyn Fn(&str) -> Option<f64>| {
-            let positions: Vec<f64> = series.times()?.iter().map(position).collect::<Option<_>>()?;
-            (positions.is_sorted() && positions.first() < positions.last()).then_some(Self { unit, positions })
+    /// `settings` are those of a result, and so are sound.
+    pub fn of(series: &Series, settings: &Spec) -> Self {
+        let zone = Zone::of(series, settings).unwrap_or_default();
+        let timed = time::Timeline::of(series, zone.as_ref()).and_then(|times| {
+            let (unit, origin) = match times.dates() {
+                Some(dates) => (TimeUnit::Seconds, UNIX_ORIGIN + dates[0].local - dates[0].seconds()),
+                None => (TimeUnit::Number, 0.0),
+            };
+            let place = |date| Some(times.place(date)? + origin);
+            let entries = Calendar::of(settings).unwrap_or_default().0.into_iter();
+            let mut marks = Vec::from_iter(entries.filter_map(|entry| {
+                let end = place(entry.end).filter(|_| entry.is_span);
+                Some(CalendarMark { start: place(entry.start)?, end, name: entry.name })
+            }));
+            marks.sort_by(|a, b| a.start.total_cmp(&b.start));
+            let positions = Vec::from_iter((0..times.rows()).map(|row| times.at(row) + origin));
+            (positions.is_sorted() && positions.first() < positions.last()).then_some(Self { unit, positions, marks })
+        });
+        let rows = || (0..series.rows()).map(|row| row as f64).collect();
+        timed.unwrap_or_else(|| Self { unit: TimeUnit::Rows, positions: rows(), marks: Vec::new() })
+    }
+
+    /// The calendar's entries among these rows, cut to them.
+    pub fn marks(&self, rows: &std::ops::Range<usize>) -> Vec<CalendarMark> {
+        let [first, last] = [rows.start, rows.end - 1].map(|row| self.position(row));
+        let shown =
+            self.marks.iter().filter(|it| it.start <= last && it.end.map_or(it.start >= first, |end| end > first));
+        let cut = |mark: &CalendarMark| CalendarMark {
+            name: mark.name.clone(),
+            start: mark.start.max(first),
+            end: mark.end.map(|end| end.min(last)),
         };
-        read(TimeUnit::Number, &|label| label.parse().ok().filter(|number: &f64| number.is_finite()))
-            .or_else(|| {
-                read(TimeUnit::Seconds, &|label| moment(label).map(|(local, east)| seconds(local) - east + home))
-            })
-            .unwrap_or_else(|| Self {
-                unit: TimeUnit::Rows,
-                positions: (0..series.rows()).map(|row| row as f64).collect(),
-            })
+        shown.take(MOST_MARKS).map(cut).collect()
     }
 
     /// The position of a row; past the end, that of the last.
@@ -81,20 +102,6 @@ impl Timeline {
             }
         }
     }
-}
-
-/// An ISO 8601 time as the reader leaves it: the local time, and its seconds east of Greenwich.
-fn moment(label: &str) -> Option<(NaiveDateTime, f64)> {
-    let (day, clock) = label.split_once(['T', ' ']).unwrap_or((label, "00:00"));
-    let (clock, zone) = clock.split_at(clock.find(['Z', '+', '-']).unwrap_or(clock.len()));
-    let east = if matches!(zone, "" | "Z") { 0 } else { zone.parse::<FixedOffset>().ok()?.local_minus_utc() };
-    let period = || {
-        let (year, part) = day.split_once(['-', 'Q'])?;
-        let part = u32::from(part.parse::<u8>().ok()?);
-        let month = if day.contains('Q') { (3 * part).checked_sub(2)? } else { part };
-        NaiveDate::from_ymd_opt(year.parse().ok()?, month, 1)
-    };
-    Some((day.parse().ok().or_else(period)?.and_time(clock.trim_end().parse().ok()?), east.into()))
 }
 
 fn seconds(moment: NaiveDateTime) -> f64 {
@@ -134,7 +141,7 @@ mod tests {
     fn axis(times: &[&str]) -> (TimeUnit, Vec<f64>, String) {
         let series = Series::unnamed(Array2::zeros((times.len(), 1))).unwrap();
         let series = series.with_times(times.iter().collect()).unwrap();
-        let timeline = Timeline::of(&series);
+        let timeline = Timeline::of(&series, &Spec::default());
         let scale = Scale { low: timeline.position(0), high: timeline.position(times.len()), pixels: (0.0, 1.0) };
         let labels: Vec<_> = timeline.ticks(&series, &scale, 4).into_iter().map(|(_, label)| label).collect();
         (timeline.unit, timeline.positions, labels.join(", "))

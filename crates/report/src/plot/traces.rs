@@ -10,6 +10,7 @@ use ndarray::{ArrayView1, aview1};
 use serde::Serialize;
 use utoipa::ToSchema;
 
+pub use super::calendar::CalendarMark;
 use super::choose;
 use super::timeline::{TimeUnit, Timeline};
 use regimen_core::segmentation::{Expected, Segmentation};
@@ -61,6 +62,10 @@ pub struct Traces {
     /// A row that scores above this is an outlier.
     #[schema(value_type = Option<f64>)]
     pub threshold: f64,
+    /// The entries of `calendar` among these rows, up to 1,000. Absent if there are none.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    #[schema(required = false)]
+    pub calendar: Vec<CalendarMark>,
 }
 
 /// One column's line.
@@ -109,7 +114,7 @@ impl Band {
 
 impl Traces {
     pub fn of(series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
-        Self::along(&Timeline::of(series), series, analysis, viewport)
+        Self::along(&Timeline::of(series, &analysis.result.settings), series, analysis, viewport)
     }
 
     pub(super) fn along(timeline: &Timeline, series: &Series, analysis: &Analysis, viewport: Viewport) -> Result<Self> {
@@ -127,7 +132,7 @@ impl Traces {
             return Err(Error::setting("points", format_args!("must be from 2 to {MOST_POINTS}")));
         }
 
-        let slices = slices(timeline, &analysis.result, shown, points);
+        let (calendar, slices) = (timeline.marks(&shown), slices(timeline, &analysis.result, shown, points));
         let trace = |name: String| match series.columns().iter().position(|column| *column == name) {
             Some(column) => Ok(Trace { name, values: thin(series.values().column(column), &slices) }),
             None => Err(Error::setting("columns", format_args!("names `{name}`, which the series does not have"))),
@@ -162,6 +167,7 @@ impl Traces {
             scores: thin(aview1(&analysis.scores.values), &slices),
             threshold: analysis.scores.threshold,
             rows,
+            calendar,
         })
     }
 }
@@ -211,7 +217,9 @@ mod tests {
         values.slice_mut(ndarray::s![500_000..510_000, ..]).fill(f64::NAN);
         let (series, mut analysis) = (Series::unnamed(values).unwrap(), Analysis::default());
         analysis.scores.values = vec![0.0; series.rows()];
-        let traces = |viewport| Traces::along(&Timeline::of(&series), &series, &analysis, viewport).unwrap();
+        let traces = |viewport| {
+            Traces::along(&Timeline::of(&series, &analysis.result.settings), &series, &analysis, viewport).unwrap()
+        };
 
         let whole = traces(Viewport::default());
         let drawn = &whole.columns[0].values;

@@ -18,7 +18,7 @@ pub(super) use self::phase::look_up;
 use self::profile::Form;
 pub(crate) use self::profile::Profile;
 use super::Clock;
-use super::clock::Calendar;
+use super::clock::Dating;
 use crate::detect::default_threshold;
 use crate::simd::dot;
 use crate::{Control, Result};
@@ -47,8 +47,8 @@ fn holds_in_means(values: &[f64], clock: &Clock, (period, multiple): (f64, usize
         return true;
     }
     let ((means, positions), rows) = (spectrum::pooled(values, &clock.positions), spectrum::POOLED as f64);
-    let calendar = clock.calendar.map(|calendar| Calendar { step: calendar.step * rows, ..calendar });
-    let clock = Clock { positions, calendar };
+    let dating = clock.dating.map(|dating| Dating { step: dating.step * rows, ..dating });
+    let clock = Clock { positions, dating, ..Clock::default() };
     let mut fit = Fit::new(&means, &clock);
     fit.offer_peak((period / rows, multiple));
     !fit.profiles.is_empty()

@@ -137,10 +137,13 @@ impl Watch {
         let (held, first) = (history.recent.held(), self.first_row(history, segment));
         let look =
             history.window(first..held.end).and_then(|window| pipeline::look(window, &self.spec(), None, control));
-        let Some((mut changes, forecast)) = super::unless_unfit(look)? else { return Ok(Vec::new()) };
+        let Some(pipeline::Seen { mut changes, forecast, inferred_clock }) = super::unless_unfit(look)? else {
+            return Ok(Vec::new());
+        };
         let is_wiser = forecast.periods().count() > self.seasons;
         self.suspects.forget(held.start);
-        (self.seasons, history.forecast) = (self.seasons.max(forecast.periods().count()), forecast);
+        self.seasons = self.seasons.max(forecast.periods().count());
+        history.learn(first, forecast, inferred_clock);
 
         let (threshold, warm_up) =
             (crate::detect::threshold(self.sensitivity, held.end - first), warm_up(history.names.len()));

@@ -1,6 +1,7 @@
 //! Parquet to a grid, column by column and without Arrow.
 
 mod footer;
+mod zone;
 
 use std::sync::Arc;
 
@@ -39,6 +40,7 @@ fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
     footer::mend(&mut bytes);
     let bytes = Bytes::from(bytes);
     let file = SerializedFileReader::new(bytes.clone()).map_err(damaged(KIND))?;
+    context.zone = context.zone.take().or_else(|| zone::of(file.metadata().file_metadata()));
     let schema = file.metadata().file_metadata().schema_descr();
     let (flat, lists): (Vec<_>, Vec<_>) =
         (0..schema.num_columns()).partition(|&at| schema.column(at).max_rep_level() == 0);

@@ -1,6 +1,6 @@
 //! The time of day within a written time: `13:05:09.25`, `1:05 pm`, and the zone after it.
 
-pub(super) const NANOS: i64 = 1_000_000_000;
+pub const NANOS: i64 = 1_000_000_000;
 
 /// Hours east of Greenwich.
 const ZONES: [(&str, i32); 15] = [

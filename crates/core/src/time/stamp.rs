@@ -4,10 +4,11 @@ use std::fmt;
 
 use chrono::{Datelike, NaiveDate, NaiveTime, TimeDelta, Weekday};
 
-use super::clock::{Digits, NANOS, digits, parse_clock, split_at_clock};
+use super::time_of_day::{Digits, NANOS, digits, parse_clock, split_at_clock};
+use super::{DAY, Time, UNIX_ORIGIN};
 
 /// Two-digit years fall in the century that ends before this one, unless their neighbours say otherwise.
-pub(super) const SHORT_YEARS_END: i32 = 2040;
+pub const SHORT_YEARS_END: i32 = 2040;
 
 /// For a day without a year: one with a 29 February.
 const ANY_YEAR: u64 = 2000;
@@ -36,7 +37,7 @@ const FILLERS: [&str; 13] = ["st", "nd", "rd", "th", "of", "de", "at", "p", "r",
 
 /// What comes first where a date leaves it open. In `Jan-02` and `02-Jan`, `Year` takes the number for the year.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Order {
+pub enum Order {
     Year,
     Day,
     Month,
@@ -44,7 +45,7 @@ pub(super) enum Order {
 
 /// How much a time says.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Form {
+pub enum Form {
     Year,
     Quarter,
     Month,
@@ -56,15 +57,15 @@ pub(super) enum Form {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Stamp {
-    pub(super) date: NaiveDate,
-    pub(super) nanos: i64,
+pub struct Stamp {
+    pub date: NaiveDate,
+    pub nanos: i64,
     /// Seconds east of Greenwich.
-    pub(super) offset: Option<i32>,
-    pub(super) form: Form,
+    pub offset: Option<i32>,
+    pub form: Form,
     /// Whether another [`Order`] might read it otherwise.
-    pub(super) is_open: bool,
-    pub(super) has_short_year: bool,
+    pub is_open: bool,
+    pub has_short_year: bool,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -76,11 +77,11 @@ enum Token {
 }
 
 impl Stamp {
-    pub(super) fn on(date: NaiveDate, form: Form) -> Self {
+    pub fn on(date: NaiveDate, form: Form) -> Self {
         Self { date, nanos: 0, offset: None, form, is_open: false, has_short_year: false }
     }
 
-    pub(super) fn parse(text: &str, order: Order) -> Option<Self> {
+    pub fn parse(text: &str, order: Order) -> Option<Self> {
         if text.len() > LONGEST {
             return None;
         }
@@ -105,10 +106,36 @@ impl Stamp {
         })
     }
 
-    /// Seconds from the start of 1970, in UTC if the zone is known.
-    pub(super) fn seconds(&self) -> f64 {
-        let days = i64::from(self.date.num_days_from_ce() - NaiveDate::default().num_days_from_ce());
-        (days * 86_400 - i64::from(self.offset.unwrap_or(0))) as f64 + self.nanos as f64 / NANOS as f64
+    /// The day in which so many seconds fall.
+    pub fn day_of(seconds: f64) -> Self {
+        Self::on(NaiveDate::default(), Form::Day).later(seconds + UNIX_ORIGIN)
+    }
+
+    /// In UTC if it has an offset.
+    pub fn seconds(&self) -> f64 {
+        self.written() - f64::from(self.offset.unwrap_or(0))
+    }
+
+    fn written(&self) -> f64 {
+        let days = self.date.num_days_from_ce() - NaiveDate::default().num_days_from_ce();
+        f64::from(days) * DAY - UNIX_ORIGIN + self.nanos as f64 / NANOS as f64
+    }
+
+    /// A year is a number, and what has no year a label.
+    pub fn time(&self) -> Time {
+        match self.form {
+            Form::Year => Time::Number(self.date.year().into()),
+            Form::Anniversary | Form::TimeOfDay => Time::Label,
+            _ => Time::Date { written: self.written(), offset: self.offset },
+        }
+    }
+
+    /// In the same form, and to the millisecond.
+    #[must_use]
+    pub fn later(self, seconds: f64) -> Self {
+        let millis = (self.nanos as f64 / 1e6 + seconds * 1e3).round() as i64;
+        let date = TimeDelta::try_days(millis.div_euclid(86_400_000)).and_then(|it| self.date.checked_add_signed(it));
+        Self { date: date.unwrap_or(self.date), nanos: millis.rem_euclid(86_400_000) * 1_000_000, ..self }
     }
 }
 
@@ -137,7 +164,7 @@ impl fmt::Display for Stamp {
 }
 
 /// The month, from 1, whose name starts with this word in small letters.
-pub(crate) fn month_named(word: &str) -> Option<usize> {
+pub fn month_named(word: &str) -> Option<usize> {
     MONTHS.iter().position(|names| begins(names, word)).map(|month| month + 1)
 }
 
@@ -146,7 +173,7 @@ fn begins(names: &str, word: &str) -> bool {
 }
 
 /// The year that two digits stand for.
-pub(crate) fn full_year(year: i32) -> i32 {
+pub fn full_year(year: i32) -> i32 {
     SHORT_YEARS_END - 100 + (year - SHORT_YEARS_END).rem_euclid(100)
 }
 
