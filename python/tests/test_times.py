@@ -120,8 +120,7 @@ def test_a_calendar_is_entries_a_frame_or_a_file(tmp_path: Path) -> None:
         {"name": "v2", "start": "2024-03-01"},
     ]
     for calendar in (entries, frame, tmp_path / "events.csv"):
-        with pytest.warns(regimen.RegimenWarning, match="calendar"):
-            [change] = regimen.segment(flow, calendar=calendar).change_points
+        [change] = regimen.segment(flow, calendar=calendar).change_points
         assert (change.index, change.coincides_with) == (CHANGE, ["v2"])
     with pytest.raises(regimen.Error, match="absent.ics"):
         regimen.segment(flow, calendar=tmp_path / "absent.ics")

@@ -134,14 +134,45 @@ impl Store {
 
     /// Series by series and in time order, each with its id and whether it is of the first history.
     pub async fn watch_rows(&self, watch: Uuid) -> Result<Vec<(i64, bool, WatchRow)>> {
-        let query = sqlx::query_as::<_, (i64, bool, String, String, String, f64, String)>(
-            r#"SELECT id, is_history, labels, measure, time, value, attributes::text FROM regimen.watch_rows
+        let query = sqlx::query_as::<_, Stored>(
+            r#"SELECT id, is_history, labels, measure, time, value, attributes::text, CASE WHEN is_dated THEN position END AS at
+               FROM regimen.watch_rows
                WHERE watch_id = $1 ORDER BY labels COLLATE "C", measure COLLATE "C", position, id"#,
         );
         let rows = query.bind(watch).fetch_all(&self.pool).await?;
-        let row = |(id, is_history, labels, measure, time, value, attributes): (_, _, _, _, _, _, String)| {
+        let row = |Stored { id, is_history, labels, measure, time, value, attributes, .. }| {
             Ok((id, is_history, WatchRow { labels, measure, time, value, attributes: document::decode(&attributes)? }))
         };
-        document::aside(rows.len() > BATCH, || rows.into_iter().map(row).collect())
+        document::aside(rows.len() > BATCH, || spelt_once(rows).map(row).collect())
     }
+}
+
+#[derive(sqlx::FromRow)]
+struct Stored {
+    id: i64,
+    is_history: bool,
+    labels: String,
+    measure: String,
+    time: String,
+    value: f64,
+    attributes: String,
+    /// Its instant, if it has a date.
+    at: Option<f64>,
+}
+
+/// A row that is sent again with its instant spelt another way has another digest, and gives the first its value.
+fn spelt_once(mut rows: Vec<Stored>) -> impl Iterator<Item = Stored> {
+    let is_same_instant =
+        |a: &Stored, b: &Stored| a.at.is_some() && (a.at, &a.labels, &a.measure) == (b.at, &b.labels, &b.measure);
+    for group in rows.chunk_by_mut(is_same_instant).filter(|group| group.iter().any(|row| row.time != group[0].time)) {
+        let (mut firsts, mut samples) = (HashMap::new(), HashMap::new());
+        for at in 0..group.len() {
+            let Stored { time, attributes, value, .. } = &group[at];
+            let sample = *samples.entry((time.clone(), attributes.clone())).and_modify(|it| *it += 1).or_insert(0);
+            let (first, value) = (*firsts.entry((attributes.clone(), sample)).or_insert(at), *value);
+            group[at].value = f64::NAN;
+            group[first].value = value;
+        }
+    }
+    rows.into_iter().filter(|row| !row.value.is_nan())
 }

@@ -232,7 +232,7 @@ async fn processes_that_start_together_migrate_once_and_speak_tls() {
 
 #[tokio::test(flavor = "multi_thread")]
 async fn a_job_past_its_deadline_or_budget_fails_once_and_frees_its_worker() {
-    let server = Server::start(&["--workers", "1", "--job-deadline", "200ms", "--memory-budget", "200"]);
+    let server = Server::start(&["--workers", "1", "--job-deadline", "200ms", "--memory-budget", "250"]);
     let wide = json!({"values": vec![crate::harness::step(3); 2000]}).to_string();
     let cases = [
         (ENDLESS, endless_series(), "DEADLINE_EXCEEDED", "--job-deadline"),

@@ -100,7 +100,13 @@ async fn a_stream_and_a_watch_keep_them_from_one_request_to_the_next() {
 
     let watch = watches::create(&server, json!({"spec": spec})).await;
     watches::push(&server, &watch, file()).await;
-    assert_only_the_deploy(&watches::changes(&server, &watch).await.into());
+    let known = Value::from(watches::changes(&server, &watch).await);
+    assert_only_the_deploy(&known);
+    // The same instants, spelt another way, are the same rows.
+    watches::push(&server, &watch, file().replace("Z,", "+00:00,")).await;
+    let again = Value::from(watches::changes(&server, &watch).await);
+    assert_only_the_deploy(&again);
+    assert_eq!([&again[0]["id"], &again[0]["index"]], [&known[0]["id"], &json!(300)]);
 
     let backwards = json!({"calendar": [{"name": "work", "start": "2025-05-02", "end": "2025-05-01"}]});
     for (spec, cause) in [(json!({"time_zone": "Tokyo"}), "`Tokyo`"), (backwards, "`work`")] {
@@ -128,8 +134,9 @@ async fn a_watch_keeps_every_sample_of_a_run_once() {
 #[tokio::test(flavor = "multi_thread")]
 async fn a_stored_fleet_keeps_the_fault_of_one_series() {
     let server = Server::start(&[]);
-    let line =
-        |(row, value): (usize, f64)| format!("{value},{}\n", if row == 7 { "broken".into() } else { row.to_string() });
+    let line = |(row, value): (usize, f64)| {
+        format!("{value},{}\n", if row == 7 { "broken".into() } else { (row * 7 % 3).to_string() })
+    };
     let table = format!("good,bad\n{}", String::from_iter(step(100).into_iter().enumerate().map(line)));
     let job = server.post("/v1/scan?wait=170").body(table).json_with(200).await;
     let [good, bad] = &job["result"]["series"].as_array().unwrap()[..] else { panic!("{job}") };

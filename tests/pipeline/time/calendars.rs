@@ -57,7 +57,11 @@ fn the_command_takes_a_file_and_plots_its_entries_as_text() {
 }
 
 #[test]
-fn rows_without_dates_say_that_it_has_no_effect() {
+fn one_that_leaves_out_nothing_or_much_says_so() {
+    for (end, said) in [("2025-04-30", "cover 0 of 400 rows"), ("2025-05-10", "cover 240 of 400 rows")] {
+        let calendar = format!(r#"calendar=[{{"name":"a","start":"2025-04-29","end":"{end}"}}]"#);
+        assert!(says(segmented(&latency(), &calendar).warnings, said), "{said}");
+    }
     let text = table("v", Source::new(0).noise(50).iter().map(f64::to_string));
     assert!(says(segmented(&text, &calendar()).warnings, "`calendar` has no effect"));
 }
@@ -101,7 +105,10 @@ fn icalendar_gives_days_spans_moments_and_repeats() {
 #[test]
 fn a_table_is_read_as_a_spreadsheet_saves_it() {
     let expected = json!([["Noël", "2024-12-25", "2024-12-26"], ["v2", "2025-02-01 14:00", null]]);
-    assert_eq!(entries(b"Start;End;Name\r\n2024-12-25;2024-12-26;No\xebl\r\n;;\r\n2025-02-01 14:00;;v2\r\n"), expected);
+    assert_eq!(
+        entries(b"Start date;End date;Name\r\n2024-12-25;2024-12-26;No\xebl\r\n;;\r\n2025-02-01 14:00;;v2\r\n"),
+        expected
+    );
     assert_eq!(entries("\u{feff}name\tstart\tend\nNoël\t2024-12-25\t2024-12-26\nv2\t2025-02-01 14:00"), expected);
 }
 
@@ -111,6 +118,8 @@ fn a_bad_file_says_what_is_wrong() {
         ("holiday,date\na,2024-12-25\n".into(), "its columns are `holiday`, `date`"),
         ("name,start\na, b,2024-12-25\n".into(), "more cells than columns on line 2"),
         ("name,start,end\nback,2024-12-25,2024-12-24\n".into(), "`back`, which ends at 2024-12-24, before it starts"),
+        ("name,start date,start time\n".into(), "`start date`, `start time`"),
+        ("PK\x03\x04".into(), "save it as CSV"),
         ("[{".into(), "is not JSON"),
         (" ".repeat((8 << 20) + 1), "more than 8388608 bytes"),
         (icalendar(&["SUMMARY:a|DTSTART;TZID=Mars/Olympus:20250317T220000"]), "the unknown zone `Mars/Olympus`"),

@@ -56,3 +56,19 @@ fn a_metric_with_its_release_beside_it_has_no_runs() {
     let result = segmented(&table("time,commit,load", values.map(line)), "");
     assert_eq!((indices(&result), result.warnings.len()), (vec![333], 0));
 }
+
+#[test]
+fn a_commit_that_was_tried_again_makes_no_runs() {
+    let values = Source::new(0).around(60, step(31, 20.0)).into_iter().enumerate();
+    let lines = values.map(|(row, value)| format!("c{},{value}", row - usize::from(row == 31)));
+    let result = segmented(&table("commit,seconds", lines), "");
+    assert_eq!((indices(&result), result.settings.run), (vec![31], None));
+}
+
+#[test]
+fn a_deploy_after_the_slow_run_is_not_named() {
+    let text = history("time", 0, 10.0, |run| after("2025-01-01", 600 * run + run * run + 1).to_string());
+    let [early, late] = [18_890, 18_910].map(|minutes| after("2025-01-01", minutes));
+    let calendar = format!(r#"calendar=[{{"name":"early","start":"{early:?}"}},{{"name":"late","start":"{late:?}"}}]"#);
+    assert_eq!(segmented(&text, &calendar).change_points[0].coincides_with, ["early"]);
+}

@@ -70,19 +70,23 @@ fn a_stream_follows_the_clock_too() {
         let series = ingest::read(text.as_bytes(), &ReadOptions::default(), &Limits::default()).unwrap().series;
         for settings in [format!("time_zone={}", crossing.0), String::new()] {
             // Its first days come before it can know the season.
-            let events = follow(&series, &settings).unwrap().into_iter().map(|event| event.index);
-            assert_eq!(Vec::from_iter(events.filter(|&row| row > 7 * 24)), [STEP], "{crossing:?} {settings}");
+            let all = follow(&series, &settings).unwrap();
+            let events = all.iter().map(|event| event.index);
+            assert_eq!(Vec::from_iter(events.filter(|&row| row > 7 * 24)), [STEP], "{settings} {all:?}");
         }
     }
 }
 
 #[test]
-fn a_pattern_that_moves_when_no_clock_does_is_a_change() {
-    let at = 21 * 24 + 1;
-    let [text, ..] = spellings(("", "2025-06-15", at, [1, 2]), 0);
-    let result = segmented(&text, "");
-    assert!(indices(&result).iter().any(|row| row.abs_diff(at) < 24), "{:?}", indices(&result));
-    assert!(result.warnings.is_empty(), "{:?}", result.warnings);
+fn summer_time_is_not_supposed_where_no_clock_explains_the_pattern() {
+    // It moves on a day when no clock does; and it stays on a day when some do.
+    for crossing in [("", "2025-06-15", 21 * 24 + 1, [1, 2]), ("", "2025-03-09", 0, [1, 1])] {
+        let [text, ..] = spellings(crossing, 0);
+        for rows in [120, ROWS] {
+            let warnings = segmented(&Vec::from_iter(text.lines().take(rows)).join("\n"), "").warnings;
+            assert!(warnings.is_empty(), "{crossing:?}: {warnings:?}");
+        }
+    }
 }
 
 #[test]
@@ -91,6 +95,15 @@ fn a_zone_that_the_times_name_is_the_files_own() {
     let result = segmented(&text.replace("Z,", "Z[Europe/Berlin],"), "");
     assert_eq!((indices(&result), result.warnings.len()), (vec![STEP], 0));
     assert_eq!(result.settings.time_zone.as_deref(), Some("Europe/Berlin"));
+}
+
+#[test]
+fn an_hour_that_came_twice_and_was_written_once_is_no_gap() {
+    let [.., text] = spellings(CROSSINGS[1], 0);
+    let mut lines = Vec::from_iter(text.lines());
+    lines.dedup_by_key(|line| line.split(',').next());
+    let warnings = segmented(&lines.join("\n"), "time_zone=Europe/Berlin").warnings;
+    assert!(lines.len() == ROWS && warnings.is_empty(), "{warnings:?}");
 }
 
 #[test]

@@ -127,14 +127,13 @@ impl Days {
     }
 
     fn fit(&self, changes: &[ClockChange]) -> Fit {
-        let mut pattern = Array2::zeros(self.days[0].shape.dim());
-        for day in &self.days {
-            day.phases(changes)
-                .zip(day.shape.rows())
-                .for_each(|(phase, hour)| pattern.row_mut(phase).scaled_add(1.0, &hour));
+        let (mut totals, mut counts) = (Array2::zeros(self.days[0].shape.dim()), Array2::<f64>::zeros((HOURS, 1)));
+        for (phase, hour) in self.days.iter().flat_map(|day| day.phases(changes).zip(day.shape.rows())) {
+            totals.row_mut(phase).scaled_add(1.0, &hour);
+            counts[[phase, 0]] += 1.0;
         }
-        pattern /= self.days.len() as f64;
-        Fit { explained: squares(&pattern) * self.days.len() as f64, pattern }
+        let pattern = &totals / &counts.mapv(|count| count.max(1.0));
+        Fit { explained: (&pattern * &totals).sum(), pattern }
     }
 
     /// The nats by which these changes fit better than none, if they do and the days beside them agree.

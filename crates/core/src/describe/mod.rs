@@ -24,7 +24,7 @@ use crate::detect::{Cause, Cut, Detection};
 use crate::linalg::contiguous;
 use crate::preprocess::Prepared;
 use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Segmentation, Shift, Summary};
-use crate::time::Calendar;
+use crate::time::{Calendar, DAY};
 use crate::{Analysis, Control, Result, Series};
 
 /// The most columns that one change names.
@@ -206,16 +206,17 @@ impl<'a> Describer<'a> {
     }
 
     /// The entries after the last row that is surely before a change, and before the first that is surely after it has
-    /// ended. A row may sum up the step that begins at its time.
+    /// ended. One of even rows may sum up the step that begins at its time, and a bare date its day.
     fn coinciding(&self, cut: &Cut) -> Option<Vec<String>> {
-        let Prepared { timeline, rows, pace, .. } = self.prepared;
+        let Prepared { timeline, rows, pace, samples, .. } = self.prepared;
         let (timeline, dates) =
             (timeline.as_ref().filter(|_| !self.calendar.0.is_empty())?, timeline.as_ref()?.dates()?);
         let Interval { low, high } = cut.interval.unwrap_or(Interval { low: cut.index, high: cut.index });
         let (after, last) = (dates[self.prepared.span(low.saturating_sub(1)).end - 1], high.min(rows.len() - 1));
-        let next =
-            rows.get(last + 1).filter(|_| pace.is_some()).map_or(f64::MAX, |&row| dates[row].since(dates[rows[last]]));
-        Some(self.calendar.between(after, dates[rows[last]].later(timeline.usual_step().min(next).max(1e-3))))
+        let (date, step) = (dates[rows[last]], timeline.usual_step());
+        let summed =
+            if pace.is_none() && samples.is_none() { step } else { f64::from(date.local % DAY == 0.0) * step.min(DAY) };
+        Some(self.calendar.between(after, date.later(summed.max(1e-3))))
     }
 
     /// For images, where the brightness or its spread moved.

@@ -6,6 +6,9 @@ use crate::preprocess::{self, Runs, Selection};
 use crate::time::{Calendar, Timeline, Zone, absent_rows, overdue_at};
 use crate::{Result, Series, Spec};
 
+/// A calendar that leaves out more than this share of the rows, or none, may have a wrong date.
+const MUCH_COVERED: f64 = 0.25;
+
 /// The settings `time_zone`, `calendar` and `run`, checked.
 pub(super) struct Timing {
     pub settings: Spec,
@@ -34,6 +37,11 @@ impl Timing {
         {
             let is_idle = is_given && dates.is_none();
             warnings.extend(is_idle.then(|| format!("setting `{name}` has no effect, since the rows have no dates")));
+        }
+        if let Some(dates) = dates.filter(|_| self.calendar.0.iter().any(|entry| entry.is_span)) {
+            let covered = dates.iter().filter(|&&date| is_covered(date)).count();
+            let is_odd = covered == 0 || covered as f64 > MUCH_COVERED * dates.len() as f64;
+            warnings.extend(is_odd.then(|| format!("the spans of `calendar` cover {covered} of {} rows", dates.len())));
         }
         if let Some(timeline) = &timeline {
             warnings.extend(absent_rows(series, timeline, &is_covered));

@@ -16,8 +16,8 @@ use crate::{Error, Result, Series};
 const FEWEST_RUNS: usize = 8;
 /// ...of typically no more rows than this. More are the life of a release, and not its samples.
 const MOST_SAMPLES: f64 = 100.0;
-/// A time that is repeated now and then is a slip of the clock. Runs leave at most this share of the rows.
-const DISTINCT_TIMES: f64 = 0.75;
+/// A time or a commit that is repeated now and then is a slip or a retry. Runs leave at most this share of the rows.
+const DISTINCT: f64 = 0.75;
 
 /// Whether a column of this name says which commit, build or run a row is of.
 pub fn names_run(name: &str) -> bool {
@@ -53,7 +53,8 @@ impl Runs {
         let attributes = || series.attributes().iter().map(|(name, texts)| (name.as_str(), texts));
         let time = series.times().map(|times| (series.time_column().unwrap_or("time"), times));
         let is_likely = |runs: &Self| {
-            runs.starts.len() >= needed.max(FEWEST_RUNS) && median(runs.lengths(rows.len())) <= MOST_SAMPLES
+            (needed.max(FEWEST_RUNS)..=(DISTINCT * rows.len() as f64) as usize).contains(&runs.starts.len())
+                && median(runs.lengths(rows.len())) <= MOST_SAMPLES
         };
         let runs = match setting {
             Some("none") => None,
@@ -70,10 +71,9 @@ impl Runs {
                 let commits = commits.max_by_key(|runs| runs.starts.len());
                 // A commit that is measured each night has runs of its own.
                 let by_time = time.filter(|_| timeline.is_some()).map(by).filter(|runs| {
-                    runs.starts.len() as f64 <= DISTINCT_TIMES * rows.len() as f64
-                        && commits.as_ref().is_none_or(|commits| commits.starts.len() < runs.starts.len())
+                    is_likely(runs) && commits.as_ref().is_none_or(|commits| commits.starts.len() < runs.starts.len())
                 });
-                by_time.or(commits.filter(|runs| runs.are_samples(timeline, rows))).filter(is_likely)
+                by_time.or(commits.filter(|runs| is_likely(runs) && runs.are_samples(timeline, rows)))
             }
         };
         Ok(runs.filter(|runs| runs.starts.len() < rows.len()))

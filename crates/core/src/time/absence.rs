@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{DAY, EVEN, Form, HOUR, Instant, Order, Stamp, Timeline, WEEK, Zone};
+use super::{DAY, EVEN, Form, HOUR, Instant, Order, Stamp, Time, Timeline, WEEK, Zone};
 use crate::Series;
 use crate::error::count;
 use crate::linalg::{median, quantile};
@@ -37,7 +37,12 @@ pub fn absent_rows(series: &Series, timeline: &Timeline, is_expected: impl Fn(In
         let is_habit = |gap: &Gap| gap.length <= period && seen[&phase(gap)] >= (covered / period / 3.0).max(2.0);
         gaps.retain(|gap| gap.step >= period / 2.0 || !is_habit(gap));
     }
-    gaps.retain(|&gap| !is_summer_time(gap, dates));
+    // Records in bare local time often have the hour that comes twice only once.
+    let is_repeated_hour = |&Gap { rows: [before, after], step, .. }: &Gap| {
+        matches!(series.parsed_times()[after], Time::Date { offset: None, .. })
+            && dates[after].local - dates[before].local < (2.0 - EVEN) * step
+    };
+    gaps.retain(|gap| !is_summer_time(*gap, dates) && !is_repeated_hour(gap));
 
     let Gap { rows: [before, after], step, .. } = *gaps.iter().rev().max_by(|a, b| a.length.total_cmp(&b.length))?;
     let spell = |row: usize, step: f64| {

@@ -7,8 +7,10 @@ use jiff::Timestamp;
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone, TimeZoneDatabase};
 
 use super::UNIX_ORIGIN;
-use crate::spec::nearest;
 use crate::{Error, Result, Series, Spec};
+
+/// A zone is suggested if its city has this share of the letters of the one that was named.
+const ALIKE: f64 = 0.8;
 
 static DATABASE: LazyLock<TimeZoneDatabase> = LazyLock::new(TimeZoneDatabase::bundled);
 
@@ -29,10 +31,14 @@ impl Zone {
         let known = DATABASE.get(name).ok().filter(|zone| !zone.is_unknown());
         known.map(Self).ok_or_else(|| {
             let (name, names) = (String::from_iter(name.chars().take(60)), Vec::from_iter(Self::names()));
-            let is_of_city = |zone: &&str| zone.rsplit('/').next().is_some_and(|city| city.eq_ignore_ascii_case(&name));
-            let names = || names.iter().map(String::as_str);
-            let near = names().find(is_of_city).or_else(|| nearest(&name, names())).unwrap_or("UTC");
-            Error::setting("time_zone", format_args!("names `{name}`, which is no IANA zone; the nearest is `{near}`"))
+            let city = |zone: &str| zone.rsplit('/').next().unwrap_or_default().replace(' ', "_").to_lowercase();
+            let likeness = |zone: &String| strsim::normalized_damerau_levenshtein(&city(zone), &city(&name));
+            let near = names.iter().rev().max_by(|a, b| likeness(a).total_cmp(&likeness(b)));
+            let advice = match near.filter(|near| likeness(near) >= ALIKE) {
+                Some(near) => format!("the nearest is `{near}`"),
+                None => "name a large city that keeps the same clock, as `America/Chicago` does".into(),
+            };
+            Error::setting("time_zone", format_args!("names `{name}`, which is no IANA zone; {advice}"))
         })
     }
 
@@ -111,6 +117,8 @@ mod tests {
             let message = Zone::named(name).unwrap_err().to_string();
             assert!(message.ends_with(&format!("`{name}`, which is no IANA zone; the nearest is `Europe/Berlin`")));
         }
+        let advice = |name| Zone::named(name).unwrap_err().to_string();
+        assert!(advice("US/Chicago").ends_with("`America/Chicago`") && !advice("Europe/Münster").contains("nearest"));
         assert_eq!(Zone::named("europe/berlin").unwrap().name(), "Europe/Berlin");
         assert!(["", "Etc/Unknown", "../../etc/passwd"].iter().all(|name| Zone::named(name).is_err()));
     }

@@ -16,6 +16,9 @@ pub fn read_calendar(bytes: &[u8]) -> Result<Vec<CalendarEntry>> {
     if bytes.len() > CALENDAR_BYTES {
         return Err(refusal(format_args!("is a file of more than {CALENDAR_BYTES} bytes")));
     }
+    if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xd0\xcf\x11\xe0") {
+        return Err(refusal("is a workbook or an archive; save it as CSV with the columns name, start and end"));
+    }
     // Spreadsheets on Windows write their own code page, unless they begin with a byte-order mark.
     let encoding = if str::from_utf8(bytes).is_ok() { encoding_rs::UTF_8 } else { encoding_rs::WINDOWS_1252 };
     let text = encoding.decode(bytes).0;
@@ -39,8 +42,10 @@ fn read_csv(text: &str) -> Result<Vec<CalendarEntry>> {
         csv::ReaderBuilder::new().delimiter(separator).flexible(true).trim(csv::Trim::All).from_reader(text.as_bytes());
     let damaged = |error: csv::Error| refusal(format_args!("is not CSV: {error}"));
     let names = reader.headers().map_err(damaged)?.clone();
-    let column = |wanted: &str| names.iter().position(|name| name.eq_ignore_ascii_case(wanted));
-    let [Some(name), Some(start), end] = ["name", "start", "end"].map(column) else {
+    // `End date` will do for `end`, unless an `End time` beside it holds the rest.
+    let columns = ["name", "start", "end"]
+        .map(|wanted| Vec::from_iter((0..names.len()).filter(|&at| names[at].to_lowercase().starts_with(wanted))));
+    let [&[name], &[start], end @ ([] | [_])] = columns.each_ref().map(Vec::as_slice) else {
         let found = if names.is_empty() { "none".into() } else { quote_all(&names) };
         return Err(refusal(format_args!(
             "must be iCalendar, or CSV with the columns name, start and perhaps end; its columns are {found}"
@@ -57,7 +62,7 @@ fn read_csv(text: &str) -> Result<Vec<CalendarEntry>> {
             )));
         }
         if record.iter().any(|cell| !cell.is_empty()) {
-            let end = end.map(cell).filter(|end| !end.is_empty()).map(String::from);
+            let end = end.first().copied().map(cell).filter(|end| !end.is_empty()).map(String::from);
             entries.push(CalendarEntry::new(entry_name(cell(name)), cell(start), end));
         }
     }

@@ -60,16 +60,19 @@ impl TimeColumn {
     pub(crate) fn order_each(&self, recordings: &[usize], context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (mut gathered, warned) = (Vec::from_iter(0..recordings.len()), context.warnings.len());
         gathered.sort_by_key(|&row| recordings[row]);
-        let mut order = Vec::with_capacity(gathered.len());
+        let (mut order, mut repeats) = (Vec::with_capacity(gathered.len()), 0);
         for rows in gathered.chunk_by(|&a, &b| recordings[a] == recordings[b]) {
             let keys = rows.iter().map(|&row| self.keys[row]).collect();
-            match (Self { keys, labels: self.labels_of(rows), ..*self }).order(context)? {
+            let own = Self { keys, labels: self.labels_of(rows), ..*self };
+            repeats += own.repeats();
+            match own.sorted(context)? {
                 Some(own) => order.extend(own.into_iter().map(|at| rows[at])),
                 None => order.extend(rows),
             }
             context.warnings.dedup();
             context.warnings.truncate(warned + MOST_WARNINGS);
         }
+        warn_of_repeats(repeats, context);
         if !gathered.is_sorted() && context.by.is_none() {
             context.warn("the rows of each recording have been brought together, and indices count in that order");
         }
@@ -82,17 +85,22 @@ impl TimeColumn {
 
     /// The rows in time order, unless they are to stay as they are. Says what that took.
     pub(crate) fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
+        warn_of_repeats(self.repeats(), context);
+        self.sorted(context)
+    }
+
+    fn repeats(&self) -> usize {
+        if self.is_strictly_ordered() { 0 } else { self.keys.len() - self.ranks().1 }
+    }
+
+    fn sorted(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (keys, rows) = (&self.keys, self.keys.len());
-        let repeats = if self.is_strictly_ordered() { 0 } else { rows - self.ranks().1 };
-        if repeats > 0 {
-            context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
-        }
         let Some(first_fall) = (1..rows).find(|&row| keys[row] < keys[row - 1]) else { return Ok(None) };
         let label = quote(self.labels.texts.get(first_fall).unwrap_or_default());
         let order = if runs_one_way(keys) {
             context.warn("the rows were newest first and have been put in time order, in which indices count");
             (0..rows).rev().collect()
-        } else if repeats * 4 > rows && context.options.stacked_by.is_none() {
+        } else if self.repeats() * 4 > rows && context.options.stacked_by.is_none() {
             return Err(Error::input(format!(
                 "the times start again at row {first_fall}, {label}; if a column tells series apart, name it in \
                  `stacked_by`, or to keep the file's order, set `date_format` to text"
@@ -104,5 +112,11 @@ impl TimeColumn {
             self.sorted_rows()
         };
         Ok(Some(order))
+    }
+}
+
+fn warn_of_repeats(repeats: usize, context: &mut Context) {
+    if repeats > 0 {
+        context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
     }
 }

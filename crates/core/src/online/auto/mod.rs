@@ -95,15 +95,17 @@ impl Watch {
             let stands_clear = self.suspects.signal(Sighting { start, rows, length: rows - start, evidence }, segment);
             stands_clear && rows >= warm_up(columns)
         });
-        let (length, seasons) = (rows - self.first_row(history, segment), self.seasons);
+        let lead = |history: &History| history.lead(history.label(rows - 1));
+        let (length, seasons, old_lead) = (rows - self.first_row(history, segment), self.seasons, lead(history));
         if (rows - segment) / 2 >= self.min_segment
             && self.schedule.advance(rows, length, columns, history.forecast.step())
         {
             alarms = self.look(history, segment, false, control)?;
             self.tests.readjust(history, segment, resolutions)?;
         }
-        // A first weekend is signalled as a step, and the look that follows tells from the calendar what it is.
-        let is_new_season = self.seasons > seasons && history.forecast.periods().any(|period| period > rows);
+        // A first weekend or summer time is signalled as a change, and the look that follows tells what it is.
+        let is_new_season = self.seasons > seasons && history.forecast.periods().any(|period| period > rows)
+            || lead(history) != old_lead;
         if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
             decisive.filter(|_| alarms.is_empty() && !is_new_season)
         {
