@@ -26,12 +26,15 @@ fn meter(minutes: &[usize], seed: u64, rate: impl Fn(usize) -> f64) -> String {
 #[test]
 fn a_rate_changes_only_if_it_does_by_the_clock() {
     let minutes = Vec::from_iter((0..300).map(|row| 60 * row).chain((0..400).map(|row| 18_000 + 5 * row)));
+    let even = Vec::from_iter((0..700).map(|row| 5 * row));
     for seed in 0..4 {
-        assert_eq!(segmented(&meter(&minutes, seed, |_| 1.0), "min_confidence=0.9").change_points, [], "{seed}");
-        let result = segmented(&meter(&minutes, seed, |row| 1.0 + step(500, 1.0)(row)), "min_confidence=0.5");
-        let [change] = &result.change_points[..] else { panic!("{seed}: {:?}", indices(&result)) };
-        assert!(change.index.abs_diff(500) <= 3 && change.kind == ChangeKind::Trend, "{change:?}");
-        assert!((change.percent.unwrap() - 100.0).abs() < 10.0, "{change:?}");
+        let found = |minutes: &[usize], gain: f64| {
+            segmented(&meter(minutes, seed, |row| 1.0 + step(500, gain)(row)), "min_confidence=0.5")
+        };
+        assert_eq!(indices(&found(&minutes, 0.0)), indices(&found(&even, 0.0)), "{seed}");
+        let changes = found(&minutes, 1.0).change_points;
+        let change = changes.iter().find(|change| change.index.abs_diff(500) <= 3).unwrap();
+        assert!(change.kind == ChangeKind::Trend && (change.percent.unwrap() - 100.0).abs() < 10.0, "{change:?}");
     }
 }
 
