@@ -5497,7 +5497,7 @@ components:
                 type: array
                 items:
                   type: string
-                description: The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
+                description: The names of up to 10 entries of `calendar` that fall with it.
         next_page_token:
           type:
           - string
@@ -6803,7 +6803,7 @@ components:
           type: array
           items:
             type: string
-          description: The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
+          description: The names of up to 10 entries of `calendar` that fall with it.
     StreamOutline:
       type: object
       description: What a stream's detector says of itself.

@@ -30,7 +30,7 @@ def spell_calendar(calendar: object) -> str:
         return _from_file(os.fspath(calendar))
     if isinstance(calendar, Frame):
         calendar = _from_frame(calendar)
-    entries = list(calendar) if isinstance(calendar, Iterable) else [calendar]
+    entries: list[Any] = list(calendar) if isinstance(calendar, Iterable) else [calendar]
     if not all(isinstance(entry, Mapping) for entry in entries):
         raise Error("INVALID_SETTING", "setting `calendar` must be a list of dicts, a data frame or a path")
     return json.dumps([{str(field): _text(value) for field, value in entry.items()} for entry in entries])

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, SupportsFloat, SupportsIndex, TypedDict
 
+from ._calendar import Calendar
 from ._record import Record, Time
 from ._settings import Text
 
@@ -12,6 +13,9 @@ class Spec(TypedDict, total=False):
     columns: Text | None
     missing: Literal["interpolate", "previous", "error"] | None
     transform: Literal["none", "difference", "log_diff"] | None
+    time_zone: Text | None
+    calendar: Calendar | None
+    run: Text | None
     standardise: bool | None
     reduce: Literal["lle", "pca", "none"] | None
     components: SupportsIndex | None
@@ -130,6 +134,7 @@ class ChangePoint(Record):
     region: Region | None = None
     attributes: dict[str, str] = field(default_factory=dict)
     attributes_before: dict[str, str] = field(default_factory=dict)
+    coincides_with: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -204,6 +209,7 @@ class ScannedSeries(Record):
     change_points: list[ChangePoint]
     preview: list[float | None] = field(default_factory=list)
     error: SeriesError | None = None
+    warnings: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -244,3 +250,4 @@ class StreamEvent(Record):
     percent: float | None = None
     columns: list[str]
     regime: int | None = None
+    coincides_with: list[str] = field(default_factory=list)

@@ -104,9 +104,11 @@ def test_a_scan_takes_its_labels_and_times_from_a_multi_index() -> None:
     assert [(group.time, sorted(group.series)) for group in found.groups] == [(AUTUMN[CHANGE], ["7", "8"])]
 
 
-def test_an_index_brings_its_zone() -> None:
-    result = regimen.segment(pd.Series(step(), index=AUTUMN, name="flow"))
-    assert result.settings["time_zone"] == "Europe/Berlin"
+def test_seasons_follow_the_zone_of_an_index() -> None:
+    hours = pd.date_range("2025-03-09", periods=1000, freq="h", tz="UTC").tz_convert("Europe/Berlin")
+    level = np.where((hours.hour >= 8) & (hours.hour < 18), 300.0, 100.0)
+    result = regimen.segment(pd.Series(np.random.default_rng(0).normal(level, 3.0), index=hours, name="flow"))
+    assert (result.change_points, result.warnings) == ([], [])
 
 
 def test_a_calendar_is_entries_a_frame_or_a_file(tmp_path: Path) -> None:

@@ -76,8 +76,8 @@ pub struct Event {
     pub columns: Vec<String>,
     /// With hmm, the regime that begins, counted in order of first appearance. The stream starts in regime 0.
     pub regime: Option<usize>,
-    /// The names of up to 10 entries of `calendar` that fall with it. Absent if there are none.
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    /// The names of up to 10 entries of `calendar` that fall with it.
+    #[serde(default)]
     pub coincides_with: Vec<String>,
 }
 
