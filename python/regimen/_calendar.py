@@ -22,7 +22,7 @@ class Frame(Protocol):
 
 
 Calendar: TypeAlias = Iterable[Mapping[str, object]] | Frame | str | os.PathLike[str]
-"""Entries with a `name`, a `start` and perhaps an `end`; a data frame of those; or the path of a CSV or iCalendar file."""
+"""Entries with a `name`, a `start` and perhaps an `end`; a data frame of those; or a CSV or iCalendar file."""
 
 
 def spell_calendar(calendar: object) -> str:
