@@ -38,7 +38,7 @@ pub mod watch;
 
 pub use control::Control;
 #[doc(hidden)]
-pub use detect::{confidence, spans};
+pub use detect::spans;
 pub use error::{Error, Reason, Result};
 pub use segmentation::{Analysis, Segmentation};
 pub use series::Series;

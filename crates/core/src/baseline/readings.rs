@@ -1,7 +1,7 @@
 //! Which rows are fresh readings. A value that is merely held, a burst that spans several rows, and the drop of a
 //! sawtooth all look like changes to a test that takes every row for news.
 
-use crate::linalg::{majority, median, quantile, sampled};
+use crate::linalg::{majority, quantile, sampled};
 
 /// A pattern must come this often to be a habit of the column, and not a few changes.
 const HABIT: usize = 8;
@@ -38,12 +38,9 @@ pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
     let steps = || values.array_windows().map(|[a, b]| b - a);
     let limit = RESET_STEPS * quantile(sampled(values.len() - 1).map(|at| (values[at + 1] - values[at]).abs()), 0.75);
     let resets = steps().filter(|&step| step < -limit).count();
-    // A fall that takes several rows is part of a wave, and one that ends a spike is no reset.
-    let lasts = |rows: &&[f64; 10]| {
-        let [before, after] = [&rows[..5], &rows[5..]].map(|side| median(side.iter().copied()));
-        rows[5] - rows[4] < -limit && rows[6] - rows[5] >= -limit && before - after > 0.5 * (rows[4] - rows[5])
-    };
-    if resets < FEWEST_RESETS || 4 * values.array_windows().filter(lasts).count() < 3 * resets {
+    // A fall that takes several rows is part of a wave.
+    let falls = || values.array_windows().filter(|[a, b, c]| b - a < -limit && c - b < -limit).count();
+    if resets < FEWEST_RESETS || resets < FEWEST_RESETS + 2 * falls() {
         return None;
     }
     let dropped = -steps().filter(|&step| step < -limit).sum::<f64>();

@@ -6,8 +6,6 @@ use crate::segmentation::{ChangeKind, ChangePoint, Direction};
 
 /// A series is back to how it was when less than this share of a change is left.
 const LEFT_OVER: f64 = 0.25;
-/// A figure that is under this share of the next is too near zero for a percentage.
-const NOTHING: f64 = 0.01;
 /// The later changes among which a reversal is looked for, so that the cost stays linear in their number.
 const HORIZON: usize = 64;
 /// Fewer rows than this, or than one season, could be a blip.
@@ -34,13 +32,6 @@ impl Subject<'_> {
         }
     }
 
-    /// How far from zero the figure at the end of a segment could be by chance.
-    fn error(&self, kind: ChangeKind, segment: usize) -> f64 {
-        let model = &self.models[segment];
-        let (deviation, rows) = (self.baseline.unit(model.ends[1]) * model.deviation, model.rows.len() as f64);
-        if kind == ChangeKind::Trend { 4.0 * deviation / rows } else { 0.0 }
-    }
-
     /// Fills in the figures of change number `at`. `regimes` label the segments.
     pub fn measure(&self, changes: &mut [ChangePoint], at: usize, regimes: &[usize]) {
         let kind = changes[at].kind;
@@ -59,9 +50,7 @@ impl Subject<'_> {
         let Some((before, after)) = sides.filter(|(before, after)| (after - before).is_finite()) else { return };
         (change.before, change.after, change.size) = (Some(before), Some(after), Some(after - before));
         change.direction = (after != before).then_some(if after > before { Direction::Up } else { Direction::Down });
-        let has_base = before > self.error(kind, at).max(NOTHING * after.abs())
-            && after >= 0.0
-            && (self.is_magnitude || kind != ChangeKind::Level);
+        let has_base = before > 1e-6 * after.abs() && after >= 0.0 && (self.is_magnitude || kind != ChangeKind::Level);
         change.percent = has_base.then(|| 100.0 * (after - before) / before);
     }
 }

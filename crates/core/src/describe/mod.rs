@@ -112,7 +112,9 @@ impl<'a> Describer<'a> {
     /// The outline with each change's size, and the models that gave those.
     fn measure(&self, cuts: &[Cut], regimes: Option<Vec<usize>>, control: &Control) -> Result<(Outline, Working<'a>)> {
         let mut outline = self.outline(cuts, regimes, control)?;
-        let working = Working::new(*self, cuts, &outline.subjects, control)?;
+        let spans =
+            crate::detect::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..self.prepared.rows.len());
+        let working = Working::new(*self, &spans, &outline.subjects, control)?;
         let regimes = Vec::from_iter(outline.segments.iter().map(|segment| segment.regime));
         working.measure(&mut outline.changes, &outline.subjects, &regimes);
         Ok((outline, working))
@@ -133,7 +135,7 @@ impl<'a> Describer<'a> {
         for (cut, after) in cuts.iter().zip(later) {
             control.report(change_points.len(), cuts.len())?;
             let before = &measured[measured.len() - 1];
-            let region = self.region(&before.summaries, &after.summaries);
+            let region = self.region(&before.profiles, &after.profiles);
             let unknown = Cause::default();
             let cause = if self.has_own_baselines { &cut.cause } else { &unknown };
             let (kind, moved) =
@@ -218,9 +220,10 @@ impl<'a> Describer<'a> {
     }
 
     /// For images, where the brightness or its spread moved.
-    fn region(&self, before: &[Summary], after: &[Summary]) -> Option<Region> {
+    fn region(&self, before: &[Profile], after: &[Profile]) -> Option<Region> {
         let moves = before.iter().zip(after).enumerate().map(|(column, (before, after))| {
-            (self.prepared.columns[column], (after.mean - before.mean).hypot(after.deviation - before.deviation))
+            let distance = (after.mean - before.mean).hypot(after.variance().sqrt() - before.variance().sqrt());
+            (self.prepared.columns[column], distance * self.prepared.scales[column].deviation)
         });
         region::locate(self.series.frame()?, moves)
     }
@@ -240,13 +243,7 @@ impl<'a> Describer<'a> {
             let measure = |&column: &usize| {
                 let values = contiguous(self.prepared.standardised.slice(s![span.clone(), column]));
                 let profile = Profile::new(&values);
-                // What changed is told on the scale that it was found on, and net of season.
-                let baseline =
-                    self.baselines.columns.get(column).filter(|it| self.has_own_baselines && it.is_adjusted());
-                let adjusted = baseline.map(|baseline| &baseline.waveform()[span.clone()]);
-                let own =
-                    adjusted.map_or_else(|| profile.robust(&values), |values| Profile::new(values).robust(values));
-                (own, self.summary(span, column, &profile))
+                (profile.robust(&values), self.summary(span, column, &profile))
             };
             let (profiles, summaries) = columns.par_iter().map(measure).unzip();
             Measured { profiles, summaries }

@@ -6,15 +6,13 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::classifier::{self, Classifier};
-use super::confidence::{Features, Model, probability};
 use super::evidence::{self, Dynamics, Levels, Turns};
 use super::search::{Search, Split, SplitScorer, segments};
 use super::settings::{SearchSettings, match_count};
-use super::{Cause, Cut, Detection, Detector, Input, Weighed, gp, least_odds, motion};
-use crate::baseline::{Baseline, Baselines, MANY_CYCLES, MOST_COLUMNS};
+use super::{Cause, Cut, Detection, Detector, Input, gp, motion};
+use crate::baseline::{Baseline, MANY_CYCLES, MOST_COLUMNS};
 use crate::segmentation::ChangeKind;
 use crate::spec::{Method, Settings};
 use crate::{Control, Error, Result, Spec};
@@ -25,8 +23,6 @@ const MIN_SEGMENT: usize = 2;
 const MIN_ROWS: usize = 6;
 /// Slow dynamics are also looked at in means of several rows: this many to two cycles.
 const SWING_MEANS: usize = 16;
-/// A new spread, rhythm or shape is shown, as doubtful, if its log odds fall short by no more than this.
-const DOUBTFUL: f64 = 3.0;
 /// So few columns are their own embedding.
 const FEW_COLUMNS: usize = 4;
 
@@ -42,7 +38,6 @@ pub(crate) struct Config {
     /// Das's processes, which are fitted to each segment if the caller gives their `lags` or `kernel`.
     processes: Option<gp::Config>,
     warnings: Vec<String>,
-    pub model: Arc<Model>,
 }
 
 impl Config {
@@ -68,7 +63,6 @@ impl Config {
                 }),
             processes: (models != Spec::default()).then(|| gp::Config::new(&models)).transpose()?,
             warnings: rounded.into_iter().collect(),
-            model: Arc::default(),
         })
     }
 
@@ -83,24 +77,13 @@ impl Config {
         let waveforms = evidence::table(baselines, Baseline::waveform);
         // A spread or a rhythm can be told only over whole cycles.
         let side = min_segment.max(2 * baselines.frequent_period());
-        let (model, needed) = (&*self.model, least_odds(self.search.sensitivity));
-        let levels = (self.method != Method::VirtualClassifier)
-            .then(|| Levels::new(baselines, min_segment, model, threshold - needed));
-        let of_mean = |span: &Range<usize>, split| levels.as_ref().map(|levels| levels.weigh(span, split, false));
-        // What a change of level explains is one.
-        let simplest = |span: &Range<usize>, split: Split, (features, cause)| {
-            let (level, odds) = (of_mean(span, split), model.record(model.weigh(split.index, features)));
-            let level = level.filter(|level| level.odds > odds.min(-1.0));
-            let level = level.map(|level| Weighed { odds: odds.max(level.odds), ..level });
-            Some(level.unwrap_or(Weighed { split, odds, cause })).filter(|cut| cut.odds > needed - DOUBTFUL)
-        };
+        let levels = (self.method != Method::VirtualClassifier).then(|| Levels::new(baselines, min_segment));
         // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
         let least = if self.search.changes.is_some() { f64::MIN } else { threshold };
         let mut dynamics = Vec::new();
         if let Some(levels) = &levels {
-            found.divide(levels, &control.stage(0.0..0.4), |span, split| {
-                Some(levels.weigh(span, split, true)).filter(|cut| cut.odds > f64::MIN)
-            })?;
+            found.divide(levels, &control.stage(0.0..0.4), |span, split| levels.explain(span, split))?;
+            levels.excursions(&found.segments(), threshold).into_iter().for_each(|edge| found.insert(edge));
             let gaps = if baselines.columns.len() == input.columns.ncols() { input.gaps } else { &[] };
             let coarse = levels.swing().max(2 * baselines.frequent_period()) / SWING_MEANS;
             let strides = [1].into_iter().chain((coarse > 1 && !self.wants_only_means).then_some(coarse));
@@ -109,7 +92,7 @@ impl Config {
         let searched = if self.wants_only_means { &[] } else { &dynamics[..] };
         for dynamics in searched {
             found.divide(dynamics, &control.stage(0.4..0.5), |span, split| {
-                simplest(span, split, dynamics.explain(span, &split, baselines)?)
+                (split, dynamics.explain(span, split.index))
             })?;
         }
         // An embedding that reduces nothing is a view of the columns themselves.
@@ -119,21 +102,22 @@ impl Config {
         let classifier = window.map(|window| Classifier::new(shapes, window, min_segment, least));
         drop(waveforms);
         if let Some(classifier) = &classifier {
-            let weigh = |span: &Range<usize>, split| {
-                simplest(span, split, (of_shape(span, &split, baselines), Cause::default()))
-            };
-            found.divide(classifier, &control.stage(0.5..0.95), weigh)?;
+            found.divide(classifier, &control.stage(0.5..0.95), |_, split| (split, Cause::default()))?;
         }
         if let (Some(levels), Some(dynamics)) = (&levels, dynamics.first()) {
             let period = baselines.cycle.max(levels.swing());
+            let weigh = |span: &Range<usize>, turn: Split| {
+                let turn = Split { evidence: levels.evidence_at(span, turn.index), ..turn };
+                (turn, if turn.evidence > threshold { levels.explain(span, turn).1 } else { Cause::default() })
+            };
             let turns = Turns::new(dynamics, found.segments(), period, side, threshold);
-            found.divide(&turns, &control.stage(0.95..1.0), of_mean)?;
+            found.divide(&turns, &control.stage(0.95..1.0), weigh)?;
         }
 
         // Rows that come more often or less have another spread and rhythm, whatever the series does.
         if let Some(pace) = &baselines.clock.pace {
             let is_of_mean = |cause: &Cause| matches!(cause.kind, Some(ChangeKind::Level | ChangeKind::Trend));
-            found.cuts.retain(|&row, cut| is_of_mean(&cut.cause) || !pace.changes_near(row));
+            found.cuts.retain(|&row, (_, cause)| is_of_mean(cause) || !pace.changes_near(row));
         }
         let mut splits = found.splits();
         if let Some(changes) = self.search.changes {
@@ -145,19 +129,8 @@ impl Config {
             let mut searches = Vec::from_iter(scorers.map(|scorer| Search::new(scorer, threshold)));
             match_count(&mut splits, changes, &(0..found.rows), &mut searches, control)?;
         }
-        let spans = segments(&(0..found.rows), &splits);
-        let cut = |(split, [before, after]): (&Split, &[Range<usize>; 2])| {
-            let span = before.start..after.end;
-            let added = || of_mean(&span, *split).map(|level| Weighed { split: *split, ..level });
-            let Weighed { split, odds, cause } =
-                found.cuts.get(&split.index).cloned().or_else(added).unwrap_or_else(|| Weighed {
-                    split: *split,
-                    odds: model.weigh(0, of_shape(&span, split, baselines)).odds,
-                    cause: Cause::default(),
-                });
-            Cut { confidence: probability(odds), cause, ..Cut::of(&split, found.rows) }
-        };
-        Ok((splits.iter().zip(spans.array_windows()).map(cut).collect(), window))
+        let cause = |split: &Split| found.cuts.get(&split.index).map(|(_, cause)| cause.clone()).unwrap_or_default();
+        Ok((splits.iter().map(|split| Cut { cause: cause(split), ..Cut::of(split, found.rows) }).collect(), window))
     }
 
     /// The changes of motion, if these are frames of something that moves along a path and does not just swing.
@@ -174,53 +147,41 @@ impl Config {
     }
 }
 
-/// The features of a cut that the classifier found.
-fn of_shape(span: &Range<usize>, split: &Split, baselines: &Baselines) -> Features {
-    let mean = |figure: fn(&Baseline) -> f64| {
-        baselines.columns.iter().map(figure).sum::<f64>() / baselines.columns.len() as f64
-    };
-    Features {
-        evidence: split.evidence,
-        visible: mean(Baseline::unexplained),
-        is_seasonal: mean(|baseline| baseline.is_seasonal().into()),
-        is_waveform: mean(|baseline| baseline.waveform.is_some().into()),
-        is_shape: 1.0,
-        ..Features::of_place(span, split.index, baselines.clock.positions.len())
-    }
-}
-
 /// The cuts so far, by row, each with what its scorer saw.
 struct Found {
     rows: usize,
     threshold: f64,
-    cuts: BTreeMap<usize, Weighed>,
+    cuts: BTreeMap<usize, (Split, Cause)>,
 }
 
 impl Found {
+    fn insert(&mut self, cut: (Split, Cause)) {
+        self.cuts.insert(cut.0.index, cut);
+    }
+
     fn splits(&self) -> Vec<Split> {
-        self.cuts.values().map(|cut| cut.split).collect()
+        self.cuts.values().map(|(split, _)| *split).collect()
     }
 
     fn segments(&self) -> Vec<Range<usize>> {
         segments(&(0..self.rows), &self.splits())
     }
 
-    /// Adds the cuts that a scorer finds inside each segment. `weigh` has the last word on each, between its neighbours.
+    /// Adds the cuts that a scorer finds inside each segment. `explain` has the last word on each, between its neighbours.
     fn divide(
         &mut self,
         scorer: &dyn SplitScorer,
         control: &Control,
-        weigh: impl Fn(&Range<usize>, Split) -> Option<Weighed>,
+        explain: impl Fn(&Range<usize>, Split) -> (Split, Cause),
     ) -> Result<()> {
         let (mut search, rows) = (Search::new(scorer, self.threshold), self.rows as f64);
         for Range { mut start, end } in self.segments() {
             let splits = search.run(start..end, &control.stage(start as f64 / rows..end as f64 / rows))?;
             for (at, &split) in splits.iter().enumerate() {
                 control.check()?;
-                if let Some(cut) = weigh(&(start..splits.get(at + 1).map_or(end, |next| next.index)), split) {
-                    start = cut.split.index;
-                    self.cuts.insert(start, cut);
-                }
+                let cut = explain(&(start..splits.get(at + 1).map_or(end, |next| next.index)), split);
+                start = cut.0.index;
+                self.insert(cut);
             }
         }
         Ok(())

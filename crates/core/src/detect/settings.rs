@@ -12,9 +12,6 @@ const MARGIN: f64 = 4.0;
 /// The factor by which the least and the greatest `sensitivity` move the threshold.
 const SENSITIVITY_RANGE: f64 = 4.0;
 
-/// The log odds that a fitted confidence must have at the least sensitivity, and less which at the greatest.
-const ODDS_RANGE: f64 = 5.0;
-
 /// The evidence that a change must bring at the default sensitivity: the log odds against one, a priori.
 pub(crate) fn default_threshold(rows: usize) -> f64 {
     MARGIN + (rows as f64).ln()
@@ -25,14 +22,9 @@ pub(crate) fn threshold(sensitivity: f64, rows: usize) -> f64 {
     default_threshold(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * sensitivity)
 }
 
-/// The log odds that a change must have, by its fitted confidence.
-pub(crate) fn least_odds(sensitivity: f64) -> f64 {
-    ODDS_RANGE * (1.0 - 2.0 * sensitivity)
-}
-
 #[derive(Debug, Clone)]
 pub(super) struct SearchSettings {
-    pub sensitivity: f64,
+    sensitivity: f64,
     pub min_segment: usize,
     pub changes: Option<usize>,
 }
@@ -77,7 +69,7 @@ impl SearchSettings {
 impl Cut {
     /// The confidence is the posterior probability of a change, whatever sensitivity let it through.
     pub(super) fn of(split: &Split, rows: usize) -> Self {
-        let confidence = super::confidence::probability(split.evidence - default_threshold(rows));
+        let confidence = 1.0 / (1.0 + (default_threshold(rows) - split.evidence).exp());
         Self {
             index: split.index,
             confidence,

@@ -6,29 +6,23 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, aview1, s};
+use ndarray::{Array2, ArrayView2, s};
 
 use super::column::{Column, LAGS};
 use super::grid::Grid;
-use super::level::features_in;
 use super::overdispersion;
 use super::panel::Panel;
 use super::regression::{Model, Moments};
-use crate::baseline::Baselines;
 use crate::detect::Cause;
-use crate::detect::confidence::Features;
 use crate::detect::long_run::{Fit, Noise};
 use crate::detect::search::{Split, SplitScorer, credible_interval};
-use crate::linalg::{argmax, greatest, variance};
+use crate::linalg::argmax;
 use crate::segmentation::Interval;
 use crate::simd::{Lanes, Scalar, Simd, starts, vectorised};
 use crate::{Control, Result};
 
 /// The fewest rows on a side: its lags, and ten rows to fit on.
 const LEAST_SIDE: usize = LAGS + 10;
-
-/// A cut is set beside the rest of the series out to this many times its shorter side.
-const HISTORY: usize = 32;
 
 /// Noise is measured so as to err on the high side, by about this factor on white noise. Intervals take it out again.
 const CAUTION: f64 = 1.5;
@@ -74,36 +68,14 @@ impl Dynamics {
         Self { stride, side, pruning_bound: threshold / 2.0, overdispersion: overdispersion::measure(&panel), panel }
     }
 
-    /// A cut between its neighbours: its features, and each column's evidence for it.
-    pub fn explain(&self, span: &Range<usize>, split: &Split, baselines: &Baselines) -> Option<(Features, Cause)> {
-        let (Self { panel, .. }, span, cut) = (self, self.shrink(span), split.index / self.stride);
-        let has_room = span.start + LEAST_SIDE <= cut && cut + LEAST_SIDE <= span.end;
-        let comparisons =
-            has_room.then(|| panel.each_column(&span, |column| Comparison::new(panel, column, &span, cut)))?;
-        let best = greatest(comparisons.iter().map(|comparison| comparison.gain)).0;
-        let (column, rivals) = (panel.columns().get(best)?, Rivals::new(comparisons[best].models));
-
-        // The votes of the two models, here and elsewhere in the series.
-        let reach = HISTORY * (cut - span.start).min(span.end - cut);
-        let rows = cut.saturating_sub(reach)..panel.rows().min(cut + reach);
-        let (votes, _) = rivals.votes(column, rows.clone(), span.start);
-        let own = span.start.max(rows.start) - rows.start..span.end.min(rows.end) - rows.start;
-        let spread = |side: Range<usize>| variance(aview1(&column.values()[side])).sqrt();
-        let (baseline, place) = (&baselines.columns[panel.kept[best]], Features::of_place(&span, cut, panel.rows()));
-        let features = Features {
-            evidence: split.evidence,
-            visible: baseline.unexplained() * spread(span.start..cut).max(spread(cut..span.end)),
-            relative: 0.5 * rivals.spread_ratio.abs() + 0.1,
-            chances: panel.breadth(),
-            is_seasonal: baseline.is_seasonal().into(),
-            is_waveform: baseline.waveform.is_some().into(),
-            is_dynamics: 1.0,
-            rows: place.rows,
-            room: place.room,
-            ..features_in(&votes, &own, cut - rows.start)
+    /// Each column's evidence for a change at row `cut`.
+    pub fn explain(&self, span: &Range<usize>, cut: usize) -> Cause {
+        let (span, cut) = (self.shrink(span), cut / self.stride);
+        let gain = |position: usize| {
+            (self.panel.kept[position], Comparison::new(&self.panel, position, &span, cut).gain / self.overdispersion)
         };
-        let gains = comparisons.iter().map(|comparison| comparison.gain / self.overdispersion);
-        Some((features, Cause::new(None, panel.kept.iter().copied().zip(gains).collect())))
+        let has_room = span.start + LEAST_SIDE <= cut && cut + LEAST_SIDE <= span.end;
+        Cause::new(None, if has_room { self.panel.each_column(&span, gain) } else { Vec::new() })
     }
 
     fn shrink(&self, span: &Range<usize>) -> Range<usize> {

@@ -2,7 +2,7 @@
 //!
 //! | Scorer | Finds |
 //! |---|---|
-//! | [`Levels`] | A new level, slope, correlation or strength of season |
+//! | [`Levels`] | A new level, slope, correlation or strength of season, and a stretch that departs and returns |
 //! | [`Dynamics`] | A new spread, or a new way in which a value follows from the last few |
 //! | [`Turns`] | What a person would mark, though wandering may explain it |
 

@@ -182,7 +182,7 @@ impl Model {
     #[inline(always)]
     pub fn errors<S: Simd>(&self, simd: S, column: &Column, row: usize, origin: usize) -> Lanes<S> {
         let values = column.with_past(row..column.values().len());
-        let mut errors = self.deviations(Lanes::load(simd, &values[LAGS..]), row as f64 - origin as f64);
+        let mut errors = self.deviations(Lanes::load(simd, &values[LAGS..]), row - origin);
         for lag in 1..LAGS + 1 {
             errors = Lanes::load(simd, &values[LAGS - lag..]).mul_add(-self.weights[lag], errors);
         }
@@ -194,7 +194,7 @@ impl Model {
     #[inline(always)]
     pub fn errors_in_reverse<S: Simd>(&self, simd: S, column: &Column, row: usize, origin: usize) -> Lanes<S> {
         let values = &column.values()[row..];
-        let (mut errors, mut delay) = (self.deviations(Lanes::load(simd, values), row as f64 - origin as f64), 0.0);
+        let (mut errors, mut delay) = (self.deviations(Lanes::load(simd, values), row - origin), 0.0);
         for lag in 1..LAGS + 1 {
             errors = Lanes::load(simd, &values[lag..]).mul_add(-self.weights[lag], errors);
             delay += lag as f64 * self.weights[lag];
@@ -204,8 +204,8 @@ impl Model {
 
     /// Values, the first at `time`, less the constant and the slope.
     #[inline(always)]
-    fn deviations<S: Simd>(&self, values: Lanes<S>, time: f64) -> Lanes<S> {
-        Lanes::ramp(values.simd, time).mul_add(-self.slope, values - self.weights[0])
+    fn deviations<S: Simd>(&self, values: Lanes<S>, time: usize) -> Lanes<S> {
+        Lanes::ramp(values.simd, time as f64).mul_add(-self.slope, values - self.weights[0])
     }
 }
 

@@ -91,30 +91,30 @@ impl Source {
         self.draw(1, distribution)[0]
     }
 
-    pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
+    fn uniform(&mut self, low: f64, high: f64) -> f64 {
         low + (high - low) * self.one(StandardUniform)
     }
 
-    pub fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+    fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
         self.uniform(low.ln(), high.ln()).exp()
     }
 
     /// Both ends are included.
-    pub fn whole(&mut self, low: usize, high: usize) -> usize {
+    fn whole(&mut self, low: usize, high: usize) -> usize {
         low + self.uniform(0.0, (high - low + 1) as f64) as usize
     }
 
-    pub fn chance(&mut self, probability: f64) -> bool {
+    fn chance(&mut self, probability: f64) -> bool {
         self.one(StandardUniform) < probability
     }
 
     /// Of either sign.
-    pub fn signed(&mut self, low: f64, high: f64) -> f64 {
+    fn signed(&mut self, low: f64, high: f64) -> f64 {
         self.uniform(low, high) * if self.chance(0.5) { 1.0 } else { -1.0 }
     }
 
     /// Half of the time 0, and otherwise up to `high`.
-    pub fn perhaps(&mut self, high: f64) -> f64 {
+    fn perhaps(&mut self, high: f64) -> f64 {
         self.uniform(-high, high).max(0.0)
     }
 
@@ -127,7 +127,7 @@ impl Source {
     }
 
     /// Noise of deviation 1, with this correlation between neighbours.
-    pub fn coloured(&mut self, rows: usize, memory: f64) -> Vec<f64> {
+    fn coloured(&mut self, rows: usize, memory: f64) -> Vec<f64> {
         self.chain(rows, |_| memory).into_iter().map(|value| value * (1.0 - memory * memory).sqrt()).collect()
     }
 
@@ -139,7 +139,7 @@ impl Source {
     }
 
     /// The same values, with another origin and another unit.
-    pub fn in_any_unit(&mut self, values: Vec<f64>) -> Vec<f64> {
+    fn in_any_unit(&mut self, values: Vec<f64>) -> Vec<f64> {
         let (origin, unit) = (self.perhaps(500.0), self.log_uniform(0.01, 100.0));
         values.into_iter().map(|value| unit * (origin + value)).collect()
     }

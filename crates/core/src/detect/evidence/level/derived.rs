@@ -31,24 +31,16 @@ const BLOCKS: usize = 16;
 
 pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
     // One column has no peers to be set beside.
-    let mut table =
-        if baselines.columns.len() > 1 { table(baselines, Baseline::signal) } else { Array2::zeros((0, 1)) };
-    // Nor has one that was filled in for long.
-    for (mut column, baseline) in table.columns_mut().into_iter().zip(&baselines.columns) {
-        if baseline.readings.as_ref().is_some_and(|rows| 20 * rows.len() < 19 * column.len()) {
-            column.fill(0.0);
-        }
-    }
+    let table = if baselines.columns.len() > 1 { table(baselines, Baseline::signal) } else { Array2::zeros((0, 1)) };
     let table = table.view();
     let &Baselines { columns: ref baselines, ref clock, has_no_cycles, cycle: shared } = baselines;
+    let multiplicity = super::multiplicity(baselines.len());
     let peers = peers(table);
     let of_column = |(column, baseline): (usize, &Baseline)| {
         let origin = Origin {
             columns: [Some(column), None],
             kind: baseline.has_resets.then_some(ChangeKind::Trend),
-            chances: baselines.len(),
-            is_seasonal: baseline.is_seasonal(),
-            is_waveform: baseline.waveform.is_some() || shared > 0 && baseline.seasons.is_empty(),
+            multiplicity,
         };
         let rows = &baseline.readings;
         let values = pick(baseline.signal(), rows);
@@ -77,9 +69,6 @@ pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
                 Some(rows),
                 (!has_no_cycles).then_some(cycle),
             ));
-        }
-        for channel in channels.iter_mut().filter(|channel| !channel.is_indicator && !baseline.has_resets) {
-            channel.sizes = [baseline.height, baseline.magnitude()];
         }
         channels.extend(unexplained(table, column, &peers[column]).map(|rest| channel(&pick(&rest, rows))));
         channels.extend(amplitude(baseline, clock, Origin { kind: Some(ChangeKind::Dynamics), ..origin }));
@@ -111,15 +100,9 @@ fn main_mode(values: &[f64]) -> Option<Vec<usize>> {
         };
         let signed = Vec::from_iter(values.iter().map(|value| sign * value));
         let envelope = slide(&slide(&signed, f64::min), f64::max);
-        let under =
-            |height: f64| Vec::from_iter((0..values.len()).filter(|&at| signed[at] - envelope[at] < height * small));
-        (under(MODE_HEIGHT), under(1.5 * MODE_HEIGHT).len())
+        Vec::from_iter((0..values.len()).filter(|&at| signed[at] - envelope[at] < MODE_HEIGHT * small))
     };
-    let (kept, nearly) = [1.0, -1.0].map(near_envelope).into_iter().max_by_key(|(kept, _)| kept.len())?;
-    // If most of the others are only just outside it, they are a wider spread.
-    if 2 * nearly > values.len() + kept.len() {
-        return None;
-    }
+    let kept = [1.0, -1.0].map(near_envelope).into_iter().max_by_key(Vec::len)?;
     // Readings that leave the main mode by chance come in runs of 1 / share. Longer ones are bursts.
     let (runs, share) =
         (kept.array_windows().filter(|[a, b]| a + 1 < *b).count(), kept.len() as f64 / values.len() as f64);
@@ -209,13 +192,12 @@ fn correlations(table: ArrayView2<'_, f64>) -> Vec<Channel> {
         });
     }
     let mut pairs = Vec::from_iter(most.indexed_iter().filter(|&((a, b), &varies)| a < b && varies > 0.0));
-    let chances = pairs.len();
+    let multiplicity = super::multiplicity(pairs.len());
     pairs.sort_by(|a, b| b.1.total_cmp(a.1));
     let channel = |&((a, b), _): &((usize, usize), &f64)| {
         let mut values = Vec::from_iter(steps.outer_iter().map(|row| agreement(row[a], row[b])));
         values.insert(0, values[0]);
-        let origin =
-            Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), chances, ..Origin::NONE };
+        let origin = Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), multiplicity };
         Channel::new(origin, &values, None, Some(0))
     };
     pairs.par_iter().take(PAIRS).map(channel).collect()

@@ -114,16 +114,24 @@ pub(super) struct Factors {
     pub ramp: f64,
 }
 
-/// For a cut before value `cut`. No variance is believed below `floor`.
-pub(super) fn factors(values: &[f64], cut: usize, floor: f64) -> Factors {
+/// For a cut before value `cut`. No variance is believed below `floor`. `rarity` gives the nats against
+/// one innovation of so many squared deviations.
+pub(super) fn factors(values: &[f64], cut: usize, floor: f64, rarity: impl Fn(f64) -> f64) -> Factors {
     let mut fits = [[0.0; PROCESSES]; 3];
     vectorised!(simd => for process in starts(simd, 0..PROCESSES) {
         for (fits, fit) in fits.iter_mut().zip(likelihoods(simd, process, values, cut, floor)) {
             fit.store(&mut fits[process..]);
         }
     });
-    let [unchanged, step, ramp] = fits.map(total);
-    Factors { step: step - unchanged, ramp: ramp - unchanged }
+    let [unchanged, step, ramp] = fits;
+    let count = values.len() as f64;
+    let by_one_innovation = |process: usize| {
+        let gain = (step[process] - unchanged[process]).max(0.0);
+        let rarity = if process <= FIRST_WALK { gain } else { rarity(count * (2.0 * gain / count).exp_m1()) };
+        unchanged[process] + (gain - rarity).max(0.0)
+    };
+    let steady = total(std::array::from_fn(by_one_innovation));
+    Factors { step: total(step) - steady, ramp: total(ramp) - steady }
 }
 
 /// The log of the likelihoods' sum over the bank, each by its prior weight.

@@ -1,17 +1,18 @@
 //! One sequence of readings whose mean may change, with running sums.
 
-pub(super) mod history;
 mod usual;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use self::history::History;
 use self::usual::FEWEST_CONTRASTS;
+use super::tails::Tails;
 use crate::detect::long_run::VARIANCE_FLOOR;
 use crate::preprocess::without_outliers;
 use crate::segmentation::ChangeKind;
 
+/// Tails are measured over three stretches of this length.
+const TAIL_READINGS: usize = 256;
 /// Rounding to steps of q has a variance of q² / 12. Only about a quarter of that is insisted on.
 const ROUNDING: f64 = 50.0;
 
@@ -22,20 +23,8 @@ pub(super) struct Origin {
     pub columns: [Option<usize>; 2],
     /// What a change in its mean is, if not one of level or trend.
     pub kind: Option<ChangeKind>,
-    /// How many channels of its sort there could have been.
-    pub chances: usize,
-    pub is_seasonal: bool,
-    pub is_waveform: bool,
-}
-
-impl Origin {
-    /// For a channel that stands alone.
-    pub const NONE: Self = Self { columns: [None; 2], kind: None, chances: 1, is_seasonal: false, is_waveform: false };
-
-    /// Whether a change in it is of neither level nor trend.
-    pub fn is_derived(&self) -> bool {
-        self.kind.is_some_and(|kind| kind != ChangeKind::Trend)
-    }
+    /// The nats that it pays for being one of many.
+    pub multiplicity: f64,
 }
 
 pub(super) struct Channel {
@@ -56,10 +45,8 @@ pub(super) struct Channel {
     cyclic: Vec<f64>,
     /// The readings in which it swings out and back, or 0.
     pub swing: usize,
-    /// Of steps and of ramps at each scale, once they are asked for.
-    histories: Vec<[OnceLock<History>; 2]>,
-    /// What a change is set beside: the deviation that a plot would show, and the size of a value.
-    pub sizes: [f64; 2],
+    /// Of each stretch of [`TAIL_READINGS`], once it is asked for.
+    tails: Vec<OnceLock<Tails>>,
     /// The variance of rounding.
     pub floor: f64,
     /// Whether it holds only 0 and 1, and mostly 0.
@@ -80,9 +67,7 @@ impl Channel {
             sums = [sums[0] + value, sums[1] + time * value, sums[2] + (value - last).powi(2)];
             ([*total, *moment, *step], time, last) = (sums, time + 1.0, value);
         }
-        let histories = (0..=2 * raw.len().ilog2()).map(|_| Default::default()).collect();
-        let deviation = crate::linalg::variance(ndarray::aview1(&values)).sqrt();
-        let sizes = [deviation, deviation.hypot(totals[raw.len()] / raw.len() as f64)];
+        let tails = vec![OnceLock::new(); raw.len() / TAIL_READINGS + 1];
         let is_indicator = is_binary && 2.0 * totals[raw.len()] < raw.len() as f64;
         let floor = rounding(raw).max(VARIANCE_FLOOR);
         let mut channel = Self {
@@ -96,8 +81,7 @@ impl Channel {
             deviations: Vec::new(),
             cyclic: Vec::new(),
             swing: 0,
-            histories,
-            sizes,
+            tails,
             floor,
             is_indicator,
         };
@@ -157,6 +141,13 @@ impl Channel {
     #[inline]
     pub fn contrast(&self, cut: usize, width: usize) -> f64 {
         (self.total(cut..cut + width) - self.total(cut - width..cut)) / width as f64
+    }
+
+    /// The tails of the moves near `cut`.
+    pub fn tails(&self, cut: usize) -> Tails {
+        let stretch = cut / TAIL_READINGS;
+        let near = stretch.saturating_sub(1) * TAIL_READINGS..self.len().min((stretch + 2) * TAIL_READINGS);
+        *self.tails[stretch].get_or_init(|| Tails::of(&self.values[near]))
     }
 }
 
