@@ -73,8 +73,8 @@ impl Service {
         let named =
             fields.keys().map(|name| (name, &FIELDS[..])).chain(inner.map(|name| (name, &PROMETHEUS_FIELDS[..])));
         if let Some((name, known)) = named.into_iter().find(|(name, known)| !known.contains(&name.as_str())) {
-            let is_misplaced = Spec::find(name).map(|_| Error::setting(name, "belongs inside `spec`"));
-            return Err(is_misplaced.unwrap_or_else(|| unknown(name, known.iter().copied())));
+            let misplaced = Spec::find(name).map(|_| Error::setting(name, "belongs inside `spec`"));
+            return Err(misplaced.unwrap_or_else(|| unknown(name, known.iter().copied())));
         }
         fields.get("spec").filter(|spec| !spec.is_null()).map(Spec::from_json).transpose()?;
         if let Some(by @ Value::String(_)) = fields.get_mut("by") {

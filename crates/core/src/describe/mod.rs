@@ -209,8 +209,8 @@ impl<'a> Describer<'a> {
     /// ended. One of even rows may sum up the step that begins at its time, and a bare date its day.
     fn coinciding(&self, cut: &Cut) -> Option<Vec<String>> {
         let Prepared { timeline, rows, pace, samples, .. } = self.prepared;
-        let (timeline, dates) =
-            (timeline.as_ref().filter(|_| !self.calendar.0.is_empty())?, timeline.as_ref()?.dates()?);
+        let timeline = timeline.as_ref().filter(|_| !self.calendar.0.is_empty())?;
+        let dates = timeline.dates()?;
         let Interval { low, high } = cut.interval.unwrap_or(Interval { low: cut.index, high: cut.index });
         let (after, last) = (dates[self.prepared.span(low.saturating_sub(1)).end - 1], high.min(rows.len() - 1));
         let (date, step) = (dates[rows[last]], timeline.usual_step());

@@ -5,6 +5,7 @@ use super::names::words;
 use super::view::{FIRST_LOOK, Table};
 use super::{parts, stacked};
 use regimen_core::preprocess::names_run;
+use regimen_core::time::{DAY, HOUR, WEEK};
 
 /// Fewer rows than this may count up, or keep pace with the clock, by chance.
 const FEWEST_ROWS: usize = 8;
@@ -19,8 +20,7 @@ const NUMBERINGS: [&str; 14] =
     ["no", "nr", "num", "number", "code", "cd", "station", "stn", "site", "record", "seq", "sequence", "build", "run"];
 
 /// The seconds in each unit that time is counted in.
-const TICKS: [f64; 10] = [1e-9, 1e-6, 1e-3, 1.0, 60.0, 3600.0, DAY, 7.0 * DAY, YEAR / 12.0, YEAR];
-const DAY: f64 = 86_400.0;
+const TICKS: [f64; 10] = [1e-9, 1e-6, 1e-3, 1.0, 60.0, HOUR, DAY, WEEK, YEAR / 12.0, YEAR];
 const YEAR: f64 = 365.25 * DAY;
 
 /// How far a step may be from the clock's, since months differ and decimal years are rounded; and how far their sum.

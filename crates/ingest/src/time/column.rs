@@ -9,7 +9,7 @@ use super::format::{DateFormat, number};
 use super::order::{Labels, TimeColumn, runs_one_way};
 use crate::context::{Context, quote, tidy};
 use regimen_core::series::Times;
-use regimen_core::time::{Form, Order, SHORT_YEARS_END, Stamp, Zone};
+use regimen_core::time::{DAY, Form, Order, SHORT_YEARS_END, Stamp, Zone};
 use regimen_core::{Error, Result};
 
 /// Times are evenly spaced if their longest step is at most this many of their shortest. It allows for weekends and
@@ -188,7 +188,7 @@ fn needs_no_year(stamps: &[Stamp]) -> bool {
 
 /// The shortest and the longest step between days, so that the hours of one day do not count.
 fn steps(stamps: &[Stamp]) -> (f64, f64) {
-    let mut days: Vec<_> = seconds(stamps).iter().map(|seconds| (seconds / 86_400.0).floor()).collect();
+    let mut days: Vec<_> = seconds(stamps).iter().map(|seconds| (seconds / DAY).floor()).collect();
     days.sort_by(f64::total_cmp);
     let steps = days.windows(2).map(|pair| pair[1] - pair[0]).filter(|&step| step > 0.0);
     steps.fold((f64::INFINITY, 0.0), |(shortest, longest), step| (shortest.min(step), longest.max(step)))
@@ -216,8 +216,8 @@ fn settle_centuries(stamps: &mut [Stamp]) {
 fn seconds(stamps: &[Stamp]) -> Vec<f64> {
     let mut seconds: Vec<_> = stamps.iter().map(Stamp::seconds).collect();
     let period = match stamps.first().map(|stamp| stamp.form) {
-        Some(Form::TimeOfDay) => 86_400.0,
-        Some(Form::Anniversary) => 366.0 * 86_400.0,
+        Some(Form::TimeOfDay) => DAY,
+        Some(Form::Anniversary) => 366.0 * DAY,
         _ => return seconds,
     };
     for row in 1..seconds.len() {

@@ -64,8 +64,9 @@ impl TimeColumn {
         for rows in gathered.chunk_by(|&a, &b| recordings[a] == recordings[b]) {
             let keys = rows.iter().map(|&row| self.keys[row]).collect();
             let own = Self { keys, labels: self.labels_of(rows), ..*self };
-            repeats += own.repeats();
-            match own.sorted(context)? {
+            let own_repeats = own.repeats();
+            repeats += own_repeats;
+            match own.sorted(own_repeats, context)? {
                 Some(own) => order.extend(own.into_iter().map(|at| rows[at])),
                 None => order.extend(rows),
             }
@@ -85,22 +86,23 @@ impl TimeColumn {
 
     /// The rows in time order, unless they are to stay as they are. Says what that took.
     pub(crate) fn order(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
-        warn_of_repeats(self.repeats(), context);
-        self.sorted(context)
+        let repeats = self.repeats();
+        warn_of_repeats(repeats, context);
+        self.sorted(repeats, context)
     }
 
     fn repeats(&self) -> usize {
         if self.is_strictly_ordered() { 0 } else { self.keys.len() - self.ranks().1 }
     }
 
-    fn sorted(&self, context: &mut Context) -> Result<Option<Vec<usize>>> {
+    fn sorted(&self, repeats: usize, context: &mut Context) -> Result<Option<Vec<usize>>> {
         let (keys, rows) = (&self.keys, self.keys.len());
         let Some(first_fall) = (1..rows).find(|&row| keys[row] < keys[row - 1]) else { return Ok(None) };
         let label = quote(self.labels.texts.get(first_fall).unwrap_or_default());
         let order = if runs_one_way(keys) {
             context.warn("the rows were newest first and have been put in time order, in which indices count");
             (0..rows).rev().collect()
-        } else if self.repeats() * 4 > rows && context.options.stacked_by.is_none() {
+        } else if repeats * 4 > rows && context.options.stacked_by.is_none() {
             return Err(Error::input(format!(
                 "the times start again at row {first_fall}, {label}; if a column tells series apart, name it in \
                  `stacked_by`, or to keep the file's order, set `date_format` to text"

@@ -95,8 +95,8 @@ impl Watch {
             let stands_clear = self.suspects.signal(Sighting { start, rows, length: rows - start, evidence }, segment);
             stands_clear && rows >= warm_up(columns)
         });
-        let lead = |history: &History| history.lead(history.label(rows - 1));
-        let (length, seasons, old_lead) = (rows - self.first_row(history, segment), self.seasons, lead(history));
+        let length = rows - self.first_row(history, segment);
+        let (seasons, seconds) = (self.seasons, history.label(rows - 1).seconds);
         if (rows - segment) / 2 >= self.min_segment
             && self.schedule.advance(rows, length, columns, history.forecast.step())
         {
@@ -105,7 +105,7 @@ impl Watch {
         }
         // A first weekend or summer time is signalled as a change, and the look that follows tells what it is.
         let is_new_season = self.seasons > seasons && history.forecast.periods().any(|period| period > rows)
-            || lead(history) != old_lead;
+            || history.label(rows - 1).seconds != seconds;
         if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
             decisive.filter(|_| alarms.is_empty() && !is_new_season)
         {
