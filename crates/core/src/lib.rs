@@ -33,12 +33,13 @@ pub mod spec;
 pub mod synthetic;
 #[doc(hidden)]
 pub mod time;
+mod tuning;
 #[doc(hidden)]
 pub mod watch;
 
 pub use control::Control;
 #[doc(hidden)]
-pub use detect::spans;
+pub use detect::{confidence, spans};
 pub use error::{Error, Reason, Result};
 pub use segmentation::{Analysis, Segmentation};
 pub use series::Series;

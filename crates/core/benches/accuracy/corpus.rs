@@ -1,7 +1,7 @@
 //! Covering and F1 on labelled suites of real series, as van den Burg and Williams (2020) define them.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -11,26 +11,23 @@ use regimen_core::spec::Method;
 use crate::signals::forms;
 use crate::{Outcome, named, print_header};
 
-const SUITES: [&str; 11] =
+pub const SUITES: [&str; 11] =
     ["tcpd", "tssb", "mocap", "skab", "activities", "rtt", "copynumber", "utsa", "sockshop", "gnss", "tep"];
 
 /// An entry of a suite's `labels.json`.
 #[derive(serde::Deserialize)]
-struct Case {
+pub struct Case {
     rows: usize,
-    margin: usize,
+    pub margin: usize,
     /// One list of changes for each labeller.
-    labels: Vec<Vec<usize>>,
+    pub labels: Vec<Vec<usize>>,
 }
 
 /// The changes in a series under some settings, each with the row that showed it if it was streamed.
 type Detect = fn(&Series, &str) -> regimen_core::Result<Vec<(usize, Option<usize>)>>;
 
 pub fn print(methods: &[Method], detect: Detect) -> Outcome {
-    let Some(data) = std::env::var_os("REGIMEN_DATA").map(PathBuf::from) else {
-        println!("The corpus was skipped: REGIMEN_DATA is not set.");
-        return Ok(());
-    };
+    let Some(data) = crate::data() else { return Ok(()) };
     let suites = Vec::from_iter(SUITES.into_iter().filter(|suite| named(suite) || !SUITES.into_iter().any(named)));
     print_header(&[&["Covering / F1"], &suites[..]].concat());
     for form in
@@ -38,40 +35,54 @@ pub fn print(methods: &[Method], detect: Detect) -> Outcome {
     {
         print!("| `{}` |", form.trim_start_matches("method="));
         for suite in &suites {
-            print_suite(&data.join("corpus").join(suite), &form, detect)?;
+            Suite::read(&data, suite)?.print(|series| detect(series, &form))?;
         }
         println!();
     }
     Ok(())
 }
 
-fn print_suite(folder: &Path, settings: &str, detect: Detect) -> Outcome {
-    let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
-    let all = cases.keys().map(|name| read(&folder.join(format!("{name}.csv")))).collect::<Result<Vec<_>, _>>()?;
-    let all = all.par_iter().with_max_len(1).map(|series| detect(series, settings)).collect::<Result<Vec<_>, _>>()?;
-    let (mut coverings, mut f1s, mut delays) = (Vec::new(), Vec::new(), Vec::new());
-    for ((name, case), changes) in cases.iter().zip(all) {
-        let found = Vec::from_iter(changes.iter().map(|change| change.0));
-        coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
-        f1s.push(f1(case, &found));
-        let delay = |&(index, seen): &(usize, Option<usize>)| {
-            let truth = case.labels.iter().flatten().min_by_key(|truth| truth.abs_diff(index))?;
-            seen.filter(|_| truth.abs_diff(index) <= case.margin).map(|seen| seen.saturating_sub(*truth))
-        };
-        delays.extend(changes.iter().filter_map(delay));
-        if named("each") {
-            eprintln!(
-                "{name}: {:.2} of {:?} in {} by {found:?}",
-                coverings[coverings.len() - 1],
-                case.labels[0],
-                case.rows
-            );
-        }
+/// Each series with its name and its labels.
+pub struct Suite(pub Vec<(String, Case, Series)>);
+
+impl Suite {
+    pub fn read(data: &Path, name: &str) -> Result<Self, Box<dyn std::error::Error>> {
+        let folder = data.join("corpus").join(name);
+        let cases: BTreeMap<String, Case> = serde_json::from_slice(&std::fs::read(folder.join("labels.json"))?)?;
+        let entry = |(name, case)| read(&folder.join(format!("{name}.csv"))).map(|series| (name, case, series));
+        cases.into_iter().map(entry).collect::<Result<_, _>>().map(Self)
     }
-    delays.sort_unstable();
-    let delay = delays.get(delays.len() / 2).map(|median| format!(" / {median}")).unwrap_or_default();
-    print!(" {:.3} / {:.3}{delay} |", mean(coverings), mean(f1s));
-    Ok(())
+
+    pub fn print(
+        &self,
+        detect: impl Fn(&Series) -> regimen_core::Result<Vec<(usize, Option<usize>)>> + Sync,
+    ) -> Outcome {
+        let all =
+            self.0.par_iter().with_max_len(1).map(|(.., series)| detect(series)).collect::<Result<Vec<_>, _>>()?;
+        let (mut coverings, mut f1s, mut delays) = (Vec::new(), Vec::new(), Vec::new());
+        for ((name, case, _), changes) in self.0.iter().zip(all) {
+            let found = Vec::from_iter(changes.iter().map(|change| change.0));
+            coverings.push(mean(case.labels.iter().map(|truth| covering(truth, &found, case.rows))));
+            f1s.push(f1(case, &found));
+            let delay = |&(index, seen): &(usize, Option<usize>)| {
+                let truth = case.labels.iter().flatten().min_by_key(|truth| truth.abs_diff(index))?;
+                seen.filter(|_| truth.abs_diff(index) <= case.margin).map(|seen| seen.saturating_sub(*truth))
+            };
+            delays.extend(changes.iter().filter_map(delay));
+            if named("each") {
+                eprintln!(
+                    "{name}: {:.2} of {:?} in {} by {found:?}",
+                    coverings[coverings.len() - 1],
+                    case.labels[0],
+                    case.rows
+                );
+            }
+        }
+        delays.sort_unstable();
+        let delay = delays.get(delays.len() / 2).map(|median| format!(" / {median}")).unwrap_or_default();
+        print!(" {:.3} / {:.3}{delay} |", mean(coverings), mean(f1s));
+        Ok(())
+    }
 }
 
 /// The suites' files are a line of names and then plain numbers, so the reader need not be built to score a detector.

@@ -62,6 +62,17 @@ fn attempt(family: &Family, seed: u64) -> Trial {
         return Trial { is_refused: true, ..Trial::default() };
     };
     let found = claimed(&analysis.result);
+    if named("each") && !draw.is_answered_by(&analysis.result) {
+        let found =
+            analysis.result.change_points.iter().map(|it| format!("{} {} {:.2}", it.index, it.kind, it.confidence));
+        eprintln!(
+            "{}#{seed}: {:?} in {} rows, not {:?}",
+            family.name,
+            Vec::from_iter(found),
+            draw.series.rows(),
+            draw.changes
+        );
+    }
     let mut trial = Trial {
         is_right: draw.is_answered_by(&analysis.result),
         alarmed: draw.changes.is_empty().then_some(!found.is_empty()),

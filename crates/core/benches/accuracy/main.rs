@@ -6,6 +6,8 @@ mod corpus;
 mod everyday;
 #[path = "../../tests/detectors/families/mod.rs"]
 mod families;
+mod field;
+mod fit;
 mod fleet;
 #[path = "../../tests/detectors/signals.rs"]
 mod signals;
@@ -19,7 +21,8 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Each table's name, and what prints it for the methods that were named.
 type Table = (&'static str, fn(&[Method]) -> Outcome);
 
-const TABLES: [Table; 9] = [
+const TABLES: [Table; 10] = [
+    ("field", |_| field::print()),
     ("corpus", print_corpus),
     ("everyday", |_| everyday::print()),
     ("fleet", |_| fleet::print()),
@@ -36,9 +39,21 @@ fn main() -> Outcome {
     if !named("--bench") {
         return Ok(());
     }
+    if named("fit") {
+        return fit::run();
+    }
     let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
     let wants_all = !TABLES.iter().any(|(name, _)| named(name));
     TABLES.iter().filter(|(name, _)| wants_all || named(name)).try_for_each(|(_, print)| print(&methods))
+}
+
+/// The folder of real series.
+fn data() -> Option<std::path::PathBuf> {
+    let folder = std::env::var_os("REGIMEN_DATA");
+    if folder.is_none() {
+        println!("The real series were skipped: REGIMEN_DATA is not set.");
+    }
+    folder.map(Into::into)
 }
 
 fn named(word: &str) -> bool {

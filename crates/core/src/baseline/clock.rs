@@ -69,6 +69,11 @@ impl Clock {
         self.positions.last().map_or(0.0, |last| last + 1.0)
     }
 
+    /// Whether most steps have no row, as when rows are commits.
+    pub fn is_clustered(&self) -> bool {
+        self.length() > 2.0 * self.positions.len() as f64
+    }
+
     /// An hour, a day, a week and a year in steps, if the rows have dates.
     pub fn calendar_periods(&self) -> impl Iterator<Item = f64> {
         self.dating.into_iter().flat_map(|dating| [HOUR, DAY, WEEK, YEAR].map(|period| period / dating.step))

@@ -1,22 +1,15 @@
 //! The baseline of one column.
 
-use std::borrow::Cow;
 use std::ops::Range;
 
-use super::scale::{noise_multiplies, outages};
+use super::scale::{noise_multiplies, offset};
 use super::season::{Fit, Profile};
-use super::{Clock, MANY_CYCLES, readings};
-use crate::linalg::{contiguous, greatest};
+use super::{Clock, readings};
+use crate::linalg::{contiguous, median, sampled};
 use crate::preprocess::{Column, Scale};
+use crate::tuning::scale::LEAN;
 use crate::{Control, Result};
 
-/// The logarithm of values that span less than this ratio is as good as straight.
-const NARROW: f64 = 1.2;
-/// The nats a row by which seasons that add must fit better than seasons that multiply. A metric's changes mostly
-/// multiply, even where its noise does not.
-const LEAN: f64 = 0.25;
-/// A scale that is this many nats a row behind after the first season is given up.
-const BEHIND: f64 = 0.1;
 /// Rates are rounded to this share of a deviation, so that those of an exact climb are equal.
 const RESOLUTION: f64 = 1e-9;
 
@@ -25,13 +18,17 @@ const RESOLUTION: f64 = 1e-9;
 pub(crate) struct Baseline {
     /// Each row on the scale below, less its seasons.
     pub adjusted: Vec<f64>,
-    /// Whether that scale is the logarithm of the caller's. Otherwise it is the standardised column.
-    pub is_logarithmic: bool,
+    /// If that scale is logarithmic, what is added to a value first. Otherwise it is the standardised column.
+    offset: Option<f64>,
+    /// The deviation of the column on that scale, seasons and all.
+    pub height: f64,
     /// Whether the column is a sawtooth, whose drops `adjusted` leaves out.
     pub has_resets: bool,
     pub seasons: Vec<Profile>,
-    /// The steps of a sawtooth's running total.
-    rates: Option<Vec<f64>>,
+    /// What month ends and holidays add.
+    pub special_days: Option<Profile>,
+    /// The steps of a sawtooth's running total, or the rows with the noise of every hour made alike.
+    signal: Option<Vec<f64>>,
     /// The standardised column, if its cycles differ too much for seasons to describe them.
     pub waveform: Option<Vec<f64>>,
     /// The rows that are fresh readings, unless all are.
@@ -40,8 +37,6 @@ pub(crate) struct Baseline {
     pub is_held: bool,
     /// What a steady climb gained on uneven rows beyond what it would have on even ones, in the caller's units.
     gained: Option<Vec<f64>>,
-    /// What an outage is adjusted to.
-    nothing: Option<f64>,
     scale: Scale,
 }
 
@@ -53,10 +48,11 @@ impl Baseline {
         let adjusted: Vec<f64> = values.iter().map(|&value| scale.apply(value)).collect();
         let fresh = readings::fresh_rows(&adjusted);
         let mut baseline = Self {
-            is_logarithmic: false,
+            offset: None,
+            height: 1.0,
             has_resets: false,
-            nothing: None,
-            rates: None,
+            signal: None,
+            special_days: None,
             gained: None,
             waveform: None,
             seasons: Vec::new(),
@@ -72,7 +68,7 @@ impl Baseline {
         if let Some(total) = readings::without_resets(&baseline.adjusted) {
             let total = evened(&total).unwrap_or(total);
             let rate = |row: usize| ((total[row] - total[row - 1]) / RESOLUTION).round() * RESOLUTION;
-            baseline.rates = Some((0..total.len()).map(|row| rate(row.max(1))).collect());
+            baseline.signal = Some((0..total.len()).map(|row| rate(row.max(1))).collect());
             (baseline.adjusted, baseline.has_resets) = (total, true);
             return Ok(baseline);
         }
@@ -80,69 +76,96 @@ impl Baseline {
             baseline.gained = Some(values.iter().zip(&evened).map(|(value, even)| value - even).collect());
             (baseline.adjusted, values) = (evened.iter().map(|&value| scale.apply(value)).collect(), evened.into());
         }
-        if period != Some(0) && !baseline.is_held {
-            baseline.remove_seasons(&values, gaps, clock, period, control)?;
+        let logs = offset(&values).map(|offset| (offset, Vec::from_iter(values.iter().map(|it| (it + offset).ln()))));
+        let on_logs = logs.as_ref().map(|(_, logs)| &logs[..]);
+        let fit = if period == Some(0) { None } else { baseline.seasons_of(on_logs, gaps, clock, period, control)? };
+        let multiplies = |logs: &[f64]| fit.as_ref().map_or_else(|| noise_multiplies(&values, logs), |fit| fit.1);
+        if fit.as_ref().is_some_and(|(fit, _)| fit.is_waveform()) {
+            baseline.waveform = Some(baseline.adjusted.clone());
         }
-        if baseline.seasons.is_empty() && noise_multiplies(&values) {
-            (baseline.adjusted, baseline.is_logarithmic) = (values.iter().map(|value| value.ln()).collect(), true);
+        if let Some((offset, logs)) = logs.filter(|(_, logs)| multiplies(logs)) {
+            baseline.height = Scale::of(ndarray::aview1(&logs)).deviation;
+            (baseline.adjusted, baseline.offset) = (logs, Some(offset));
+        }
+        if let Some((fit, _)) = fit {
+            baseline.remove(fit, &values, gaps, clock);
         }
         Ok(baseline)
     }
 
-    /// Fits seasons that add and seasons that multiply, and keeps the likelier.
-    fn remove_seasons(
-        &mut self,
-        values: &[f64],
+    /// The seasons, and whether they are those of the `logs`.
+    fn seasons_of<'a>(
+        &self,
+        logs: Option<&[f64]>,
         gaps: &[Range<usize>],
-        clock: &Clock,
+        clock: &'a Clock,
         period: Option<usize>,
         control: &Control,
-    ) -> Result<()> {
-        let (outages, period) = (outages(values), period.map(|period| period as f64));
-        let mut plain = Cow::from(&self.adjusted);
-        gaps.iter().chain(&outages).for_each(|rows| plain.to_mut()[rows.clone()].fill(f64::NAN));
-        let plain = &*plain;
-        let Some(additive) = Fit::first(plain, clock, period) else { return Ok(()) };
-        control.check()?;
-        let present = || values.iter().zip(plain).map(|(&value, plain)| if plain.is_nan() { f64::NAN } else { value });
-        let logs = Vec::from_iter(present().map(f64::ln));
-        // The Jacobian that puts the two likelihoods on one scale.
-        let stretch: f64 = logs.iter().filter(|log| !log.is_nan()).map(|log| log - self.scale.deviation.ln()).sum();
-        let [least, most] = [f64::min, f64::max].map(|pick| present().reduce(pick).unwrap_or_default());
-        let multiplicative = (least > 0.0 && most > NARROW * least).then(|| Fit::first(&logs, clock, period)).flatten();
-        let lean = stretch - LEAN * logs.len() as f64;
-        let mut fits =
-            Vec::from_iter([(additive, 0.0, false)].into_iter().chain(multiplicative.map(|fit| (fit, lean, true))));
-        let cost = |(fit, stretch, _): &(Fit<'_>, f64, bool)| fit.cost() + stretch;
-        fits.sort_by(|a, b| cost(a).total_cmp(&cost(b)));
-        let lowest = cost(&fits[0]);
-        fits.retain(|fit| cost(fit) < lowest + BEHIND * logs.len() as f64);
-        fits.iter_mut().try_for_each(|(fit, ..)| fit.complete(control))?;
-        let (fit, _, is_logarithmic) = fits.swap_remove(greatest(fits.iter().map(|fit| -cost(fit))).0);
-        let main = fit.profiles[0].period;
-        let is_dated = clock.calendar_periods().any(|period| (period / main - 1.0).abs() < 0.01);
-        let varies = !is_dated && MANY_CYCLES * main <= clock.length() && !fit.is_adequate();
-        self.waveform = (varies || fit.is_exact()).then(|| self.adjusted.clone());
-        (self.is_logarithmic, self.seasons) = (is_logarithmic, fit.profiles);
+    ) -> Result<Option<(Fit<'a>, bool)>> {
+        let start = |values: &[f64]| {
+            let mut values = values.to_vec();
+            gaps.iter().for_each(|rows| values[rows.clone()].fill(f64::NAN));
+            Fit::new(values, clock)
+        };
+        let learn = |values: &[f64]| start(values).learn(period.map(|period| period as f64), control);
+        let Some(fit) = learn(logs.unwrap_or(&self.adjusted))? else { return Ok(None) };
+        let Some((logs, main)) = logs.zip(fit.profiles.first()) else { return Ok(Some((fit, logs.is_some()))) };
+        // The Jacobian puts the two likelihoods on one scale.
+        let stretch = logs.iter().sum::<f64>() / logs.len() as f64 - self.scale.deviation.ln();
+        if start(logs).misfit_with(main) + stretch < start(&self.adjusted).misfit_with(main) + LEAN {
+            return Ok(Some((fit, true)));
+        }
+        Ok(learn(&self.adjusted)?.map(|fit| (fit, false)))
+    }
 
-        let on_scale = if self.is_logarithmic { &logs } else { plain };
-        let adjusted = on_scale.iter().zip(&clock.positions).map(|(value, &at)| value - self.season(at));
-        self.adjusted = adjusted.collect();
-        // Nothing has no season. Its logarithm is taken as that of a hundredth of the least that was seen.
-        let least = self.adjusted.iter().copied().fold(f64::MAX, f64::min);
-        let nothing = if self.is_logarithmic { least - 100f64.ln() } else { self.scale.apply(0.0) };
-        self.nothing = (!outages.is_empty()).then_some(nothing);
-        outages.into_iter().for_each(|rows| self.adjusted[rows].fill(nothing));
+    fn remove(&mut self, fit: Fit<'_>, values: &[f64], gaps: &[Range<usize>], clock: &Clock) {
+        (self.adjusted, self.seasons, self.special_days) = (fit.rest, fit.profiles, fit.special_days);
+        // Nothing has no season, so a run of zeros is one level: nothing, unless it is much what the season expects.
+        let (mut start, usual) =
+            (0, median(sampled(values.len()).map(|row| self.adjusted[row]).filter(|it| !it.is_nan())));
+        for run in values.chunk_by(|a, b| *a == 0.0 && *b == 0.0) {
+            let rows = &mut self.adjusted[start..start + run.len()];
+            let mean = rows.iter().sum::<f64>() / run.len() as f64;
+            if let Some(nothing) = self.offset.filter(|_| run[0] == 0.0 && !mean.is_nan()).map(f64::ln) {
+                rows.fill(if mean < nothing.midpoint(usual) { nothing } else { mean });
+            }
+            start += run.len();
+        }
         for rows in gaps {
             let beside = self.adjusted.get(rows.end).or(self.adjusted.get(rows.start.wrapping_sub(1))).copied();
             self.adjusted[rows.clone()].fill(beside.unwrap_or_default());
         }
-        Ok(())
+        self.signal = self.seasons.first().and_then(|main| super::season::with_even_noise(&self.adjusted, main, clock));
+    }
+
+    /// Whether seasons describe what comes round in it.
+    pub fn is_seasonal(&self) -> bool {
+        !self.seasons.is_empty() && self.waveform.is_none()
+    }
+
+    /// The share of its height that [`Self::waveform`] has.
+    pub fn unexplained(&self) -> f64 {
+        let is_whole = self.waveform.is_some() || self.seasons.is_empty();
+        if is_whole { 1.0 } else { Scale::of(ndarray::aview1(self.signal())).deviation / self.height }
+    }
+
+    /// Whether it is on another scale than the column, or has lost a season.
+    pub fn is_adjusted(&self) -> bool {
+        self.is_logarithmic() || !self.seasons.is_empty()
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        self.offset.is_some()
+    }
+
+    /// The size of an ordinary value on this scale, of which a change is some share.
+    pub fn magnitude(&self) -> f64 {
+        if self.is_logarithmic() { 1.0 } else { (self.scale.mean / self.scale.deviation).hypot(1.0) }
     }
 
     /// That whose mean stays as it is while nothing changes.
     pub fn signal(&self) -> &[f64] {
-        self.rates.as_ref().unwrap_or(&self.adjusted)
+        self.signal.as_ref().unwrap_or(&self.adjusted)
     }
 
     /// That whose dynamics and shape stay as they are.
@@ -152,12 +175,12 @@ impl Baseline {
 
     /// The sum of the seasons at a position of the clock.
     pub fn season(&self, position: f64) -> f64 {
-        self.seasons.iter().map(|profile| profile.at(position)).sum()
+        self.seasons.iter().chain(&self.special_days).map(|profile| profile.at(position)).sum()
     }
 
     /// The caller's units in one of this scale's, near a value.
     pub fn unit(&self, value: f64) -> f64 {
-        if self.is_logarithmic { self.restore(value) } else { self.scale.deviation }
+        if self.is_logarithmic() { value.exp() } else { self.scale.deviation }
     }
 
     /// Adjusted values as they would stand at a row, with its seasons and resets, in the caller's units.
@@ -173,8 +196,7 @@ impl Baseline {
             true => self.scale.apply(column.values[row]) - self.adjusted[row],
             false => self.season(clock.positions[row]),
         };
-        adjusted
-            .map(|value| self.restore(if self.is_nothing(value) { value } else { value + shift }) + self.gained(row))
+        adjusted.map(|value| self.restore(value + shift) + self.gained(row))
     }
 
     /// What a restored level lacks of the caller's at a row.
@@ -182,20 +204,12 @@ impl Baseline {
         self.gained.as_ref().map_or(0.0, |gained| gained[row])
     }
 
-    /// Whether an adjusted value is that of an outage, which has no season.
-    pub fn is_nothing(&self, adjusted: f64) -> bool {
-        self.nothing.is_some_and(|nothing| (adjusted - nothing).abs() < 1e-6)
-    }
-
     /// A value on this scale, in the caller's units.
     pub fn restore(&self, value: f64) -> f64 {
-        if self.is_nothing(value) {
-            0.0
-        } else if self.is_logarithmic {
-            value.exp()
-        } else {
-            self.scale.mean + self.scale.deviation * value
-        }
+        self.offset.map_or(self.scale.mean + self.scale.deviation * value, |offset| {
+            // Rounding must not leave a trace of nothing.
+            Some(value.exp() - offset).filter(|&value| value > RESOLUTION * offset).unwrap_or(0.0)
+        })
     }
 }
 

@@ -5,15 +5,12 @@
 //! estimator of de Cheveigné and Kawahara (2002), which a trend or a step does not mislead as it does a correlogram.
 
 use crate::simd::{Lanes, starts, vectorised};
+use crate::tuning::cycle::{DEPTH, FEWEST_CYCLES};
 
 /// The longest period looked for.
 const LONGEST_PERIOD: usize = 4096;
-/// A series must hold this many periods for them to be noticed.
-const FEWEST_CYCLES: usize = 3;
 /// The rows from which the differences at every lag are taken.
 const SAMPLES: usize = 1024;
-/// At a period, the difference is at most this share of its average.
-const DEPTH: f64 = 0.6;
 
 /// Of standardised `columns` with so many `rows`.
 pub(super) fn period(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Option<usize> {

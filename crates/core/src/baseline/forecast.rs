@@ -27,8 +27,9 @@ impl Forecast {
     pub fn new(baselines: &Baselines, places: &[usize], first_row: usize) -> Self {
         let mut columns = vec![Seasons::default(); places.last().map_or(0, |last| last + 1)];
         for (baseline, &place) in baselines.columns.iter().zip(places) {
-            let profiles = baseline.seasons.iter().map(|profile| profile.tabulated()).collect();
-            columns[place] = Seasons { unit: (!baseline.is_logarithmic).then(|| baseline.unit(0.0)), profiles };
+            let profiles =
+                baseline.seasons.iter().chain(&baseline.special_days).map(|profile| profile.tabulated()).collect();
+            columns[place] = Seasons { unit: (!baseline.is_logarithmic()).then(|| baseline.unit(0.0)), profiles };
         }
         Self { first_row, dating: baselines.clock.dating, columns }
     }

@@ -15,8 +15,8 @@ use rayon::prelude::*;
 pub(crate) use self::clock::Clock;
 pub(crate) use self::column::Baseline;
 pub(crate) use self::forecast::Forecast;
-pub(crate) use self::season::MANY_CYCLES;
 use crate::preprocess::{Column, without_outliers};
+use crate::tuning::season::MANY_CYCLES;
 use crate::{Control, Result};
 
 /// Up to this many columns have baselines of their own. More, such as pixels, are seen through their components.

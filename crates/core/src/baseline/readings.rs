@@ -1,14 +1,8 @@
 //! Which rows are fresh readings. A value that is merely held, a burst that spans several rows, and the drop of a
 //! sawtooth all look like changes to a test that takes every row for news.
 
-use crate::linalg::{majority, quantile, sampled};
-
-/// A pattern must come this often to be a habit of the column, and not a few changes.
-const HABIT: usize = 8;
-/// A sawtooth has at least this many drops...
-const FEWEST_RESETS: usize = 3;
-/// ...each this many times the usual step.
-const RESET_STEPS: f64 = 6.0;
+use crate::linalg::{majority, median, quantile, sampled};
+use crate::tuning::readings::{FEWEST_RESETS, HABIT, RESET_STEPS};
 
 /// The rows that bring news, if some do not.
 pub(super) fn fresh_rows(values: &[f64]) -> Option<Vec<usize>> {
@@ -38,9 +32,12 @@ pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
     let steps = || values.array_windows().map(|[a, b]| b - a);
     let limit = RESET_STEPS * quantile(sampled(values.len() - 1).map(|at| (values[at + 1] - values[at]).abs()), 0.75);
     let resets = steps().filter(|&step| step < -limit).count();
-    // A fall that takes several rows is part of a wave.
-    let falls = || values.array_windows().filter(|[a, b, c]| b - a < -limit && c - b < -limit).count();
-    if resets < FEWEST_RESETS || resets < FEWEST_RESETS + 2 * falls() {
+    // A fall that takes several rows is part of a wave, and one that ends a spike is no reset.
+    let lasts = |rows: &&[f64; 10]| {
+        let [before, after] = [&rows[..5], &rows[5..]].map(|side| median(side.iter().copied()));
+        rows[5] - rows[4] < -limit && rows[6] - rows[5] >= -limit && before - after > 0.5 * (rows[4] - rows[5])
+    };
+    if resets < FEWEST_RESETS || 4 * values.array_windows().filter(lasts).count() < 3 * resets {
         return None;
     }
     let dropped = -steps().filter(|&step| step < -limit).sum::<f64>();
@@ -49,6 +46,15 @@ pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
     // Steps that come back down by steps, and a staircase, are changes: the ordinary rows must do the climbing.
     let leapt: f64 = steps().filter(|&step| step > limit).sum();
     if climbed < 0.75 * dropped || leapt > 0.25 * dropped {
+        return None;
+    }
+    // The climb must be most of what the column does, or a few falls would hide its seasons and all else.
+    let astray = |tooth: &[f64]| {
+        let slope = (tooth[tooth.len() - 1] - tooth[0]) / (tooth.len() - 1).max(1) as f64;
+        tooth.iter().enumerate().map(|(row, value)| (value - tooth[0] - slope * row as f64).powi(2)).sum::<f64>()
+    };
+    let astray: f64 = values.chunk_by(|a, b| b - a >= -limit).map(astray).sum();
+    if astray > 0.5 * values.len() as f64 * ndarray::aview1(values).var(0.0) {
         return None;
     }
     let (usual, mut total) = (climbed / ordinary().count() as f64, values[0]);
@@ -75,5 +81,12 @@ mod tests {
         let of = |value: fn(u8) -> u8| without_resets(&Vec::from_iter((0..100).map(value).map(f64::from)));
         assert_eq!(of(|row| row % 20), Some((0..100).map(f64::from).collect()));
         assert_eq!(of(|row| 100 - row / 20 * 20 + row % 2), None);
+    }
+
+    #[test]
+    fn a_season_with_a_few_falls_that_heal_is_no_sawtooth() {
+        let dent = |row: usize| if row > 300 { (1.0 - (row % 300) as f64 / 30.0).max(0.0) } else { 0.0 };
+        let values = Vec::from_iter((0..1500).map(|row| (row as f64 / 15.0).sin() - 2.0 * dent(row)));
+        assert_eq!(without_resets(&values), None);
     }
 }

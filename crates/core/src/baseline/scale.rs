@@ -1,46 +1,34 @@
-//! Whether a column's noise adds or multiplies, and the zeros that would stand in the way of its logarithm.
+//! Whether a column's noise adds or multiplies, and what lets its zeros have a logarithm.
 
-use std::ops::Range;
-
-use super::MANY_CYCLES;
 use crate::detect::default_threshold;
-use crate::linalg::{median, quantile};
+use crate::linalg::{majority, median, quantile, sampled};
+use crate::tuning::scale::{OFFSET, TOTAL_LEAN};
 
-/// The shortest run of zeros that is an outage.
-const SHORTEST_OUTAGE: usize = 2;
-
-/// The runs of zeros in a column that is otherwise positive, if they are too few to be part of a season.
-pub(super) fn outages(values: &[f64]) -> Vec<Range<usize>> {
-    let (mut runs, mut start) = (Vec::new(), 0);
-    for run in values.chunk_by(|a, b| (*a > 0.0) == (*b > 0.0)) {
-        if run[0] <= 0.0 {
-            if run.len() < SHORTEST_OUTAGE
-                || run.iter().any(|&value| value < 0.0)
-                || runs.len() as f64 + 1.0 >= MANY_CYCLES
-            {
-                return Vec::new();
-            }
-            runs.push(start..start + run.len());
-        }
-        start += run.len();
-    }
-    runs
+/// What to add before the logarithm, if the column may have one: its resolution, and more as zeros are commoner.
+pub(super) fn offset(values: &[f64]) -> Option<f64> {
+    let zeros = values.iter().filter(|&&value| value == 0.0).count() as f64 / values.len() as f64;
+    let positive = || sampled(values.len()).map(|row| values[row]).filter(|&value| value > 0.0);
+    let steps = sampled(values.len() - 1).map(|row| (values[row + 1] - values[row]).abs()).filter(|&step| step > 0.0);
+    let resolution = steps.chain(positive()).reduce(f64::min)?;
+    (values.iter().all(|&value| value >= 0.0) && majority(values).is_none())
+        .then(|| resolution + OFFSET * zeros * median(positive()))
 }
 
-/// Whether the steps from row to row are likelier as percentages than as amounts, with Laplace's law for both.
-pub(super) fn noise_multiplies(values: &[f64]) -> bool {
-    if values.iter().any(|&value| value <= 0.0) {
-        return false;
-    }
-    let moves = values.array_windows().step_by(values.len().div_ceil(1 << 14)).filter(|[a, b]| a != b);
-    let (amounts, ratios): (Vec<f64>, Vec<f64>) = moves.clone().map(|[a, b]| (b - a, (b / a).ln())).unzip();
-    let misfit = |steps: &[f64]| {
-        let usual = median(steps.iter().copied());
-        let sizes = || steps.iter().map(|step| (step - usual).abs());
+/// Whether the bends from row to row, which no trend sways, are likelier in the `logs` than in the `values`, with Laplace's
+/// law for both.
+pub(super) fn noise_multiplies(values: &[f64], logs: &[f64]) -> bool {
+    let moves = (2..values.len()).step_by(values.len().div_ceil(1 << 14));
+    let is_news =
+        |&row: &usize| values[row] != values[row - 1] && values[row - 2..=row].iter().all(|&value| value > 0.0);
+    let moves = Vec::from_iter(moves.filter(is_news));
+    let misfit = |values: &[f64]| {
+        let sizes = || moves.iter().map(|&row| (values[row] - 2.0 * values[row - 1] + values[row - 2]).abs());
         // A change is not noise, however large.
         let limit = quantile(sizes(), 0.95);
-        steps.len() as f64 * (sizes().map(|size| size.min(limit)).sum::<f64>() + f64::MIN_POSITIVE).ln()
+        moves.len() as f64 * (sizes().map(|size| size.min(limit)).sum::<f64>() + f64::MIN_POSITIVE).ln()
     };
-    let stretch: f64 = moves.map(|[a, b]| 0.5 * (a.ln() + b.ln())).sum();
-    misfit(&ratios) + stretch + 0.5 * default_threshold(values.len()) < misfit(&amounts)
+    let stretch: f64 = moves.iter().map(|&row| logs[row - 1]).sum();
+    // A running total is read for its rate, whose noise grows with the rate and not with the total.
+    let lean = if values.is_sorted() { TOTAL_LEAN * moves.len() as f64 } else { 0.0 };
+    misfit(logs) + stretch + lean + 0.5 * default_threshold(values.len()) < misfit(values)
 }

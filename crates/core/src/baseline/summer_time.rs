@@ -11,18 +11,10 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2, Axis, s};
 
 use crate::time::{ClockChange, DAY, HOUR, Instant, Stamp, Zone};
+use crate::tuning::dates::{EVIDENCE, FEWEST_DAYS, FEWEST_HOURS, NEAR_DAYS, PATTERN};
 
 const HOURS: usize = 24;
-/// A day with fewer hours than this has no shape.
-const FEWEST_HOURS: usize = 20;
-const FEWEST_DAYS: usize = 4;
 const MOST_COLUMNS: usize = 8;
-/// The share of the shapes' variance that a daily pattern explains, beyond what chance would.
-const PATTERN: f64 = 0.1;
-/// The nats by which a zone's clock must fit better. Between two clocks, noise alone has a deviation of about 3.
-const EVIDENCE: f64 = 10.0;
-/// The days on each side of a clock change that must bear it out.
-const NEAR_DAYS: usize = 7;
 /// Most series that have summer time follow one of these, so any other zone needs so many nats more.
 const COMMON: ([&str; 4], f64) = (["Europe/Berlin", "America/New_York", "Australia/Sydney", "Pacific/Auckland"], 3.0);
 

@@ -5,9 +5,7 @@
 
 use super::profile::{LAGS, Profile};
 use crate::segmentation::ChangeKind;
-
-/// A line fits fewer rows than this whatever they do.
-const TREND_ROWS: f64 = 16.0;
+use crate::tuning::description::TREND_ROWS;
 
 /// The evidence, in nats, for each kind of change. Below zero, there is none.
 #[derive(Debug, Clone, Copy)]

@@ -3,13 +3,10 @@
 use super::model::Model;
 use crate::baseline::Baseline;
 use crate::segmentation::{ChangeKind, ChangePoint, Direction};
+use crate::tuning::description::{BLIP_ROWS, LEFT_OVER, NOTHING};
 
-/// A series is back to how it was when less than this share of a change is left.
-const LEFT_OVER: f64 = 0.25;
 /// The later changes among which a reversal is looked for, so that the cost stays linear in their number.
 const HORIZON: usize = 64;
-/// Fewer rows than this, or than one season, could be a blip.
-const BLIP_ROWS: usize = 10;
 
 /// The first column of a change, in every segment.
 pub(super) struct Subject<'a> {
@@ -32,6 +29,13 @@ impl Subject<'_> {
         }
     }
 
+    /// How far from zero the figure at the end of a segment could be by chance.
+    fn error(&self, kind: ChangeKind, segment: usize) -> f64 {
+        let model = &self.models[segment];
+        let (deviation, rows) = (self.baseline.unit(model.ends[1]) * model.deviation, model.rows.len() as f64);
+        if kind == ChangeKind::Trend { 4.0 * deviation / rows } else { 0.0 }
+    }
+
     /// Fills in the figures of change number `at`. `regimes` label the segments.
     pub fn measure(&self, changes: &mut [ChangePoint], at: usize, regimes: &[usize]) {
         let kind = changes[at].kind;
@@ -50,7 +54,9 @@ impl Subject<'_> {
         let Some((before, after)) = sides.filter(|(before, after)| (after - before).is_finite()) else { return };
         (change.before, change.after, change.size) = (Some(before), Some(after), Some(after - before));
         change.direction = (after != before).then_some(if after > before { Direction::Up } else { Direction::Down });
-        let has_base = before > 1e-6 * after.abs() && after >= 0.0 && (self.is_magnitude || kind != ChangeKind::Level);
+        let has_base = before > self.error(kind, at).max(NOTHING * after.abs())
+            && after >= 0.0
+            && (self.is_magnitude || kind != ChangeKind::Level);
         change.percent = has_base.then(|| 100.0 * (after - before) / before);
     }
 }

@@ -25,16 +25,11 @@ use crate::linalg::contiguous;
 use crate::preprocess::Prepared;
 use crate::segmentation::{ChangeKind, ChangePoint, Interval, Region, Segment, Segmentation, Shift, Summary};
 use crate::time::{Calendar, DAY};
+use crate::tuning::description::{LEAST_EVIDENCE, SHARE_OF_STRONGEST};
 use crate::{Analysis, Control, Result, Series};
 
 /// The most columns that one change names.
 pub(crate) const MOST_COLUMNS: usize = 5;
-
-/// A column is named if it has this share of the evidence of the one that moved most...
-const SHARE_OF_STRONGEST: f64 = 0.1;
-
-/// ...and this many nats, beyond the ln(columns) that the luckiest of many unchanged ones would show.
-const LEAST_EVIDENCE: f64 = 2.0;
 
 /// A wider series has statistics only for the columns that some change names.
 pub(crate) const MOST_SUMMARISED_COLUMNS: usize = 128;
@@ -112,9 +107,7 @@ impl<'a> Describer<'a> {
     /// The outline with each change's size, and the models that gave those.
     fn measure(&self, cuts: &[Cut], regimes: Option<Vec<usize>>, control: &Control) -> Result<(Outline, Working<'a>)> {
         let mut outline = self.outline(cuts, regimes, control)?;
-        let spans =
-            crate::detect::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..self.prepared.rows.len());
-        let working = Working::new(*self, &spans, &outline.subjects, control)?;
+        let working = Working::new(*self, cuts, &outline.subjects, control)?;
         let regimes = Vec::from_iter(outline.segments.iter().map(|segment| segment.regime));
         working.measure(&mut outline.changes, &outline.subjects, &regimes);
         Ok((outline, working))
@@ -135,7 +128,7 @@ impl<'a> Describer<'a> {
         for (cut, after) in cuts.iter().zip(later) {
             control.report(change_points.len(), cuts.len())?;
             let before = &measured[measured.len() - 1];
-            let region = self.region(&before.profiles, &after.profiles);
+            let region = self.region(&before.summaries, &after.summaries);
             let unknown = Cause::default();
             let cause = if self.has_own_baselines { &cut.cause } else { &unknown };
             let (kind, moved) =
@@ -220,10 +213,9 @@ impl<'a> Describer<'a> {
     }
 
     /// For images, where the brightness or its spread moved.
-    fn region(&self, before: &[Profile], after: &[Profile]) -> Option<Region> {
+    fn region(&self, before: &[Summary], after: &[Summary]) -> Option<Region> {
         let moves = before.iter().zip(after).enumerate().map(|(column, (before, after))| {
-            let distance = (after.mean - before.mean).hypot(after.variance().sqrt() - before.variance().sqrt());
-            (self.prepared.columns[column], distance * self.prepared.scales[column].deviation)
+            (self.prepared.columns[column], (after.mean - before.mean).hypot(after.deviation - before.deviation))
         });
         region::locate(self.series.frame()?, moves)
     }
@@ -243,7 +235,13 @@ impl<'a> Describer<'a> {
             let measure = |&column: &usize| {
                 let values = contiguous(self.prepared.standardised.slice(s![span.clone(), column]));
                 let profile = Profile::new(&values);
-                (profile.robust(&values), self.summary(span, column, &profile))
+                // What changed is told on the scale that it was found on, and net of season.
+                let baseline =
+                    self.baselines.columns.get(column).filter(|it| self.has_own_baselines && it.is_adjusted());
+                let adjusted = baseline.map(|baseline| &baseline.waveform()[span.clone()]);
+                let own =
+                    adjusted.map_or_else(|| profile.robust(&values), |values| Profile::new(values).robust(values));
+                (own, self.summary(span, column, &profile))
             };
             let (profiles, summaries) = columns.par_iter().map(measure).unzip();
             Measured { profiles, summaries }

@@ -6,13 +6,12 @@ use std::f64::consts::TAU;
 use std::ops::Range;
 
 use crate::baseline::{Baseline, Clock};
-use crate::linalg::{Line, time_spread};
+use crate::linalg::{Line, median, time_spread};
 use crate::preprocess::without_outliers;
 use crate::segmentation::FittedModel;
 use crate::simd::{dot, vectorised};
+use crate::tuning::description::{NEAR, STRAYING, WANDERING};
 
-/// Noise this persistent wanders, so a line through a segment says little about its ends.
-const WANDERING: f64 = 0.85;
 /// The half width of a band that holds 95% of Gaussian noise, in deviations.
 const BAND: f64 = 1.96;
 /// A deviation below this, on the baseline's scale, is rounding error.
@@ -33,7 +32,8 @@ pub(super) struct Model {
 }
 
 impl Model {
-    pub fn fit(baseline: &Baseline, rows: Range<usize>) -> Self {
+    /// The changes at its two ends showed best in so many rows, its `widths`.
+    pub fn fit(baseline: &Baseline, rows: Range<usize>, widths: [usize; 2]) -> Self {
         let values = without_outliers(&baseline.adjusted[rows.clone()]);
         let (count, tilted) = (values.len() as f64, Line::fit(&values));
         let fit = |line: Line| {
@@ -46,10 +46,10 @@ impl Model {
             model.deviation = (squares / (count - 1.0).max(1.0)).sqrt().max(LEAST_DEVIATION);
             model.persistence =
                 dot(&residuals[1..], &residuals[..residuals.len() - 1]) / squares.max(LEAST_DEVIATION.powi(2));
-            model.ends = match model.wanders() {
-                true => [values[0], values[values.len() - 1]],
-                false => [rows.start, rows.end - 1].map(|row| model.level(row)),
-            };
+            let [early, late] = widths.map(|width| width.max(NEAR).min(residuals.len()));
+            let ends = [(rows.start, &residuals[..early]), (rows.end - 1, &residuals[residuals.len() - late..])];
+            let strays = f64::from(model.persistence > STRAYING);
+            model.ends = ends.map(|(row, near)| model.level(row) + strays * median(near.iter().copied()));
             model
         };
         let model = fit(tilted);
@@ -111,6 +111,7 @@ impl Model {
             let name = clock.name(season.period);
             terms.extend((!terms.contains(&name)).then_some(name));
         }
+        terms.extend(baseline.special_days.as_ref().map(|_| "special days".to_owned()));
         let noise = match self.persistence {
             _ if self.wanders() => "wandering noise",
             persistence if persistence.powi(2) * self.rows.len() as f64 > (self.rows.len() as f64).ln() => {
@@ -119,7 +120,7 @@ impl Model {
             _ => "white noise",
         };
         let traits = [
-            (baseline.is_logarithmic, "multiplicative"),
+            (baseline.is_logarithmic(), "multiplicative"),
             (baseline.has_resets, "with resets"),
             (baseline.is_held, "held between readings"),
             (true, noise),

@@ -3,15 +3,13 @@
 use crate::linalg::{Line, time_spread};
 use crate::preprocess::without_outliers;
 use crate::simd::{Lanes, Simd, dot_with, starts, vectorised};
+use crate::tuning::description::OUTLIER_KURTOSIS;
 
 /// The autocorrelations kept. Four can tell two superposed cycles from one.
 pub(super) const LAGS: usize = 4;
 
 /// Variance below this share of the whole column's is taken for none, so that flat stretches compare as equal.
 const VARIANCE_FLOOR: f64 = 1e-12;
-
-/// Below this kurtosis, twice the Gaussian one, a segment has no outlier worth the cost of looking for.
-const OUTLIER_KURTOSIS: f64 = 6.0;
 
 /// Enough of a segment to compare it with any other.
 #[derive(Debug, Clone, Copy)]

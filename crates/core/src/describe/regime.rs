@@ -4,12 +4,7 @@
 //! the changes that bound them. The difference is the log-likelihood lost for each row by modelling both as one.
 
 use super::profile::{LAGS, Profile};
-
-/// The largest difference within a regime, in nats a row and column: that of two means 1.5 deviations apart.
-const LARGEST_DIFFERENCE: f64 = 0.22;
-
-/// The largest difference within a regime, as a share of the smaller change that bounds either segment.
-const SHARE_OF_CHANGE: f64 = 0.5;
+use crate::tuning::description::{LARGEST_DIFFERENCE, SHARE_OF_CHANGE};
 
 /// The most recent segments with which each is compared, so that the cost stays linear in their number.
 const MEMORY: usize = 256;

@@ -6,12 +6,7 @@ use ndarray::{Array2, Axis, s};
 
 use crate::segmentation::Region;
 use crate::series::FrameShape;
-
-/// A pixel has changed if its neighbourhood moved by at least this share of the largest move.
-const SHARE_OF_LARGEST: f64 = 0.4;
-
-/// The share of the changed pixels that may lie beyond each side, so that a stray one does not stretch the box.
-const STRAYS: f64 = 0.01;
+use crate::tuning::description::{SHARE_OF_LARGEST, STRAYS};
 
 /// The box around the pixels that moved most. `moves` has each pixel's number and how far it moved, in brightness.
 pub(super) fn locate(frame: FrameShape, moves: impl Iterator<Item = (usize, f64)>) -> Option<Region> {

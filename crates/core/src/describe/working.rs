@@ -3,7 +3,6 @@
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -12,6 +11,7 @@ use super::Describer;
 use super::effect::Subject;
 use super::model::Model;
 use crate::baseline::Baseline;
+use crate::detect::Cut;
 use crate::detect::gp::upper_quantile;
 use crate::preprocess::running_medians;
 use crate::segmentation::{ChangePoint, Expected, FittedModel, Outlier, Scores};
@@ -36,13 +36,12 @@ pub(super) struct Working<'a> {
 
 impl<'a> Working<'a> {
     /// `subjects` are the columns that changes name first.
-    pub fn new(
-        describer: Describer<'a>,
-        spans: &[Range<usize>],
-        subjects: &[Option<usize>],
-        control: &Control,
-    ) -> Result<Self> {
-        let fit = |baseline: &Baseline| Vec::from_iter(spans.iter().map(|span| Model::fit(baseline, span.clone())));
+    pub fn new(describer: Describer<'a>, cuts: &[Cut], subjects: &[Option<usize>], control: &Control) -> Result<Self> {
+        let spans = crate::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..describer.prepared.rows.len());
+        let widths = |at: usize| [at.wrapping_sub(1), at].map(|at| cuts.get(at).map_or(0, |cut| cut.cause.width));
+        let fit = |baseline: &Baseline| {
+            Vec::from_iter((0..spans.len()).map(|at| Model::fit(baseline, spans[at].clone(), widths(at))))
+        };
         let models = describer
             .baselines
             .columns

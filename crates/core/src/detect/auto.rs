@@ -6,25 +6,26 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
+use std::sync::Arc;
 
 use super::classifier::{self, Classifier};
+use super::confidence::{Features, Model, probability};
 use super::evidence::{self, Dynamics, Levels, Turns};
 use super::search::{Search, Split, SplitScorer, segments};
 use super::settings::{SearchSettings, match_count};
-use super::{Cause, Cut, Detection, Detector, Input, gp, motion};
-use crate::baseline::{Baseline, MANY_CYCLES, MOST_COLUMNS};
+use super::{Cause, Cut, Detection, Detector, Input, Weighed, gp, least_odds, motion};
+use crate::baseline::{Baseline, Baselines, MOST_COLUMNS};
 use crate::segmentation::ChangeKind;
 use crate::spec::{Method, Settings};
+use crate::tuning::level::SURE;
+use crate::tuning::search::{DOUBTFUL, FEW_COLUMNS, SWING_MEANS};
+use crate::tuning::season::MANY_CYCLES;
 use crate::{Control, Error, Result, Spec};
 
 /// One row alone is an outlier.
 const MIN_SEGMENT: usize = 2;
 /// Fewer rows cannot tell a step from their noise.
 const MIN_ROWS: usize = 6;
-/// Slow dynamics are also looked at in means of several rows: this many to two cycles.
-const SWING_MEANS: usize = 16;
-/// So few columns are their own embedding.
-const FEW_COLUMNS: usize = 4;
 
 /// The settings of these methods, checked.
 #[derive(Debug, Clone)]
@@ -38,6 +39,7 @@ pub(crate) struct Config {
     /// Das's processes, which are fitted to each segment if the caller gives their `lags` or `kernel`.
     processes: Option<gp::Config>,
     warnings: Vec<String>,
+    pub model: Arc<Model>,
 }
 
 impl Config {
@@ -63,6 +65,7 @@ impl Config {
                 }),
             processes: (models != Spec::default()).then(|| gp::Config::new(&models)).transpose()?,
             warnings: rounded.into_iter().collect(),
+            model: Arc::default(),
         })
     }
 
@@ -77,22 +80,40 @@ impl Config {
         let waveforms = evidence::table(baselines, Baseline::waveform);
         // A spread or a rhythm can be told only over whole cycles.
         let side = min_segment.max(2 * baselines.frequent_period());
-        let levels = (self.method != Method::VirtualClassifier).then(|| Levels::new(baselines, min_segment));
+        let (model, needed) = (&*self.model, least_odds(self.search.sensitivity));
+        let levels = (self.method != Method::VirtualClassifier)
+            .then(|| Levels::new(baselines, min_segment, model, threshold - needed));
+        let of_mean = |span: &Range<usize>, split| levels.as_ref().map(|levels| levels.weigh(span, split, false));
+        // What a change of level explains is one.
+        let simplest = |span: &Range<usize>, split: Split, (features, cause)| {
+            let (level, odds) = (of_mean(span, split), model.record(model.weigh(split.index, features)));
+            let level = level.filter(|level| level.odds > odds.min(-1.0));
+            let level = level.map(|level| Weighed { odds: odds.max(level.odds), ..level });
+            Some(level.unwrap_or(Weighed { split, odds, cause })).filter(|cut| cut.odds > needed - DOUBTFUL)
+        };
         // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
         let least = if self.search.changes.is_some() { f64::MIN } else { threshold };
-        let mut dynamics = Vec::new();
         if let Some(levels) = &levels {
-            found.divide(levels, &control.stage(0.0..0.4), |span, split| levels.explain(span, split))?;
-            levels.excursions(&found.segments(), threshold).into_iter().for_each(|edge| found.insert(edge));
-            let gaps = if baselines.columns.len() == input.columns.ncols() { input.gaps } else { &[] };
-            let coarse = levels.swing().max(2 * baselines.frequent_period()) / SWING_MEANS;
-            let strides = [1].into_iter().chain((coarse > 1 && !self.wants_only_means).then_some(coarse));
-            dynamics.extend(strides.map(|stride| Dynamics::new(waveforms.view(), gaps, stride, side, least)));
+            found.divide(levels, &control.stage(0.0..0.4), |span, split| {
+                Some(levels.weigh(span, split, true)).filter(|cut| cut.odds > needed - DOUBTFUL)
+            })?;
         }
-        let searched = if self.wants_only_means { &[] } else { &dynamics[..] };
-        for dynamics in searched {
+        let steps = found.segments();
+        let gaps = if baselines.columns.len() == input.columns.ncols() { input.gaps } else { &[] };
+        let swing = levels.as_ref().map_or(0, Levels::swing);
+        let coarse = swing.max(2 * baselines.frequent_period()) / SWING_MEANS;
+        let strides = [1].into_iter().chain((coarse > 1).then_some(coarse));
+        let strides = strides.filter(|_| levels.is_some() && !self.wants_only_means);
+        let dynamics = Vec::from_iter(strides.map(|stride| Dynamics::new(waveforms.view(), gaps, stride, side, least)));
+        for dynamics in &dynamics {
             found.divide(dynamics, &control.stage(0.4..0.5), |span, split| {
-                (split, dynamics.explain(span, split.index))
+                simplest(span, split, dynamics.explain(span, &split, baselines)?)
+            })?;
+        }
+        // A step was set beside noise that may since have proved to be of two sorts.
+        if let Some(levels) = &levels {
+            found.review(&steps, |span, index| {
+                Ok(levels.test(span, index, control)?.is_some_and(|it| it.evidence > threshold))
             })?;
         }
         // An embedding that reduces nothing is a view of the columns themselves.
@@ -102,35 +123,49 @@ impl Config {
         let classifier = window.map(|window| Classifier::new(shapes, window, min_segment, least));
         drop(waveforms);
         if let Some(classifier) = &classifier {
-            found.divide(classifier, &control.stage(0.5..0.95), |_, split| (split, Cause::default()))?;
-        }
-        if let (Some(levels), Some(dynamics)) = (&levels, dynamics.first()) {
-            let period = baselines.cycle.max(levels.swing());
-            let weigh = |span: &Range<usize>, turn: Split| {
-                let turn = Split { evidence: levels.evidence_at(span, turn.index), ..turn };
-                (turn, if turn.evidence > threshold { levels.explain(span, turn).1 } else { Cause::default() })
+            let weigh = |span: &Range<usize>, split| {
+                simplest(span, split, (of_shape(span, &split, baselines), Cause::default()))
             };
-            let turns = Turns::new(dynamics, found.segments(), period, side, threshold);
-            found.divide(&turns, &control.stage(0.95..1.0), weigh)?;
+            found.divide(classifier, &control.stage(0.5..0.95), weigh)?;
+        }
+        // The turns of a wave are prominent, but they are not news.
+        let side = side.max(baselines.cycle).max(swing).max(MIN_ROWS);
+        if let Some(turns) = levels.as_ref().and_then(|levels| Turns::new(levels, &found.segments(), side)) {
+            found.divide(&turns, &control.stage(0.95..1.0), |span, split| {
+                let mut turn = of_mean(span, split)?;
+                turn.cause.kind = if turn.odds > 0.0 { turn.cause.kind } else { Some(turns.kind(span, split.index)) };
+                Some(turn)
+            })?;
         }
 
         // Rows that come more often or less have another spread and rhythm, whatever the series does.
         if let Some(pace) = &baselines.clock.pace {
             let is_of_mean = |cause: &Cause| matches!(cause.kind, Some(ChangeKind::Level | ChangeKind::Trend));
-            found.cuts.retain(|&row, (_, cause)| is_of_mean(cause) || !pace.changes_near(row));
+            found.cuts.retain(|&row, cut| is_of_mean(&cut.cause) || !pace.changes_near(row));
         }
         let mut splits = found.splits();
         if let Some(changes) = self.search.changes {
             let scorers = levels
                 .iter()
                 .map(|it| it as _)
-                .chain(searched.iter().map(|it| it as _))
+                .chain(dynamics.iter().map(|it| it as _))
                 .chain(classifier.iter().map(|it| it as _));
             let mut searches = Vec::from_iter(scorers.map(|scorer| Search::new(scorer, threshold)));
             match_count(&mut splits, changes, &(0..found.rows), &mut searches, control)?;
         }
-        let cause = |split: &Split| found.cuts.get(&split.index).map(|(_, cause)| cause.clone()).unwrap_or_default();
-        Ok((splits.iter().map(|split| Cut { cause: cause(split), ..Cut::of(split, found.rows) }).collect(), window))
+        let spans = segments(&(0..found.rows), &splits);
+        let cut = |(split, [before, after]): (&Split, &[Range<usize>; 2])| {
+            let span = before.start..after.end;
+            let added = || of_mean(&span, *split).map(|level| Weighed { split: *split, ..level });
+            let Weighed { split, odds, cause } =
+                found.cuts.get(&split.index).cloned().or_else(added).unwrap_or_else(|| Weighed {
+                    split: *split,
+                    odds: model.weigh(0, of_shape(&span, split, baselines)).odds,
+                    cause: Cause::default(),
+                });
+            Cut { confidence: probability(odds), cause, ..Cut::of(&split, found.rows) }
+        };
+        Ok((splits.iter().zip(spans.array_windows()).map(cut).collect(), window))
     }
 
     /// The changes of motion, if these are frames of something that moves along a path and does not just swing.
@@ -147,42 +182,72 @@ impl Config {
     }
 }
 
+/// The features of a cut that the classifier found.
+fn of_shape(span: &Range<usize>, split: &Split, baselines: &Baselines) -> Features {
+    let mean = |figure: fn(&Baseline) -> f64| {
+        baselines.columns.iter().map(figure).sum::<f64>() / baselines.columns.len() as f64
+    };
+    Features {
+        evidence: split.evidence,
+        visible: mean(Baseline::unexplained),
+        is_seasonal: mean(|baseline| baseline.is_seasonal().into()),
+        is_waveform: mean(|baseline| baseline.waveform.is_some().into()),
+        is_shape: 1.0,
+        ..Features::of_place(span, split.index, baselines.clock.positions.len())
+    }
+}
+
 /// The cuts so far, by row, each with what its scorer saw.
 struct Found {
     rows: usize,
     threshold: f64,
-    cuts: BTreeMap<usize, (Split, Cause)>,
+    cuts: BTreeMap<usize, Weighed>,
 }
 
 impl Found {
-    fn insert(&mut self, cut: (Split, Cause)) {
-        self.cuts.insert(cut.0.index, cut);
-    }
-
     fn splits(&self) -> Vec<Split> {
-        self.cuts.values().map(|(split, _)| *split).collect()
+        self.cuts.values().map(|cut| cut.split).collect()
     }
 
     fn segments(&self) -> Vec<Range<usize>> {
         segments(&(0..self.rows), &self.splits())
     }
 
-    /// Adds the cuts that a scorer finds inside each segment. `explain` has the last word on each, between its neighbours.
+    /// Of the cuts between these `earlier` segments, drops those that have a new neighbour and no longer `hold`.
+    fn review(&mut self, earlier: &[Range<usize>], hold: impl Fn(Range<usize>, usize) -> Result<bool>) -> Result<()> {
+        for [before, after] in earlier.array_windows() {
+            let start = self.cuts.range(..after.start).next_back().map_or(0, |(&row, _)| row);
+            let end = self.cuts.range(after.start + 1..).next().map_or(self.rows, |(&row, _)| row);
+            let is_unsure = self.cuts[&after.start].odds < SURE;
+            if is_unsure && (start > before.start || end < after.end) && !hold(start..end, after.start)? {
+                self.cuts.remove(&after.start);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds the cuts that a scorer finds inside each segment. `weigh` has the last word on each, between its neighbours.
     fn divide(
         &mut self,
         scorer: &dyn SplitScorer,
         control: &Control,
-        explain: impl Fn(&Range<usize>, Split) -> (Split, Cause),
+        weigh: impl Fn(&Range<usize>, Split) -> Option<Weighed>,
     ) -> Result<()> {
         let (mut search, rows) = (Search::new(scorer, self.threshold), self.rows as f64);
-        for Range { mut start, end } in self.segments() {
+        for Range { start, end } in self.segments() {
             let splits = search.run(start..end, &control.stage(start as f64 / rows..end as f64 / rows))?;
+            let mut kept: Vec<Weighed> = Vec::new();
             for (at, &split) in splits.iter().enumerate() {
                 control.check()?;
-                let cut = explain(&(start..splits.get(at + 1).map_or(end, |next| next.index)), split);
-                start = cut.0.index;
-                self.insert(cut);
+                let end = splits.get(at + 1).map_or(end, |next| next.index);
+                let after =
+                    |kept: &[Weighed], split| weigh(&(kept.last().map_or(start, |it| it.split.index)..end), split);
+                // Without this cut, the one before has a longer side.
+                let cut =
+                    after(&kept, split).or_else(|| kept.pop().map(|last| after(&kept, last.split).unwrap_or(last)));
+                kept.extend(cut);
             }
+            self.cuts.extend(kept.into_iter().map(|cut| (cut.split.index, cut)));
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 pub(crate) mod auto;
 mod classifier;
+pub mod confidence;
 mod evidence;
 pub(crate) mod gp;
 pub(crate) mod hmm;
@@ -16,7 +17,7 @@ use std::ops::Range;
 use ndarray::ArrayView2;
 
 pub(crate) use self::classifier::neighbour_workload;
-pub(crate) use self::settings::{SENSITIVITY, default_threshold, threshold};
+pub(crate) use self::settings::{SENSITIVITY, default_threshold, least_odds, threshold};
 use crate::baseline::Baselines;
 use crate::segmentation::{ChangeKind, FittedModel, Interval, Scores};
 use crate::{Control, Result, Spec};
@@ -73,18 +74,28 @@ pub(crate) struct Cut {
     pub cause: Cause,
 }
 
+/// A split with the log odds that the fitted confidence gives it.
+#[derive(Debug, Clone)]
+struct Weighed {
+    split: search::Split,
+    odds: f64,
+    cause: Cause,
+}
+
 /// What the scorer that found a cut saw there. What it leaves open is worked out from the two segments.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(crate) struct Cause {
     pub kind: Option<ChangeKind>,
     /// Baselines, each with its evidence, the strongest first.
     pub columns: Vec<(usize, f64)>,
+    /// The rows on each side that show a change of mean best, or 0.
+    pub width: usize,
 }
 
 impl Cause {
     fn new(kind: Option<ChangeKind>, mut columns: Vec<(usize, f64)>) -> Self {
         columns.sort_by(|a, b| b.1.total_cmp(&a.1));
-        Self { kind, columns }
+        Self { kind, columns, width: 0 }
     }
 }
 

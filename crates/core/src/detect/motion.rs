@@ -11,11 +11,8 @@ use ndarray::ArrayView2;
 
 use super::search::Split;
 use crate::linalg::{greatest, median};
+use crate::tuning::shape::{LONGEST_MOVE, SMOOTH};
 
-/// A path is smooth if its usual bend is under this. A random walk's is 0.71, and noise's 0.87.
-const SMOOTH: f64 = 0.5;
-/// A move is taken over at most this share of the frames.
-const LONGEST_MOVE: usize = 24;
 /// The deviation of a Gaussian, over its median distance from the middle.
 const DEVIATIONS: f64 = 1.4826;
 

@@ -4,13 +4,10 @@ use std::ops::Range;
 
 use super::Cut;
 use super::search::{Search, Split, segments};
+use crate::tuning::search::{MARGIN, ODDS_RANGE, SENSITIVITY_RANGE};
 use crate::{Control, Error, Result, Spec};
 
 pub(crate) const SENSITIVITY: f64 = 0.5;
-/// A change must bring ln(rows) nats, for all the places that it could have been, and this many more.
-const MARGIN: f64 = 4.0;
-/// The factor by which the least and the greatest `sensitivity` move the threshold.
-const SENSITIVITY_RANGE: f64 = 4.0;
 
 /// The evidence that a change must bring at the default sensitivity: the log odds against one, a priori.
 pub(crate) fn default_threshold(rows: usize) -> f64 {
@@ -22,9 +19,14 @@ pub(crate) fn threshold(sensitivity: f64, rows: usize) -> f64 {
     default_threshold(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * sensitivity)
 }
 
+/// The log odds that a change must have, by its fitted confidence.
+pub(crate) fn least_odds(sensitivity: f64) -> f64 {
+    ODDS_RANGE * (1.0 - 2.0 * sensitivity)
+}
+
 #[derive(Debug, Clone)]
 pub(super) struct SearchSettings {
-    sensitivity: f64,
+    pub sensitivity: f64,
     pub min_segment: usize,
     pub changes: Option<usize>,
 }
@@ -69,7 +71,7 @@ impl SearchSettings {
 impl Cut {
     /// The confidence is the posterior probability of a change, whatever sensitivity let it through.
     pub(super) fn of(split: &Split, rows: usize) -> Self {
-        let confidence = 1.0 / (1.0 + (default_threshold(rows) - split.evidence).exp());
+        let confidence = super::confidence::probability(split.evidence - default_threshold(rows));
         Self {
             index: split.index,
             confidence,

@@ -20,7 +20,8 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 pub(crate) use sparse::{SparseRow, least_singular_vectors};
 pub(crate) use summary::{
-    Line, agreement, argmax, contiguous, greatest, majority, median, quantile, sampled, time_spread, variance,
+    Line, agreement, argmax, contiguous, greatest, majority, median, nearer_zero, quantile, sampled, time_spread,
+    variance,
 };
 
 use crate::simd::vectorised;

@@ -69,6 +69,12 @@ pub(crate) fn sampled(count: usize) -> impl Iterator<Item = usize> + Clone {
     (0..taken).map(move |at| if taken == count { at } else { crate::reduce::spread(at, taken, count) })
 }
 
+/// Of two values, the one nearer to zero; or zero, if it lies between them.
+#[inline]
+pub(crate) fn nearer_zero(a: f64, b: f64) -> f64 {
+    a.min(b).max(0.0) + a.max(b).min(0.0)
+}
+
 /// The value that more than half of them have.
 pub(crate) fn majority(values: &[f64]) -> Option<f64> {
     let middle = median(sampled(values.len()).map(|at| values[at]));

@@ -5,9 +5,10 @@ use std::ops::Range;
 use ndarray::Array2;
 use serde::{Deserialize, Serialize};
 
-use super::method::{Alarm, Description, probability, wait};
+use super::method::{Alarm, Description, wait};
 use super::recent::Recent;
 use crate::detect::Detector;
+use crate::detect::confidence::probability;
 use crate::detect::hmm::Config;
 use crate::hmm::{MEMORY, Tracker, Visit};
 use crate::preprocess::{Scale, standardise};

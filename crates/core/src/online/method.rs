@@ -125,8 +125,3 @@ pub(super) fn wait(name: &str, rows: usize, least: usize) -> Result<usize> {
     }
     Ok(rows)
 }
-
-/// The probability that these log odds stand for.
-pub(super) fn probability(log_odds: f64) -> f64 {
-    1.0 / (1.0 + (-log_odds).exp())
-}

@@ -4,6 +4,8 @@ mod memory;
 mod timing;
 mod window;
 
+use std::sync::Arc;
+
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 pub use self::memory::memory_estimate;
@@ -11,6 +13,7 @@ use self::timing::Timing;
 pub(crate) use self::window::{Seen, Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
+use crate::detect::confidence::{Candidate, Model, Weights};
 use crate::detect::{self, Detection, Detector, Input};
 use crate::preprocess::{self, Column, Prepared, Scale, Selection};
 use crate::segmentation::{ChangePoint, Scores};
@@ -54,7 +57,28 @@ pub(crate) struct Changes {
 
 /// The changes that [`run_bounded`] would give, and none of the working.
 pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result<Changes> {
-    let stages = Stages::new(spec)?;
+    changes_by(&Stages::new(spec)?, series, spec, control, |_| ()).map(|(changes, _)| changes)
+}
+
+/// The changes that `auto` finds if its confidence has these `weights`, and every candidate that it weighs on the way.
+#[doc(hidden)]
+pub fn trial(series: &Series, weights: &Weights) -> Result<(Vec<ChangePoint>, Vec<Candidate>)> {
+    let (spec, model) = (Spec::default(), Arc::new(Model::on_trial(weights.clone())));
+    let mut detector = detect::auto::Config::new(&spec)?;
+    detector.model = Arc::clone(&model);
+    let stages = Stages { detector: Box::new(detector), ..Stages::new(&spec)? };
+    let (found, rows) = changes_by(&stages, series, &spec, &Control::default(), |prepared| prepared.rows.clone())?;
+    Ok((found.changes, model.recorded().into_iter().map(|it| Candidate { index: rows[it.index], ..it }).collect()))
+}
+
+/// With what is wanted of the `rows` that were analysed.
+fn changes_by<T>(
+    stages: &Stages,
+    series: &Series,
+    spec: &Spec,
+    control: &Control,
+    rows: impl Fn(&Prepared<'_>) -> T,
+) -> Result<(Changes, T)> {
     let prepared = stages.prepare(series)?;
     let (_, baselines, found) = stages.detect(&prepared, spec, control)?;
     memory::check_result(series, found.cuts.len())?;
@@ -62,7 +86,7 @@ pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result
     let mut changes = describer.changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
     changes.retain(|change| stages.filter.keeps(change));
     let runs = prepared.samples.is_some().then(|| prepared.rows.clone());
-    Ok(Changes { changes, warnings: time_warnings(&prepared, &baselines), runs })
+    Ok((Changes { changes, warnings: time_warnings(&prepared, &baselines), runs }, rows(&prepared)))
 }
 
 fn time_warnings(prepared: &Prepared<'_>, baselines: &Baselines) -> Vec<String> {

@@ -42,8 +42,11 @@ pub(crate) fn look(
         let cuts = match given {
             Some((index, hint)) => {
                 let place = hint.and_then(|(_, column)| prepared.columns.binary_search(&column).ok());
-                let cause =
-                    Cause { kind: hint.map(|it| it.0), columns: Vec::from_iter(place.map(|place| (place, 0.0))) };
+                let cause = Cause {
+                    kind: hint.map(|it| it.0),
+                    columns: Vec::from_iter(place.map(|place| (place, 0.0))),
+                    width: 0,
+                };
                 vec![Cut { index, cause, ..Cut::default() }]
             }
             None => {

@@ -10,10 +10,10 @@ use crate::segmentation::{ChangeKind, ChangePoint};
 
 /// Unless the spec says otherwise, a scan leaves out the doubtful.
 pub(super) const LEAST_CONFIDENCE: f64 = 0.5;
-/// A change in one of n series pays this times ln n. Its confidence already takes a change to be rare.
-const SERIES_PENALTY: f64 = 0.5;
-/// A new rhythm pays more, since a season that is imperfectly learnt leaves one in about 1 series in 100.
-const DYNAMICS_PENALTY: f64 = 2.0;
+/// The odds of a change that the confidence of a lone series supposes.
+const EXPECTED: f64 = 0.2;
+/// The passes by which the share of series that have changed is estimated.
+const PASSES: usize = 20;
 /// A change that was undone matters this share of one that stands.
 const REVERTED: f64 = 0.1;
 
@@ -21,15 +21,14 @@ const REVERTED: f64 = 0.1;
 pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
     note_early_ends(&mut findings);
     let (mut series, windows): (Vec<_>, Vec<_>) = findings.into_iter().map(|it| (it.series, it.windows)).unzip();
-    let multiplicity = (series.iter().filter(|series| series.error.is_none()).count().max(1) as f64).ln();
     let places =
         Vec::from_iter((0..series.len()).flat_map(|at| (0..windows[at].len()).map(move |change| (at, change))));
     let clusters = clusters(&Vec::from_iter(places.iter().map(|&(at, change)| (at, &windows[at][change]))));
+    let discount = discount(&series);
     for cluster in &clusters {
         for (at, change) in cluster.members.iter().map(|&member| places[member]) {
-            let ChangePoint { confidence, kind, .. } = &mut series[at].change_points[change];
-            let penalty = multiplicity * if *kind == ChangeKind::Dynamics { DYNAMICS_PENALTY } else { SERIES_PENALTY };
-            *confidence /= *confidence + (1.0 - *confidence) * (penalty - cluster.nats).max(0.0).exp();
+            let confidence = &mut series[at].change_points[change].confidence;
+            *confidence = discounted(*confidence, discount - cluster.nats);
         }
     }
 
@@ -53,6 +52,23 @@ pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
     };
     series.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
     Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), warnings: Vec::new() }.warned()
+}
+
+/// The nats by which changes are rarer among these series than a confidence supposes, which is [`EXPECTED`]. The
+/// share that have changed is estimated from the series themselves, so that one less a confidence is a local false
+/// discovery rate (Efron, 2004).
+fn discount(series: &[ScannedSeries]) -> f64 {
+    let surest = |series: &ScannedSeries| series.change_points.iter().map(|it| it.confidence).fold(0.0, f64::max);
+    let all = Vec::from_iter(series.iter().filter(|series| series.error.is_none()).map(surest));
+    (0..PASSES).fold(0.0, |nats, _| {
+        let changed: f64 = all.iter().map(|&confidence| discounted(confidence, nats)).sum();
+        (EXPECTED * (all.len() as f64 - changed + 1.0) / (changed + 1.0)).ln()
+    })
+}
+
+/// It is never raised.
+fn discounted(confidence: f64, nats: f64) -> f64 {
+    confidence / (confidence + (1.0 - confidence) * nats.max(0.0).exp())
 }
 
 /// Warns of each series that stops well before the latest does.

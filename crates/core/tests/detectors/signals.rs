@@ -5,7 +5,7 @@
 use ndarray::Array2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
-use rand_distr::{Distribution, StandardNormal};
+use rand_distr::{Distribution, StandardNormal, StandardUniform};
 use regimen_core::online::{Event, Monitor};
 use regimen_core::spec::{Method, Settings};
 use regimen_core::{Analysis, Control, Segmentation, Series, Spec, pipeline};
@@ -19,6 +19,23 @@ impl Source {
 
     pub fn draw(&mut self, rows: usize, distribution: impl Distribution<f64>) -> Vec<f64> {
         distribution.sample_iter(&mut self.0).take(rows).collect()
+    }
+
+    pub fn one(&mut self, distribution: impl Distribution<f64>) -> f64 {
+        self.draw(1, distribution)[0]
+    }
+
+    pub fn uniform(&mut self, low: f64, high: f64) -> f64 {
+        low + (high - low) * self.one(StandardUniform)
+    }
+
+    pub fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
+        self.uniform(low.ln(), high.ln()).exp()
+    }
+
+    /// Both ends are included.
+    pub fn whole(&mut self, low: usize, high: usize) -> usize {
+        low + self.uniform(0.0, (high - low + 1) as f64) as usize
     }
 
     /// Unit noise around `mean(row)`.

@@ -1,101 +1,105 @@
-//! Backfitting: each season in turn is fitted to what the others and the level leave.
+//! One season at a time: it and a level that wanders over its period are each fitted to what the other leaves.
 
-use super::level::{self, Level, Residual};
-use super::profile::{Form, Profile};
+use super::level::level;
+use super::phase::{bin, by_bin};
+use super::profile::Profile;
 use crate::baseline::Clock;
-use crate::detect::default_threshold;
-
-/// Backfitting ends when a pass gains under a nat, or on a long series under this many a row...
-const LEAST_GAIN: f64 = 1e-4;
-/// ...or after this many passes.
-const MOST_PASSES: usize = 2 * level::DEPTH;
+use crate::linalg::{median, sampled};
+use crate::tuning::season::{LEAST_WINDOW, LIMIT, MANY_CYCLES, NOISY, PARTS, PASSES};
 
 /// Seasons, fitted to values in which NaN is missing.
-#[derive(Clone)]
 pub(in crate::baseline) struct Fit<'a> {
-    pub(super) values: &'a [f64],
     pub(super) clock: &'a Clock,
+    /// The strongest first.
     pub profiles: Vec<Profile>,
-    pub(super) level: Level,
-    /// What the profiles leave of the values.
-    pub(super) rest: Vec<f64>,
-    pub(super) noise: Residual,
+    pub special_days: Option<Profile>,
+    /// What those leave of the values.
+    pub rest: Vec<f64>,
+}
+
+/// One more season, what it would leave, and that less its level.
+pub(super) struct Trial {
+    pub profile: Profile,
+    pub rest: Vec<f64>,
+    pub residuals: Vec<f64>,
 }
 
 impl<'a> Fit<'a> {
     /// With no season.
-    pub(super) fn new(values: &'a [f64], clock: &'a Clock) -> Self {
-        let noise = Residual::of(values);
-        let mut fit =
-            Self { values, clock, profiles: Vec::new(), level: Level::default(), rest: values.to_vec(), noise };
-        [0, 2, level::DEPTH].into_iter().for_each(|depth| fit.refit_level(depth));
-        fit
+    pub fn new(values: Vec<f64>, clock: &'a Clock) -> Self {
+        Self { clock, profiles: Vec::new(), special_days: None, rest: values }
     }
 
-    /// The negative log-likelihood, with the penalties.
-    pub fn cost(&self) -> f64 {
-        let (rows, parameters) =
-            (self.values.len() as f64, self.profiles.iter().map(|it| it.parameters).sum::<usize>());
-        let present = self.values.iter().filter(|value| !value.is_nan()).count() as f64;
-        let penalty =
-            0.5 * rows.ln() * parameters as f64 + default_threshold(rows as usize) * self.level.steps() as f64;
-        0.5 * present * self.noise.innovation_variance().ln() + penalty
-    }
-
-    pub(super) fn added(&self) -> &Profile {
-        &self.profiles[self.profiles.len() - 1]
-    }
-
-    /// This fit with one more profile. It starts from the level as it is, or from steps of only so much `depth`.
-    pub(super) fn with(&self, profile: Profile, depth: Option<usize>, tunes: bool) -> Self {
-        let (mut fit, positions) = (self.clone(), &self.clock.positions);
-        fit.profiles.push(profile);
-        if let Some(depth) = depth {
-            fit.level.refit(&fit.rest, fit.noise.variance, depth);
-            // One weekend passes for a slope.
-            if depth == 0 && matches!(fit.added().form, Form::Weekend(_)) {
-                fit.level.flatten(fit.rest.len());
+    /// If it `tunes`, the period is fitted too.
+    pub(super) fn trial(&self, mut profile: Profile, tunes: bool) -> Trial {
+        let (positions, window) = (&self.clock.positions, window(profile.period, self.clock));
+        let passes = PASSES[usize::from(tunes || self.clock.length() < MANY_CYCLES * profile.period)];
+        let (mut rest, mut residuals, mut season) = (self.rest.clone(), Vec::<f64>::new(), vec![0.0; positions.len()]);
+        for pass in 0..passes {
+            if tunes && pass > 0 {
+                pull_in(&mut residuals);
+                profile.tune(&residuals, positions);
             }
-        }
-        let (mut cost, mut season) = (f64::MAX, vec![0.0; positions.len()]);
-        for pass in 0..MOST_PASSES {
-            let mut residuals = fit.residuals();
-            for (number, profile) in fit.profiles.iter_mut().enumerate().rev() {
-                profile.along(positions, &mut season);
-                if tunes && pass > 0 && number == self.profiles.len() {
-                    profile.tune(&residuals, positions);
-                }
-                residuals.iter_mut().zip(&season).for_each(|(value, season)| *value += season);
-                // Until a first fit, what is taken for noise is largely this season.
-                let white = Residual { variance: fit.noise.innovation_variance(), persistence: 0.0 };
-                profile.fit(&residuals, positions, if pass == 0 { white } else { fit.noise });
-                profile.along(positions, &mut season);
-                residuals.iter_mut().zip(&season).for_each(|(value, season)| *value -= season);
+            residuals = level(&rest, window, pass == 0);
+            residuals.iter_mut().zip(&self.rest).for_each(|(level, value)| *level = value - *level);
+            // Rows that come in clusters may have a phase to themselves, where nothing would outvote them.
+            if self.clock.is_clustered() {
+                pull_in(&mut residuals);
             }
-            fit.noise = Residual::of(&residuals);
-            fit.level.add_to(&mut residuals, 1.0);
-            fit.rest = residuals;
-            // Steps come in a few at a time, so that the plainest have their say in the profiles before the faint are chosen.
-            let depth = depth.map_or(level::DEPTH, |_| pass / 2 + 1);
-            fit.refit_level(depth);
-            let gain = std::mem::replace(&mut cost, fit.cost()) - cost;
-            if gain < (LEAST_GAIN * positions.len() as f64).max(1.0)
-                && (depth == level::DEPTH || pass % 2 == 0 && pass > 0)
+            profile.fit(&residuals, self.clock);
+            profile.along(positions, &mut season);
+            for (((rest, residual), value), season) in rest.iter_mut().zip(&mut residuals).zip(&self.rest).zip(&season)
             {
+                (*rest, *residual) = (value - season, *residual - season);
+            }
+            if profile.evidence <= 0.0 {
                 break;
             }
         }
-        fit
+        Trial { profile, rest, residuals }
     }
 
-    fn refit_level(&mut self, depth: usize) {
-        self.level.refit(&self.rest, self.noise.variance, depth);
-        self.noise = Residual::of(&self.residuals());
+    /// The nats a row that a season of this form would leave, if each part of it has noise of its own.
+    pub fn misfit_with(&self, like: &Profile) -> f64 {
+        let residuals = self.trial(Profile::flat(like.period, like.form), false).residuals;
+        let (places, spreads) = spreads(&residuals, like.period, self.clock);
+        let nats =
+            sampled(places.len()).map(|row| (spreads[places[row]] + f64::EPSILON).ln()).filter(|it| !it.is_nan());
+        nats.clone().sum::<f64>() / nats.count() as f64
     }
+}
 
-    pub(super) fn residuals(&self) -> Vec<f64> {
-        let mut residuals = self.rest.clone();
-        self.level.add_to(&mut residuals, -1.0);
-        residuals
-    }
+fn pull_in(residuals: &mut [f64]) {
+    let limit =
+        2.0 * LIMIT * median(sampled(residuals.len()).map(|row| residuals[row].abs()).filter(|&size| size > 0.0));
+    residuals.iter_mut().for_each(|residual| *residual = residual.clamp(-limit, limit));
+}
+
+/// In rows.
+pub(super) fn window(period: f64, clock: &Clock) -> f64 {
+    let rows = period * clock.positions.len() as f64 / clock.length();
+    rows * (LEAST_WINDOW / rows).ceil()
+}
+
+/// The part of the period that each row is in, and the median size of the residuals in each part.
+fn spreads(residuals: &[f64], period: f64, clock: &Clock) -> (Vec<usize>, Vec<f64>) {
+    let parts = period.min(PARTS).min(residuals.len() as f64 / LEAST_WINDOW).max(1.0) as usize;
+    let places = Vec::from_iter(clock.positions.iter().map(|&position| bin(position, period, parts)));
+    let spread = |values: &[f64]| [median(sampled(values.len()).map(|at| values[at].abs()))];
+    let spreads = by_bin(residuals, &places, parts, spread).into_flattened();
+    (places, spreads)
+}
+
+/// `adjusted` values with the noise of a season's noisy parts, such as its nights, shrunk to the usual. What is beyond
+/// that noise stays.
+pub(in crate::baseline) fn with_even_noise(adjusted: &[f64], season: &Profile, clock: &Clock) -> Option<Vec<f64>> {
+    let level = level(adjusted, window(season.period, clock), false);
+    let residuals = Vec::from_iter(adjusted.iter().zip(level).map(|(value, level)| value - level));
+    let (places, spreads) = spreads(&residuals, season.period, clock);
+    let usual = median(spreads.iter().copied().filter(|&spread| spread > 0.0));
+    let evened = adjusted.iter().zip(residuals).zip(places).map(|((value, residual), part)| {
+        let (spread, limit) = (spreads[part], 2.0 * LIMIT * spreads[part]);
+        if spread > NOISY * usual { value - residual.clamp(-limit, limit) * (1.0 - usual / spread) } else { *value }
+    });
+    spreads.iter().any(|&spread| spread > NOISY * usual).then(|| evened.collect())
 }

@@ -1,184 +1,175 @@
-//! The seasons of one column, by stepwise regression:
+//! The seasons of one column:
 //!
 //! ```text
-//! value = slope · t + steps + Σ profile(phase) + AR(1) noise
+//! value = a level that wanders and steps + Σ profile(phase) + special days + noise
 //! ```
 //!
-//! Periods are offered by the periodogram (`spectrum`) and by the calendar, the simplest forms first. Each is `fit`
-//! with the others and with a rough `level`, and stays if it pays Schwarz's penalty.
+//! Periods are offered by the calendar and by the periodogram (`spectrum`), the shortest first. Each is `fit` against a
+//! `level` that takes in whatever is slower, and stays if its robust `means` stand above the noise at their frequencies.
 
+mod dates;
 mod fit;
 mod level;
+mod means;
 mod phase;
 mod profile;
 mod spectrum;
 
-pub(super) use self::fit::Fit;
+use self::fit::Trial;
+pub(super) use self::fit::{Fit, with_even_noise};
 pub(super) use self::phase::look_up;
 use self::profile::Form;
 pub(crate) use self::profile::Profile;
+use self::spectrum::strongest_period;
 use super::Clock;
-use super::clock::Dating;
 use crate::detect::default_threshold;
+use crate::linalg::{median, sampled};
 use crate::simd::dot;
+use crate::tuning::season::{ABRUPT, ECHO, EXACT, FEWEST_CYCLES, FRACTION_GAIN, MANY_CYCLES};
 use crate::{Control, Result};
 
-/// A pattern that comes round this often is a season whatever its shape. Fewer abrupt returns are regimes that take turns.
-pub(crate) const MANY_CYCLES: f64 = 6.0;
-/// The [`Profile::sharpness`] past which a pattern is abrupt.
-const ABRUPT: f64 = 0.04;
-/// The same for a pattern of spikes.
-const SPIKY: f64 = 0.3;
-/// The harmonics of a pattern that comes round only a few times. More would take in any faster season.
-const SMOOTH_HARMONICS: usize = 12;
 const ANY: Form = Form::Harmonics(usize::MAX);
-/// The share of its range to which a season can be fitted.
-const EXACT: f64 = 0.001;
-/// What a season leaves is noise if its steps correlate less than this with those a cycle later.
-const ECHO: f64 = 0.15;
-/// The edges of one outage, which even a single cycle may hold.
-const OUTAGE_STEPS: f64 = 2.0;
-/// A period of so many steps keeps its shape in the means of the rows.
-const LONG_PERIOD: f64 = 4096.0;
+/// The blocks in which a slow pattern of a long series is first tried.
+const BLOCKS: usize = 4096;
 
-/// Whether a long period is a season of the rows' means, where it costs little to find that it is only steps.
-fn holds_in_means(values: &[f64], clock: &Clock, (period, multiple): (f64, usize)) -> bool {
-    if period < LONG_PERIOD {
-        return true;
-    }
-    let ((means, positions), rows) = (spectrum::pooled(values, &clock.positions), spectrum::POOLED as f64);
-    let dating = clock.dating.map(|dating| Dating { step: dating.step * rows, ..dating });
-    let clock = Clock { positions, dating, ..Clock::default() };
-    let mut fit = Fit::new(&means, &clock);
-    fit.offer_peak((period / rows, multiple));
-    !fit.profiles.is_empty()
-}
-
-impl<'a> Fit<'a> {
-    /// The main season, if there is one. A `period` that is given is taken on trust.
-    pub fn first(values: &'a [f64], clock: &'a Clock, period: Option<f64>) -> Option<Self> {
-        let found =
-            || spectrum::strongest_period(values, &clock.positions).filter(|&it| holds_in_means(values, clock, it));
-        let peak = period.map(|period| (period, 1)).or_else(found);
-        if peak.is_none() && clock.weekend().is_none() {
-            return None;
-        }
-        let mut fit = Self::new(values, clock);
-        match period {
-            Some(period) if 2.0 * period <= clock.length() => {
-                fit = fit.with(Profile::flat(period, ANY), Some(0), false)
-            }
-            Some(_) => {}
-            None => peak.into_iter().for_each(|peak| fit.offer_peak(peak)),
-        }
+impl Fit<'_> {
+    /// Nothing if there is no season. A `period` that is given is taken on trust.
+    pub fn learn(mut self, period: Option<f64>, control: &Control) -> Result<Option<Self>> {
+        let (clock, length) = (self.clock, self.clock.length());
+        let given = period.filter(|period| 2.0 * period <= length);
+        given.into_iter().for_each(|period| self.take(self.trial(Profile::flat(period, ANY), false)));
+        let strongest = if period.is_some() { None } else { self.peak(&self.rest) };
+        // A slow swing may be no season, and hide a fast one that the steps from row to row would show.
+        let fast = strongest.filter(|slow| MANY_CYCLES * slow > length).and_then(|slow| {
+            let steps = Vec::from_iter(self.rest.array_windows().map(|[a, b]| b - a));
+            self.peak(&steps).filter(|fast| 2.0 * MANY_CYCLES * fast < slow)
+        });
+        let mut peak = fast.or(strongest);
+        let week = clock.weekend();
         for period in clock.calendar_periods() {
-            if fit.profiles.is_empty() {
-                fit.offer(period, ANY);
+            control.check()?;
+            peak.take_if(|peak| *peak < period).into_iter().for_each(|peak| self.offer_peak(peak));
+            match week {
+                Some((week, start)) if week == period => {
+                    self.offer(week, Form::Weekend(Some(start)));
+                    self.offer(week, ANY);
+                    self.special_days = self.special_days();
+                    for (value, &position) in self.rest.iter_mut().zip(&clock.positions) {
+                        *value -= self.special_days.as_ref().map_or(0.0, |days| days.at(position));
+                    }
+                }
+                _ => self.offer(period, ANY),
             }
         }
-        (!fit.profiles.is_empty()).then_some(fit)
-    }
-
-    /// Adds the other seasons: seven times the first, those of the calendar, and one more that the rest may show.
-    pub fn complete(&mut self, control: &Control) -> Result<()> {
-        let week = self.clock.weekend().map_or(7.0 * self.profiles[0].period, |(week, _)| week);
-        if let Some((_, start)) = self.clock.weekend() {
-            self.offer(week, Form::Weekend(Some(start)));
-        }
-        if !self.profiles.iter().any(|profile| matches!(profile.form, Form::Weekend(_))) {
-            self.offer(week, Form::Weekend(None));
-        }
-        for period in [week].into_iter().chain(self.clock.calendar_periods().filter(|&period| period != week)) {
-            control.check()?;
-            self.offer(period, ANY);
-        }
-        // A peak beside a harmonic of a known season is that season growing or fading.
-        let length = self.clock.length();
-        let is_apart = |&(period, _): &(f64, usize)| {
-            let gap = |known: &Profile| {
-                (length / period - length / known.period * (known.period / period).round().max(1.0)).abs()
-            };
-            self.profiles.iter().all(|known| gap(known) > MANY_CYCLES)
+        peak.into_iter().for_each(|peak| self.offer_peak(peak));
+        // Without dates, a week must move the level, or it is only cycles that differ.
+        let week = self.profiles.first().filter(|_| week.is_none()).map(|main| 7.0 * main.period);
+        let moves_level = |&week: &f64| {
+            2.0 * week <= length
+                && self.trial(Profile::flat(week, Form::Harmonics(3)), false).profile.evidence
+                    > 0.5 * default_threshold(self.rest.len())
         };
-        if let Some(peak) = spectrum::strongest_period(&self.rest, &self.clock.positions).filter(is_apart) {
-            self.offer_peak(peak);
+        if let Some(week) = week.filter(moves_level) {
+            self.offer(week, Form::Weekend(None));
+            self.offer(week, ANY);
         }
-        Ok(())
+        control.check()?;
+        if fast.is_some() || !self.profiles.is_empty() {
+            self.peak(&self.rest).into_iter().for_each(|peak| self.offer_peak(peak));
+        }
+        let is_main = |profile: &Profile| f64::from(profile.form == ANY) * profile.variance() / profile.period;
+        self.profiles[usize::from(given.is_some())..].sort_by(|a, b| is_main(b).total_cmp(&is_main(a)));
+        Ok((!self.profiles.is_empty() || self.special_days.is_some()).then_some(self))
     }
 
-    /// Whether the seasons leave so little that it is their own error, and no noise.
-    pub fn is_exact(&self) -> bool {
-        self.noise.innovation_variance().sqrt() < EXACT * self.profiles[0].range()
+    /// Whether its cycles are too exact to have noise, or differ too much for a season to describe them.
+    pub fn is_waveform(&self) -> bool {
+        let Some(main) = self.profiles.first() else { return false };
+        let steps = |lag: usize| {
+            let step = |(a, b): (&f64, &f64)| if (b - a).is_nan() { 0.0 } else { b - a };
+            Vec::from_iter(self.rest.iter().zip(&self.rest[lag.clamp(1, self.rest.len())..]).map(step))
+        };
+        if ndarray::aview1(&steps(1)).std(0.0) < EXACT * main.range() {
+            return true;
+        }
+        let is_dated = self.clock.calendar_periods().any(|period| (period / main.period - 1.0).abs() < 0.01);
+        let has_week = self.profiles.iter().any(|it| it.period == 7.0 || (it.period - 7.0 * main.period).abs() < 1.0);
+        !is_dated && !has_week && MANY_CYCLES * main.period <= self.clock.length() && {
+            let steps = steps(main.period as usize / 8);
+            let lag = (main.period.round() as usize).min(steps.len());
+            dot(&steps[lag..], &steps[..steps.len() - lag]) > ECHO * dot(&steps, &steps)
+                || strongest_period(&steps, &self.clock.positions[..steps.len()]).is_some()
+        }
     }
 
-    /// Whether the seasons leave only noise, and no pattern that comes back a cycle later or has a period of its own.
-    pub fn is_adequate(&self) -> bool {
-        let residuals = self.residuals();
-        let stride = (self.profiles[0].period as usize / 8).clamp(1, residuals.len());
-        let steps = Vec::from_iter(
-            residuals.iter().zip(&residuals[stride..]).map(|(a, b)| if (b - a).is_nan() { 0.0 } else { b - a }),
-        );
-        let lag = (self.profiles[0].period.round() as usize).min(steps.len());
-        let echo = dot(&steps[lag..], &steps[..steps.len() - lag]) / dot(&steps, &steps).max(f64::MIN_POSITIVE);
-        echo < ECHO && spectrum::strongest_period(&steps, &self.clock.positions[..steps.len()]).is_none()
-    }
-
-    /// Offers the period of a peak: as the calendar's if it is within a fraction of a cycle of that, and as a whole
-    /// number of steps unless the rows rule that out.
-    fn offer_peak(&mut self, (period, multiple): (f64, usize)) {
+    /// The period that `values` show most, unless the calendar has it or it is a known season that grows or fades.
+    fn peak(&self, values: &[f64]) -> Option<f64> {
+        let (period, multiple) = strongest_period(values, &self.clock.positions[..values.len()])?;
         let (length, whole) = (self.clock.length(), period * multiple as f64);
-        let is_near = |a: f64, b: f64| (length / a - length / b).abs() < 0.3;
-        let dated = self.clock.calendar_periods().find(|&it| is_near(it, period) || is_near(it, whole));
+        let is_dated =
+            |it: f64| [period, whole].iter().any(|own| (length / it - length / own).abs() < 1.0 + 0.02 * length / it);
+        let is_known = |known: &Profile| {
+            (length / period - length / known.period * (known.period / period).round().clamp(1.0, 2.0 * MANY_CYCLES))
+                .abs()
+                <= MANY_CYCLES
+        };
         // A week of days is better fitted as a day and a week.
-        let period = dated.unwrap_or(if multiple == 7 && period >= 4.0 { period } else { whole });
-        let is_frequent = length >= MANY_CYCLES * period;
-        if dated.is_some() && !is_frequent {
-            return self.offer(period, ANY);
+        (!self.clock.calendar_periods().any(is_dated) && !self.profiles.iter().any(is_known))
+            .then_some(if multiple == 7 && period >= 4.0 { period } else { whole })
+    }
+
+    /// As a whole number of steps, unless the rows rule that out.
+    fn offer_peak(&mut self, period: f64) {
+        if self.clock.length() < MANY_CYCLES * period && (self.clock.is_clustered() || self.is_ruled_out(period)) {
+            return;
         }
-        let form = if is_frequent { ANY } else { Form::Harmonics(SMOOTH_HARMONICS) };
-        let mut fit = self.with(Profile::flat(self.rounded(period), form), Some(0), dated.is_none());
-        let tuned = fit.added().period;
-        if tuned.fract() != 0.0 && dated.is_none() {
-            let rounded = self.with(Profile::flat(tuned.round(), form), Some(0), false);
-            // A fraction must pay as a parameter, and far more if it shifts no cycle by a step. Spikes show in no cost.
-            let hardly = if fit.added().sharpness > SPIKY { f64::INFINITY } else { 0.1 * length };
-            let leeway = if self.rounded(tuned) == tuned { length.ln() } else { hardly };
-            fit = if rounded.cost() < fit.cost() + leeway { rounded } else { fit };
+        let (length, tuned) =
+            (self.clock.length(), self.trial(Profile::flat(self.rounded(period), ANY), true).profile.period);
+        let mut periods = vec![period.round(), tuned.round(), tuned];
+        periods.dedup();
+        let misfit = |trial: &Trial| {
+            let total: f64 = trial.residuals.iter().map(|it| it.abs()).filter(|size| !size.is_nan()).sum();
+            total * if trial.profile.period.fract() == 0.0 { 1.0 - FRACTION_GAIN } else { 1.0 }
+        };
+        let trials = periods.into_iter().map(|period| self.trial(Profile::flat(period, ANY), false));
+        let Some(trial) = trials.min_by(|a, b| misfit(a).total_cmp(&misfit(b))) else { return };
+        if (length >= MANY_CYCLES * period || trial.profile.sharpness < ABRUPT) && self.gains_by(&trial) {
+            self.take(trial);
         }
-        let sharpness = fit.added().sharpness;
-        // The cost pulls outliers in, and so is blind to a pattern of spikes.
-        let is_spiky = is_frequent && self.profiles.is_empty() && sharpness > SPIKY;
-        if is_spiky || fit.beats(self) && (is_frequent || sharpness < ABRUPT) {
-            *self = fit;
+    }
+
+    /// Whether a few long cycles are no season in the means of blocks, which are far quicker to try than the rows.
+    fn is_ruled_out(&self, period: f64) -> bool {
+        let block = self.rest.len() / BLOCKS;
+        block >= 8 && {
+            let mean = |block: &[f64]| {
+                let known = || block.iter().filter(|value| !value.is_nan());
+                known().sum::<f64>() / known().count() as f64
+            };
+            let positions = self.clock.positions.iter().step_by(block).map(|position| position / block as f64);
+            let clock = Clock { positions: positions.collect(), ..Clock::default() };
+            let mut coarse = Fit::new(self.rest.chunks(block).map(mean).collect(), &clock);
+            coarse.offer_peak(period / block as f64);
+            coarse.profiles.is_empty()
         }
     }
 
     fn offer(&mut self, period: f64, form: Form) {
         let period = self.rounded(period);
+        let cycles = match form {
+            Form::Weekend(_) => 0.0,
+            // Rows that come in clusters leave most of each cycle unseen, so a few cycles would fit any steps.
+            _ if self.clock.is_clustered() => MANY_CYCLES,
+            _ if self.profiles.is_empty() => 2.0,
+            _ => FEWEST_CYCLES,
+        };
         let is_new = !self.profiles.iter().any(|profile| (profile.period, profile.form) == (period, form));
-        if is_new && period >= 3.0 && (2.0 * period <= self.clock.length() || matches!(form, Form::Weekend(Some(_)))) {
-            if !self.hints_at(period, form) {
-                return;
-            }
-            // The level may have taken the season for steps, or be all that keeps a step out of it.
-            let starts = &[None, Some(0), Some(1)][..if self.level.steps() == 0 { 1 } else { 3 }];
-            for fit in Vec::from_iter(starts.iter().map(|&depth| self.with(Profile::flat(period, form), depth, false)))
-            {
-                if fit.beats(self) {
-                    *self = fit;
-                }
+        if is_new && period >= if form == ANY { 3.0 } else { 7.0 } && cycles * period <= self.clock.length() {
+            let trial = self.trial(Profile::flat(period, form), false);
+            if self.gains_by(&trial) {
+                self.take(trial);
             }
         }
-    }
-
-    /// Whether one pass finds anything at a period, with the steps taken out or left in.
-    fn hints_at(&self, period: f64, form: Form) -> bool {
-        let hints = |values: &[f64]| {
-            let mut profile = Profile::flat(period, form);
-            profile.fit(values, &self.clock.positions, self.noise);
-            profile.evidence > default_threshold(values.len())
-        };
-        hints(&self.residuals()) || self.level.steps() > 0 && hints(&self.rest)
     }
 
     /// A whole number of steps, if that shifts the last cycle by less than one.
@@ -186,16 +177,21 @@ impl<'a> Fit<'a> {
         if (period - period.round()).abs() * self.clock.length() < period { period.round() } else { period }
     }
 
-    fn beats(&self, other: &Self) -> bool {
-        // A pattern that only stands in for steps which the rough level missed makes the rows jump about more, not less.
-        let roughness = |fit: &Self| {
-            fit.rest.array_windows().map(|[a, b]| (b - a).abs()).filter(|step| !step.is_nan()).sum::<f64>()
+    fn gains_by(&self, Trial { profile, rest, .. }: &Trial) -> bool {
+        // A pattern that only stands in for a step brings jumps of its own, each time that it comes round.
+        let step = |rest: &[f64], row: usize| Some(rest[row + 1] - rest[row]).filter(|step| !step.is_nan());
+        let some = || sampled(rest.len() - 1).filter_map(|row| step(rest, row));
+        let climb = median(some());
+        let roughness = |rest: &[f64]| {
+            (0..rest.len() - 1).filter_map(|row| step(rest, row)).map(|step| (step - climb).abs()).sum::<f64>()
         };
-        // Where the level steps more often than a pattern comes round, some such pattern always fits a little.
-        let excess = (self.level.steps() as f64 - self.clock.length() / self.added().period - OUTAGE_STEPS).max(0.0);
-        let is_new = self.profiles.len() > other.profiles.len();
-        self.cost() + f64::from(is_new) * excess * default_threshold(self.values.len()) < other.cost()
-            && self.added().evidence > default_threshold(self.values.len())
-            && roughness(self) < 1.002 * roughness(other)
+        let usual = median(some().map(|step| (step - climb).abs()));
+        profile.evidence > default_threshold(rest.len())
+            && roughness(rest) < roughness(&self.rest) + 2.0 * usual * (self.clock.length() / profile.period).ceil()
+    }
+
+    fn take(&mut self, Trial { profile, rest, .. }: Trial) {
+        self.profiles.push(profile);
+        self.rest = rest;
     }
 }

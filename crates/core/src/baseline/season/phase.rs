@@ -24,20 +24,29 @@ fn nearest(value: f64) -> (f64, u32) {
     (shifted - ROUNDER, shifted.to_bits() as u32)
 }
 
-/// The values that are present, in the order of the nearest of so many evenly spaced phases, and the edges between those.
-pub(super) fn by_phase(values: &[f64], positions: &[f64], period: f64, bins: usize) -> (Vec<f64>, Vec<usize>) {
-    let bin = |position: f64| Some(nearest(place(position, period, bins)).1).filter(|&bin| bin < bins as u32);
-    let phases = Vec::from_iter(positions.iter().map(|&position| bin(position).unwrap_or(0)));
-    let present = || values.iter().zip(&phases).filter(|(value, _)| !value.is_nan());
-    // A counting sort. Each entry is first where its phase starts, and afterwards where it ends.
+/// The nearest of so many evenly spaced phases.
+#[inline(always)]
+pub(super) fn bin(position: f64, period: f64, bins: usize) -> usize {
+    Some(nearest(place(position, period, bins)).1 as usize).filter(|&bin| bin < bins).unwrap_or(0)
+}
+
+/// `summarise` of the values that are present in each of so many `bins`, given the bin of each. NaN for one with none.
+pub(super) fn by_bin<const N: usize>(
+    values: &[f64],
+    places: &[usize],
+    bins: usize,
+    summarise: impl Fn(&[f64]) -> [f64; N],
+) -> Vec<[f64; N]> {
+    let present = || values.iter().zip(places).filter(|(value, _)| !value.is_nan());
+    // A counting sort. Each entry is first where its bin starts, and afterwards where it ends.
     let mut edges = vec![0; bins + 2];
-    present().for_each(|(_, &phase)| edges[phase as usize + 2] += 1);
-    (2..edges.len()).for_each(|phase| edges[phase] += edges[phase - 1]);
+    present().for_each(|(_, &bin)| edges[bin + 2] += 1);
+    (2..edges.len()).for_each(|bin| edges[bin] += edges[bin - 1]);
     let mut sorted = vec![0.0; edges[bins + 1]];
-    for (&value, &phase) in present() {
-        let next = &mut edges[phase as usize + 1];
+    for (&value, &bin) in present() {
+        let next = &mut edges[bin + 1];
         (sorted[*next], *next) = (value, *next + 1);
     }
-    edges.pop();
-    (sorted, edges)
+    let each = edges[..=bins].array_windows().map(|&[start, end]| &sorted[start..end]);
+    each.map(|values| if values.is_empty() { [f64::NAN; N] } else { summarise(values) }).collect()
 }

@@ -1,19 +1,18 @@
 //! One season: what is added to the level at each phase of its period.
 
 use std::cell::RefCell;
-use std::f64::consts::TAU;
 
 use rustfft::num_complex::Complex;
 use rustfft::{FftDirection, FftPlanner};
 
-use super::level::Residual;
-use super::phase::{by_phase, look_up, place};
+use super::means::Means;
+use super::phase::{bin, look_up, place};
 use super::spectrum::LONGEST_KEPT_PLAN;
-use crate::linalg::{greatest, median};
+use crate::baseline::Clock;
+use crate::linalg::greatest;
 use crate::simd::vectorised;
+use crate::tuning::season::HARMONIC_POWER;
 
-/// A harmonic is kept if it has this many times the power that noise would give it.
-const HARMONIC_POWER: f64 = 3.0;
 /// A period that is no whole number of steps is tabulated this many times finer than its steps, if there are rows enough.
 const OVERSAMPLING: f64 = 8.0;
 
@@ -22,7 +21,7 @@ const OVERSAMPLING: f64 = 8.0;
 pub(super) enum Form {
     /// Any, with as many harmonics as stand above the noise, up to the number given.
     Harmonics(usize),
-    /// Two sevenths of the period differ from the rest, from the position given or else from whichever fits best.
+    /// Two sevenths of the period have a level and a shape of their own, from the position given or else from whichever fits best.
     Weekend(Option<f64>),
 }
 
@@ -34,8 +33,6 @@ pub(crate) struct Profile {
     pub(super) form: Form,
     /// At evenly spaced phases.
     table: Vec<f64>,
-    /// The numbers that it took to describe it.
-    pub(super) parameters: usize,
     /// The log-likelihood that it gains, less what those would gain by chance.
     pub(super) evidence: f64,
     /// The share of its variance that lies past the fourth harmonic: a tenth for a square wave.
@@ -44,7 +41,16 @@ pub(crate) struct Profile {
 
 impl Profile {
     pub(super) fn flat(period: f64, form: Form) -> Self {
-        Self { period, form, table: vec![0.0], parameters: 0, evidence: 0.0, sharpness: 0.0 }
+        Self { period, form, table: vec![0.0], evidence: 0.0, sharpness: 0.0 }
+    }
+
+    /// With a value for each step.
+    pub(super) fn of_table(table: Vec<f64>) -> Self {
+        Self { period: table.len() as f64, table, ..Self::flat(0.0, Form::Harmonics(0)) }
+    }
+
+    pub(super) fn variance(&self) -> f64 {
+        crate::linalg::variance(ndarray::aview1(&self.table))
     }
 
     /// At each of many positions.
@@ -75,91 +81,50 @@ impl Profile {
         greatest(self.table.iter().map(|value| value.abs())).0 as f64 * self.period / self.table.len() as f64
     }
 
-    /// Fits `values`, which are this season and `noise`. NaN is a missing value.
-    pub(super) fn fit(&mut self, values: &[f64], positions: &[f64], noise: Residual) {
-        let is_whole = self.period.fract() == 0.0 && self.period <= values.len() as f64 * 4.0;
-        let finest = (OVERSAMPLING * self.period).min(values.len() as f64 / 2.0).max(2.0);
-        let means = self.phase_means(values, positions, if is_whole { self.period } else { finest } as usize, noise);
+    /// Fits `values`, which are this season and noise. NaN is a missing value.
+    pub(super) fn fit(&mut self, values: &[f64], clock: &Clock) {
+        let (period, cycles, positions) = (self.period, clock.length() / self.period, &clock.positions);
+        let over = |period: f64| {
+            let bins = bins(period, cycles, values.len());
+            Means::new(values, &Vec::from_iter(positions.iter().map(|&at| bin(at, period, bins))), bins, clock)
+        };
         match self.form {
-            Form::Harmonics(most) => self.keep_harmonics(&interpolated(&means), most, noise, values.len()),
-            Form::Weekend(start) => self.keep_days(&means, start, noise, values.len()),
+            Form::Harmonics(most) => {
+                let means = over(period);
+                let rows = means.rows(0..means.table.len());
+                let noise = |harmonic| means.noise(harmonic, cycles) / rows;
+                (self.table, self.evidence, self.sharpness) = smoothed(&means.table, most, noise);
+            }
+            Form::Weekend(Some(start)) => self.fit_weekend(values, clock, start),
+            Form::Weekend(None) => {
+                let days = interpolated(&over(period).table);
+                self.fit_weekend(values, clock, weekend_start(&days) as f64 * period / days.len() as f64);
+                self.evidence -= (days.len() as f64).ln();
+            }
         }
+        let mean = self.table.iter().sum::<f64>() / self.table.len() as f64;
+        self.table.iter_mut().for_each(|value| *value -= mean);
     }
 
-    /// A robust mean at each phase. NaN at one with no rows.
-    fn phase_means(&self, values: &[f64], positions: &[f64], bins: usize, noise: Residual) -> Vec<f64> {
-        let mean = |values: &[f64]| {
-            let (middle, count) =
-                (median(values.iter().copied().step_by(values.len().div_ceil(15))), values.len() as f64);
-            // What a good share of many cycles do at this phase, such as a spike, is part of the pattern.
-            let habit = sum(values, |value| (value - middle).abs()) / count;
-            let limit = 2.0 * noise.variance.sqrt().max(if count < super::MANY_CYCLES { 0.0 } else { habit });
-            middle + sum(values, |value| (value - middle).max(-limit).min(limit)) / count
+    /// The weekend's days share one shape, and the others another.
+    fn fit_weekend(&mut self, values: &[f64], clock: &Clock, start: f64) {
+        let (week, weeks, positions) = (self.period, clock.length() / self.period, &clock.positions);
+        let hours = bins(week / 7.0, 2.0 * weeks, 2 * values.len() / 7 + 1);
+        let slot = |position: f64| {
+            usize::from(place(position - start + 1e-6, week, 7) < 2.0) * hours + bin(position, week / 7.0, hours)
         };
-        let (sorted, edges) = by_phase(values, positions, self.period, bins);
-        let phases = edges.array_windows().map(|&[start, end]| &sorted[start..end]);
-        phases.map(|values| if values.is_empty() { f64::NAN } else { mean(values) }).collect()
-    }
-
-    fn keep_harmonics(&mut self, means: &[f64], most: usize, noise: Residual, rows: usize) {
-        let bins = means.len();
-        let mut waves = Vec::from_iter(means.iter().map(|mean| Complex::from(mean / bins as f64)));
-        fourier(&mut waves, FftDirection::Forward);
-        let mut merit = 0.0;
-        let merits = (1..=most.min(bins / 2)).map(|harmonic| {
-            let by_chance = noise.power(TAU * harmonic as f64 / self.period) / rows as f64;
-            merit += waves[harmonic].norm_sqr() / by_chance - HARMONIC_POWER;
-            merit
+        let means = Means::new(values, &Vec::from_iter(positions.iter().map(|&at| slot(at))), 2 * hours, clock);
+        let kinds = [0..hours, hours..2 * hours].map(|slots| {
+            let rows = means.rows(slots.clone());
+            let noise = |harmonic| means.noise(harmonic, 7.0 * weeks) / rows;
+            let (shape, evidence, _) = smoothed(&means.table[slots], usize::MAX, noise);
+            (shape.iter().sum::<f64>() / hours as f64, rows.recip(), evidence, shape)
         });
-        let (kept, merit) = greatest([0.0].into_iter().chain(merits));
-        self.evidence = merit;
-        let power = |first: usize| (first..=kept).map(|harmonic| waves[harmonic].norm_sqr()).sum::<f64>();
-        (self.parameters, self.sharpness) = (2 * kept, power(5) / power(1).max(f64::MIN_POSITIVE));
-        for (harmonic, wave) in waves.iter_mut().enumerate() {
-            *wave *= f64::from((1..=kept).contains(&harmonic.min(bins - harmonic)));
-        }
-        fourier(&mut waves, FftDirection::Inverse);
-        self.table = waves.iter().map(|wave| wave.re).collect();
-    }
-
-    /// A level for the weekend and one for the other days, or one for each day if that pays.
-    fn keep_days(&mut self, means: &[f64], start: Option<f64>, noise: Residual, rows: usize) {
-        let (bins, mut sums) = (means.len(), vec![[0.0; 2]]);
-        for (bin, value) in means.iter().chain(means).enumerate() {
-            let [count, total] = sums[bin];
-            sums.push(if value.is_nan() { [count, total] } else { [count + 1.0, total + value] });
-        }
-        let edge = |day: usize| (day * bins + 3) / 7;
-        // The level of some days, for a weekend that starts at `first`, and the squares that it explains.
-        let level = |first: usize, days: std::ops::Range<usize>| {
-            let [count, total] =
-                [0, 1].map(|field| sums[first + edge(days.end)][field] - sums[first + edge(days.start)][field]);
-            (total / count.max(1.0), total * total / count.max(1.0))
-        };
-        let as_two = |first: usize| level(first, 0..2).1 + level(first, 2..7).1;
-        let first = start.map_or_else(
-            || greatest((0..bins).map(as_two)).0,
-            |start| (place(start, self.period, bins) - 1e-6).ceil() as usize % bins,
-        );
-        let gain = (0..7).map(|day| level(first, day..day + 1).1).sum::<f64>() - as_two(first);
-        let each_differs = rows >= 2 * sums[bins][0] as usize
-            && gain * rows as f64 / bins as f64 > 5.0 * HARMONIC_POWER * noise.power(0.0);
-        self.table = vec![0.0; bins];
-        for day in 0..7 {
-            let days = if each_differs {
-                day..day + 1
-            } else if day < 2 {
-                0..2
-            } else {
-                2..7
-            };
-            let height = level(first, days).0 - level(first, 0..7).0;
-            (edge(day)..edge(day + 1)).for_each(|bin| self.table[(first + bin) % bins] = height);
-        }
-        self.evidence = 0.5 * (as_two(first) + gain - level(first, 0..7).1) * rows as f64
-            / sums[bins][0].max(1.0)
-            / noise.power(TAU / self.period);
-        self.parameters = if each_differs { 7 } else { 1 + usize::from(start.is_none()) };
+        let [working, resting] = &kinds;
+        let apart = 0.5 * (working.0 - resting.0).powi(2) / (means.noise(1, weeks) * (working.1 + resting.1));
+        self.evidence = apart + working.2 + resting.2;
+        let slots = (0..7 * hours).map(|at| slot(at as f64 * week / (7 * hours) as f64));
+        self.table = slots.map(|slot| kinds[slot / hours].3[slot % hours]).collect();
     }
 
     /// One Gauss–Newton step on the period, given what this profile leaves.
@@ -177,14 +142,46 @@ impl Profile {
     }
 }
 
-/// In four parts, so that an addition need not wait for the one before it.
-#[inline(always)]
-fn sum(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
-    let ((fours, rest), mut sums) = (values.as_chunks::<4>(), [0.0; 4]);
-    for four in fours {
-        sums.iter_mut().zip(four).for_each(|(sum, &value)| *sum += term(value));
+/// The phases at which a period that comes round so often is tabulated. Each needs a row of every cycle, or a few rows.
+fn bins(period: f64, cycles: f64, rows: usize) -> usize {
+    let finest = if period.fract() == 0.0 { period } else { OVERSAMPLING * period };
+    finest
+        .min(1.1 * rows as f64 / cycles.min(super::MANY_CYCLES))
+        .min(period.max(rows as f64 / super::MANY_CYCLES))
+        .max(1.0) as usize
+}
+
+/// The `means` with as many harmonics as stand above the `noise` at each, up to the `most`; their evidence; and their
+/// sharpness.
+fn smoothed(means: &[f64], most: usize, noise: impl Fn(usize) -> f64) -> (Vec<f64>, f64, f64) {
+    let bins = means.len();
+    let mut waves = Vec::from_iter(interpolated(means).iter().map(|mean| Complex::from(mean / bins as f64)));
+    fourier(&mut waves, FftDirection::Forward);
+    let mut merit = 0.0;
+    let merits = (1..=most.min(bins / 2)).map(|harmonic| {
+        merit += waves[harmonic].norm_sqr() / noise(harmonic) - HARMONIC_POWER;
+        merit
+    });
+    let (kept, merit) = greatest([0.0].into_iter().chain(merits));
+    let power = |first: usize| (first..=kept).map(|harmonic| waves[harmonic].norm_sqr()).sum::<f64>();
+    let sharpness = power(5) / power(1).max(f64::MIN_POSITIVE);
+    for (harmonic, wave) in waves.iter_mut().enumerate() {
+        *wave *= f64::from(harmonic.min(bins - harmonic) <= kept);
     }
-    sums.into_iter().chain(rest.iter().map(|&value| term(value))).sum()
+    fourier(&mut waves, FftDirection::Inverse);
+    (waves.iter().map(|wave| wave.re).collect(), merit, sharpness)
+}
+
+/// Where the two sevenths of a week begin that differ most from the rest.
+fn weekend_start(week: &[f64]) -> usize {
+    let (length, mean) = ((2 * week.len() + 3) / 7, week.iter().sum::<f64>() / week.len() as f64);
+    let mut excess = week[..length].iter().sum::<f64>() - length as f64 * mean;
+    let sizes = (0..week.len()).map(|start| {
+        let size = excess.abs();
+        excess += week[(start + length) % week.len()] - week[start];
+        size
+    });
+    greatest(sizes).0
 }
 
 fn fourier(values: &mut [Complex<f64>], direction: FftDirection) {

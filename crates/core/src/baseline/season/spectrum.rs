@@ -7,18 +7,11 @@ use realfft::RealFftPlanner;
 use rustfft::num_complex::Complex;
 
 use crate::linalg::{Line, greatest, median, sampled};
+use crate::tuning::season::{BAND, EXTREMES, FEWEST_CYCLES, HIGHEST_HARMONIC};
 
-/// A peak needs this many cycles.
-const FEWEST_CYCLES: f64 = 2.6;
-/// The frequencies, at least, over which the background is taken.
-const BAND: usize = 12;
-/// The highest harmonic that the strongest peak may be. A short spike has many that are equally strong.
-const HIGHEST_HARMONIC: usize = 64;
-/// So many of the most extreme values are pulled in, since one is enough to bury every peak.
-const EXTREMES: usize = 2;
 /// The values in a stretch of a long series, which fill a grid of 8,192, and the rows in one of its means.
 const STRETCH: usize = 5400;
-pub(super) const POOLED: usize = 64;
+const POOLED: usize = 64;
 /// The plan of a longer transform is too large for a thread to keep.
 pub(super) const LONGEST_KEPT_PLAN: usize = 1 << 16;
 
@@ -40,7 +33,7 @@ pub(super) fn strongest_period(values: &[f64], positions: &[f64]) -> Option<(f64
 }
 
 /// The means of every [`POOLED`] rows, and their positions in steps that are as many times longer.
-pub(super) fn pooled(values: &[f64], positions: &[f64]) -> (Vec<f64>, Vec<f64>) {
+fn pooled(values: &[f64], positions: &[f64]) -> (Vec<f64>, Vec<f64>) {
     let mean = |rows: &[f64]| {
         let present = || rows.iter().filter(|value| !value.is_nan());
         let sum = aview1(rows).sum();
@@ -93,7 +86,6 @@ fn peak(values: &[f64], positions: &[f64]) -> Option<(f64, usize)> {
 
 /// The power at frequencies up to half the rate of sampling, with the values on a grid of at least `size` steps.
 fn periodogram(values: &[f64], positions: &[f64], size: usize) -> Vec<f64> {
-    thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RealFftPlanner::new().into());
     let middle = median(sampled(values.len()).map(|row| values[row]).filter(|value| !value.is_nan()));
     let [low, high] = [-1.0, 1.0].map(|sign| sign * past_extremes(values.iter().map(|value| sign * value)));
     let (low, high) = (low.min(middle), high.max(middle));
@@ -104,6 +96,12 @@ fn periodogram(values: &[f64], positions: &[f64], size: usize) -> Vec<f64> {
         let slot = ((position + 0.5) as usize).min(grid.len() - 1);
         grid[slot] = value - line.mean - line.slope * (row as f64 - (tamed.len() - 1) as f64 / 2.0);
     }
+    power(grid)
+}
+
+/// The squared size of each wave in a `grid` whose length is a power of two.
+pub(super) fn power(mut grid: Vec<f64>) -> Vec<f64> {
+    thread_local!(static PLANNER: RefCell<RealFftPlanner<f64>> = RealFftPlanner::new().into());
     let transform = match grid.len() <= LONGEST_KEPT_PLAN {
         true => PLANNER.with_borrow_mut(|planner| planner.plan_fft_forward(grid.len())),
         false => RealFftPlanner::new().plan_fft_forward(grid.len()),

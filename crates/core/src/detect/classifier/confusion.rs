@@ -1,9 +1,7 @@
 //! How well neighbours predict the side of a cut, for every cut at once.
 
 use super::neighbours::Edge;
-
-/// A subsequence cannot choose those that overlap it, which takes this many widths of candidates from its own side.
-const EXCLUDED_WIDTHS: f64 = 2.5;
+use crate::tuning::shape::EXCLUDED_WIDTHS;
 
 /// The edges of one width, counted by where their ends lie.
 pub(super) struct Confusion {

@@ -20,35 +20,22 @@ use crate::linalg::argmax;
 use crate::linalg::variance;
 use crate::segmentation::Interval;
 use crate::simd::dot;
+use crate::tuning::shape::{
+    DECORRELATION, JITTER, LEAST_SHARPNESS, LEAST_SUBSEQUENCES, MOST_CHANNELS, NATS_PER_SQUARED_SCORE, SLIGHT,
+    WHITE_DEVIATIONS,
+};
 use crate::{Control, Result};
 
 /// The widths of the subsequences, in samples. A sample is one row, or the mean of several if the series is slow.
 const WIDTHS: [usize; 4] = [8, 16, 32, 64];
 /// The widest of them: the `window` of a series that is sampled at every row.
 pub(super) const WINDOW: usize = WIDTHS[WIDTHS.len() - 1];
-/// A width votes on a span that holds this many of its subsequences end to end.
-const LEAST_SUBSEQUENCES: usize = 8;
 /// The longest span searched for neighbours, in samples. The search is quadratic within one, and linear over many.
 const LONGEST_SPAN: usize = 16_384;
 /// Overlapping subsequences have the same neighbours, so only this many in each width ask for theirs.
 const QUERIES_PER_WIDTH: usize = 4;
 /// A span over twice this long is first searched with only as many queries as one of this length has.
 const FIRST_LOOK: usize = 2048;
-/// The leading components that are compared. Later ones add cost and noise.
-const MOST_CHANNELS: usize = 4;
-/// Noise added to break ties, which would otherwise go to the earliest row and make every exact cycle look like a change.
-const JITTER: f32 = 1e-3;
-/// The autocorrelations of white noise stay within this many standard errors.
-const WHITE_DEVIATIONS: f64 = 3.5;
-
-/// Evidence is this many nats for a squared score of one, so the default threshold is passed at a score of about 1.6.
-const NATS_PER_SQUARED_SCORE: f64 = 4.7;
-/// Below this informedness (hit rate less false alarm rate) a difference is too slight to matter, however long the span.
-const SLIGHT: f64 = 0.15;
-/// The share of the missing crossings that the cut itself must account for, when drift accounts for the rest.
-const LEAST_SHARPNESS: f64 = 0.3;
-/// The correlation that values must lose within half a window.
-const DECORRELATION: f64 = 0.3;
 
 /// The scorer of the `virtual_classifier` method.
 pub(super) struct Classifier {

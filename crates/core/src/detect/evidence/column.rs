@@ -2,7 +2,6 @@
 
 use std::ops::{Add, Range};
 
-use crate::linalg::time_spread;
 use crate::preprocess::pull_in_outliers;
 use crate::simd::{Lanes, Simd, starts, vectorised};
 
@@ -14,23 +13,13 @@ const FEW_ROWS: usize = 12;
 pub(super) struct Column {
     /// [`LAGS`] zeros and then the values, so that every row has a past.
     padded: Vec<f64>,
-    variation: f64,
 }
 
 impl Column {
     pub fn new(values: &[f64]) -> Self {
         let mut padded = vec![0.0; LAGS + values.len()];
         pull_in_outliers(values, &mut padded[LAGS..]);
-        let mut column = Self { padded, variation: 0.0 };
-        let (rows, Sums { total, moment, products }) = (values.len() as f64, column.sums(0..values.len(), 0));
-        let tilt = moment - total * (rows - 1.0) / 2.0;
-        column.variation = products[0] - total * total / rows - tilt * tilt / time_spread(rows);
-        column
-    }
-
-    /// The sum of squares about the least-squares line.
-    pub fn variation(&self) -> f64 {
-        self.variation
+        Self { padded }
     }
 
     pub fn values(&self) -> &[f64] {
@@ -60,7 +49,7 @@ impl Column {
     }
 }
 
-/// Σ xₜ, Σ t xₜ and Σ xₜ xₜ₋ₖ: all that either kernel needs to know of a stretch of rows.
+/// Σ xₜ, Σ t xₜ and Σ xₜ xₜ₋ₖ: all that a regression needs to know of a stretch of rows.
 #[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Sums {
     pub total: f64,

@@ -6,32 +6,30 @@
 
 use std::ops::Range;
 
-use ndarray::{Array2, ArrayView2, s};
+use ndarray::{Array2, ArrayView2, aview1, s};
 
 use super::column::{Column, LAGS};
 use super::grid::Grid;
+use super::level::features_in;
 use super::overdispersion;
 use super::panel::Panel;
 use super::regression::{Model, Moments};
+use crate::baseline::Baselines;
 use crate::detect::Cause;
-use crate::detect::long_run::{Fit, Noise};
+use crate::detect::confidence::Features;
+use crate::detect::long_run::long_run_variance;
 use crate::detect::search::{Split, SplitScorer, credible_interval};
-use crate::linalg::argmax;
+use crate::linalg::{argmax, greatest, variance};
 use crate::segmentation::Interval;
 use crate::simd::{Lanes, Scalar, Simd, starts, vectorised};
+use crate::tuning::dynamics::{CAUTION, HISTORY, VARIANCE_PENALTY};
 use crate::{Control, Result};
 
 /// The fewest rows on a side: its lags, and ten rows to fit on.
 const LEAST_SIDE: usize = LAGS + 10;
 
-/// Noise is measured so as to err on the high side, by about this factor on white noise. Intervals take it out again.
-const CAUTION: f64 = 1.5;
-
-/// The penalty of the second variance, in nats, on top of the threshold that pays for the second mean.
-const VARIANCE_PENALTY: f64 = 2.0;
-
 pub(in crate::detect) struct Dynamics {
-    pub(super) panel: Panel,
+    panel: Panel,
     /// The rows that are averaged into each of the panel's.
     stride: usize,
     /// The fewest of those on a side.
@@ -57,25 +55,43 @@ impl Dynamics {
         let shrunk = |gaps: &Vec<Range<usize>>| {
             Vec::from_iter(gaps.iter().map(|gap| gap.start / stride..gap.end.div_ceil(stride)))
         };
-        let panel = match stride {
-            1 => Panel::new(table, gaps),
-            _ => Panel::new(
-                Array2::from_shape_fn((table.nrows() / stride, table.ncols()), mean).view(),
-                &Vec::from_iter(gaps.iter().map(shrunk)),
-            ),
-        };
+        let means = (stride > 1).then(|| Array2::from_shape_fn((table.nrows() / stride, table.ncols()), mean));
+        let panel =
+            Panel::new(means.as_ref().map_or(table, |means| means.view()), &Vec::from_iter(gaps.iter().map(shrunk)));
         let side = min_segment.div_ceil(stride).max(LEAST_SIDE);
         Self { stride, side, pruning_bound: threshold / 2.0, overdispersion: overdispersion::measure(&panel), panel }
     }
 
-    /// Each column's evidence for a change at row `cut`.
-    pub fn explain(&self, span: &Range<usize>, cut: usize) -> Cause {
-        let (span, cut) = (self.shrink(span), cut / self.stride);
-        let gain = |position: usize| {
-            (self.panel.kept[position], Comparison::new(&self.panel, position, &span, cut).gain / self.overdispersion)
-        };
+    /// A cut between its neighbours: its features, and each column's evidence for it.
+    pub fn explain(&self, span: &Range<usize>, split: &Split, baselines: &Baselines) -> Option<(Features, Cause)> {
+        let (Self { panel, .. }, span, cut) = (self, self.shrink(span), split.index / self.stride);
         let has_room = span.start + LEAST_SIDE <= cut && cut + LEAST_SIDE <= span.end;
-        Cause::new(None, if has_room { self.panel.each_column(&span, gain) } else { Vec::new() })
+        let comparisons =
+            has_room.then(|| panel.each_column(&span, |column| Comparison::new(panel, column, &span, cut)))?;
+        let best = greatest(comparisons.iter().map(|comparison| comparison.gain)).0;
+        let (column, rivals) = (panel.columns().get(best)?, Rivals::new(comparisons[best].models));
+
+        // The votes of the two models, here and elsewhere in the series.
+        let reach = HISTORY * (cut - span.start).min(span.end - cut);
+        let rows = cut.saturating_sub(reach)..panel.rows().min(cut + reach);
+        let (votes, _) = rivals.votes(column, rows.clone(), span.start);
+        let own = span.start.max(rows.start) - rows.start..span.end.min(rows.end) - rows.start;
+        let spread = |side: Range<usize>| variance(aview1(&column.values()[side])).sqrt();
+        let (baseline, place) = (&baselines.columns[panel.kept[best]], Features::of_place(&span, cut, panel.rows()));
+        let features = Features {
+            evidence: split.evidence,
+            visible: baseline.unexplained() * spread(span.start..cut).max(spread(cut..span.end)),
+            relative: 0.5 * rivals.spread_ratio.abs() + 0.1,
+            chances: panel.breadth(),
+            is_seasonal: baseline.is_seasonal().into(),
+            is_waveform: baseline.waveform.is_some().into(),
+            is_dynamics: 1.0,
+            rows: place.rows,
+            room: place.room,
+            ..features_in(&votes, &own, cut - rows.start)
+        };
+        let gains = comparisons.iter().map(|comparison| comparison.gain / self.overdispersion);
+        Some((features, Cause::new(None, panel.kept.iter().copied().zip(gains).collect())))
     }
 
     fn shrink(&self, span: &Range<usize>) -> Range<usize> {
@@ -129,7 +145,7 @@ fn split(dynamics: &Dynamics, grid: &Grid) -> Option<Split> {
     let index = rows.start + argmax(&likelihoods);
     let interval = credible_interval(rows.start, &likelihoods, index);
     let total = in_nats(panel.combine(|column| comparisons[column].gain));
-    Some(Split { index, interval, screening: total, evidence: total, abruptness: total })
+    Some(Split { interval, ..Split::weak(index, total, rows) })
 }
 
 /// The gain of the best split if the model were believed.
@@ -187,7 +203,7 @@ impl Comparison {
         let rivals = Rivals::new(models);
         let [(early_votes, first), (late_votes, second)] = sides.map(|rows| rivals.votes(column, rows, span.start));
         let (early, late) = (early_votes.len() as f64, late_votes.len() as f64);
-        let noise = Noise::of([&early_votes, &late_votes], Fit::Mean).long_run();
+        let noise = long_run_variance([&early_votes, &late_votes]);
         let borne_out = 0.5 * (first / early - second / late).powi(2) / (noise * (1.0 / early + 1.0 / late));
 
         let ratio = (whole.misfit - before.misfit - after.misfit).max(f64::MIN_POSITIVE);

@@ -7,11 +7,10 @@ use rayon::prelude::*;
 use super::column::{Column, FIELDS, Mark, Sums};
 use super::panel::Panel;
 use crate::simd::{Lanes, Simd};
+use crate::tuning::dynamics::IMPLAUSIBLE;
 
 const CELLS: usize = 32;
 const POINTS: usize = CELLS + 1;
-/// A row whose likelihood on the grid is this many nats under the best is not where the change is.
-const IMPLAUSIBLE: f64 = 8.0;
 
 /// A span, and each column's marks at evenly spaced rows of it.
 pub(super) struct Grid {

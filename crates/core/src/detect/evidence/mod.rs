@@ -2,7 +2,7 @@
 //!
 //! | Scorer | Finds |
 //! |---|---|
-//! | [`Levels`] | A new level, slope, correlation or strength of season, and a stretch that departs and returns |
+//! | [`Levels`] | A new level, slope, correlation or strength of season |
 //! | [`Dynamics`] | A new spread, or a new way in which a value follows from the last few |
 //! | [`Turns`] | What a person would mark, though wandering may explain it |
 
@@ -10,17 +10,14 @@ mod column;
 mod dynamics;
 mod grid;
 mod level;
-mod lines;
 mod overdispersion;
 mod panel;
 mod regression;
-mod turn;
 
 use ndarray::{Array2, aview1};
 
 pub(super) use self::dynamics::Dynamics;
-pub(super) use self::level::Levels;
-pub(super) use self::turn::Turns;
+pub(super) use self::level::{Levels, Turns};
 use crate::baseline::{Baseline, Baselines};
 use crate::preprocess::Scale;
 

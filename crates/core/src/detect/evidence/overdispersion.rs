@@ -13,13 +13,7 @@ use super::grid::Grid;
 use super::panel::Panel;
 use crate::linalg::{median, quantile};
 use crate::simd::{Lanes, Median, starts, vectorised};
-
-const WINDOWS: usize = 32;
-const WINDOW_ROWS: usize = 48;
-/// The median gain of the best split of a window stays under this when the model is right.
-const PLAIN_GAIN: f64 = 3.0;
-/// A running median reaches this many rows each way. Taking it off keeps crowded steps from passing for overdispersion.
-const MEDIAN_REACH: usize = 7;
+use crate::tuning::dynamics::{MEDIAN_REACH, PLAIN_GAIN, WINDOW_ROWS, WINDOWS};
 
 /// 1 for a series that the kernels describe, and for one too short to tell.
 pub(super) fn measure(panel: &Panel) -> f64 {

@@ -12,12 +12,10 @@ use rayon::prelude::*;
 use super::column::Column;
 use crate::linalg::{contiguous, product};
 use crate::simd::{Lanes, Simd, single, starts, vectorised};
+use crate::tuning::dynamics::MOST_FILLED_SHARE;
 
 /// The correlations between columns are measured on at most this many rows.
 const SAMPLED_ROWS: usize = 4096;
-
-/// A column says nothing of a cut when more than this share of either side was filled in.
-const MOST_FILLED_SHARE: f64 = 0.1;
 
 /// A span with this many values in all is worth sharing among threads.
 const PARALLEL_VALUES: usize = 1 << 15;

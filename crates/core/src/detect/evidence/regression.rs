@@ -8,14 +8,12 @@ use super::column::{Column, LAGS, Mark, Sums};
 use crate::detect::long_run::VARIANCE_FLOOR;
 use crate::linalg::time_spread;
 use crate::simd::{Lanes, Scalar, Simd};
+use crate::tuning::dynamics::PRIOR_ROWS;
 
 /// The terms, in order: the constant, the lags, time and the value itself.
 const TIME: usize = LAGS + 1;
 const VALUE: usize = LAGS + 2;
 const TERMS: usize = LAGS + 3;
-
-/// A side's variance is pulled toward the whole span's as if by this many rows, so that a few equal values prove nothing.
-const PRIOR_ROWS: f64 = 2.0;
 
 /// Keeps a pivot positive when lags are exactly collinear, as in a pure cycle.
 const RIDGE: f64 = 1e-11;
@@ -182,7 +180,7 @@ impl Model {
     #[inline(always)]
     pub fn errors<S: Simd>(&self, simd: S, column: &Column, row: usize, origin: usize) -> Lanes<S> {
         let values = column.with_past(row..column.values().len());
-        let mut errors = self.deviations(Lanes::load(simd, &values[LAGS..]), row - origin);
+        let mut errors = self.deviations(Lanes::load(simd, &values[LAGS..]), row as f64 - origin as f64);
         for lag in 1..LAGS + 1 {
             errors = Lanes::load(simd, &values[LAGS - lag..]).mul_add(-self.weights[lag], errors);
         }
@@ -194,7 +192,7 @@ impl Model {
     #[inline(always)]
     pub fn errors_in_reverse<S: Simd>(&self, simd: S, column: &Column, row: usize, origin: usize) -> Lanes<S> {
         let values = &column.values()[row..];
-        let (mut errors, mut delay) = (self.deviations(Lanes::load(simd, values), row - origin), 0.0);
+        let (mut errors, mut delay) = (self.deviations(Lanes::load(simd, values), row as f64 - origin as f64), 0.0);
         for lag in 1..LAGS + 1 {
             errors = Lanes::load(simd, &values[lag..]).mul_add(-self.weights[lag], errors);
             delay += lag as f64 * self.weights[lag];
@@ -204,8 +202,8 @@ impl Model {
 
     /// Values, the first at `time`, less the constant and the slope.
     #[inline(always)]
-    fn deviations<S: Simd>(&self, values: Lanes<S>, time: usize) -> Lanes<S> {
-        Lanes::ramp(values.simd, time as f64).mul_add(-self.slope, values - self.weights[0])
+    fn deviations<S: Simd>(&self, values: Lanes<S>, time: f64) -> Lanes<S> {
+        Lanes::ramp(values.simd, time).mul_add(-self.slope, values - self.weights[0])
     }
 }
 

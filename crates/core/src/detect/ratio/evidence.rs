@@ -10,7 +10,7 @@
 use ndarray::{Array1, Axis, aview1, s};
 
 use super::samples::{Samples, Stretch};
-use crate::detect::long_run::{Fit, Noise};
+use crate::detect::long_run::long_run_variance;
 use crate::linalg::variance;
 
 /// Each fold tests a ratio that the other taught, so a chance difference is in part counted twice. This share
@@ -97,7 +97,7 @@ impl Level {
             along.scaled_add(after.mean().unwrap_or_default() - before.mean().unwrap_or_default(), &channel);
         }
         let along = along.to_vec();
-        let noise = Noise::of(along.split_at(row).into(), Fit::Mean).long_run();
+        let noise = long_run_variance(along.split_at(row).into());
         Self { separation: separation(&along, row), evidence: 0.5 * explained(&along, row) / noise }
     }
 }

@@ -6,13 +6,8 @@
 use std::ops::Range;
 
 use super::{Question, Search, Split};
+use crate::tuning::search::{BEYOND_DOUBT, MOST_MOVES};
 use crate::{Control, Result};
-
-/// How far past the threshold an abrupt change is beyond doubt, as a multiple of the threshold.
-const BEYOND_DOUBT: f64 = 1.5;
-
-/// Two neighbours can chase each other for ever, so each may move only so often.
-const MOST_MOVES: usize = 4;
 
 struct Candidate {
     split: Split,

@@ -16,8 +16,9 @@ use self::schedule::Schedule;
 use self::sequential::{Signal, Tests};
 use self::suspects::{Sighting, Suspects};
 use super::history::History;
-use super::method::{Alarm, Description, probability};
+use super::method::{Alarm, Description};
 use crate::detect::SENSITIVITY;
+use crate::detect::confidence::probability;
 use crate::segmentation::{ChangeKind, ChangePoint};
 use crate::{Control, Result, Spec, pipeline};
 
@@ -32,10 +33,10 @@ const CONTEXT: usize = 2048;
 const CYCLES: usize = 28;
 /// Nothing is announced before so many rows and this times ln(columns), since some column takes long to show its habits.
 const WARM_UP: (f64, f64) = (16.0, 64.0);
-/// A stream is looked at again and again, so a step needs this many nats more than in a whole series...
-const STEP_MARGIN: f64 = 3.0;
-/// ...and any other change twice as many, once it has `SETTLED` rows.
-const OTHER_FACTOR: f64 = 2.0;
+/// A stream is looked at again and again, so a step needs log odds this much higher than in a whole series...
+const STEP_MARGIN: f64 = 1.5;
+/// ...and any other change this much, once it has `SETTLED` rows.
+const OTHER_MARGIN: f64 = 0.5;
 const SETTLED: usize = 32;
 /// A settled change with this many times the threshold needs no second opinion on its place.
 const BEYOND_DOUBT: f64 = 4.0;
@@ -149,8 +150,9 @@ impl Watch {
 
         let (threshold, warm_up) =
             (crate::detect::threshold(self.sensitivity, held.end - first), warm_up(history.names.len()));
-        changes.retain(|change| change.score > threshold);
-        let found = sightings(&changes, first, held.end);
+        let needed = crate::detect::least_odds(self.sensitivity);
+        changes.retain(|change| change.confidence > probability(needed));
+        let found = sightings(&changes, first, held.end, threshold);
         // Mistakes that were made for want of a season say nothing of what follows.
         if is_wiser {
             self.suspects.keep_only(&found);
@@ -169,19 +171,22 @@ impl Watch {
         let (habits, mut alarms) = (Vec::from_iter(changes.iter().filter_map(habit).flatten()), Vec::new());
         for (change, &sighting) in changes.into_iter().zip(&found).filter(|(_, it)| is_new(it)) {
             let (Sighting { start, evidence: score, .. }, is_settled) = (sighting, sighting.length >= SETTLED);
+            let exceeds = |margin: f64| change.confidence > probability(needed + margin);
             let is_sure = match change.kind {
-                ChangeKind::Level => sighting.length >= two_cycles && score > threshold + STEP_MARGIN,
-                _ => is_settled && score > OTHER_FACTOR * threshold,
+                ChangeKind::Level => {
+                    sighting.length >= two_cycles && exceeds(STEP_MARGIN) && !self.suspects.have_misled(sighting)
+                }
+                _ => is_settled && exceeds(OTHER_MARGIN),
             };
             let is_repeated = self.suspects.saw(sighting) || is_settled && score > BEYOND_DOUBT * threshold;
             let is_placed = self.suspects.signalled(sighting) || is_repeated && held.end >= YOUTH;
             if habits.contains(&change.index) {
                 continue;
-            } else if is_sure && (is_last || is_placed && held.end >= warm_up) && !self.suspects.have_misled(sighting) {
+            } else if is_sure && (is_last || is_placed && held.end >= warm_up) {
                 alarms.push(Alarm {
                     start,
                     confidence: change.confidence,
-                    score,
+                    score: change.score,
                     regime: None,
                     description: Description::Whole(change.into()),
                 });
@@ -195,11 +200,15 @@ impl Watch {
 }
 
 /// Of the changes in the rows from `first` to `rows`.
-fn sightings(changes: &[ChangePoint], first: usize, rows: usize) -> Vec<Sighting> {
+fn sightings(changes: &[ChangePoint], first: usize, rows: usize, threshold: f64) -> Vec<Sighting> {
     let sighting = |(change, end): (&ChangePoint, usize)| {
         let departure = changes.iter().find(|other| other.reverted_at == Some(change.index));
         let length = (end - change.index).min(departure.map_or(usize::MAX, |other| change.index - other.index));
-        Sighting { start: first + change.index, rows, length, evidence: change.score }
+        // A step's score is its plain size, which says little where the series wanders.
+        let odds = (change.confidence / (1.0 - change.confidence)).ln().max(0.0);
+        let evidence =
+            change.score.min(if change.kind == ChangeKind::Level { threshold * (1.0 + 0.5 * odds) } else { f64::MAX });
+        Sighting { start: first + change.index, rows, length, evidence }
     };
     changes.iter().zip(changes.iter().skip(1).map(|next| next.index).chain([rows - first])).map(sighting).collect()
 }

@@ -1,7 +1,7 @@
 //! Which of the changes that a look finds are fit to announce, since an event is never taken back.
 //!
 //! Changes in the last few rows come and go, above all while a stream is young. So the stream keeps count of its own
-//! mistakes: a change waits for as long as one that proved false had lasted as long and been as strong.
+//! mistakes: a step waits for as long as one that proved false had lasted as long and been as strong.
 
 use serde::{Deserialize, Serialize};
 

@@ -35,6 +35,15 @@ pub const ALL: &[Family] = &[
         let rows = end + source.whole(10, 150);
         steps(source, rows, &[(start, size), (end, -size)])
     }),
+    family("ragged_step", |source| {
+        let (at, size) = (source.whole(20, 200), source.signed(8.0, 30.0));
+        let rows = at + source.whole(5, 100);
+        let mut values = source.noise(rows);
+        for (row, value) in values.iter_mut().enumerate().skip(at) {
+            *value += size * source.uniform(0.9, 1.1) * if row == at { 0.5 } else { 1.0 };
+        }
+        Draw::changing(timings(source, values), &[at], 1)
+    }),
     family("two_modes_step", |source| {
         let (share, gap) = (source.uniform(0.15, 0.5), source.uniform(12.0, 30.0));
         mixture(source, share, gap, gap)

@@ -7,7 +7,7 @@ pub mod seasons;
 mod shapes;
 mod wandering;
 
-use rand_distr::{Distribution, Poisson, StandardUniform};
+use rand_distr::{Poisson, StandardUniform};
 use regimen_core::segmentation::ChangePoint;
 use regimen_core::{Segmentation, Series};
 
@@ -87,34 +87,17 @@ fn rate_margin([before, after]: [f64; 2]) -> usize {
 }
 
 impl Source {
-    fn one(&mut self, distribution: impl Distribution<f64>) -> f64 {
-        self.draw(1, distribution)[0]
-    }
-
-    fn uniform(&mut self, low: f64, high: f64) -> f64 {
-        low + (high - low) * self.one(StandardUniform)
-    }
-
-    fn log_uniform(&mut self, low: f64, high: f64) -> f64 {
-        self.uniform(low.ln(), high.ln()).exp()
-    }
-
-    /// Both ends are included.
-    fn whole(&mut self, low: usize, high: usize) -> usize {
-        low + self.uniform(0.0, (high - low + 1) as f64) as usize
-    }
-
-    fn chance(&mut self, probability: f64) -> bool {
+    pub fn chance(&mut self, probability: f64) -> bool {
         self.one(StandardUniform) < probability
     }
 
     /// Of either sign.
-    fn signed(&mut self, low: f64, high: f64) -> f64 {
+    pub fn signed(&mut self, low: f64, high: f64) -> f64 {
         self.uniform(low, high) * if self.chance(0.5) { 1.0 } else { -1.0 }
     }
 
     /// Half of the time 0, and otherwise up to `high`.
-    fn perhaps(&mut self, high: f64) -> f64 {
+    pub fn perhaps(&mut self, high: f64) -> f64 {
         self.uniform(-high, high).max(0.0)
     }
 
@@ -127,7 +110,7 @@ impl Source {
     }
 
     /// Noise of deviation 1, with this correlation between neighbours.
-    fn coloured(&mut self, rows: usize, memory: f64) -> Vec<f64> {
+    pub fn coloured(&mut self, rows: usize, memory: f64) -> Vec<f64> {
         self.chain(rows, |_| memory).into_iter().map(|value| value * (1.0 - memory * memory).sqrt()).collect()
     }
 
@@ -139,7 +122,7 @@ impl Source {
     }
 
     /// The same values, with another origin and another unit.
-    fn in_any_unit(&mut self, values: Vec<f64>) -> Vec<f64> {
+    pub fn in_any_unit(&mut self, values: Vec<f64>) -> Vec<f64> {
         let (origin, unit) = (self.perhaps(500.0), self.log_uniform(0.01, 100.0));
         values.into_iter().map(|value| unit * (origin + value)).collect()
     }

@@ -25,6 +25,16 @@ pub const ALL: &[Family] = &[
     family("hourly_outage_untimed", |source| outage(source, HOUR, Metric::untimed)),
     family("five_minute_outage", |source| outage(source, 5, Metric::timed)),
     family("hourly_surge", surge),
+    family("ragged_outage", |source| {
+        let metric = weeks(source, HOUR);
+        ragged_outage(source, metric)
+    }),
+    family("days_differ", |source| days_differ(source).timed(&[], 0)),
+    family("days_differ_step", |source| days_differ(source).step(source, 0.5, 0.7, Metric::timed)),
+    family("days_differ_ragged_outage", |source| {
+        let metric = days_differ(source);
+        ragged_outage(source, metric)
+    }),
     family("last_half_day_down", |source| ends_down(source, Metric::timed)),
     family("last_half_day_down_untimed", |source| ends_down(source, Metric::untimed)),
     family("daily", |source| daily(source, 1.0).timed(&[], 0)),
@@ -174,6 +184,30 @@ fn episode(source: &mut Source, spacing: usize, factor: f64, finish: Finish) -> 
 fn outage(source: &mut Source, spacing: usize, finish: Finish) -> Draw {
     let left = source.perhaps(0.4);
     episode(source, spacing, left, finish)
+}
+
+/// One that takes a row to arrive, and whose depth varies from row to row.
+fn ragged_outage(source: &mut Source, mut metric: Metric) -> Draw {
+    let (rows, left) = (metric.values.len(), source.uniform(0.1, 0.4));
+    let start = source.whole(rows / 8, rows * 4 / 5);
+    let end = start + source.whole(4, 24);
+    for row in start..end {
+        metric.values[row] *= left.powf(source.uniform(0.8, 1.2) * if row == start { 0.5 } else { 1.0 });
+    }
+    metric.timed(&[start, end], 1)
+}
+
+/// Traffic in which each day is some 3 to 10% off what its season says.
+fn days_differ(source: &mut Source) -> Metric {
+    let spacing = if source.chance(0.5) { HOUR } else { 15 };
+    let (mut metric, spread) = (traffic(source, spacing, 21, 40), source.uniform(0.03, 0.1));
+    let (days, first) = (source.noise(metric.values.len() / 24 + 2), metric.times[0] / DAY);
+    metric
+        .values
+        .iter_mut()
+        .zip(&metric.times)
+        .for_each(|(value, time)| *value *= (spread * days[time / DAY - first]).exp());
+    metric
 }
 
 fn surge(source: &mut Source) -> Draw {

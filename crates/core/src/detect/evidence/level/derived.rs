@@ -6,41 +6,35 @@ use ndarray::{Array2, ArrayView2, Axis, s};
 use rayon::prelude::*;
 
 use super::channel::{Channel, Origin};
-use crate::baseline::{Baseline, Baselines, Clock, MANY_CYCLES};
+use crate::baseline::{Baseline, Baselines, Clock};
 use crate::detect::evidence::table;
 use crate::linalg::{agreement, majority, product, quantile};
 use crate::segmentation::ChangeKind;
-
-/// Sizes of noise are counted in the lower quartile of its steps. The ninth decile of a Gaussian's is 5; past this it has
-/// outliers or modes.
-const HEAVY_TAILS: f64 = 10.0;
-/// The readings over which an envelope is taken, and how far above it the main mode reaches.
-const ENVELOPE: usize = 9;
-const MODE_HEIGHT: f64 = 8.0;
-/// Runs this many times as long as chance would make them are bursts.
-const BURSTY: f64 = 1.7;
-/// The share of its range by which a waveform, or the strength of a season, varies from cycle to cycle anyway.
-const CYCLE_VARIETY: f64 = 0.1;
-/// Columns whose moves correlate this much follow one cause.
-const PEERS: f64 = 0.7;
-/// The rows over which those moves are taken: enough for a shared load to show through the noise of each sensor.
-const MOVE_ROWS: usize = 32;
-/// The pairs of columns whose correlation is followed, and the blocks of rows by which they are picked.
-const PAIRS: usize = 4;
-const BLOCKS: usize = 16;
+use crate::tuning::channel::{
+    BLOCKS, BURSTY, CYCLE_VARIETY, ENVELOPE, HEAVY_TAILS, MODE_HEIGHT, MOVE_ROWS, PAIRS, PEERS,
+};
+use crate::tuning::season::MANY_CYCLES;
 
 pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
     // One column has no peers to be set beside.
-    let table = if baselines.columns.len() > 1 { table(baselines, Baseline::signal) } else { Array2::zeros((0, 1)) };
+    let mut table =
+        if baselines.columns.len() > 1 { table(baselines, Baseline::signal) } else { Array2::zeros((0, 1)) };
+    // Nor has one that was filled in for long.
+    for (mut column, baseline) in table.columns_mut().into_iter().zip(&baselines.columns) {
+        if baseline.readings.as_ref().is_some_and(|rows| 20 * rows.len() < 19 * column.len()) {
+            column.fill(0.0);
+        }
+    }
     let table = table.view();
     let &Baselines { columns: ref baselines, ref clock, has_no_cycles, cycle: shared } = baselines;
-    let multiplicity = super::multiplicity(baselines.len());
     let peers = peers(table);
     let of_column = |(column, baseline): (usize, &Baseline)| {
         let origin = Origin {
             columns: [Some(column), None],
             kind: baseline.has_resets.then_some(ChangeKind::Trend),
-            multiplicity,
+            chances: baselines.len(),
+            is_seasonal: baseline.is_seasonal(),
+            is_waveform: baseline.waveform.is_some() || shared > 0 && baseline.seasons.is_empty(),
         };
         let rows = &baseline.readings;
         let values = pick(baseline.signal(), rows);
@@ -50,13 +44,7 @@ pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
         let seasons = baseline.seasons.iter().filter(|season| 3.0 * season.period <= clock.length());
         let period = seasons.map(|season| season.period * values.len() as f64 / clock.length()).reduce(f64::max);
         let cycle = period.map_or(if baseline.has_resets { shared } else { 0 }, |period| period.round() as usize);
-        let channel = |values: &[f64]| {
-            let mut channel = Channel::new(origin, values, rows.clone(), (!has_no_cycles).then_some(cycle));
-            if let Some(season) = baseline.seasons.first().filter(|_| baseline.waveform.is_some()) {
-                channel.allow_for(CYCLE_VARIETY * season.range());
-            }
-            channel
-        };
+        let channel = |values: &[f64]| Channel::new(origin, values, rows.clone(), (!has_no_cycles).then_some(cycle));
         let mut channels = vec![channel(&values)];
         if let Some(rest) = majority(&values) {
             channels.push(channel(&Vec::from_iter(values.iter().map(|&value| f64::from(value != rest)))));
@@ -69,6 +57,9 @@ pub(super) fn channels(baselines: &Baselines) -> Vec<Channel> {
                 Some(rows),
                 (!has_no_cycles).then_some(cycle),
             ));
+        }
+        for channel in channels.iter_mut().filter(|channel| !channel.is_indicator && !baseline.has_resets) {
+            channel.sizes = [baseline.height, baseline.magnitude()];
         }
         channels.extend(unexplained(table, column, &peers[column]).map(|rest| channel(&pick(&rest, rows))));
         channels.extend(amplitude(baseline, clock, Origin { kind: Some(ChangeKind::Dynamics), ..origin }));
@@ -100,9 +91,18 @@ fn main_mode(values: &[f64]) -> Option<Vec<usize>> {
         };
         let signed = Vec::from_iter(values.iter().map(|value| sign * value));
         let envelope = slide(&slide(&signed, f64::min), f64::max);
-        Vec::from_iter((0..values.len()).filter(|&at| signed[at] - envelope[at] < MODE_HEIGHT * small))
+        let under =
+            |height: f64| Vec::from_iter((0..values.len()).filter(|&at| signed[at] - envelope[at] < height * small));
+        (under(MODE_HEIGHT), under(1.5 * MODE_HEIGHT).len())
     };
-    let kept = [1.0, -1.0].map(near_envelope).into_iter().max_by_key(Vec::len)?;
+    let mut sides = [1.0, -1.0].map(near_envelope);
+    sides.sort_by_key(|(kept, _)| kept.len());
+    let [(other, _), (kept, nearly)] = sides;
+    // The others are a wider spread if most are only just outside it, or they are few and lie to both sides alike.
+    let [left, left_by_other] = [&kept, &other].map(|kept| values.len() - kept.len());
+    if 2 * nearly > values.len() + kept.len() || 3 * left_by_other < values.len().min(5 * left) {
+        return None;
+    }
     // Readings that leave the main mode by chance come in runs of 1 / share. Longer ones are bursts.
     let (runs, share) =
         (kept.array_windows().filter(|[a, b]| a + 1 < *b).count(), kept.len() as f64 / values.len() as f64);
@@ -160,9 +160,7 @@ fn amplitude(baseline: &Baseline, clock: &Clock, origin: Origin) -> Option<Chann
         }
         start += positions.len();
     }
-    let mut channel = (!rows.is_empty()).then(|| Channel::new(origin, &amplitudes, Some(rows), Some(0)))?;
-    channel.floor = channel.floor.max(CYCLE_VARIETY.powi(2));
-    Some(channel)
+    (!rows.is_empty()).then(|| Channel::new(origin, &amplitudes, Some(rows), Some(0)).with_floor(CYCLE_VARIETY.powi(2)))
 }
 
 /// For the pairs whose correlation varies most, the [`agreement`] of their innovations.
@@ -192,12 +190,13 @@ fn correlations(table: ArrayView2<'_, f64>) -> Vec<Channel> {
         });
     }
     let mut pairs = Vec::from_iter(most.indexed_iter().filter(|&((a, b), &varies)| a < b && varies > 0.0));
-    let multiplicity = super::multiplicity(pairs.len());
+    let chances = pairs.len();
     pairs.sort_by(|a, b| b.1.total_cmp(a.1));
     let channel = |&((a, b), _): &((usize, usize), &f64)| {
         let mut values = Vec::from_iter(steps.outer_iter().map(|row| agreement(row[a], row[b])));
         values.insert(0, values[0]);
-        let origin = Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), multiplicity };
+        let origin =
+            Origin { columns: [Some(a), Some(b)], kind: Some(ChangeKind::Correlation), chances, ..Origin::NONE };
         Channel::new(origin, &values, None, Some(0))
     };
     pairs.par_iter().take(PAIRS).map(channel).collect()

@@ -9,11 +9,7 @@ use std::sync::LazyLock;
 
 use crate::linalg::greatest;
 use crate::simd::{Lanes, Scalar, Simd, single, starts, vectorised};
-
-/// The most values on either side of a cut.
-pub(super) const SIDE: usize = 32;
-/// A ramp needs this many values on either side.
-const RAMP_SIDE: usize = 5;
+use crate::tuning::level::{RAMP_SIDE, SIDE};
 
 /// The two weights of the autoregression, and the variance of its innovations over that of the white noise.
 #[rustfmt::skip]
@@ -114,24 +110,16 @@ pub(super) struct Factors {
     pub ramp: f64,
 }
 
-/// For a cut before value `cut`. No variance is believed below `floor`. `rarity` gives the nats against
-/// one innovation of so many squared deviations.
-pub(super) fn factors(values: &[f64], cut: usize, floor: f64, rarity: impl Fn(f64) -> f64) -> Factors {
+/// For a cut before value `cut`. No variance is believed below `floor`.
+pub(super) fn factors(values: &[f64], cut: usize, floor: f64) -> Factors {
     let mut fits = [[0.0; PROCESSES]; 3];
     vectorised!(simd => for process in starts(simd, 0..PROCESSES) {
         for (fits, fit) in fits.iter_mut().zip(likelihoods(simd, process, values, cut, floor)) {
             fit.store(&mut fits[process..]);
         }
     });
-    let [unchanged, step, ramp] = fits;
-    let count = values.len() as f64;
-    let by_one_innovation = |process: usize| {
-        let gain = (step[process] - unchanged[process]).max(0.0);
-        let rarity = if process <= FIRST_WALK { gain } else { rarity(count * (2.0 * gain / count).exp_m1()) };
-        unchanged[process] + (gain - rarity).max(0.0)
-    };
-    let steady = total(std::array::from_fn(by_one_innovation));
-    Factors { step: total(step) - steady, ramp: total(ramp) - steady }
+    let [unchanged, step, ramp] = fits.map(total);
+    Factors { step: step - unchanged, ramp: ramp - unchanged }
 }
 
 /// The log of the likelihoods' sum over the bank, each by its prior weight.

@@ -3,8 +3,6 @@
 use std::ops::Range;
 
 use super::channel::Channel;
-use super::rivals::unlike_the_cycle;
-use super::test::HOPEFUL;
 use crate::simd::{Lanes, starts, vectorised};
 
 /// Up to this many rows, a glance at every cut of a span costs less than screening it.
@@ -53,7 +51,7 @@ pub(super) fn screen(channel: &Channel, span: &Range<usize>, allowed: &Range<usi
     let beside = (channel.contrast(cut, shorter) / channel.deviation(cut, shorter.next_power_of_two())).powi(2)
         * shorter as f64
         / 2.0;
-    (cut, if unlike_the_cycle(channel, cut, shorter) < 1.5 * HOPEFUL { 0.0 } else { nats.min(beside) })
+    (cut, nats.min(beside))
 }
 
 /// The same for the contrasts at one cut.
@@ -63,7 +61,7 @@ pub(super) fn screen_at(channel: &Channel, span: &Range<usize>, cut: usize) -> f
         std::iter::successors(Some(1), |width| Some(4 * width)).take_while(|&width| width < room).chain([room]);
     let nats =
         |width: usize| (channel.contrast(cut, width) / channel.deviation(cut, width)).powi(2) * width as f64 / 4.0;
-    widths.map(|width| nats(width).min(unlike_the_cycle(channel, cut, width))).fold(0.0, f64::max)
+    widths.map(nats).fold(0.0, f64::max)
 }
 
 #[cfg(test)]
@@ -76,8 +74,7 @@ mod tests {
     fn the_shortlist_leaves_out_most_spans_and_none_that_would_pass() {
         let noise = arbitrary_rows(1, 4000);
         let values = Vec::from_iter(noise.iter().zip(0..).map(|(noise, row)| noise + f64::from(row / 170 % 2)));
-        let origin = Origin { columns: [None; 2], kind: None, multiplicity: 0.0 };
-        let (channel, nats) = (Channel::new(origin, &values, None, None), 4.0);
+        let (channel, nats) = (Channel::new(Origin::NONE, &values, None, None), 4.0);
         for length in [6, 13, 40] {
             let spans = Vec::from_iter((0..4000 - length).map(|start| start..start + length));
             let passes = |span: &&Range<usize>| screen(&channel, span, &(span.start + 2..span.end - 1)).1 > nats;

@@ -1,20 +1,17 @@
 //! One sequence of readings whose mean may change, with running sums.
 
+pub(super) mod history;
 mod usual;
 
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use self::usual::FEWEST_CONTRASTS;
-use super::tails::Tails;
+use self::history::History;
 use crate::detect::long_run::VARIANCE_FLOOR;
 use crate::preprocess::without_outliers;
 use crate::segmentation::ChangeKind;
-
-/// Tails are measured over three stretches of this length.
-const TAIL_READINGS: usize = 256;
-/// Rounding to steps of q has a variance of q² / 12. Only about a quarter of that is insisted on.
-const ROUNDING: f64 = 50.0;
+use crate::tuning::channel::ROUNDING;
+use crate::tuning::history::FEWEST_CONTRASTS;
 
 /// Where a channel comes from.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -23,8 +20,20 @@ pub(super) struct Origin {
     pub columns: [Option<usize>; 2],
     /// What a change in its mean is, if not one of level or trend.
     pub kind: Option<ChangeKind>,
-    /// The nats that it pays for being one of many.
-    pub multiplicity: f64,
+    /// How many channels of its sort there could have been.
+    pub chances: usize,
+    pub is_seasonal: bool,
+    pub is_waveform: bool,
+}
+
+impl Origin {
+    /// For a channel that stands alone.
+    pub const NONE: Self = Self { columns: [None; 2], kind: None, chances: 1, is_seasonal: false, is_waveform: false };
+
+    /// Whether a change in it is of neither level nor trend.
+    pub fn is_derived(&self) -> bool {
+        self.kind.is_some_and(|kind| kind != ChangeKind::Trend)
+    }
 }
 
 pub(super) struct Channel {
@@ -35,18 +44,24 @@ pub(super) struct Channel {
     pub values: Vec<f64>,
     /// How far each was pulled in.
     excess: Vec<f32>,
-    /// Before each reading: Σ x, Σ t x and Σ (xₜ − xₜ₋₁)².
+    /// Before each reading: Σ x, Σ t x, Σ x² and Σ (xₜ − xₜ₋₁)².
     pub totals: Vec<f64>,
     moments: Vec<f64>,
+    squares: Vec<f64>,
     steps: Vec<f64>,
     /// For each doubling of the width, and each stretch: the deviation of a row, as contrasts of that width show it.
     deviations: Vec<Vec<f64>>,
+    typical_roughness: f64,
     /// For each doubling of the width: the largest contrast in a usual cycle. Empty if the channel has no cycle.
     cyclic: Vec<f64>,
+    /// The readings in its longest season, or 0.
+    pub period: usize,
     /// The readings in which it swings out and back, or 0.
     pub swing: usize,
-    /// Of each stretch of [`TAIL_READINGS`], once it is asked for.
-    tails: Vec<OnceLock<Tails>>,
+    /// Of steps and of ramps at each scale, once they are asked for.
+    histories: Vec<[OnceLock<History>; 2]>,
+    /// What a change is set beside: the deviation that a plot would show, and the size of a value.
+    pub sizes: [f64; 2],
     /// The variance of rounding.
     pub floor: f64,
     /// Whether it holds only 0 and 1, and mostly 0.
@@ -59,15 +74,16 @@ impl Channel {
         let is_binary = raw.iter().all(|&value| value == 0.0 || value == 1.0);
         let values = if is_binary { raw.to_vec() } else { without_outliers(raw) };
         let excess = values.iter().zip(raw).map(|(value, raw)| (raw - value) as f32).collect();
-        let [mut totals, mut moments, mut steps] = [(); 3].map(|()| vec![0.0; values.len() + 1]);
-        let (mut sums, mut time, mut last) = ([0.0; 3], 0.0, values[0]);
-        for (((&value, total), moment), step) in
-            values.iter().zip(&mut totals[1..]).zip(&mut moments[1..]).zip(&mut steps[1..])
-        {
-            sums = [sums[0] + value, sums[1] + time * value, sums[2] + (value - last).powi(2)];
-            ([*total, *moment, *step], time, last) = (sums, time + 1.0, value);
+        let [mut totals, mut moments, mut squares, mut steps] = [(); 4].map(|()| vec![0.0; values.len() + 1]);
+        let (mut sums, mut last) = ([0.0; 4], values[0]);
+        for (time, &value) in values.iter().enumerate() {
+            let terms = [value, time as f64 * value, value * value, (value - last).powi(2)];
+            (sums, last) = (std::array::from_fn(|at| sums[at] + terms[at]), value);
+            [totals[time + 1], moments[time + 1], squares[time + 1], steps[time + 1]] = sums;
         }
-        let tails = vec![OnceLock::new(); raw.len() / TAIL_READINGS + 1];
+        let histories = (0..=2 * raw.len().ilog2()).map(|_| Default::default()).collect();
+        let deviation = crate::linalg::variance(ndarray::aview1(&values)).sqrt();
+        let sizes = [deviation, deviation.hypot(totals[raw.len()] / raw.len() as f64)];
         let is_indicator = is_binary && 2.0 * totals[raw.len()] < raw.len() as f64;
         let floor = rounding(raw).max(VARIANCE_FLOOR);
         let mut channel = Self {
@@ -77,11 +93,15 @@ impl Channel {
             excess,
             totals,
             moments,
+            squares,
             steps,
             deviations: Vec::new(),
+            typical_roughness: 0.0,
             cyclic: Vec::new(),
+            period: cycle.unwrap_or(0),
             swing: 0,
-            tails,
+            histories,
+            sizes,
             floor,
             is_indicator,
         };
@@ -131,6 +151,11 @@ impl Channel {
         self.total(readings.clone()) / readings.len() as f64
     }
 
+    pub fn variance(&self, readings: Range<usize>) -> f64 {
+        let squares = (self.squares[readings.end] - self.squares[readings.start]) / readings.len() as f64;
+        (squares - self.mean(readings).powi(2)).max(0.0) + self.floor
+    }
+
     /// Half the mean squared step, which is the variance if the noise is white.
     pub fn roughness(&self, readings: Range<usize>) -> f64 {
         let steps = self.steps[readings.end] - self.steps[readings.start + 1];
@@ -141,13 +166,6 @@ impl Channel {
     #[inline]
     pub fn contrast(&self, cut: usize, width: usize) -> f64 {
         (self.total(cut..cut + width) - self.total(cut - width..cut)) / width as f64
-    }
-
-    /// The tails of the moves near `cut`.
-    pub fn tails(&self, cut: usize) -> Tails {
-        let stretch = cut / TAIL_READINGS;
-        let near = stretch.saturating_sub(1) * TAIL_READINGS..self.len().min((stretch + 2) * TAIL_READINGS);
-        *self.tails[stretch].get_or_init(|| Tails::of(&self.values[near]))
     }
 }
 

@@ -6,17 +6,14 @@ use std::sync::LazyLock;
 use super::Channel;
 use crate::linalg::{median, quantile};
 use crate::simd::{Lanes, MOST_LANES, Median, starts, vectorised};
+use crate::tuning::history::{CONTRASTS, FEWEST_CONTRASTS, ORDINARY_CYCLES, SHRUNK};
 
-/// What is usual is measured over this many contrasts at a time, so that it is local...
-const CONTRASTS: usize = 64;
-/// ...and at no scale that has fewer than this many.
-pub(super) const FEWEST_CONTRASTS: usize = 7;
 /// The median size of a unit Gaussian.
 const QUARTILE: f64 = 0.6745;
-/// Contrasts have passed their peak when they have shrunk to this share of it.
-const SHRUNK: f64 = 0.85;
-/// The share of many cycles that are taken to hold no change. Of few, two or three more may.
-const ORDINARY_CYCLES: f64 = 0.7;
+
+fn as_deviation(median_contrast: f64, width: usize) -> f64 {
+    median_contrast / QUARTILE * (width as f64 / 2.0).sqrt()
+}
 
 impl Channel {
     pub(super) fn learn_usual(&mut self, cycle: Option<usize>) {
@@ -25,6 +22,19 @@ impl Channel {
         for width in widths().take_while(|&width| width == 1 || (FEWEST_CONTRASTS + 1) * width <= readings) {
             self.deviations.push(self.deviations_at(width));
         }
+        let coarser = |all: &[f64], stretch: usize| all[(stretch / 2).min(all.len() - 1)];
+        // The smoothest series' deviation grows by √8 with the width. By more, every other step is next to nothing.
+        if let [single, paired, ..] = &mut self.deviations[..] {
+            single.iter_mut().zip(0..).for_each(|(own, stretch)| *own = own.max(coarser(paired, stretch) / 4.0));
+        }
+        // A random walk's doubles. What grows faster than that is changes.
+        for scale in 1..self.deviations.len() {
+            for stretch in 0..self.deviations[scale].len() {
+                let most = 2.0 * self.deviation((stretch * CONTRASTS) << scale, 1 << (scale - 1));
+                self.deviations[scale][stretch] = self.deviations[scale][stretch].min(most);
+            }
+        }
+        self.typical_roughness = median(self.deviations[0].iter().copied()).powi(2);
         self.swing = cycle.map_or(0, |_| self.swing());
         let cycle = cycle.map_or(0, |cycle| cycle.max(self.swing));
         if (2..=readings / 3).contains(&cycle) {
@@ -33,12 +43,24 @@ impl Channel {
         }
     }
 
+    /// Takes its noise to have at least this variance, however calm it seems.
+    pub fn with_floor(mut self, variance: f64) -> Self {
+        (self.floor, self.typical_roughness) = (self.floor.max(variance), self.typical_roughness.max(variance));
+        self.deviations.iter_mut().flatten().for_each(|deviation| *deviation = deviation.max(variance.sqrt()));
+        self
+    }
+
     /// The deviation that white noise would need to give the contrasts of this width that are usual near `cut`.
     #[inline]
     pub fn deviation(&self, cut: usize, width: usize) -> f64 {
         let scale = (width.max(1).ilog2() as usize).min(self.deviations.len() - 1);
         let stretches = &self.deviations[scale];
         stretches[((cut >> scale) / CONTRASTS).min(stretches.len() - 1)]
+    }
+
+    /// The roughness that the median step from row to row would mean if the steps were Gaussian.
+    pub fn typical_roughness(&self) -> f64 {
+        self.typical_roughness
     }
 
     /// The least [`Self::deviation`] at any of these `cuts`, for any width up to `widest`.
@@ -60,10 +82,9 @@ impl Channel {
         })
     }
 
-    /// Takes no contrast within a cycle for less than this.
-    pub fn allow_for(&mut self, contrast: f64) {
-        let within = self.cyclic.len().saturating_sub(1);
-        self.cyclic[..within].iter_mut().for_each(|usual| *usual = usual.max(contrast));
+    /// The deviation that white noise would need to give the median contrast of this width at these `cuts`.
+    pub fn deviation_at(&self, cuts: impl Iterator<Item = usize>, width: usize) -> f64 {
+        as_deviation(median(cuts.map(|cut| self.contrast(cut, width).abs())), width)
     }
 
     fn deviations_at(&self, width: usize) -> Vec<f64> {
@@ -73,17 +94,15 @@ impl Channel {
         let deviation = |stretch: usize| {
             let (first, end) =
                 ((stretch * CONTRASTS).max(1), if stretch + 1 == stretches { cuts } else { (stretch + 1) * CONTRASTS });
-            let sizes = (first..end).map(|cut| self.contrast(cut * width, width).abs());
-            let measured = inner.get(stretch.wrapping_sub(1)).copied().unwrap_or_else(|| median(sizes)) / QUARTILE
-                * (width as f64 / 2.0).sqrt();
+            let cuts = (first..end).map(|cut| cut * width);
+            let measured = inner.get(stretch.wrapping_sub(1)).map(|&median| as_deviation(median, width));
+            let measured = measured.unwrap_or_else(|| self.deviation_at(cuts, width));
             let measured = if measured > 0.0 {
                 measured
             } else {
                 self.roughness((first - 1) * width..(end * width).min(self.len())).sqrt()
             };
-            // A random walk's deviation doubles with the width. What grows faster than that is changes.
-            let most = if width > 1 { 2.0 * self.deviation(first * width, width / 2) } else { f64::MAX };
-            measured.min(most).max(self.floor.sqrt())
+            measured.max(self.floor.sqrt())
         };
         (0..stretches).map(deviation).collect()
     }
