@@ -120,7 +120,7 @@ impl Baseline {
 
     fn remove(&mut self, fit: Fit<'_>, values: &[f64], gaps: &[Range<usize>], clock: &Clock) {
         (self.adjusted, self.seasons, self.special_days) = (fit.rest, fit.profiles, fit.special_days);
-        // Nothing has no season, so a run of zeros is one level: nothing, unless it is much what the season expects.
+        // A run of zeros shows no season, so it is given one level: zero, unless the season expects next to nothing there.
         let (mut start, usual) =
             (0, median(sampled(values.len()).map(|row| self.adjusted[row]).filter(|it| !it.is_nan())));
         for run in values.chunk_by(|a, b| *a == 0.0 && *b == 0.0) {

@@ -1,7 +1,7 @@
 //! Which rows are fresh readings. A value that is merely held, a burst that spans several rows, and the drop of a
 //! sawtooth all look like changes to a test that takes every row for news.
 
-use crate::linalg::{majority, median, quantile, sampled};
+use crate::linalg::{majority, median, quantile, sampled, variance};
 use crate::tuning::readings::{FEWEST_RESETS, HABIT, RESET_STEPS};
 
 /// The rows that bring news, if some do not.
@@ -54,7 +54,7 @@ pub(super) fn without_resets(values: &[f64]) -> Option<Vec<f64>> {
         tooth.iter().enumerate().map(|(row, value)| (value - tooth[0] - slope * row as f64).powi(2)).sum::<f64>()
     };
     let astray: f64 = values.chunk_by(|a, b| b - a >= -limit).map(astray).sum();
-    if astray > 0.5 * values.len() as f64 * ndarray::aview1(values).var(0.0) {
+    if astray > 0.5 * values.len() as f64 * variance(ndarray::aview1(values)) {
         return None;
     }
     let (usual, mut total) = (climbed / ordinary().count() as f64, values[0]);

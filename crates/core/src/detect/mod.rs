@@ -74,6 +74,11 @@ pub(crate) struct Cut {
     pub cause: Cause,
 }
 
+/// Whether the shorter side of a `cut` is the later one.
+fn is_late(span: &Range<usize>, cut: usize) -> bool {
+    span.end - cut <= cut - span.start
+}
+
 /// A split with the log odds that the fitted confidence gives it.
 #[derive(Debug, Clone)]
 struct Weighed {

@@ -20,7 +20,7 @@ pub(super) use self::fit::{Fit, with_even_noise};
 pub(super) use self::phase::look_up;
 use self::profile::Form;
 pub(crate) use self::profile::Profile;
-use self::spectrum::strongest_period;
+use self::spectrum::{pooled, strongest_period};
 use super::Clock;
 use crate::detect::default_threshold;
 use crate::linalg::{median, sampled};
@@ -142,13 +142,9 @@ impl Fit<'_> {
     fn is_ruled_out(&self, period: f64) -> bool {
         let block = self.rest.len() / BLOCKS;
         block >= 8 && {
-            let mean = |block: &[f64]| {
-                let known = || block.iter().filter(|value| !value.is_nan());
-                known().sum::<f64>() / known().count() as f64
-            };
-            let positions = self.clock.positions.iter().step_by(block).map(|position| position / block as f64);
-            let clock = Clock { positions: positions.collect(), ..Clock::default() };
-            let mut coarse = Fit::new(self.rest.chunks(block).map(mean).collect(), &clock);
+            let (means, positions) = pooled(&self.rest, &self.clock.positions, block);
+            let clock = Clock { positions, ..Clock::default() };
+            let mut coarse = Fit::new(means, &clock);
             coarse.offer_peak(period / block as f64);
             coarse.profiles.is_empty()
         }

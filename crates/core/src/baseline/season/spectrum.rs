@@ -28,19 +28,19 @@ pub(super) fn strongest_period(values: &[f64], positions: &[f64]) -> Option<(f64
     if values.len() <= 4 * STRETCH || (0..3).any(shows_a_period) {
         return peak(values, positions);
     }
-    let (means, positions) = pooled(values, positions);
+    let (means, positions) = pooled(values, positions, POOLED);
     strongest_period(&means, &positions).map(|(period, multiple)| (period * POOLED as f64, multiple))
 }
 
-/// The means of every [`POOLED`] rows, and their positions in steps that are as many times longer.
-fn pooled(values: &[f64], positions: &[f64]) -> (Vec<f64>, Vec<f64>) {
+/// The means of every `block` rows, and their positions in steps that are as many times longer.
+pub(super) fn pooled(values: &[f64], positions: &[f64], block: usize) -> (Vec<f64>, Vec<f64>) {
     let mean = |rows: &[f64]| {
         let present = || rows.iter().filter(|value| !value.is_nan());
         let sum = aview1(rows).sum();
-        if sum.is_nan() { present().sum::<f64>() / present().count() as f64 } else { sum / POOLED as f64 }
+        if sum.is_nan() { present().sum::<f64>() / present().count() as f64 } else { sum / block as f64 }
     };
-    let positions = positions.chunks_exact(POOLED).map(|rows| rows[0] / POOLED as f64);
-    (values.chunks_exact(POOLED).map(mean).collect(), positions.collect())
+    let positions = positions.chunks_exact(block).map(|rows| rows[0] / block as f64);
+    (values.chunks_exact(block).map(mean).collect(), positions.collect())
 }
 
 fn peak(values: &[f64], positions: &[f64]) -> Option<(f64, usize)> {

@@ -1,5 +1,6 @@
 //! What the confidence is told of a candidate. No feature has a unit, and one that does not apply to a scorer is 0.
 
+use crate::detect::is_late;
 use crate::tuning::history::FARTHEST;
 use crate::tuning::level::{PLAIN_NATS, PLAIN_READINGS};
 
@@ -129,10 +130,9 @@ impl Features {
 
     /// Those of where a `cut` lies, in a `span` of a series of so many `rows`.
     pub(in crate::detect) fn of_place(span: &std::ops::Range<usize>, cut: usize, rows: usize) -> Self {
-        let (before, after) = (cut - span.start, span.end - cut);
-        let is_at_end = if after <= before { span.end == rows } else { span.start == 0 };
+        let is_at_end = if is_late(span, cut) { span.end == rows } else { span.start == 0 };
         Self {
-            length: before.min(after) as f64,
+            length: (cut - span.start).min(span.end - cut) as f64,
             // So that the longest series that is told apart is of some thousands of rows.
             rows: rows as f64 / 8.0,
             room: span.len() as f64 / rows as f64,

@@ -6,6 +6,7 @@ use super::channel::Channel;
 use super::channel::history::{Usual, width};
 use super::scan::Shape;
 use crate::detect::confidence::Features;
+use crate::detect::is_late;
 use crate::tuning::history::{DWARFED, NEAR, REFERENCE, STRETCHES, WANDERING, WHOLE};
 
 /// The readings of a side that are counted, to see how many are where they should be.
@@ -86,11 +87,6 @@ impl Sides {
     fn nats(&self, sign: f64) -> f64 {
         0.5 * (sign * self.difference).max(0.0).powi(2) / self.error
     }
-}
-
-/// Whether the shorter side is the later one.
-fn is_late(span: &Range<usize>, cut: usize) -> bool {
-    span.end - cut <= cut - span.start
 }
 
 /// For a cut with at least two readings on each side; the scorer adds its own evidence. Beside them is the width at which

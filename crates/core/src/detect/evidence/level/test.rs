@@ -8,6 +8,7 @@ use std::ops::Range;
 use super::channel::Channel;
 use super::kalman;
 use super::scan::{Scan, Shape};
+use crate::detect::is_late;
 use crate::tuning::level::{HOPEFUL, SIDE};
 
 /// The fewest readings on a side. One alone is an outlier.
@@ -110,8 +111,8 @@ pub(super) fn is_outlier(channel: &Channel, span: &Range<usize>, cut: usize) -> 
 
 /// If the shorter side of a cut is a brief departure, the evidence for the change at its other end.
 pub(super) fn returns(channel: &Channel, span: &Range<usize>, cut: usize) -> Option<f64> {
-    let (rows, is_late) = ((cut - span.start).min(span.end - cut), span.end - cut <= cut - span.start);
-    let (edge, both) = match is_late {
+    let rows = (cut - span.start).min(span.end - cut);
+    let (edge, both) = match is_late(span, cut) {
         true => (span.end, cut..channel.len().min(span.end + SIDE)),
         false => (span.start, span.start.saturating_sub(SIDE)..cut),
     };
