@@ -1634,6 +1634,12 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: confirm
+        in: query
+        description: 'Whether each alarm is checked against the segments on either side; false gives Das''s rule alone. Default: true, unless `alpha`, `votes` or `vote_span` is given. For method gp.'
+        required: false
+        schema:
+          type: boolean
       - name: states
         in: query
         description: 'The number of hidden states; on a stream, the most. Default: chosen from the data. For method hmm.'
@@ -2087,6 +2093,12 @@ paths:
         schema:
           type: integer
           minimum: 0
+      - name: confirm
+        in: query
+        description: 'Whether each alarm is checked against the segments on either side; false gives Das''s rule alone. Default: true, unless `alpha`, `votes` or `vote_span` is given. For method gp.'
+        required: false
+        schema:
+          type: boolean
       - name: states
         in: query
         description: 'The number of hidden states; on a stream, the most. Default: chosen from the data. For method hmm.'
@@ -6492,6 +6504,13 @@ components:
           - 'null'
           description: 'The rows over which outliers are counted. Default: 3.'
           minimum: 0
+        confirm:
+          type:
+          - boolean
+          - 'null'
+          description: |-
+            Whether each alarm is checked against the segments on either side; false gives Das's rule alone. Default:
+            true, unless `alpha`, `votes` or `vote_span` is given.
         states:
           type:
           - integer

@@ -1,7 +1,7 @@
 //! The synthetic sets of the papers.
 //!
 //! `synthetic functions|circles|states|precursors|waves [SEED]` writes one as CSV. `synthetic report [WINDOW]` segments
-//! the first two, which are Das's, over 20 seeds, and counts the seeds on which the result is as good as his.
+//! the first two, which are Das's, over 20 seeds, and counts the seeds on which the result is right, and as good as his.
 
 use std::error::Error;
 use std::io::{BufWriter, Write, stdout};
@@ -49,22 +49,24 @@ fn main() -> Result<(), Box<dyn Error>> {
 }
 
 fn report(set: &Set, window: Option<usize>) -> Result<(), Box<dyn Error>> {
-    for mode in [WindowMode::Jumping, WindowMode::Sliding] {
+    for (confirm, mode) in [(true, WindowMode::Jumping), (false, WindowMode::Jumping), (false, WindowMode::Sliding)] {
         let mut spec = Spec::default();
-        (spec.method, spec.mode, spec.window) = (Some(Method::Gp), Some(mode), window);
-        let (mut complete, mut as_good, mut others) = (0, 0, 0);
+        (spec.method, spec.confirm, spec.mode, spec.window) = (Some(Method::Gp), Some(confirm), Some(mode), window);
+        let (mut complete, mut exact, mut as_good, mut others) = (0, 0, 0, 0);
         for seed in SEEDS {
             let Labelled { series, changes, .. } = (set.generate)(seed)?;
             let result = pipeline::run(&series, &spec, &Control::default())?.result;
             let found: Vec<usize> = result.change_points.iter().map(|change| change.index).collect();
             let hits = changes.iter().filter(|&&truth| found.iter().any(|at| at.abs_diff(truth) <= set.margin)).count();
             complete += usize::from(hits == changes.len());
+            exact += usize::from(hits == changes.len() && found.len() == hits);
             as_good += usize::from(hits == changes.len() && found.len() - hits <= set.others);
             others += found.len() - hits;
             println!("  seed {seed}: {found:?}");
         }
         println!(
-            "{}, {mode}: every change on {complete} seeds, as good as Das on {as_good}, {others} others",
+            "{}, {mode}, confirm={confirm}: every change on {complete} seeds, no other on {exact}, as good as Das on \
+             {as_good}, {others} others",
             set.name
         );
     }

@@ -11,6 +11,8 @@ from typing import Any
 
 from measure import Cost, apart, command, commands
 
+# The peer has Das's rule alone.
+DAS = ["--method=gp", "--confirm=false"]
 RETAIL_WINDOW = 20
 # The rows of each series in a scan, and how many there are.
 FLEET = 500, 1000
@@ -52,7 +54,7 @@ def indices(result: dict[str, Any]) -> list[int]:
 
 def on_retail(arena: Arena) -> Outcome:
     file = arena.data / "samples/series/retail_trade.csv"
-    ours, [result] = arena.segment([file], "--method=gp", "--transform=log_diff", f"--window={RETAIL_WINDOW}")
+    ours, [result] = arena.segment([file], *DAS, "--transform=log_diff", f"--window={RETAIL_WINDOW}")
     theirs, [found] = arena.peer("das", [(file, {"window": RETAIL_WINDOW, "log_diff": True})])
     hits = [
         f"{sum(any(row in recession for row in rows) for recession in RECESSIONS)} in {len(rows)} changes"
@@ -64,7 +66,7 @@ def on_retail(arena: Arena) -> Outcome:
 def on_suite(arena: Arena, suite: str, method: str) -> Outcome:
     cases = json.loads((arena.data / "corpus" / suite / "labels.json").read_text())
     files = [arena.data / "corpus" / suite / f"{name}.csv" for name in cases]
-    ours, results = arena.segment(files, f"--method={method}")
+    ours, results = arena.segment(files, *(DAS if method == "gp" else [f"--method={method}"]))
     function, peer = ("das", "scikit-learn, GPy") if method == "gp" else ("clasp", "claspy")
     settings = [{"window": result["settings"]["window"]} if method == "gp" else {} for result in results]
     theirs, found = arena.peer(function, list(zip(files, settings, strict=True)))

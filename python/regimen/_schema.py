@@ -36,6 +36,7 @@ class Spec(TypedDict, total=False):
     alpha: SupportsFloat | None
     votes: SupportsIndex | None
     vote_span: SupportsIndex | None
+    confirm: bool | None
     states: SupportsIndex | None
     inertia: SupportsFloat | None
     covariance: Literal["full", "diagonal"] | None

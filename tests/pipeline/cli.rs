@@ -221,6 +221,6 @@ fn help_leads_with_the_common_settings_and_has_the_rest_under_their_method() {
             }
         }
     }
-    let gp = ("Method gp (also --lags, --kernel, --window)", "mode alpha votes vote-span warm-up");
+    let gp = ("Method gp (also --lags, --kernel, --window)", "mode alpha votes vote-span confirm warm-up");
     assert!(help_sections("segment").iter().any(|(heading, flags)| (&**heading, &*flags.join(" ")) == gp));
 }

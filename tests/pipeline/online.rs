@@ -9,7 +9,7 @@ use regimen::{Reason, Series};
 
 use crate::signals::{Source, agreement, follow, series, spec, step, switches};
 
-const METHODS: [&str; 3] = ["", "method=gp alpha=0.0001 window=30", "method=hmm warm_up=100"];
+const METHODS: [&str; 4] = ["", "method=gp", "method=gp alpha=0.0001 window=30", "method=hmm warm_up=100"];
 
 fn starts(series: &Series, settings: &str) -> Vec<usize> {
     follow(series, settings).unwrap().iter().map(|event| event.index).collect()
@@ -103,6 +103,19 @@ fn refreshing_the_embedding_of_a_drifting_series_raises_no_alarm() {
     };
     let data = series(&(0..5).map(column).collect::<Vec<_>>());
     assert_eq!(starts(&data, "method=gp alpha=0.0001"), [0; 0]);
+}
+
+#[test]
+fn gp_confirms_few_of_its_alarms_on_noise_and_a_change_within_its_delay() {
+    let noise = series(&[Source::new(7).chain(10_000, |_| 0.7)]);
+    assert!(starts(&noise, "method=gp confirm=false").len() > 15 && starts(&noise, "method=gp").len() <= 1);
+
+    let wave = |row: usize| 10.0 * (row as f64 / if row < 3000 { 3.0 } else { 5.0 }).sin() + step(1500, 30.0)(row);
+    let events = follow(&series(&[Source::new(8).around(4000, wave)]), "method=gp").unwrap();
+    assert_eq!(events.len(), 2, "{events:?}");
+    for (event, at) in events.iter().zip([1500, 3000]) {
+        assert!(event.index.abs_diff(at) <= 5 && event.detected_at <= at + 512, "{event:?}");
+    }
 }
 
 #[test]

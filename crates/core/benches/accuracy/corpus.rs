@@ -17,10 +17,13 @@ pub const SUITES: [&str; 11] =
 /// An entry of a suite's `labels.json`.
 #[derive(serde::Deserialize)]
 pub struct Case {
-    rows: usize,
+    pub rows: usize,
     pub margin: usize,
     /// One list of changes for each labeller.
     pub labels: Vec<Vec<usize>>,
+    /// What goes on in each segment, where that is known.
+    #[serde(default)]
+    pub regimes: Vec<String>,
 }
 
 /// The changes in a series under some settings, each with the row that showed it if it was streamed.
@@ -95,7 +98,7 @@ fn read(path: &Path) -> Result<Series, Box<dyn std::error::Error>> {
 }
 
 /// Each row scores the best Jaccard index between its true segment and a found one.
-fn covering(truth: &[usize], found: &[usize], rows: usize) -> f64 {
+pub fn covering(truth: &[usize], found: &[usize], rows: usize) -> f64 {
     let edges = |cuts: &[usize]| Vec::from_iter(BTreeSet::from_iter(cuts.iter().copied().chain([0, rows])));
     let (truth, found) = (edges(truth), edges(found));
     let weighted = truth.array_windows().map(|&[start, end]| {
@@ -124,7 +127,7 @@ fn f1(case: &Case, found: &[usize]) -> f64 {
     2.0 * precision * recall / (precision + recall)
 }
 
-fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
+pub fn mean(values: impl IntoIterator<Item = f64>) -> f64 {
     let values = Vec::from_iter(values);
     values.iter().sum::<f64>() / values.len() as f64
 }

@@ -9,11 +9,13 @@ mod families;
 mod field;
 mod fit;
 mod fleet;
+mod reductions;
 #[path = "../../tests/detectors/signals.rs"]
 mod signals;
 mod simulated;
 mod streams;
 
+use regimen_core::confidence::{Features, GpFeatures};
 use regimen_core::spec::Method;
 
 type Outcome = Result<(), Box<dyn std::error::Error>>;
@@ -21,13 +23,14 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Each table's name, and what prints it for the methods that were named.
 type Table = (&'static str, fn(&[Method]) -> Outcome);
 
-const TABLES: [Table; 10] = [
+const TABLES: [Table; 11] = [
     ("field", |_| field::print()),
     ("corpus", print_corpus),
     ("everyday", |_| everyday::print()),
     ("fleet", |_| fleet::print()),
     ("quiet", print_false_alarms),
     ("explain", |_| simulated::print_explanations()),
+    ("reductions", |_| reductions::print()),
     ("delays", |_| streams::print_delays()),
     ("labels", |_| streams::print_labels()),
     ("online", print_streamed_corpus),
@@ -40,7 +43,7 @@ fn main() -> Outcome {
         return Ok(());
     }
     if named("fit") {
-        return fit::run();
+        return if named("gp") { fit::run::<GpFeatures>() } else { fit::run::<Features>() };
     }
     let methods: Vec<Method> = Method::detectors().filter(|method| named(method.as_str())).collect();
     let wants_all = !TABLES.iter().any(|(name, _)| named(name));

@@ -21,6 +21,7 @@ pub fn print_delays() -> Outcome {
         "",
         "sensitivity=0.75",
         "method=gp",
+        "method=gp confirm=false",
         "method=gp alpha=0.001",
         "method=hmm warm_up=300 delay=10",
     ];

@@ -1,34 +1,12 @@
-//! Which segments behave alike.
-//!
-//! A segment joins the regime that it is nearest to if their difference is small twice over: in itself, and beside
-//! the changes that bound them. The difference is the log-likelihood lost for each row by modelling both as one.
+//! The regimes of a method that has none of its own. The difference between two segments is the log-likelihood lost for
+//! each row by modelling both as one.
 
 use super::profile::{LAGS, Profile};
-use crate::tuning::description::{LARGEST_DIFFERENCE, SHARE_OF_CHANGE};
+use crate::tuning::description::LARGEST_DIFFERENCE;
 
-/// The most recent segments with which each is compared, so that the cost stays linear in their number.
-const MEMORY: usize = 256;
-
-/// Labels segments, each given as the profiles of its columns, in order of first appearance.
+/// Labels segments, each given as the profiles of its columns.
 pub(super) fn label(segments: &[Vec<Profile>]) -> Vec<usize> {
-    let changes: Vec<f64> = segments.windows(2).map(|pair| difference(&pair[0], &pair[1])).collect();
-    let smaller_change = |segment: usize| {
-        changes[segment.saturating_sub(1)..changes.len().min(segment + 1)].iter().copied().fold(f64::MAX, f64::min)
-    };
-    let mut labels: Vec<usize> = Vec::with_capacity(segments.len());
-    let mut regimes = 0;
-    for (segment, profiles) in segments.iter().enumerate() {
-        let alike = (segment.saturating_sub(MEMORY)..segment).filter_map(|earlier| {
-            let distance = difference(&segments[earlier], profiles);
-            let bound = SHARE_OF_CHANGE * smaller_change(earlier).min(smaller_change(segment));
-            let is_new = labels.last() != Some(&labels[earlier]);
-            (is_new && distance <= bound.min(LARGEST_DIFFERENCE)).then_some((distance, labels[earlier]))
-        });
-        let label = alike.min_by(|a, b| a.0.total_cmp(&b.0)).map_or(regimes, |(_, label)| label);
-        regimes = regimes.max(label + 1);
-        labels.push(label);
-    }
-    labels
+    crate::detect::regime::label(segments.len(), LARGEST_DIFFERENCE, |a, b| difference(&segments[a], &segments[b]))
 }
 
 fn difference(a: &[Profile], b: &[Profile]) -> f64 {

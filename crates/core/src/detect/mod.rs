@@ -9,6 +9,7 @@ pub(crate) mod hmm;
 mod long_run;
 mod motion;
 pub(crate) mod ratio;
+pub(crate) mod regime;
 mod search;
 mod settings;
 
@@ -20,6 +21,7 @@ pub(crate) use self::classifier::neighbour_workload;
 pub(crate) use self::settings::{SENSITIVITY, default_threshold, least_odds, threshold};
 use crate::baseline::Baselines;
 use crate::segmentation::{ChangeKind, FittedModel, Interval, Scores};
+use crate::tuning::dynamics::MOST_FILLED_SHARE;
 use crate::{Control, Result, Spec};
 
 /// A method with its settings checked.
@@ -77,6 +79,15 @@ pub(crate) struct Cut {
 /// Whether the shorter side of a `cut` is the later one.
 fn is_late(span: &Range<usize>, cut: usize) -> bool {
     span.end - cut <= cut - span.start
+}
+
+/// Whether a column with these `gaps` was really observed on both sides of a `cut`. Values that were filled in differ from
+/// real ones, so it otherwise has no say.
+fn is_observed(gaps: &[Range<usize>], span: &Range<usize>, cut: usize) -> bool {
+    [span.start..cut, cut..span.end].iter().all(|side| {
+        let overlap = |gap: &Range<usize>| gap.end.min(side.end).saturating_sub(gap.start.max(side.start));
+        gaps.iter().map(overlap).sum::<usize>() as f64 <= MOST_FILLED_SHARE * side.len() as f64
+    })
 }
 
 /// A split with the log odds that the fitted confidence gives it.

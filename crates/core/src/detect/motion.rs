@@ -16,24 +16,23 @@ use crate::tuning::shape::{LONGEST_MOVE, SMOOTH};
 /// The deviation of a Gaussian, over its median distance from the middle.
 const DEVIATIONS: f64 = 1.4826;
 
+/// The bend at the second of three points, given coordinate by coordinate.
+pub(super) fn bend(points: impl Iterator<Item = [f64; 3]>) -> f64 {
+    let moves = points.map(|[a, b, c]| (b - a, c - b));
+    let [u, v, turn] = moves
+        .fold([0.0; 3], |sums, (u, v)| [sums[0] + u * u, sums[1] + v * v, sums[2] + (v - u).powi(2)])
+        .map(f64::sqrt);
+    if u + v > 0.0 { turn / (u + v) } else { 1.0 }
+}
+
 /// The corners of the path, if it is smooth. Moves are taken over as many frames as make it smoothest, since over too
 /// few there is only noise.
 pub(super) fn corners(path: ArrayView2<'_, f64>, threshold: f64, min_segment: usize) -> Option<Vec<Split>> {
     let frames = path.nrows();
     let bends = |lag: usize| {
-        let bend = |frame: usize| {
-            let moves = path
-                .row(frame - lag)
-                .into_iter()
-                .zip(path.row(frame))
-                .zip(path.row(frame + lag))
-                .map(|((a, b), c)| (b - a, c - b));
-            let [u, v, turn] = moves
-                .fold([0.0; 3], |sums, (u, v)| [sums[0] + u * u, sums[1] + v * v, sums[2] + (v - u).powi(2)])
-                .map(f64::sqrt);
-            if u + v > 0.0 { turn / (u + v) } else { 1.0 }
-        };
-        Vec::from_iter((lag..frames - lag).map(bend))
+        let at =
+            |frame: usize| bend(path.columns().into_iter().map(|it| [it[frame - lag], it[frame], it[frame + lag]]));
+        Vec::from_iter((lag..frames - lag).map(at))
     };
     let lags = std::iter::successors(Some(1), |lag| Some(2 * lag)).take_while(|lag| LONGEST_MOVE * lag <= frames);
     let (usual, lag) = lags.map(|lag| (median(bends(lag).into_iter()), lag)).min_by(|a, b| a.0.total_cmp(&b.0))?;

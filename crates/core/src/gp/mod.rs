@@ -3,6 +3,7 @@
 //! Inputs are rows. Hyperparameters are held as logarithms: the kernel's in the order of [`Kernel::parameters`], then
 //! ln σ². Their priors suit inputs and targets of about unit scale, so callers scale first.
 
+mod basis;
 mod covariance;
 mod kernel;
 mod likelihood;
@@ -13,6 +14,7 @@ mod search;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use basis::{Basis, Fit, Sums};
 pub(crate) use covariance::covariance_workload;
 pub(crate) use kernel::Kernel;
 pub(crate) use posterior::{Gp, Workspace};

@@ -74,16 +74,25 @@ impl Cholesky {
         self.order += 1;
     }
 
+    /// The diagonal of L.
+    pub fn pivots(&self) -> impl Iterator<Item = f64> {
+        self.lower().into_diag().into_iter().copied()
+    }
+
     /// ln det A.
     pub fn log_determinant(&self) -> f64 {
-        2.0 * self.lower().diag().iter().map(|pivot| pivot.ln()).sum::<f64>()
+        2.0 * self.pivots().map(f64::ln).sum::<f64>()
     }
 
     /// Replaces b by A⁻¹ b.
     pub fn solve(&self, b: &mut [f64]) {
-        let mut b = ArrayViewMut1::from(b).insert_axis(Axis(1));
-        dense::solve_lower(self.lower(), b.view_mut());
-        dense::solve_lower_transposed(self.lower(), b);
+        self.whiten(ArrayViewMut1::from(&mut *b).insert_axis(Axis(1)));
+        self.solve_whitened(b);
+    }
+
+    /// Replaces L⁻¹ b by A⁻¹ b.
+    pub fn solve_whitened(&self, whitened: &mut [f64]) {
+        dense::solve_lower_transposed(self.lower(), ArrayViewMut1::from(whitened).insert_axis(Axis(1)));
     }
 
     /// Replaces B by L⁻¹ B, so that the squared norm of each column b becomes bᵀ A⁻¹ b.

@@ -39,11 +39,13 @@ pub(super) enum Description {
     Whole(Box<ChangePoint>),
 }
 
+/// A saved state knows its variant by position, so a new one goes last.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) enum Detector {
     Auto(Box<auto::Watch>),
     Gp(Box<gp::Watch>),
     Hmm(Box<hmm::Watch>),
+    ConfirmedGp(Box<gp::Confirmed>),
 }
 
 impl Detector {
@@ -58,7 +60,12 @@ impl Detector {
         }
         let (detector, defaults) = match method {
             Method::Auto => auto::Watch::new(spec).map(|(watch, used)| (Self::Auto(watch.into()), used))?,
-            Method::Gp => gp::Watch::new(spec).map(|(watch, used)| (Self::Gp(watch.into()), used))?,
+            Method::Gp => match gp::Watch::new(spec)? {
+                (rule, used) if used.confirm == Some(true) => {
+                    (Self::ConfirmedGp(gp::Confirmed::new(rule).into()), used)
+                }
+                (rule, used) => (Self::Gp(rule.into()), used),
+            },
             Method::Hmm => hmm::Watch::new(spec).map(|(watch, used)| (Self::Hmm(watch.into()), used))?,
             _ => {
                 return Err(Error::setting(
@@ -76,6 +83,7 @@ impl Detector {
             Self::Auto(_) => auto::memory(columns),
             Self::Gp(watch) => watch.memory(),
             Self::Hmm(watch) => watch.memory(),
+            Self::ConfirmedGp(watch) => watch.memory(),
         }
     }
 
@@ -100,6 +108,7 @@ impl Detector {
             Self::Auto(watch) => watch.push(history, segment, resolutions, control).map(|new| alarms.extend(new)),
             Self::Gp(watch) => watch.push(&history.recent, alarms, control),
             Self::Hmm(watch) => watch.push(&history.recent, alarms, control),
+            Self::ConfirmedGp(watch) => watch.push(&history.recent, segment, alarms, control),
         }
     }
 
@@ -114,6 +123,7 @@ impl Detector {
             Self::Auto(watch) => watch.look(history, segment, true, control).map(|new| alarms.extend(new)),
             Self::Gp(watch) => watch.finish(&history.recent, alarms, control),
             Self::Hmm(watch) => watch.finish(&history.recent, alarms, control),
+            Self::ConfirmedGp(watch) => watch.finish(&history.recent, segment, alarms, control),
         }
     }
 }

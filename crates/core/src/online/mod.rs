@@ -18,7 +18,6 @@ mod auto;
 mod gp;
 mod history;
 mod hmm;
-mod manifold;
 mod method;
 mod recent;
 mod saved;

@@ -7,6 +7,7 @@
 //! The constants are rounded up from peaks of resident memory, which `benches/service/memory.py` measures.
 
 use crate::describe::{MOST_COLUMNS, MOST_SUMMARISED_COLUMNS};
+use crate::detect::gp;
 use crate::series::Times;
 use crate::spec::{Method, Reduction};
 use crate::{Error, Reason, Result, Series, Spec};
@@ -65,6 +66,8 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
     let window = spec.window.filter(|_| spec.method == Some(Method::Gp)).unwrap_or(CHOSEN_WINDOW);
     let cores = std::thread::available_parallelism().map_or(1, usize::from);
     let fits = cores.min(2 * components);
+    let confirming =
+        if gp::confirms(spec) { gp::confirmation_memory(rows, components, spec.lags.unwrap_or(gp::LAGS)) } else { 0.0 };
     let [rows, columns, components, window, fits] = [rows, columns, components, window, fits].map(|count| count as f64);
     let modelled = if columns <= crate::baseline::MOST_COLUMNS as f64 { columns } else { components };
     let per_pair = fits * NUMBERS_PER_PAIR + components * KEPT_PER_PAIR;
@@ -72,7 +75,7 @@ pub fn memory_estimate(rows: usize, columns: usize, spec: &Spec) -> u64 {
     let models = match spec.method {
         Some(Method::Hmm) => rows * (HMM_ROW + HMM_VALUE * components),
         Some(Method::DensityRatio) => rows * (RATIO_ROW + RATIO_VALUE * components) + cores as f64 * RATIO_SPAN,
-        Some(Method::Gp) => gps,
+        Some(Method::Gp) => gps + confirming,
         _ => gps + EVIDENCE * rows * modelled,
     };
     let models = models + rows * (BASELINE * modelled + SEASONS * modelled.min(cores as f64));

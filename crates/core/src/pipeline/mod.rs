@@ -13,7 +13,7 @@ use self::timing::Timing;
 pub(crate) use self::window::{Seen, Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
 use crate::describe::{Describer, Filter};
-use crate::detect::confidence::{Candidate, Model, Weights};
+use crate::detect::confidence::{self, Candidate, FeatureSet, GpFeatures, Model, Weights};
 use crate::detect::{self, Detection, Detector, Input};
 use crate::preprocess::{self, Column, Prepared, Scale, Selection};
 use crate::segmentation::{ChangePoint, Scores};
@@ -60,13 +60,33 @@ pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result
     changes_by(&Stages::new(spec)?, series, spec, control, |_| ()).map(|(changes, _)| changes)
 }
 
-/// The changes that `auto` finds if its confidence has these `weights`, and every candidate that it weighs on the way.
+/// Some changes, and every candidate that was weighed on the way to them.
+type Trial<F> = (Vec<ChangePoint>, Vec<Candidate<F>>);
+
+/// What `auto` finds if its confidence has these `weights`.
 #[doc(hidden)]
-pub fn trial(series: &Series, weights: &Weights) -> Result<(Vec<ChangePoint>, Vec<Candidate>)> {
-    let (spec, model) = (Spec::default(), Arc::new(Model::on_trial(weights.clone())));
-    let mut detector = detect::auto::Config::new(&spec)?;
+pub fn trial(series: &Series, weights: &Weights) -> Result<Trial<confidence::Features>> {
+    let (mut detector, model) = (detect::auto::Config::new(&Spec::default())?, Model::on_trial(weights.clone()).into());
     detector.model = Arc::clone(&model);
-    let stages = Stages { detector: Box::new(detector), ..Stages::new(&spec)? };
+    trial_of(series, Method::Auto, Box::new(detector), &model)
+}
+
+/// The same of `gp`.
+#[doc(hidden)]
+pub fn gp_trial(series: &Series, weights: &Weights) -> Result<Trial<GpFeatures>> {
+    let (mut detector, model) = (detect::gp::Method::new(&Spec::default())?, Model::on_trial(weights.clone()).into());
+    detector.model = Some(Arc::clone(&model));
+    trial_of(series, Method::Gp, Box::new(detector), &model)
+}
+
+fn trial_of<F: FeatureSet>(
+    series: &Series,
+    method: Method,
+    detector: Box<dyn Detector>,
+    model: &Model<F>,
+) -> Result<Trial<F>> {
+    let spec = Spec { method: Some(method), ..Spec::default() };
+    let stages = Stages { detector, ..Stages::new(&spec)? };
     let (found, rows) = changes_by(&stages, series, &spec, &Control::default(), |prepared| prepared.rows.clone())?;
     Ok((found.changes, model.recorded().into_iter().map(|it| Candidate { index: rows[it.index], ..it }).collect()))
 }
@@ -158,7 +178,7 @@ impl Stages {
         reduce::Config::new(spec)?;
         let detector: Box<dyn Detector> = match spec.method.unwrap_or_default() {
             Method::Auto | Method::GpEvidence | Method::VirtualClassifier => Box::new(detect::auto::Config::new(spec)?),
-            Method::Gp => Box::new(detect::gp::Config::new(spec)?),
+            Method::Gp => Box::new(detect::gp::Method::new(spec)?),
             Method::Hmm => Box::new(detect::hmm::Config::new(spec)?),
             Method::DensityRatio => Box::new(detect::ratio::Config::new(spec)?),
             Method::MrpsGmm | Method::WaveletCnn => unreachable!("predictors were refused above"),

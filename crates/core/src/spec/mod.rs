@@ -81,6 +81,9 @@ settings! {
         votes: usize [Gp],
         /// The rows over which outliers are counted. Default: 3.
         vote_span: usize [Gp],
+        /// Whether each alarm is checked against the segments on either side; false gives Das's rule alone. Default:
+        /// true, unless `alpha`, `votes` or `vote_span` is given.
+        confirm: bool [Gp],
         /// The number of hidden states; on a stream, the most. Default: chosen from the data.
         states: usize [Hmm],
         /// How strongly states persist: a switch costs about this times ln(rows) nats, and 0 is an ordinary HMM.
@@ -159,7 +162,7 @@ choice! {
         GpEvidence = "gp_evidence",
         /// Changes of shape, by how well nearest neighbours tell the two sides of a cut apart.
         VirtualClassifier = "virtual_classifier",
-        /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict.
+        /// Das's pipeline: a change is a run of rows that Gaussian processes fail to predict, and that holds up afterwards.
         Gp = "gp",
         /// The inertial hidden Markov model: each row is in one of a few recurring states.
         Hmm = "hmm",

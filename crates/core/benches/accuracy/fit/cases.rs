@@ -247,3 +247,65 @@ pub fn wave(source: &mut Source) -> Case {
     let values = source.around(rows, |row| height * (std::f64::consts::TAU * row as f64 / period).sin());
     Case { series: series(&[values]), changes: Vec::new(), of_noise: Vec::new(), unknown: Vec::new() }
 }
+
+/// A shape that repeats, never quite alike, and that may give way to a related one a few times. With several columns it
+/// is like a body in motion, and each has a level of its own in each regime.
+pub fn repeats(source: &mut Source) -> Case {
+    let (period, harmonics) = (source.log_uniform(12.0, 250.0), source.whole(3, 24));
+    let (decay, variety) = (source.uniform(0.5, 2.5), source.log_uniform(0.03, 0.6));
+    let (noise, width) = (source.log_uniform(0.003, 0.3), if source.chance(0.6) { 1 } else { source.whole(2, 8) });
+    let varied = |shape: &[f64], share: f64, source: &mut Source| {
+        Vec::from_iter(shape.iter().map(|weight| (weight + share * source.one(StandardNormal)) / share.hypot(1.0)))
+    };
+    // The weights of a sine and a cosine for each harmonic, and last a level.
+    let height = |weights: &[f64], phase: f64| {
+        let wave = |(harmonic, [sine, cosine]): (usize, &[f64; 2])| {
+            let angle = std::f64::consts::TAU * harmonic as f64 * phase;
+            (sine * angle.sin() + cosine * angle.cos()) / (harmonic as f64).powf(decay)
+        };
+        let (waves, level) = weights.as_chunks();
+        (1..).zip(waves).map(wave).sum::<f64>() + if width > 1 { level[0] } else { 0.0 }
+    };
+    let (mut shape, mut columns) = (source.noise(width * (2 * harmonics + 1)), vec![Vec::new(); width]);
+    let mut changes = Vec::new();
+    for number in 0..[1, 1, 2, 3, 5, 8][source.whole(0, 5)] {
+        shape = varied(&shape, source.uniform(1.0, 2.0) * variety + source.uniform(0.3, 1.0), source);
+        changes.extend((number > 0).then(|| around(columns[0].len(), period as usize / 2 + 2)));
+        let mut own = varied(&shape, variety, source);
+        for _ in 0..source.log_uniform(4.0, 5.0 + 2000.0 / period) as usize {
+            let (next, rows) = (varied(&shape, variety, source), (period * source.uniform(0.9, 1.1)) as usize);
+            let weights = own.chunks(2 * harmonics + 1).zip(next.chunks(2 * harmonics + 1));
+            for (column, (from, to)) in columns.iter_mut().zip(weights) {
+                let blend = |phase: f64| (1.0 - phase) * height(from, phase) + phase * height(to, phase);
+                column.extend(source.around(rows, |row| blend(row as f64 / rows as f64) / noise));
+            }
+            own = next;
+        }
+    }
+    Case { series: series(&columns), changes, of_noise: Vec::new(), unknown: Vec::new() }
+}
+
+/// A long series with spikes, whose level may take many plain steps, some of them brief.
+pub fn plateaus(source: &mut Source) -> Case {
+    let (rows, spikes) = (source.log_uniform(2000.0, 16000.0) as usize, source.perhaps(0.03));
+    let (longest, memory) = (source.log_uniform(1000.0, 100_000.0), source.perhaps(0.8));
+    let (mut values, mut changes, mut start) = (source.coloured(rows, memory), Vec::new(), 0);
+    let (mut level, shortest) = (0.0, longest / 100.0);
+    while start < rows {
+        let (end, spread) =
+            (rows.min(start + source.log_uniform(shortest, longest) as usize), source.uniform(0.7, 1.4));
+        for value in &mut values[start..end] {
+            *value = level + spread * *value + if source.chance(spikes) { source.log_uniform(3.0, 300.0) } else { 0.0 };
+        }
+        changes.extend((end < rows).then(|| around(end, 4)));
+        (start, level) = (end, level + source.log_uniform(4.0, 100.0) * source.signed(1.0, 1.0));
+    }
+    Case { series: series(&[values]), changes, of_noise: Vec::new(), unknown: Vec::new() }
+}
+
+/// Long noise, which has many chances to look like a change.
+pub fn quiet(source: &mut Source) -> Case {
+    let (rows, memory) = (source.log_uniform(2000.0, 16000.0) as usize, source.uniform(0.0, 0.9));
+    let series = series(&[source.chain(rows, |_| memory)]);
+    Case { series, changes: Vec::new(), of_noise: Vec::new(), unknown: Vec::new() }
+}

@@ -6,18 +6,17 @@
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
-use regimen_core::confidence::{CONDITIONS, FEATURES, FITS, GROUPS, Plane, Weights, probability, smooth_maximum};
+use regimen_core::confidence::{CONDITIONS, FITS, GROUPS, Names, Plane, Weights, probability, smooth_maximum};
 
 const EPOCHS: usize = 32;
 const BATCH: usize = 256;
 const RATE: f64 = 0.03;
 /// The precision of a Gaussian prior on each weight of a standardised feature.
 const PRIOR: f64 = 1.0;
-const LAST: usize = FEATURES.len();
 
 #[derive(Clone)]
 pub struct Example {
-    pub values: [f64; LAST],
+    pub values: Vec<f64>,
     pub is_change: bool,
     /// The candidates that it stands for, and how much each counts.
     pub weight: f64,
@@ -28,32 +27,34 @@ pub struct Example {
     pub suite: Option<usize>,
 }
 
-pub fn fit(examples: &[&Example]) -> Weights {
-    let fits: Vec<_> = (0..FITS as u64).into_par_iter().map(|seed| descend(examples, seed)).collect();
-    Weights(std::array::from_fn(|fit| fits[fit]))
+pub fn fit(features: Names, examples: &[&Example]) -> Weights {
+    let fits: Vec<_> = (0..FITS as u64).into_par_iter().map(|seed| descend(features, examples, seed)).collect();
+    Weights(std::array::from_fn(|fit| fits[fit].clone()))
 }
 
-fn descend(examples: &[&Example], seed: u64) -> [[Plane; CONDITIONS]; GROUPS] {
-    let mut random = rand_chacha::ChaCha8Rng::seed_from_u64(seed);
+fn descend(features: Names, examples: &[&Example], seed: u64) -> [[Plane; CONDITIONS]; GROUPS] {
+    let (mut random, last) = (rand_chacha::ChaCha8Rng::seed_from_u64(seed), features.len());
     let mean =
         |figure: &dyn Fn(&Example) -> f64| examples.iter().map(|it| figure(it)).sum::<f64>() / examples.len() as f64;
-    let centres: [f64; LAST] = std::array::from_fn(|at| mean(&|it| it.values[at]));
-    let units: [f64; LAST] =
-        std::array::from_fn(|at| mean(&|it| (it.values[at] - centres[at]).powi(2)).sqrt().max(0.3));
+    let centres = Vec::from_iter((0..last).map(|at| mean(&|it| it.values[at])));
+    let units = Vec::from_iter((0..last).map(|at| mean(&|it| (it.values[at] - centres[at]).powi(2)).sqrt().max(0.3)));
     let standard = |it: &Example| -> Plane {
-        std::array::from_fn(|at| if at == LAST { 1.0 } else { (it.values[at] - centres[at]) / units[at] })
+        (0..last).map(|at| (it.values[at] - centres[at]) / units[at]).chain([1.0]).collect()
     };
     let mut examples = Vec::from_iter(examples.iter().map(|it| (standard(it), *it)));
 
-    let mut planes = [[0.0; LAST + 1]; GROUPS * CONDITIONS].map(|plane| plane.map(|_| random.random_range(-0.3..0.6)));
-    let (mut moments, mut next) = ([[[0.0; 2]; LAST + 1]; GROUPS * CONDITIONS], examples.len());
+    let mut planes: [Plane; GROUPS * CONDITIONS] =
+        std::array::from_fn(|_| (0..=last).map(|_| random.random_range(-0.3..0.6)).collect());
+    let (mut moments, mut next) = (vec![vec![[0.0; 2]; last + 1]; planes.len()], examples.len());
     let steps = EPOCHS * examples.len() / BATCH;
     for step in 1..=steps {
         if next + BATCH > examples.len() {
             examples.shuffle(&mut random);
             next = 0;
         }
-        let mut slopes = planes.map(|plane| plane.map(|weight| PRIOR * weight * BATCH as f64 / examples.len() as f64));
+        let mut slopes = planes.each_ref().map(|plane| {
+            Vec::from_iter(plane.iter().map(|weight| PRIOR * weight * BATCH as f64 / examples.len() as f64))
+        });
         for (values, example) in &examples[next..next + BATCH] {
             let heights = planes.each_ref().map(|plane| plane.iter().zip(values).map(|(a, b)| a * b).sum::<f64>());
             let groups: [f64; GROUPS] = std::array::from_fn(|group| {
@@ -76,14 +77,17 @@ fn descend(examples: &[&Example], seed: u64) -> [[Plane; CONDITIONS]; GROUPS] {
             for (at, ((weight, slope), [first, second])) in plane.iter_mut().zip(slopes).zip(moments).enumerate() {
                 (*first, *second) = (0.9 * *first + 0.1 * slope, 0.999 * *second + 0.001 * slope * slope);
                 *weight -= rate * *first / (second.sqrt() + 1e-9);
-                *weight = FEATURES.get(at).map_or(*weight, |(_, sign)| sign.allowed(*weight));
+                *weight = features.get(at).map_or(*weight, |(_, sign)| sign.allowed(*weight));
             }
         }
     }
     let unstandardised = |plane: &Plane| -> Plane {
-        let shift: f64 = (0..LAST).map(|at| plane[at] * centres[at] / units[at]).sum();
-        std::array::from_fn(|at| if at == LAST { plane[LAST] - shift } else { plane[at] / units[at] })
+        let shift: f64 = (0..last).map(|at| plane[at] * centres[at] / units[at]).sum();
+        (0..last)
+            .map(|at| plane[at] / units[at])
+            .chain([plane[last] - shift])
             .map(|it| (it * 1e3).round() / 1e3)
+            .collect()
     };
     std::array::from_fn(|group| std::array::from_fn(|at| unstandardised(&planes[group * CONDITIONS + at])))
 }

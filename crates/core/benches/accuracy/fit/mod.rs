@@ -1,4 +1,4 @@
-//! Fits the confidence of `auto`, and writes its weights into the source.
+//! Fits the confidence of `auto`, or of `gp` if that is named, and writes its weights into the source.
 //!
 //! Which candidates the search weighs depends on the weights. So it starts from the scorers' own evidence, and each round
 //! gathers candidates with the weights of the round before. With `unseen`, each real suite is then scored with weights
@@ -6,20 +6,20 @@
 
 mod cases;
 mod descent;
+mod subjects;
 
+use std::array::from_fn;
 use std::collections::BTreeMap;
 
 use rayon::prelude::*;
-use regimen_core::confidence::{Candidate, FEATURES, Plane, Weights, probability};
-use regimen_core::pipeline;
+use regimen_core::confidence::{Candidate, Weights, probability};
 
 use self::cases::Case;
 use self::descent::Example;
+use self::subjects::Subject;
 use crate::signals::Source;
 use crate::{Outcome, corpus, families, field, named, print_header};
 
-/// The draws of each family in each round. Other sources have some multiple of them.
-const ROUNDS: [u64; 3] = [4, 14, 32];
 /// The tables' seeds are all below this.
 const FIRST_SEED: u64 = 1 << 32;
 /// Of the candidates whose log odds are under this, one in so many stands for all.
@@ -37,24 +37,24 @@ const FOLDS: usize = 3;
 /// A family of longer series has half of the draws.
 const LONG: usize = 4000;
 
-pub fn run() -> Outcome {
+pub fn run<S: Subject>() -> Outcome {
     let data = crate::data().ok_or("the fit needs the real series")?;
     let metrics = field::SUITES.iter().map(|suite| field::read(&data.join("field").join(suite.0)));
     let metrics = metrics.collect::<Result<Vec<_>, _>>()?;
     let labelled =
         corpus::SUITES.iter().map(|suite| corpus::Suite::read(&data, suite)).collect::<Result<Vec<_>, _>>()?;
 
-    let mut plane: Plane = [0.0; FEATURES.len() + 1];
-    (plane[0], plane[1], plane[FEATURES.len()]) = (3.0, 2.0, -10.0);
-    let (mut weights, mut examples) = (Weights([[[plane; _]; _]; _]), Vec::new());
-    for (round, draws) in (1..).zip(ROUNDS) {
+    let mut plane = vec![0.0; S::NAMES.len() + 1];
+    [plane[0], plane[1], plane[S::NAMES.len()]] = S::START;
+    let (mut weights, mut examples) = (Weights(from_fn(|_| from_fn(|_| from_fn(|_| plane.clone())))), Vec::new());
+    for (round, draws) in (1..).zip(S::ROUNDS) {
         let mut seeds = FIRST_SEED * round..;
         let mut gather = |suite: Option<usize>, count: u64, case: &(dyn Fn(u64, &mut Source) -> Case + Sync)| {
             let seeds = Vec::from_iter((0..count).zip(seeds.by_ref()));
             let each = seeds
                 .into_par_iter()
                 .with_max_len(1)
-                .map(|(at, seed)| examples_of(&case(at, &mut Source::new(seed)), &weights, suite));
+                .map(|(at, seed)| examples_of::<S>(&case(at, &mut Source::new(seed)), &weights, suite));
             examples.extend(each.collect::<Vec<_>>().concat());
         };
         for family in families::all() {
@@ -62,6 +62,7 @@ pub fn run() -> Outcome {
             let draw = (family.draw)(&mut Source::new(0));
             let more = (1 + u64::from(draw.series.rows() < LONG)) * if draw.changes.is_empty() { 5 } else { 1 };
             let is_waveform = family.group == "shapes" && draw.series.columns().len() == 1;
+            let more = more * if S::WANTS_MORE && draw.series.frame().is_some() { 4 } else { 1 };
             gather(None, more * draws * (1 + u64::from(is_waveform)), &|_, source| {
                 let case = Case::from((family.draw)(source));
                 let case = Case { of_noise: if is_waveform { case.changes.clone() } else { Vec::new() }, ..case };
@@ -79,6 +80,11 @@ pub fn run() -> Outcome {
         gather(None, 10 * draws, &|_, source| cases::pulses(source));
         gather(None, 4 * draws, &|_, source| cases::wave(source).shifted(source));
         gather(None, 10 * draws, &|_, source| cases::history(source));
+        if S::WANTS_MORE {
+            gather(None, 35 * draws, &|_, source| cases::repeats(source));
+            gather(None, 10 * draws, &|_, source| cases::plateaus(source));
+            gather(None, 25 * draws, &|_, source| cases::quiet(source));
+        }
         for (number, (suite, all)) in field::SUITES.iter().zip(&metrics).enumerate() {
             gather(Some(number), (22 * draws).min(4 * draws * all.len() as u64), &|_, source| {
                 cases::planted(all, suite.1, source)
@@ -86,24 +92,25 @@ pub fn run() -> Outcome {
         }
         for (number, suite) in (field::SUITES.len()..).zip(&labelled) {
             let whole = |at: u64| case_of(&suite.0[at as usize % suite.0.len()]);
-            gather(Some(number), suite.0.len() as u64 * (round - 1), &|at, source| whole(at).excerpt(source));
+            let excerpts = suite.0.len().max(if S::WANTS_MORE { 20 } else { 0 }) as u64;
+            gather(Some(number), excerpts * (round - 1), &|at, source| whole(at).excerpt(source));
             gather(Some(number), suite.0.len() as u64 * u64::from(round > 2), &|at, _| whole(at));
         }
-        weights = fit(&examples, |_| true);
+        weights = fit::<S>(&examples, |_| true);
         eprintln!(
             "{} examples, of which {} are changes",
             examples.len(),
             examples.iter().filter(|it| it.is_change).count()
         );
     }
-    std::fs::write(concat!(env!("CARGO_MANIFEST_DIR"), "/src/detect/confidence/weights.json"), weights.to_json())?;
+    std::fs::write(format!("{}/src/detect/{}", env!("CARGO_MANIFEST_DIR"), S::FILE), weights.to_json(S::NAMES))?;
 
     let without = |fold: usize| {
-        if named("unseen") { fit(&examples, |suite| fold_of(suite) != fold) } else { weights.clone() }
+        if named("unseen") { fit::<S>(&examples, |suite| fold_of(suite) != fold) } else { weights.clone() }
     };
-    let others: [Weights; FOLDS] = std::array::from_fn(without);
+    let others: [Weights; FOLDS] = from_fn(without);
     let detect =
-        |series: &_, suite: usize| pipeline::trial(series, &others[fold_of(suite)]).map(|it| it.0).unwrap_or_default();
+        |series: &_, suite: usize| S::trial(series, &others[fold_of(suite)]).map(|it| it.0).unwrap_or_default();
     field::print_header();
     for (number, (suite, all)) in field::SUITES.iter().zip(&metrics).enumerate() {
         field::print_row(suite.0, field::score(suite, all, |series| detect(series, number)));
@@ -119,8 +126,11 @@ pub fn run() -> Outcome {
 }
 
 /// To the simulations, and the real suites that are `wanted`.
-fn fit(examples: &[Example], wanted: impl Fn(usize) -> bool) -> Weights {
-    descent::fit(&Vec::from_iter(examples.iter().filter(|it| it.emphasis > 0.0 && it.suite.is_none_or(&wanted))))
+fn fit<S: Subject>(examples: &[Example], wanted: impl Fn(usize) -> bool) -> Weights {
+    descent::fit(
+        S::NAMES,
+        &Vec::from_iter(examples.iter().filter(|it| it.emphasis > 0.0 && it.suite.is_none_or(&wanted))),
+    )
 }
 
 /// The first two suites share some series, and so are left out together.
@@ -150,18 +160,17 @@ fn case_of((_, case, series): &(String, corpus::Case, regimen_core::Series)) -> 
 
 /// Each candidate as it was last weighed. Of those near a true change, the likeliest is right, and any other that was
 /// reported too is wrong.
-fn examples_of(case: &Case, weights: &Weights, suite: Option<usize>) -> Vec<Example> {
+fn examples_of<S: Subject>(case: &Case, weights: &Weights, suite: Option<usize>) -> Vec<Example> {
     // On one thread, candidates are weighed in one order.
     let pool = rayon::ThreadPoolBuilder::new().num_threads(1).build().expect("a thread");
-    let trial =
-        std::thread::scope(|scope| scope.spawn(|| pool.install(|| pipeline::trial(&case.series, weights))).join());
+    let trial = std::thread::scope(|scope| scope.spawn(|| pool.install(|| S::trial(&case.series, weights))).join());
     let (found, candidates) = trial.expect("no panic").unwrap_or_default();
-    let scorer = |it: &Candidate| (it.features.is_dynamics + 2.0 * it.features.is_shape) as usize;
-    let last = BTreeMap::from_iter(candidates.iter().map(|it| ((it.index, scorer(it)), it)));
-    let is_near = |it: &Candidate, rows: &std::ops::Range<usize>| {
-        let blur = it.features.width as usize / 4;
-        let is_of_mean = scorer(it) == 0 && it.features.is_derived == 0.0;
-        it.index + blur >= rows.start && it.index < rows.end + blur && !(is_of_mean && case.of_noise.contains(rows))
+    let last = BTreeMap::from_iter(candidates.iter().map(|it| ((it.index, it.features.scorer()), it)));
+    let is_near = |Candidate { index, features, .. }: &Candidate<S>, rows: &std::ops::Range<usize>| {
+        let blur = features.blur();
+        index + blur >= rows.start
+            && *index < rows.end + blur
+            && !(features.is_of_mean() && case.of_noise.contains(rows))
     };
     let source = source_of(suite);
     let mut right = Vec::new();
@@ -169,7 +178,7 @@ fn examples_of(case: &Case, weights: &Weights, suite: Option<usize>) -> Vec<Exam
         let near = last.iter().filter(|(key, it)| is_near(it, rows) && !right.contains(*key));
         right.extend(near.max_by(|a, b| a.1.odds.total_cmp(&b.1.odds)).map(|(key, _)| *key));
     }
-    let example = |(number, (key, it)): (usize, (&(usize, usize), &&Candidate))| {
+    let example = |(number, (key, it)): (usize, (&(usize, usize), &&Candidate<S>))| {
         let is_change = right.contains(key);
         let is_reported =
             found.iter().any(|change| change.index == it.index && change.confidence == probability(it.odds));
@@ -177,11 +186,11 @@ fn examples_of(case: &Case, weights: &Weights, suite: Option<usize>) -> Vec<Exam
             || case.unknown.iter().any(|rows| is_near(it, rows));
         let weight = if !is_change && it.odds < HOPELESS.0 { HOPELESS.1 } else { 1 };
         ((is_change || !is_unclear) && (number + case.series.rows()).is_multiple_of(weight)).then(|| Example {
-            values: it.features.values(),
+            values: it.features.values().as_ref().into(),
             is_change,
             weight: weight as f64,
             // Where nobody labelled a plain step, it is still no example of what is not a change.
-            emphasis: if source == 1 && !is_change && it.features.is_plain() { 0.0 } else { EMPHASIS[source] },
+            emphasis: if source == 1 && !is_change && it.features.is_evident() { 0.0 } else { EMPHASIS[source] },
             labelled: LABELLED[source],
             suite,
         })
@@ -194,7 +203,7 @@ fn print_calibration<'a>(examples: &[Example], weights: impl Fn(&Example) -> &'a
     const EDGES: [f64; 7] = [0.0, 0.1, 0.3, 0.5, 0.7, 0.9, 0.99];
     let mut counts = [[[0.0; 2]; 3]; EDGES.len()];
     for example in examples {
-        let confidence = probability(weights(example).odds_of(&example.values));
+        let confidence = probability(weights(example).odds(&example.values));
         let kind = source_of(example.suite);
         let [right, all] = &mut counts[EDGES.partition_point(|&edge| edge <= confidence) - 1][kind];
         (*right, *all) = (*right + f64::from(example.is_change), *all + example.weight);

@@ -1,4 +1,5 @@
-//! How sure a change is: one small fitted model over the [`Features`] of any scorer's candidate.
+//! How sure a change is: a small fitted model over the features of a candidate. `auto` has one for all its scorers, over
+//! [`Features`], and `gp` has one over [`GpFeatures`].
 //!
 //! The model is a smooth maximum of smooth minima of planes (Sill, 1997; Igel, 2023). A candidate is a change if it meets
 //! every condition of some one group. No weight of a feature that is evidence may be negative, so more of it never lowers
@@ -6,13 +7,17 @@
 
 #![allow(missing_docs, reason = "it is shared only with the command that fits it")]
 
-mod features;
+mod auto;
+mod declare;
 
 use std::array::from_fn;
 use std::collections::HashMap;
-use std::sync::{LazyLock, Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError};
 
-pub use self::features::{FEATURES, Features, Sign};
+pub use self::auto::Features;
+pub(super) use self::declare::features;
+pub use self::declare::{FeatureSet, Names, Sign};
+pub use super::gp::Features as GpFeatures;
 
 /// The fits that are averaged, the groups of conditions in each, and the conditions in each of those.
 pub const FITS: usize = 4;
@@ -20,40 +25,35 @@ pub const GROUPS: usize = 12;
 pub const CONDITIONS: usize = 3;
 
 /// A weight for each feature, and last a constant.
-pub type Plane = [f64; FEATURES.len() + 1];
+pub type Plane = Vec<f64>;
 
 #[derive(Debug, Clone)]
 pub struct Weights(pub [[[Plane; CONDITIONS]; GROUPS]; FITS]);
 
-/// The file has a line for each feature, with its weight in each plane.
-pub static FITTED: LazyLock<Weights> = LazyLock::new(|| {
-    let lines: HashMap<&str, Vec<f64>> =
-        serde_json::from_str(include_str!("weights.json")).expect("a weight for each plane");
-    let plane = |at: usize| {
-        from_fn(|feature| lines.get(name(feature)).and_then(|weights| weights.get(at)).copied().unwrap_or(0.0))
-    };
-    Weights(from_fn(|fit| from_fn(|group| from_fn(|condition| plane((fit * GROUPS + group) * CONDITIONS + condition)))))
-});
-
-fn name(feature: usize) -> &'static str {
-    FEATURES.get(feature).map_or("constant", |(name, _)| name)
+fn names(features: Names) -> impl Iterator<Item = &'static str> {
+    features.iter().map(|(name, _)| *name).chain(["constant"])
 }
 
 impl Weights {
-    /// What [`FITTED`] is read from.
-    pub fn to_json(&self) -> String {
+    /// The file has a line for each feature, with its weight in each plane.
+    pub fn from_json(features: Names, json: &str) -> Self {
+        let lines: HashMap<&str, Vec<f64>> = serde_json::from_str(json).expect("a weight for each plane");
+        let weight = |name, at: usize| lines.get(name).and_then(|weights| weights.get(at)).copied().unwrap_or(0.0);
+        let plane = |at: usize| names(features).map(|name| weight(name, at)).collect();
+        Self(from_fn(|fit| {
+            from_fn(|group| from_fn(|condition| plane((fit * GROUPS + group) * CONDITIONS + condition)))
+        }))
+    }
+
+    pub fn to_json(&self, features: Names) -> String {
         let weights =
             |feature: usize| Vec::from_iter(self.0.as_flattened().as_flattened().iter().map(|plane| plane[feature]));
-        let lines = (0..=FEATURES.len()).map(|feature| format!("  {:?}: {:?}", name(feature), weights(feature)));
+        let lines = names(features).enumerate().map(|(feature, name)| format!("  {name:?}: {:?}", weights(feature)));
         format!("{{\n{}\n}}\n", Vec::from_iter(lines).join(",\n"))
     }
 
-    /// The log odds of a change.
-    pub fn odds(&self, features: &Features) -> f64 {
-        self.odds_of(&features.values())
-    }
-
-    pub fn odds_of(&self, values: &[f64; FEATURES.len()]) -> f64 {
+    /// The log odds of a change, given the values of its features.
+    pub fn odds(&self, values: &[f64]) -> f64 {
         let height = |plane: &Plane| plane[values.len()] + plane.iter().zip(values).map(|(a, b)| a * b).sum::<f64>();
         let least = |group: &[Plane; CONDITIONS]| -smooth_maximum(group.each_ref().map(|plane| -height(plane)));
         self.0.iter().map(|fit| smooth_maximum(fit.each_ref().map(least))).sum::<f64>() / FITS as f64
@@ -73,34 +73,34 @@ pub fn probability(odds: f64) -> f64 {
 
 /// A cut that was weighed.
 #[derive(Debug, Clone, Copy)]
-pub struct Candidate {
+pub struct Candidate<F = Features> {
     pub index: usize,
-    pub features: Features,
+    pub features: F,
     pub odds: f64,
 }
 
 /// The fitted model; or one that is being fitted, with a record of what it was asked.
 #[derive(Debug, Default)]
-pub(crate) struct Model(Option<(Weights, Mutex<Vec<Candidate>>)>);
+pub(crate) struct Model<F = Features>(Option<(Weights, Mutex<Vec<Candidate<F>>>)>);
 
-impl Model {
+impl<F: FeatureSet> Model<F> {
     pub fn on_trial(weights: Weights) -> Self {
         Self(Some((weights, Mutex::default())))
     }
 
-    pub fn weigh(&self, index: usize, features: Features) -> Candidate {
-        let weights = self.0.as_ref().map_or_else(|| &*FITTED, |(weights, _)| weights);
-        Candidate { index, features, odds: weights.odds(&features) }
+    pub fn weigh(&self, index: usize, features: F) -> Candidate<F> {
+        let weights = self.0.as_ref().map_or_else(|| F::fitted(), |(weights, _)| weights);
+        Candidate { index, features, odds: weights.odds(features.values().as_ref()) }
     }
 
     /// Gives back the odds.
-    pub fn record(&self, candidate: Candidate) -> f64 {
+    pub fn record(&self, candidate: Candidate<F>) -> f64 {
         self.0.iter().for_each(|(_, all)| all.lock().unwrap_or_else(PoisonError::into_inner).push(candidate));
         candidate.odds
     }
 
     /// In order.
-    pub fn recorded(&self) -> Vec<Candidate> {
+    pub fn recorded(&self) -> Vec<Candidate<F>> {
         self.0.iter().flat_map(|(_, all)| all.lock().unwrap_or_else(PoisonError::into_inner).clone()).collect()
     }
 }
@@ -111,16 +111,17 @@ mod tests {
 
     #[test]
     fn the_weights_were_fitted_to_these_features() {
-        assert_eq!(FITTED.to_json(), include_str!("weights.json"));
+        assert_eq!(Features::fitted().to_json(Features::NAMES), include_str!("weights.json"));
+        assert_eq!(GpFeatures::fitted().to_json(GpFeatures::NAMES), include_str!("../gp/confirm/weights.json"));
     }
 
     #[test]
     fn more_evidence_never_lowers_the_confidence() {
-        for (at, (name, sign)) in FEATURES.into_iter().enumerate() {
-            assert!(
-                FITTED.0.as_flattened().as_flattened().iter().all(|plane| sign.allowed(plane[at]) == plane[at]),
-                "{name}"
-            );
+        for (weights, names) in [(Features::fitted(), Features::NAMES), (GpFeatures::fitted(), GpFeatures::NAMES)] {
+            for (at, (name, sign)) in names.iter().enumerate() {
+                let planes = weights.0.as_flattened().as_flattened();
+                assert!(planes.iter().all(|plane| sign.allowed(plane[at]) == plane[at]), "{name}");
+            }
         }
     }
 }

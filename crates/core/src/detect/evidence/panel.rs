@@ -12,7 +12,6 @@ use rayon::prelude::*;
 use super::column::Column;
 use crate::linalg::{contiguous, product};
 use crate::simd::{Lanes, Simd, single, starts, vectorised};
-use crate::tuning::dynamics::MOST_FILLED_SHARE;
 
 /// The correlations between columns are measured on at most this many rows.
 const SAMPLED_ROWS: usize = 4096;
@@ -56,10 +55,7 @@ impl Panel {
 
     /// Whether a column was really observed on both sides of a cut.
     pub fn saw(&self, column: usize, span: &Range<usize>, cut: usize) -> bool {
-        [span.start..cut, cut..span.end].iter().all(|side| {
-            let overlap = |gap: &Range<usize>| gap.end.min(side.end).saturating_sub(gap.start.max(side.start));
-            self.gaps[column].iter().map(overlap).sum::<usize>() as f64 <= MOST_FILLED_SHARE * side.len() as f64
-        })
+        crate::detect::is_observed(&self.gaps[column], span, cut)
     }
 
     pub fn is_long(&self, span: &Range<usize>) -> bool {

@@ -2,24 +2,31 @@
 //!
 //! One process for each component learns, on a window, how a value follows from the last few (`chain`). A later row
 //! is an outlier when its squared Mahalanobis distance from the prediction, Σ (y − μ)²/σ², passes a chi-squared
-//! quantile, and enough outliers close together make a change (`vote`). Then the window moves (`scan`).
+//! quantile, and enough outliers close together make a change (`vote`). Then the window moves (`scan`). Most
+//! such alarms are chance, so each is then checked against the segments on either side (`confirm`).
 
 mod chain;
+mod confirm;
 mod scan;
 mod segments;
 mod sequential;
 mod vote;
 
+use std::sync::Arc;
+
+pub use confirm::features::Features;
+pub(crate) use confirm::{Alarm, Confirmation, memory as confirmation_memory};
 pub(crate) use sequential::SequentialTest;
 pub(crate) use vote::upper_quantile;
 
+use super::confidence::Model;
 use super::{Detection, Detector, Input};
 use crate::gp::Kernel;
 use crate::spec::WindowMode;
 use crate::{Control, Error, Result, Spec};
 
 /// Das's order of the Markov chain.
-const LAGS: usize = 4;
+pub(crate) const LAGS: usize = 4;
 /// Das's significance level.
 const ALPHA: f64 = 0.05;
 /// Das's vote: two outliers in three rows.
@@ -38,7 +45,7 @@ const ROOM: usize = 4;
 /// A window chosen from the data holds no more examples than this: more would cost much and add little.
 const MAX_CHOSEN_EXAMPLES: usize = 96;
 
-/// The method's settings, checked.
+/// The settings of Das's rule, checked. They are part of a stream's saved state.
 #[derive(Debug, Clone, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Config {
     pub lags: usize,
@@ -88,6 +95,11 @@ impl Config {
         }
     }
 
+    /// A row of so many components that scores above this is an outlier.
+    pub fn threshold(&self, components: usize) -> f64 {
+        upper_quantile(components.max(1), self.alpha)
+    }
+
     fn scan_kernel(&self) -> Kernel {
         self.kernel.clone().unwrap_or_else(Kernel::locally_periodic)
     }
@@ -111,13 +123,52 @@ fn within(name: &str, value: usize, least: usize, most: usize, why: &str) -> Res
     Err(Error::setting(name, format_args!("must be from {least} to {most}{why}; it is {value}")))
 }
 
-impl Detector for Config {
+/// Whether alarms are to be confirmed. A caller who tunes Das's rule wants that rule, and so do the settings of a result
+/// that an earlier release stored.
+pub(crate) fn confirms(spec: &Spec) -> bool {
+    spec.confirm.unwrap_or(spec.alpha.is_none() && spec.votes.is_none() && spec.vote_span.is_none())
+}
+
+/// Das's rule, and the confidence that its alarms must earn, if they are confirmed.
+pub(crate) struct Method {
+    rule: Config,
+    pub model: Option<Arc<Model<Features>>>,
+}
+
+impl Method {
+    pub fn new(spec: &Spec) -> Result<Self> {
+        Ok(Self { rule: Config::new(spec)?, model: confirms(spec).then(Arc::default) })
+    }
+}
+
+impl Detector for Method {
     fn min_rows(&self) -> usize {
-        self.window.unwrap_or(self.min_window()) + self.vote_span
+        self.rule.window.unwrap_or(self.rule.min_window()) + self.rule.vote_span
     }
 
-    fn detect(&self, input: Input<'_>, control: &Control) -> Result<Detection> {
-        let window = self.window.unwrap_or_else(|| self.choose_window(input.embedding.nrows()));
-        Ok(Detection { settings: self.settings(window), ..scan::run(self, window, input.embedding, control)? })
+    fn detect(&self, Input { columns, gaps, embedding, .. }: Input<'_>, control: &Control) -> Result<Detection> {
+        let (rule @ &Config { lags, .. }, rows) = (&self.rule, embedding.nrows());
+        let window = rule.window.unwrap_or_else(|| rule.choose_window(rows));
+        let settings = Spec { confirm: Some(self.model.is_some()), ..rule.settings(window) };
+        let Some(model) = &self.model else {
+            return Ok(Detection { settings, ..scan::run(rule, window, embedding, control)? });
+        };
+        let Detection { cuts: raised, scores, warnings, .. } =
+            scan::run(rule, window, embedding, &control.stage(0.0..0.6))?;
+        let threshold = scores.unwrap_or_default().threshold;
+        let alarms = Vec::from_iter(raised.iter().map(|cut| Alarm { index: cut.index, excess: cut.score / threshold }));
+        let gaps = if embedding == columns { gaps } else { &[] };
+        let mut cuts = Confirmation { lags, window, gaps, model }.run(embedding, &alarms, &control.stage(0.6..0.9))?;
+        if rule.mode == WindowMode::Sliding {
+            for cut in &mut cuts {
+                let last = raised[..raised.partition_point(|it| it.index <= cut.index + rule.vote_span)].last();
+                cut.end = last.and_then(|alarm| alarm.end).max(Some(cut.index));
+            }
+        }
+        let indices = Vec::from_iter(cuts.iter().map(|cut| cut.index));
+        let regimes = Some(confirm::regimes(embedding, &indices, lags, control)?);
+        let rule = Config { kernel: Some(rule.scan_kernel()), ..rule.clone() };
+        let (parameters, scores, _) = rule.fit_segments(embedding, &indices, &control.stage(0.9..1.0))?;
+        Ok(Detection { cuts, regimes, parameters, scores: Some(scores), settings, warnings })
     }
 }

@@ -1,4 +1,4 @@
-//! Models and scores for cuts that another method has chosen.
+//! Models and scores for cuts that have been confirmed, or that another method has chosen.
 
 use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
@@ -8,7 +8,6 @@ use ndarray::{ArrayView2, s};
 use rayon::prelude::*;
 
 use super::chain::{BATCH, Components, Scratch};
-use super::vote::Vote;
 use super::{Config, MIN_EXAMPLES};
 use crate::gp::Kernel;
 use crate::segmentation::{FittedModel, Scores};
@@ -63,7 +62,7 @@ impl Config {
         };
         let models = segments.into_par_iter().enumerate().map(fit).collect::<Result<Vec<_>>>()?.concat();
         let used = Spec { lags: Some(self.lags), kernel: Some(kernel.to_string()), ..Spec::default() };
-        Ok((models, Scores { values, threshold: Vote::new(self, components.count()).threshold }, used))
+        Ok((models, Scores { values, threshold: self.threshold(components.count()) }, used))
     }
 }
 

@@ -17,8 +17,7 @@ pub(super) struct Vote {
 
 impl Vote {
     pub fn new(config: &Config, components: usize) -> Self {
-        let components = components.max(1);
-        let threshold = upper_quantile(components, config.alpha);
+        let (threshold, components) = (config.threshold(components), components.max(1));
         Self { threshold, components, votes: config.votes, span: config.vote_span }
     }
 

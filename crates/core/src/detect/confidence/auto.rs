@@ -1,27 +1,9 @@
-//! What the confidence is told of a candidate. No feature has a unit, and one that does not apply to a scorer is 0.
+//! What the confidence of `auto` is told of a candidate. No feature has a unit, and one that does not apply to a scorer is 0.
 
+use super::features;
 use crate::detect::is_late;
 use crate::tuning::history::FARTHEST;
 use crate::tuning::level::{PLAIN_NATS, PLAIN_READINGS};
-
-/// Which way a feature may move the confidence.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Sign {
-    For,
-    Against,
-    Either,
-}
-
-impl Sign {
-    /// The nearest weight that has this sign.
-    pub fn allowed(self, weight: f64) -> f64 {
-        match self {
-            Self::For => weight.max(0.0),
-            Self::Against => weight.min(0.0),
-            Self::Either => weight,
-        }
-    }
-}
 
 fn ratio(value: f64) -> f64 {
     if value > 0.0 { value.ln().clamp(-FARTHEST, FARTHEST) } else { -FARTHEST }
@@ -35,29 +17,8 @@ fn plain(value: f64) -> f64 {
     value
 }
 
-macro_rules! features {
-    ($( $(#[$help:meta])* $name:ident: $scale:ident = $none:literal, $sign:ident; )+) => {
-        #[derive(Debug, Clone, Copy)]
-        pub struct Features { $( $(#[$help])* pub $name: f64, )+ }
-
-        pub const FEATURES: [(&str, Sign); [$( $none ),+].len()] = [$( (stringify!($name), Sign::$sign) ),+];
-
-        impl Default for Features {
-            fn default() -> Self {
-                Self { $( $name: $none ),+ }
-            }
-        }
-
-        impl Features {
-            /// As the model sees them.
-            pub fn values(&self) -> [f64; FEATURES.len()] {
-                [$( $scale(self.$name) ),+]
-            }
-        }
-    };
-}
-
 features! {
+    "weights.json";
     /// The scorer's own test.
     evidence: nats = 0.0, For;
     /// That of the other edge, if this is one of a brief departure.

@@ -43,8 +43,7 @@ impl Manifold {
         apart: usize,
         control: &Control,
     ) -> Result<(Self, Array2<f64>)> {
-        let scales = standardise(rows, &vec![0.0; rows.ncols()]).1;
-        let points = scaled(rows, &scales, standardised);
+        let (points, scales) = self::standardised(rows, standardised);
         let (count, total) = (PROBES.min(points.nrows()), points.nrows());
         let gap = |probe: usize| {
             let at = spread(probe, count, total);
@@ -77,6 +76,12 @@ impl Manifold {
         let [point, others] = [row.view(), others.view()].map(|rows| scaled(rows, &self.scales, self.standardised));
         (nearest(others.view(), point.row(0)) / self.reach).min(FARTHEST)
     }
+}
+
+/// The rows, standardised if that is `wanted`, and their scales.
+pub(super) fn standardised(rows: ArrayView2<'_, f64>, wanted: bool) -> (Array2<f64>, Vec<Scale>) {
+    let scales = standardise(rows, &vec![0.0; rows.ncols()]).1;
+    (scaled(rows, &scales, wanted), scales)
 }
 
 fn scaled(rows: ArrayView2<'_, f64>, scales: &[Scale], standardised: bool) -> Array2<f64> {

@@ -4,12 +4,16 @@
 //! the window before the doubtful ones, and scores those again. So it cannot cause an alarm itself. An embedding cannot
 //! show a leap away from it, so a row that is far from all the latest is an outlier whatever its components are.
 
+mod confirmed;
+mod manifold;
+
 use serde::{Deserialize, Serialize};
 
-use super::manifold::Manifold;
+pub(super) use self::confirmed::Confirmed;
+use self::manifold::Manifold;
 use super::method::{Alarm, Description, wait};
 use super::recent::Recent;
-use crate::detect::gp::{Config, SequentialTest};
+use crate::detect::gp::{Config, SequentialTest, confirms};
 use crate::spec::{Settings, WindowMode};
 use crate::{Control, Result, Spec, reduce};
 
@@ -45,7 +49,8 @@ impl Watch {
         let (config, reduce) = (Config::new(spec)?, reduce::Config::new(spec)?);
         let window = spec.window.unwrap_or(WINDOW.max(2 * config.lags));
         let warm_up = wait("warm_up", spec.warm_up.unwrap_or(WINDOWS * window), window)?;
-        let used = Spec { warm_up: Some(warm_up), ..Spec::default() }.or(config.settings(window));
+        let used = Spec { warm_up: Some(warm_up), confirm: Some(confirms(spec)), ..Spec::default() }
+            .or(config.settings(window));
         let (manifold, strays, embedding, leaps, test) = Default::default();
         let (standardise, next) = (spec.standardise.unwrap_or(true), window);
         let watch = Self {
