@@ -5530,8 +5530,11 @@ components:
               required:
               - id
               - pending
+              - series
+              - rows
               - open_changes
               - created_at
+              - warnings
               properties:
                 id:
                   type: string
@@ -5539,6 +5542,16 @@ components:
                 pending:
                   type: boolean
                   description: Whether it has rows or settings that no run has seen yet.
+                series:
+                  type: integer
+                  format: int64
+                  description: How many series it keeps.
+                  minimum: 0
+                rows:
+                  type: integer
+                  format: int64
+                  description: How many rows those have in all.
+                  minimum: 0
                 open_changes:
                   type: integer
                   format: int64
@@ -5558,7 +5571,12 @@ components:
                   type:
                   - string
                   - 'null'
-                  description: What went wrong in that run, if anything.
+                  description: What went wrong in that run or in its last pull, if anything.
+                warnings:
+                  type: array
+                  items:
+                    type: string
+                  description: What is amiss in its source, its last push or its series.
             description: A scan that is kept up to date.
         next_page_token:
           type:
@@ -5741,6 +5759,11 @@ components:
           - string
           - 'null'
           description: 'The time between rows. Default: 5m.'
+        lag:
+          type:
+          - string
+          - 'null'
+          description: 'How far behind the present it pulls, so that the source has all its samples. Default: 35s.'
     ReadOptions:
       type: object
       description: 'How to read a file. Every setting is optional: what is not given is worked out from the content.'
@@ -6998,8 +7021,11 @@ components:
         required:
         - id
         - pending
+        - series
+        - rows
         - open_changes
         - created_at
+        - warnings
         properties:
           id:
             type: string
@@ -7007,6 +7033,16 @@ components:
           pending:
             type: boolean
             description: Whether it has rows or settings that no run has seen yet.
+          series:
+            type: integer
+            format: int64
+            description: How many series it keeps.
+            minimum: 0
+          rows:
+            type: integer
+            format: int64
+            description: How many rows those have in all.
+            minimum: 0
           open_changes:
             type: integer
             format: int64
@@ -7026,7 +7062,12 @@ components:
             type:
             - string
             - 'null'
-            description: What went wrong in that run, if anything.
+            description: What went wrong in that run or in its last pull, if anything.
+          warnings:
+            type: array
+            items:
+              type: string
+            description: What is amiss in its source, its last push or its series.
       description: A scan that is kept up to date.
     WatchChange:
       allOf:

@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
-# openblas, browser, prometheus, curl, jq, linters, python, eslint, typescript, peers.
+# openblas, browser, prometheus, victoria_metrics, curl, jq, linters, python, eslint, typescript, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -92,6 +92,11 @@ require_browser() {
 # The server and promtool, for the test that reads a real reply.
 require_prometheus() {
     have promtool || install_package Prometheus prometheus golang-github-prometheus prometheus prometheus
+}
+
+# For the test that pulls from it.
+require_victoria_metrics() {
+    have victoria-metrics || install_package VictoriaMetrics victoria-metrics victoriametrics victoriametrics victoriametrics
 }
 
 # What the manual's commands use, which the tests run.

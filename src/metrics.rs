@@ -33,6 +33,8 @@ pub(crate) struct Metrics {
     /// These two by outcome.
     pub watch_runs: IntCounterVec,
     pub webhooks: IntCounterVec,
+    /// By what they needed.
+    pub watch_series: IntCounterVec,
     database_up: IntGauge,
     queued: IntGauge,
     running: IntGauge,
@@ -57,6 +59,7 @@ impl Metrics {
             failures: counts("job_failures_total", "Jobs that this process failed.", "reason")?,
             rescues: kept(&registry, IntCounter::new("rescues_total", "Jobs taken after their worker was lost.")?)?,
             watch_runs: counts("watch_runs_total", "Runs of watches that ended in this process.", "outcome")?,
+            watch_series: counts("watch_series_total", "Series that runs examined in this process.", "by")?,
             webhooks: counts("webhooks_total", "Attempts to deliver a webhook.", "outcome")?,
             database_up: gauge("database_up", "Whether the database answered this scrape.")?,
             queued: gauge("jobs_queued", "Jobs that wait for a worker, in the whole database.")?,
@@ -71,6 +74,7 @@ impl Metrics {
         start(&metrics.failures, &Vec::from_iter(Reason::ALL.iter().map(|reason| reason.as_str())));
         start(&metrics.attempts, &["succeeded", "failed", "handed_back", "abandoned"]);
         start(&metrics.watch_runs, &["succeeded", "failed"]);
+        start(&metrics.watch_series, &["tests", "look"]);
         start(&metrics.webhooks, &["delivered", "retried", "abandoned"]);
         Ok(metrics)
     }

@@ -42,7 +42,7 @@ pub(crate) fn job(id: Uuid, name: Option<&str>, outcome: Result<&Product, &Error
             let data = json!({"job": job, "error": {"reason": error.reason(), "message": error.message()}});
             return Some(body("job.failed", format!("{title} failed: {}", quoted(error.message())), data));
         }
-        Ok(Product::Findings(_)) => return None,
+        Ok(Product::Findings(_) | Product::Watch(_)) => return None,
         Ok(Product::Model(_)) => {
             return Some(body("job.succeeded", format!("{title} has trained a model."), json!({"job": job})));
         }

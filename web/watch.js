@@ -1,7 +1,7 @@
 // One watch: its last run, and its changes for a person to accept or dismiss.
 
 import { call } from "./api.js";
-import { attempt, button, card, count, element, errorLine, facts, fill, note, row, table, tableRow, words } from "./dom.js";
+import { attempt, button, card, count, element, errorLine, facts, fill, note, row, table, tableRow, warnings, words } from "./dom.js";
 import { chart } from "./scan.js";
 import { landmark, moved, movement, when } from "./wording.js";
 
@@ -44,13 +44,14 @@ function summary(watch) {
   const { prometheus, history, notify, spec, open_changes, last_run_at, last_error } = watch;
   const known = facts({
     Source: prometheus ? `${prometheus.query} from ${prometheus.endpoint}` : "Pushed rows",
+    Holds: `${count(watch.series)} series, ${count(watch.rows, "row")}`,
     History: history,
     Notifies: notify,
     Settings: words(spec),
     "Last run": last_run_at ? new Date(last_run_at).toLocaleString() : "None yet",
   });
   const title = row(element("h2", { id: "name" }, titleOf(watch)), note(count(open_changes, "open change")));
-  return [title, known, last_error && errorLine(`The last run failed: ${last_error}`)];
+  return [title, known, last_error && errorLine(`The last run failed: ${last_error}`), ...warnings(watch.warnings)];
 }
 
 /** @type {(change: any, decide: (change: any, state: string) => void) => HTMLElement} */

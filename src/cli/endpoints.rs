@@ -2,6 +2,7 @@
 
 use clap::{Args, Subcommand};
 use reqwest::Url;
+use reqwest::header::{HeaderName, HeaderValue};
 use serde_json::{Value, json};
 
 use super::database::Database;
@@ -33,6 +34,9 @@ enum Action {
         name: String,
         /// A receiver of webhooks, or a Prometheus server. It may hold a user and a password.
         url: String,
+        /// A header for every request to it, such as `Authorization: Bearer TOKEN`. It may be repeated, and is never shown.
+        #[arg(long, value_name = "NAME: VALUE")]
+        header: Vec<String>,
     },
     /// Lists the endpoints, with their hosts alone.
     List,
@@ -53,10 +57,11 @@ impl Endpoints {
 impl Action {
     async fn run(self, store: &Store, owner: &Owner, json: bool) -> Result<()> {
         match self {
-            Self::Add { name, url } => {
+            Self::Add { name, url, header: headers } => {
                 origin(&url)
                     .ok_or_else(|| Error::setting("URL", "must start with http:// or https://, and name a host"))?;
-                let secret = store.add_endpoint(owner, &name, &url).await?;
+                let headers = headers.iter().map(|text| header(text)).collect::<Result<Vec<_>>>()?;
+                let secret = store.add_endpoint(owner, &name, &url, &headers).await?;
                 if json {
                     return print_json(&json!({"name": name, "secret": secret}));
                 }
@@ -76,6 +81,18 @@ impl Action {
             Self::Remove { name } => Ok(store.remove_endpoint(owner, &name).await?),
         }
     }
+}
+
+/// Its name and its value. A refusal repeats neither, since a misplaced colon makes the secret part of the name.
+fn header(text: &str) -> Result<[String; 2]> {
+    let (name, value) = text.split_once(':').map_or(("", ""), |(name, value)| (name.trim(), value.trim()));
+    let (Ok(name), Ok(_)) = (HeaderName::try_from(name), HeaderValue::try_from(value)) else {
+        return Err(Error::setting("header", "must be a name, a colon and a value, on one line"));
+    };
+    if ["content-", "webhook-", "transfer-encoding"].iter().any(|ours| name.as_str().starts_with(ours)) {
+        return Err(Error::setting("header", "cannot be one that describes or signs the body, which Regimen sets"));
+    }
+    Ok([name.to_string(), value.into()])
 }
 
 /// The part of a URL that holds no secret.

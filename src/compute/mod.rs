@@ -1,10 +1,12 @@
 //! Running the library on the service's behalf: what a job does, and the threads and memory that it does it with.
 
+mod look;
 mod memory;
 mod review;
 mod task;
 mod threads;
 
+pub(crate) use self::look::look;
 pub(crate) use self::memory::Budget;
 pub(crate) use self::review::review;
 pub(crate) use self::task::Task;
@@ -15,4 +17,6 @@ pub(crate) use self::threads::Threads;
 pub(crate) struct Resources {
     pub threads: Threads,
     pub budget: Budget,
+    /// The most series of one watch.
+    pub most_series: u32,
 }

@@ -9,6 +9,7 @@ mod paging;
 mod permits;
 mod plots;
 mod points;
+mod pushes;
 mod results;
 mod scans;
 mod series;
@@ -148,7 +149,7 @@ impl Service {
         bytes: u64,
         work: impl FnOnce(&Control) -> Result<T> + Send + 'static,
     ) -> Result<T> {
-        let (Resources { threads, budget }, permit) = (&self.backend.resources, self.permit.clone());
+        let (Resources { threads, budget, .. }, permit) = (&self.backend.resources, self.permit.clone());
         permit.take_for(Purpose::Compute).await?;
         let mut reserved = None;
         if bytes > LIGHT_BYTES {

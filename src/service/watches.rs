@@ -1,24 +1,19 @@
-//! Making watches, giving them rows, and dealing with their changes.
+//! Making watches, and dealing with their changes.
 
-use regimen_core::time::{Time, Zone};
 use regimen_core::watch::Rules;
 use serde::Deserialize;
 use serde_json::{Map, Value};
-use tokio::time::Instant;
 
 use super::idempotency::request_key;
 use super::paging::ITEMS;
-use super::{Page, Paging, Service, Upload, Wait, check_name, parse_id};
-use crate::ingest::{self, Ingested};
+use super::{Page, Paging, Service, check_name, parse_id};
 use crate::spec::{Settings, settings, unknown};
-use crate::store::{ChangeState, NewRows, Watch, WatchChange, WatchRow, WatchSettings};
+use crate::store::{ChangeState, Watch, WatchChange, WatchSettings};
 use crate::{Error, Reason, Result, Spec};
 
 const FIELDS: [&str; 7] = ["name", "spec", "by", "history", "notify", "prometheus", "every"];
-const PROMETHEUS_FIELDS: [&str; 3] = ["endpoint", "query", "step"];
+const PROMETHEUS_FIELDS: [&str; 4] = ["endpoint", "query", "step", "lag"];
 const NOTE_CHARS: usize = 2000;
-/// The most values in one push. Each is a row of the database.
-const MOST_PUSHED: usize = 2_000_000;
 
 settings! {
     /// Which changes to list.
@@ -100,28 +95,6 @@ impl Service {
         Ok(settings)
     }
 
-    /// Stores rows, queues a run, and gives the watch once that has ended or the wait has run out.
-    pub async fn push_rows(&self, id: &str, upload: Upload, Wait(wait): Wait) -> Result<Watch> {
-        let (watch, limits) = (self.get_watch(id).await?, upload.limits(self.limits()));
-        let WatchSettings { by, spec, .. } = watch.settings.clone();
-        let read = move || {
-            let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
-            rows_of(&ingest::read_fleet(&upload.files, by, &options, &limits)?, &spec)
-        };
-        let (rows, mut changes) = (self.with_permit(read).await?, self.backend.changes.subscribe(watch.id));
-        let (version, deadline) = (self.store().add_rows(&watch, &rows, None).await?, Instant::now() + wait);
-        drop(rows);
-        self.permit.end();
-        loop {
-            let watch = self.get_watch(id).await?;
-            let changed =
-                self.backend.stopping.run_until_cancelled(tokio::time::timeout_at(deadline, changes.changed()));
-            if watch.progress.scanned >= version || wait.is_zero() || !matches!(changed.await, Some(Ok(()))) {
-                return Ok(watch);
-            }
-        }
-    }
-
     pub async fn watch_changes(&self, id: &str, filter: ChangeFilter, paging: &Paging) -> Result<Page<WatchChange>> {
         let (watch, size) = (self.get_watch(id).await?, paging.size(ITEMS)?);
         Ok(Page::listed(self.store().watch_changes(&watch, filter.state, paging.before()?, size + 1).await?, size))
@@ -145,43 +118,4 @@ impl Service {
         }
         Ok(self.store().decide_change(&self.owner, ids, state, note.as_deref()).await?)
     }
-}
-
-/// Each value of a table that was read for a scan. A missing one makes no row.
-fn rows_of(Ingested { series: table, reading, .. }: &Ingested, spec: &Spec) -> Result<NewRows> {
-    // A push is stored whole or not at all, and its sender can mend it.
-    if let Some(fault) = table.faults().first() {
-        return Err(Error::input(&fault.message));
-    }
-    if table.values().len() > MOST_PUSHED {
-        return Err(Error::new(
-            Reason::TooLarge,
-            format!("a push holds at most {MOST_PUSHED} values; send it in pieces"),
-        ));
-    }
-    let (mut rows, zone, mut last) = (NewRows::default(), Zone::of(table, spec)?, None);
-    for (row, values) in table.values().outer_iter().enumerate() {
-        let (mut attributes, time) = (table.attributes_at(row), table.time(row).unwrap_or_default());
-        let labels = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove(name))).join(": ");
-        if time.is_empty() && attributes.is_empty() {
-            return Err(Error::input(
-                "a watch's rows need a time, or a column of text such as `commit`, to be told apart",
-            ));
-        }
-        let parsed = *table.parsed_times().get(row).unwrap_or(&Time::Label);
-        let before = last.take().filter(|(series, _)| *series == labels).and_then(|(_, instant)| instant);
-        let instant = parsed.instant(zone.as_ref(), before);
-        last = Some((labels.clone(), instant));
-        for (measure, &value) in table.columns().iter().zip(values).filter(|(_, value)| !value.is_nan()) {
-            let (labels, measure, attributes) = (labels.clone(), measure.clone(), attributes.clone());
-            let is_new =
-                rows.push(WatchRow { labels, measure, time: time.into(), value, attributes }, parsed, instant)?;
-            if !is_new && spec.run.as_deref() == Some("none") {
-                return Err(Error::input(format!(
-                    "two rows at `{time}` have the same series and attributes; if a column tells them apart, name it in `by`"
-                )));
-            }
-        }
-    }
-    Ok(rows)
 }

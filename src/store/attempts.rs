@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use serde::de::DeserializeOwned;
 use sqlx::Postgres;
 use sqlx::postgres::PgArguments;
 use sqlx::query::Query;
@@ -11,20 +12,23 @@ use uuid::Uuid;
 
 use super::error::Result;
 use super::pool::Connection;
+use super::watch::{RunStep, runs};
 use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue, scans};
 use crate::ingest::Ingested;
-use crate::scan::{Findings, Part, Scan};
+use crate::scan::{Findings, Scan};
 use crate::spec::Settings;
 use crate::{Analysis, Error, Reason, Spec, notice};
 
 /// One worker's hold on one job.
 #[derive(Debug)]
 pub(crate) struct Attempt {
-    store: Store,
+    pub(super) store: Store,
     job_id: Uuid,
     number: i32,
     pub owner: Owner,
-    series_id: Uuid,
+    /// It has one or the other.
+    series_id: Option<Uuid>,
+    pub watch: Option<Uuid>,
     format: i16,
     spec: String,
     /// The scan that it works for, if any, and its part of that unless it is the merge.
@@ -44,6 +48,8 @@ pub(crate) enum Product {
     /// Of one part of a scan.
     Findings(Vec<Findings>),
     Scan(Scan),
+    /// Of one job of a watch's run.
+    Watch(RunStep),
 }
 
 /// A statement that ends with the fence, whose parameters are `$1` and `$2`.
@@ -56,11 +62,11 @@ macro_rules! fenced {
 impl Store {
     /// Takes a job from whoever had it. Nothing if it has ended or was deleted.
     pub async fn claim(&self, job_id: Uuid) -> Result<Option<Attempt>> {
-        let query = sqlx::query_as::<_, (i32, i32, String, Uuid, i16, String, bool, Option<Uuid>, Option<String>)>(
+        let query = sqlx::query_as::<_, (i32, i32, String, _, _, i16, String, bool, Option<Uuid>, Option<String>)>(
             "UPDATE regimen.jobs SET state = 'running', attempt = attempt + 1, progress = 0, started_at = now()
              FROM (SELECT state AS was FROM regimen.jobs WHERE id = $1) AS earlier
              WHERE id = $1 AND state IN ('queued', 'running')
-             RETURNING attempt, handed_back, owner, series_id, format, spec::text, was = 'running', parent, part::text",
+             RETURNING attempt, handed_back, owner, series_id, watch_id, format, spec::text, was = 'running', parent, part::text",
         );
         let row = query.bind(job_id).fetch_optional(&self.pool).await?;
         if let Some((.., Some(scan), _)) = &row {
@@ -68,12 +74,13 @@ impl Store {
                 "UPDATE regimen.jobs SET state = 'running', started_at = now() WHERE id = $1 AND state = 'queued'";
             sqlx::query(start).bind(scan).execute(&self.pool).await?;
         }
-        Ok(row.map(|(number, handed_back, owner, series_id, format, spec, rescued, scan, part)| Attempt {
+        Ok(row.map(|(number, handed_back, owner, series_id, watch, format, spec, rescued, scan, part)| Attempt {
             store: self.clone(),
             job_id,
             number,
             owner: Owner(owner.into()),
             series_id,
+            watch,
             format,
             spec,
             scan,
@@ -95,16 +102,16 @@ impl Attempt {
 
     /// The rows and columns of the series, without loading it.
     pub async fn shape(&self) -> Result<(usize, usize)> {
-        self.store.series_shape(&self.owner, self.series_id).await
+        self.store.series_shape(&self.owner, self.series_id.unwrap_or_default()).await
     }
 
-    pub fn part(&self) -> Result<Option<Part>> {
+    pub fn part<P: DeserializeOwned>(&self) -> Result<Option<P>> {
         Ok(self.part.as_deref().map(document::decode).transpose()?)
     }
 
     /// These rows of the series, or all.
     pub async fn series(&self, rows: Option<Range<usize>>) -> Result<Ingested> {
-        self.store.load_rows(&self.owner, self.series_id, rows).await
+        self.store.load_rows(&self.owner, self.series_id.unwrap_or_default(), rows).await
     }
 
     /// Whether the job has yet to end, under any attempt.
@@ -138,6 +145,9 @@ impl Attempt {
 
     /// Stores the whole product and ends the job, or does neither.
     pub async fn succeed(&self, product: &Product) -> Result<bool> {
+        if let (Some(watch), Product::Watch(step)) = (self.watch, product) {
+            return runs::conclude(self, watch, Ok(step)).await;
+        }
         let mut transaction = self.store.pool.begin().await?;
         scans::lock(&mut transaction, self.scan).await?;
         let report = if let Product::Model(file) = product { Some(&file.report) } else { None };
@@ -147,6 +157,7 @@ impl Attempt {
         let scan = self.scan.unwrap_or(self.job_id);
         match product {
             _ if !current => {}
+            Product::Watch(_) => {}
             Product::Findings(found) => scans::finish_part(&mut transaction, scan, self.job_id, found).await?,
             Product::Scan(result) => scans::finish(&mut transaction, scan, result).await?,
             Product::Analysis(analysis) => analyses::insert(&mut transaction, self.job_id, analysis).await?,
@@ -163,6 +174,9 @@ impl Attempt {
 
     /// A part that fails takes its scan with it.
     pub async fn fail(&self, error: &Error) -> Result<bool> {
+        if let Some(watch) = self.watch {
+            return runs::conclude(self, watch, Err(error)).await;
+        }
         let failure = document::encode(&Failure { reason: error.reason(), message: error.message().into() })?;
         let end = self.query(fenced!("UPDATE regimen.jobs SET state = 'failed', error = $3::json, ended_at = now()"));
         let mut transaction = self.store.pool.begin().await?;
@@ -191,6 +205,10 @@ impl Attempt {
         }
         transaction.commit().await?;
         Ok(current)
+    }
+
+    pub(super) async fn delete_job(&self, transaction: &mut Connection) -> Result<bool> {
+        Ok(self.query(fenced!("DELETE FROM regimen.jobs")).execute(transaction).await?.rows_affected() == 1)
     }
 
     fn query(&self, statement: &'static str) -> Query<'static, Postgres, PgArguments> {

@@ -15,7 +15,7 @@ use tokio::sync::Mutex;
 use super::changes::UNNAMED;
 use super::pool::{Connection, Pool, Transaction};
 use super::queue::SCHEMA;
-use super::{Changes, Store};
+use super::{Changes, Store, Subscription};
 
 /// Where the queue announces new entries.
 const CHANNEL: &str = "jobs:insert";
@@ -31,6 +31,11 @@ impl Delivery {
     /// Also starts listening, until the store is closed.
     pub fn start(store: &Store) -> Self {
         Self { pool: store.pool.clone(), arrivals: Changes::on(store, CHANNEL) }
+    }
+
+    /// Wakes when there may be a new ticket or a new call.
+    pub fn arrivals(&self) -> Subscription {
+        self.arrivals.subscribe(UNNAMED)
     }
 
     /// Options for a worker that takes from the queue. Each slot looks again when a ticket is let go.
@@ -65,7 +70,7 @@ impl DatabaseDriver for Delivery {
     }
 
     fn listen<'a>(&'a self, _channel: &'a str) -> BoxFuture<'a, Result<Option<NotificationStream>, DbError>> {
-        let wakes = stream::unfold(self.arrivals.subscribe(UNNAMED), |mut arrivals| async move {
+        let wakes = stream::unfold(self.arrivals(), |mut arrivals| async move {
             arrivals.changed().await;
             Some((Ok(Notification { channel: CHANNEL.into(), payload: String::new() }), arrivals))
         });

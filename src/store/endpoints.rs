@@ -1,32 +1,21 @@
-//! The URLs that the operator has named, and the webhooks that wait to be sent to them.
+//! The URLs that the operator has named.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use serde::{Deserialize, Serialize};
-use uuid::Uuid;
 
 use super::error::Result;
-use super::{Owner, Store};
+use super::{Owner, Store, document};
 use crate::{Error, Reason};
-
-/// The name under which `regimen.notify` queues [`Webhook`]s.
-pub(crate) const WEBHOOK_TASK: &str = "webhook";
 
 /// How Standard Webhooks marks a secret.
 const PREFIX: &str = "whsec_";
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Webhook {
-    pub id: Uuid,
-    pub owner: String,
-    pub endpoint: String,
-    pub body: String,
-}
-
-/// The URL may be a secret too, so this is never printed whole.
+/// The URL and the headers may be secrets too, so this is never printed whole.
 pub(crate) struct Endpoint {
     pub name: String,
     pub url: String,
     pub secret: String,
+    /// Each name and value, for every request to it.
+    pub headers: Vec<[String; 2]>,
 }
 
 impl Endpoint {
@@ -37,12 +26,14 @@ impl Endpoint {
 
 impl Store {
     /// Gives the new endpoint's secret.
-    pub async fn add_endpoint(&self, owner: &Owner, name: &str, url: &str) -> Result<String> {
+    pub async fn add_endpoint(&self, owner: &Owner, name: &str, url: &str, headers: &[[String; 2]]) -> Result<String> {
         let secret = format!("{PREFIX}{}", BASE64_STANDARD.encode(rand::random::<[u8; 32]>()));
         let query = sqlx::query(
-            "INSERT INTO regimen.endpoints (owner, name, url, secret) VALUES ($1, $2, $3, $4) ON CONFLICT DO NOTHING",
+            "INSERT INTO regimen.endpoints (owner, name, url, secret, headers) VALUES ($1, $2, $3, $4, $5::json)
+             ON CONFLICT DO NOTHING",
         );
-        match query.bind(owner.as_str()).bind(name).bind(url).bind(&secret).execute(&self.pool).await?.rows_affected() {
+        let query = query.bind(owner.as_str()).bind(name).bind(url).bind(&secret).bind(document::encode(&headers)?);
+        match query.execute(&self.pool).await?.rows_affected() {
             0 => {
                 Err(Error::new(Reason::Conflict, format!("{owner} already has an endpoint `{name}`; remove it first"))
                     .into())
@@ -52,9 +43,14 @@ impl Store {
     }
 
     pub async fn endpoints(&self, owner: &Owner) -> Result<Vec<Endpoint>> {
-        let query = sqlx::query_as("SELECT name, url, secret FROM regimen.endpoints WHERE owner = $1 ORDER BY name");
+        let query = sqlx::query_as(
+            "SELECT name, url, secret, headers::text FROM regimen.endpoints WHERE owner = $1 ORDER BY name",
+        );
         let rows = query.bind(owner.as_str()).fetch_all(&self.pool).await?;
-        Ok(rows.into_iter().map(|(name, url, secret)| Endpoint { name, url, secret }).collect())
+        let endpoint = |(name, url, secret, headers): (_, _, _, String)| {
+            Ok(Endpoint { name, url, secret, headers: document::decode(&headers)? })
+        };
+        rows.into_iter().map(endpoint).collect()
     }
 
     /// The one that a request names in this `setting`.

@@ -35,7 +35,7 @@ macro_rules! select_jobs {
                     (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, scan::text,
                     coalesce(name, (SELECT name FROM regimen.series WHERE id = series_id)) AS name, ",
             $report,
-            "::text AS report FROM regimen.jobs WHERE parent IS NULL AND ",
+            "::text AS report FROM regimen.jobs WHERE parent IS NULL AND watch_id IS NULL AND ",
             $condition
         ))
     };
@@ -148,7 +148,7 @@ impl Store {
     pub async fn cancel_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
         let query = sqlx::query(
             "UPDATE regimen.jobs SET state = 'cancelled', ended_at = now()
-             WHERE owner = $1 AND id = $2 AND state IN ('queued', 'running') AND parent IS NULL",
+             WHERE owner = $1 AND id = $2 AND state IN ('queued', 'running') AND parent IS NULL AND watch_id IS NULL",
         );
         let mut transaction = self.pool.begin().await?;
         if query.bind(owner.as_str()).bind(id).execute(&mut *transaction).await?.rows_affected() > 0 {
@@ -158,7 +158,9 @@ impl Store {
     }
 
     pub async fn delete_job(&self, owner: &Owner, id: Uuid) -> Result<()> {
-        let query = sqlx::query("DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2 AND parent IS NULL");
+        let query = sqlx::query(
+            "DELETE FROM regimen.jobs WHERE owner = $1 AND id = $2 AND parent IS NULL AND watch_id IS NULL",
+        );
         match query.bind(owner.as_str()).bind(id).execute(&self.pool).await?.rows_affected() {
             0 => Err(not_found("job", id).into()),
             _ => Ok(()),

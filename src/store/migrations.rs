@@ -2,8 +2,9 @@
 
 use graphile_worker::WorkerUtils;
 use sqlx::migrate::{Migration, MigrationType, Migrator};
-use sqlx::{PgConnection, PgPool, SqlStr};
+use sqlx::{PgConnection, SqlStr};
 
+use super::Store;
 use super::queue::SCHEMA;
 
 /// The advisory lock under which a process migrates: "regimen" in ASCII.
@@ -33,24 +34,34 @@ const FILES: &[(&str, &str)] = embedded![
     "0005_outliers_and_expected",
     "0006_scans_and_names",
     "0007_watches",
-    "0008_settled_stream_state"
+    "0008_settled_stream_state",
+    "0009_watch_series",
+    "0010_no_watch_rows"
 ];
 
+/// After so many of them, watches have both their old rows and the tables that those move to.
+const WITH_RELEASED_ROWS: usize = 9;
+
 /// One lock covers both schemas, so processes may start together. It ends with the connection.
-pub(super) async fn run(connection: &mut PgConnection, pool: &PgPool) -> Result<(), Box<dyn std::error::Error>> {
+pub(super) async fn run(connection: &mut PgConnection, store: &Store) -> Result<(), Box<dyn std::error::Error>> {
     sqlx::raw_sql("SET statement_timeout = 0; SET lock_timeout = 0").execute(&mut *connection).await?;
     sqlx::query("SELECT pg_advisory_lock($1)").bind(LOCK).execute(&mut *connection).await?;
     sqlx::raw_sql(PREPARE).execute(&mut *connection).await?;
-    WorkerUtils::new(pool.clone(), SCHEMA).migrate().await?;
-    Ok(migrator().run(connection).await?)
+    WorkerUtils::new(store.pool.raw.clone(), SCHEMA).migrate().await?;
+    migrator(&FILES[..WITH_RELEASED_ROWS]).set_ignore_missing(true).run(&mut *connection).await?;
+    let query = sqlx::query_scalar("SELECT to_regclass('regimen.released_watch_rows') IS NOT NULL");
+    if query.fetch_one(&mut *connection).await? {
+        store.move_released_watches().await.map_err(crate::Error::from)?;
+    }
+    Ok(migrator(FILES).run(connection).await?)
 }
 
-fn migrator() -> Migrator {
+fn migrator(files: &[(&str, &'static str)]) -> Migrator {
     let migration = |(version, &(name, sql)): (i64, &(&str, &'static str))| {
         let description = Vec::from_iter(name.split('_').skip(1)).join(" ");
         Migration::new(version, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
     };
-    let mut migrator = Migrator::with_migrations((1..).zip(FILES).map(migration).collect());
+    let mut migrator = Migrator::with_migrations((1..).zip(files).map(migration).collect());
     // The default table would be shared with any other sqlx program in this database.
     migrator.dangerous_set_table_name("regimen.migrations");
     migrator

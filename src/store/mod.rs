@@ -5,6 +5,7 @@
 mod analyses;
 mod attempts;
 mod blob;
+mod calls;
 mod changes;
 mod chunks;
 mod cluster;
@@ -25,10 +26,8 @@ mod retention;
 mod scans;
 mod series;
 mod streams;
-mod watch_changes;
-mod watch_rows;
+pub(crate) mod watch;
 mod watchdog;
-mod watches;
 
 use std::time::Duration;
 
@@ -36,10 +35,11 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 
 pub(crate) use self::attempts::{Attempt, Product};
+pub(crate) use self::calls::Call;
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::delivery::Delivery;
-pub(crate) use self::endpoints::{Endpoint, WEBHOOK_TASK, Webhook};
+pub(crate) use self::endpoints::Endpoint;
 use self::error::READ_ONLY;
 pub(crate) use self::error::{Result, StoreError};
 pub(crate) use self::jobs::{JobSeries, Submission};
@@ -50,9 +50,7 @@ pub(crate) use self::queue::{SCAN_TASK, SEGMENT_TASK, Ticket};
 pub(crate) use self::records::{Failure, Job, JobResult, JobState, Listed, Owner, RequestKey, StoredSeries, not_found};
 pub(crate) use self::results::{Block, Item, RowTable};
 pub(crate) use self::streams::{Outline, SavedState, Step, Stream};
-pub(crate) use self::watch_changes::{ChangeState, Run, Sighting, WatchChange};
-pub(crate) use self::watch_rows::{MOST_ROWS, NewRows, WatchRow};
-pub(crate) use self::watches::{Prometheus, WATCH_TASK, Watch, WatchSettings, WatchTicket};
+pub(crate) use self::watch::{ChangeState, Sighting, Watch, WatchChange, WatchSettings};
 use crate::{Error, Reason};
 
 /// The silence after which a process is presumed dead, unless it is told otherwise.
@@ -116,7 +114,7 @@ impl Store {
             Err(elapsed) => return Err(failed("connect to", &elapsed).into()),
         };
         let store = Self { pool: Pool::new(options, connections, silence) };
-        migrations::run(&mut connection, &store.pool.raw).await.map_err(|error| failed("migrate", &error))?;
+        migrations::run(&mut connection, &store).await.map_err(|error| failed("migrate", &error))?;
         connection.close().await?;
         Ok(store)
     }

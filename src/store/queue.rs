@@ -46,11 +46,12 @@ impl Store {
 pub(super) async fn push(transaction: &mut Connection, job_id: Uuid) -> Result<()> {
     let query = sqlx::query(
         "SELECT (regimen_queue.add_job(
-             CASE WHEN parent IS NULL THEN $1 ELSE $2 END, $3::json, job_key => id || '/' || handed_back)).id
+             CASE WHEN watch_id IS NOT NULL THEN $5 WHEN parent IS NULL THEN $1 ELSE $2 END, $3::json,
+             job_key => id || '/' || handed_back)).id
          FROM regimen.jobs WHERE id = $4",
     );
     let query = query.bind(SEGMENT_TASK).bind(SCAN_TASK).bind(document::encode(&Ticket { job_id })?);
-    query.bind(job_id).execute(transaction).await?;
+    query.bind(job_id).bind(super::watch::WATCH_TASK).execute(transaction).await?;
     Ok(())
 }
 
@@ -60,7 +61,7 @@ pub(super) async fn check_room(transaction: &mut Connection, owner: &Owner, max_
     let lock = sqlx::query("SELECT pg_advisory_xact_lock(hashtext('regimen.jobs'), hashtext($1))");
     lock.bind(owner.as_str()).execute(&mut *transaction).await?;
     let count = sqlx::query_scalar::<_, i64>(
-        "SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1 AND parent IS NULL",
+        "SELECT count(*) FROM regimen.jobs WHERE state = 'queued' AND owner = $1 AND parent IS NULL AND watch_id IS NULL",
     );
     if count.bind(owner.as_str()).fetch_one(transaction).await? > max_queued.into() {
         let message = format!("you have {max_queued} jobs waiting, which is the limit; try again when some have run");

@@ -197,7 +197,7 @@ async fn require_result(connection: &mut Connection, owner: &Owner, job: Uuid) -
 async fn require(connection: &mut Connection, owner: &Owner, job: Uuid, wants_scan: bool) -> Result<Uuid> {
     let query = sqlx::query_as(
         "SELECT format, state, series_id, spec::text, scan IS NOT NULL FROM regimen.jobs
-         WHERE owner = $1 AND id = $2 AND parent IS NULL",
+         WHERE owner = $1 AND id = $2 AND parent IS NULL AND watch_id IS NULL",
     );
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
     let (format, state, series, spec, is_scan): (i16, String, Uuid, String, bool) =

@@ -64,6 +64,9 @@ impl Worker {
         if let Some(scan) = attempt.scan {
             return self.work_for(scan, attempt, control).await;
         }
+        if let Some(watch) = attempt.watch {
+            return self.work_on_watch(watch, attempt).await;
+        }
         let (spec, (rows, columns)) = (attempt.spec()?, self.patiently(|| attempt.shape()).await?);
         let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
         let reserved = self.resources.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
@@ -76,7 +79,7 @@ impl Worker {
         Ok(analysed)
     }
 
-    async fn drained(&self) {
+    pub(super) async fn drained(&self) {
         self.stopping.cancelled().await;
         tokio::time::sleep(DRAIN).await;
     }

@@ -1,8 +1,11 @@
-//! The workers: they take jobs from the queue, segment, scan or train, and store what comes of it.
+//! The workers: they take jobs from the queue, segment, scan or train, and store what comes of it. Beside those, they call
+//! the endpoints.
 
 mod attempt;
+mod calls;
 mod outbound;
 mod prometheus;
+mod pull;
 mod scan;
 mod watch;
 mod webhook;
@@ -15,7 +18,8 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use crate::compute::{Budget, Resources, Threads};
-use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket, WatchTicket, Webhook};
+use crate::store::watch::WATCH_TASK;
+use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason, Result};
 
 /// A worker is presumed dead when it has missed this many heartbeats. It looks for dead ones at each of its own.
@@ -23,9 +27,6 @@ const MISSED_HEARTBEATS: u32 = 4;
 
 /// How long a stopping worker lets its jobs run before it hands them back. Container engines kill after 10 s.
 const DRAIN: Duration = Duration::from_secs(3);
-
-/// The webhooks that one process sends at once.
-const WEBHOOKS: usize = 8;
 
 /// How often a database that is away is tried again.
 const RETRY_PAUSE: Duration = Duration::from_millis(500);
@@ -49,11 +50,18 @@ pub(crate) struct Terms {
     #[arg(long, env = "REGIMEN_NICE", value_name = "N", default_value_t = 10)]
     #[arg(value_parser = clap::value_parser!(u8).range(..=19))]
     nice: u8,
+    /// The most series that one watch keeps. Give every process the same.
+    #[arg(long, env = "REGIMEN_MAX_WATCH_SERIES", value_name = "N", default_value = "20000")]
+    max_watch_series: NonZero<u32>,
 }
 
 impl Terms {
     pub fn resources(&self) -> Resources {
-        Resources { threads: Threads::new(self.nice, self.job_deadline), budget: Budget::new(self.memory_budget) }
+        Resources {
+            threads: Threads::new(self.nice, self.job_deadline),
+            budget: Budget::new(self.memory_budget),
+            most_series: self.max_watch_series.get(),
+        }
     }
 }
 
@@ -68,13 +76,6 @@ struct Worker {
     stopping: CancellationToken,
 }
 
-/// What a slot takes from the queue. Webhooks have slots of their own, so that none waits for a long job.
-#[derive(Clone, Copy)]
-enum Slot {
-    Job,
-    Webhooks,
-}
-
 /// Runs up to `slots` jobs at a time, until `stopping` is cancelled and each has ended or been handed back.
 pub(crate) async fn run(
     store: Store,
@@ -86,16 +87,15 @@ pub(crate) async fn run(
     tracing::info!(workers = slots, memory_budget_mib = resources.budget.mebibytes, "taking jobs");
     let worker =
         Worker { delivery: Delivery::start(&store), store, terms, resources, client: outbound::client()?, stopping };
-    let slots = std::iter::repeat_n(Slot::Job, slots).chain([Slot::Webhooks]);
-    futures::future::join_all(slots.map(|slot| worker.keep_slot(slot))).await;
+    tokio::join!(futures::future::join_all((0..slots).map(|_| worker.keep_slot())), worker.make_calls());
     Ok(())
 }
 
 impl Worker {
     /// The queue's loop ends with an error when the database restarts, and takes its running jobs with it. So each
     /// slot has a loop of its own: one that is busy asks nothing of the queue, and keeps its fit.
-    async fn keep_slot(&self, slot: Slot) {
-        while let Err(error) = self.take_jobs(slot).await {
+    async fn keep_slot(&self) {
+        while let Err(error) = self.take_jobs().await {
             tracing::warn!(error, "lost the queue");
             let recovered = async {
                 while self.store.ping().await.is_err() {
@@ -110,15 +110,14 @@ impl Worker {
         }
     }
 
-    async fn take_jobs(&self, slot: Slot) -> Result<(), String> {
-        let options = self.delivery.options();
-        let options = match slot {
-            Slot::Job => {
-                options.concurrency(1).define_job::<Ticket>().define_job::<ScanTicket>().define_job::<WatchTicket>()
-            }
-            Slot::Webhooks => options.concurrency(WEBHOOKS).define_job::<Webhook>(),
-        };
-        let options = options
+    async fn take_jobs(&self) -> Result<(), String> {
+        let options = self
+            .delivery
+            .options()
+            .concurrency(1)
+            .define_job::<Ticket>()
+            .define_job::<ScanTicket>()
+            .define_job::<WatchTicket>()
             .add_extension(self.clone())
             .heartbeat_interval(self.heartbeat())
             .sweep_interval(self.heartbeat())
@@ -156,6 +155,17 @@ struct ScanTicket(Ticket);
 
 impl TaskHandler for ScanTicket {
     const IDENTIFIER: &'static str = SCAN_TASK;
+
+    async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
+        self.0.run(context).await
+    }
+}
+
+#[derive(serde::Serialize, serde::Deserialize)]
+struct WatchTicket(Ticket);
+
+impl TaskHandler for WatchTicket {
+    const IDENTIFIER: &'static str = WATCH_TASK;
 
     async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
         self.0.run(context).await

@@ -14,7 +14,7 @@ const MERGE_COPIES: u64 = 4;
 impl Worker {
     pub(super) async fn work_for(&self, scan: Uuid, attempt: &Attempt, control: &Control) -> Analysed {
         let (spec, threads, budget) = (attempt.spec()?, &self.resources.threads, &self.resources.budget);
-        let Some(part) = attempt.part()? else {
+        let Some(part) = attempt.part::<scan::Part>()? else {
             let bytes = self.patiently(|| self.store.findings_size(scan)).await?;
             if bytes > RESULT_BYTES {
                 let message =

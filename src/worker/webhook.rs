@@ -3,53 +3,49 @@
 use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use graphile_worker::{IntoTaskHandlerResult, TaskHandler, WorkerContext};
 use hmac::{Hmac, KeyInit, Mac};
+use reqwest::StatusCode;
 use sha2::Sha256;
 
-use super::{Worker, outbound};
+use super::Worker;
 use crate::metrics::METRICS;
-use crate::store::{Endpoint, Owner, WEBHOOK_TASK, Webhook};
+use crate::store::{Call, Endpoint};
 use crate::{Error, Reason, Result};
 
 /// How long a receiver may take to answer.
 const PATIENCE: Duration = Duration::from_secs(15);
 
-/// The queue waits eⁿ seconds after attempt n, up to e¹⁰, so the last of these is 22 hours after the first.
-const ATTEMPTS: i16 = 13;
+/// Attempt n is followed by a pause of eⁿ seconds, up to e¹⁰. So the last is 22 hours after the first.
+const ATTEMPTS: i32 = 13;
+const LONGEST_POWER: i32 = 10;
 
-impl TaskHandler for Webhook {
-    const IDENTIFIER: &'static str = WEBHOOK_TASK;
-
-    /// An error leaves it to be sent again.
-    async fn run(self, context: WorkerContext) -> impl IntoTaskHandlerResult {
-        let (worker, attempt) = (Worker::of(&context)?, *context.job().attempts());
-        let sent = worker.send(&self).await;
+impl Worker {
+    pub(super) async fn deliver(&self, call: &Call, body: &str) -> Result<()> {
+        let sent = self.post(call, body).await;
         let outcome = match &sent {
             Ok(()) => "delivered",
-            Err(error) if attempt >= ATTEMPTS || error.reason() == Reason::InvalidSetting => "abandoned",
+            // The endpoint has been removed, or says that it has gone for good.
+            Err(error) if matches!(error.reason(), Reason::InvalidSetting | Reason::NotFound) => "abandoned",
+            Err(_) if call.attempt >= ATTEMPTS => "abandoned",
             Err(_) => "retried",
         };
         METRICS.webhooks.with_label_values(&[outcome]).inc();
         if let Err(error) = &sent {
-            tracing::warn!(id = %self.id, self.owner, self.endpoint, attempt, outcome, %error, "a webhook was not taken");
+            tracing::warn!(call.attempt, outcome, %error, "a webhook was not taken");
         }
-        if outcome == "retried" { sent } else { Ok(()) }
+        let pause = Duration::from_secs_f64(f64::from(call.attempt.min(LONGEST_POWER)).exp());
+        self.patiently(|| self.store.end_call(call, (outcome == "retried").then_some(pause))).await
     }
-}
 
-impl Worker {
-    async fn send(&self, Webhook { id, owner, endpoint, body }: &Webhook) -> Result<()> {
-        let owner = Owner::named(owner).map_err(Error::request)?;
-        let endpoint = self.patiently(|| self.store.endpoint(&owner, "notify", endpoint)).await?;
-        let (id, now) = (format!("msg_{}", id.simple()), chrono::Utc::now().timestamp());
+    async fn post(&self, call: &Call, body: &str) -> Result<()> {
+        let endpoint = self.patiently(|| self.store.endpoint(&call.owner, "notify", &call.endpoint)).await?;
+        let (id, now) = (format!("msg_{}", call.id.simple()), chrono::Utc::now().timestamp());
         let request = self.client.post(&endpoint.url).header("content-type", "application/json");
         let request = request.header("webhook-signature", signature(&endpoint, &format!("{id}.{now}.{body}"))?);
-        let request = request.header("webhook-id", id).header("webhook-timestamp", now).body(body.clone());
-        match outbound::send(request, PATIENCE, 0).await? {
-            (status, ..) if status.is_success() => Ok(()),
-            (status, ..) => Err(Error::new(Reason::Unavailable, format!("it answered {status}"))),
-        }
+        let request = request.header("webhook-id", id).header("webhook-timestamp", now).body(body.to_owned());
+        let status = self.send(call, &endpoint, request, PATIENCE).await?.status();
+        let reason = if status == StatusCode::GONE { Reason::NotFound } else { Reason::Unavailable };
+        if status.is_success() { Ok(()) } else { Err(Error::new(reason, format!("it answered {status}"))) }
     }
 }
 

@@ -125,7 +125,7 @@ async fn a_watch_keeps_every_sample_of_a_run_once() {
     let history = format!("commit,seconds\n{}", String::from_iter(lines));
     for _ in 0..2 {
         watches::push(&server, &watch, history.clone()).await;
-        assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 300);
+        assert_eq!(watches::size(&server, &watch).await[1], 300);
     }
     let [change] = &watches::changes(&server, &watch).await[..] else { panic!() };
     assert_eq!([&change["attributes_before"]["commit"], &change["attributes"]["commit"]], ["c29", "c30"]);

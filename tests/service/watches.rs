@@ -33,12 +33,37 @@ pub async fn changes(server: &Server, watch: &str) -> Vec<Value> {
     changes
 }
 
-fn fields(items: &[Value], pointer: &str) -> Value {
+/// Its series and its rows.
+pub async fn size(server: &Server, watch: &str) -> [u64; 2] {
+    let watch = server.get(watch).json_with(200).await;
+    ["series", "rows"].map(|name| watch[name].as_u64().unwrap())
+}
+
+/// The watch, once this holds of it.
+pub async fn once(server: &Server, watch: &str, holds: impl Fn(&Value) -> bool) -> Value {
+    let mut shown = Value::Null;
+    eventually(async || {
+        shown = server.get(watch).json_with(200).await;
+        holds(&shown)
+    })
+    .await;
+    shown
+}
+
+pub fn has_run(watch: &Value) -> bool {
+    watch["pending"] == false && watch["last_run_at"].is_string() && watch["last_error"].is_null()
+}
+
+pub async fn update(server: &Server, watch: &str, settings: Value) {
+    server.request(reqwest::Method::PATCH, watch).json(&settings).json_with(200).await;
+}
+
+pub fn fields(items: &[Value], pointer: &str) -> Value {
     items.iter().map(|item| item.pointer(pointer).cloned().unwrap_or_default()).collect()
 }
 
 /// These days of a series that is higher within each of `raised`.
-fn days(days: Range<usize>, raised: &[(usize, usize)]) -> String {
+pub fn days(days: Range<usize>, raised: &[(usize, usize)]) -> String {
     let noise = step(1000);
     let lift = |row| if raised.iter().any(|&(start, end)| (start..end).contains(&row)) { 20.0 } else { 10.0 };
     days.fold("date,commit,load\n".to_owned(), |all, row| {
@@ -57,7 +82,7 @@ async fn a_change_is_announced_once_and_keeps_its_id_and_its_state() {
         // Each row comes twice.
         push(&server, &watch, days(row - 1..row + 1, &raised)).await;
     }
-    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 115);
+    assert_eq!(size(&server, &watch).await, [1, 115]);
     let [message] = &receiver.messages(&server).await[..] else { panic!() };
     let (text, change) = (message["text"].as_str().unwrap(), &message["data"]["changes"][0]);
     assert!(text.contains("`load` up 9") && text.contains("c104 → c105"), "{text}");
@@ -88,7 +113,7 @@ async fn old_rows_are_dropped_and_their_changes_stand() {
     for start in (0..200).step_by(10) {
         push(&server, &watch, days(start..start + 10, &[(40, 200)])).await;
     }
-    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 50);
+    assert_eq!(size(&server, &watch).await, [1, 50]);
     let known = changes(&server, &watch).await;
     assert_eq!([fields(&known, "/attributes/commit"), fields(&known, "/state")], [json!(["c40"]), json!(["open"])]);
 }
@@ -97,56 +122,13 @@ async fn old_rows_are_dropped_and_their_changes_stand() {
 async fn a_series_keeps_its_latest_rows_however_many_the_others_have() {
     let server = Server::start(&[]);
     let watch = create(&server, json!({"by": "host"})).await;
-    // The latest come first, so that the rows' ids are not in the order of their times.
-    let lines = (0..50_010).rev().map(|row| format!("{},a,1\n", day(row)));
+    // The latest come first.
+    let lines = (0..50_010).rev().map(|row| format!("{},a,{}\n", day(row), 1 + row / 25_000 % 2 + row / 50_000));
     let lines = lines.chain((0..30).map(|row| format!("{},b,1\n", day(row))));
     push(&server, &watch, format!("date,host,load\n{}", String::from_iter(lines))).await;
-    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 50_030);
-    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows WHERE time < '2000-01-11'").await, 10);
-}
-
-/// Has each new session log its plans as they ran, and make a nested loop of any join.
-const EXPLAINING: &str = "LOAD 'auto_explain';
-    ALTER ROLE regimen SET session_preload_libraries = auto_explain; ALTER ROLE regimen SET log_min_messages = log;
-    ALTER ROLE regimen SET auto_explain.log_min_duration = 0; ALTER ROLE regimen SET auto_explain.log_analyze = on;
-    ALTER ROLE regimen SET auto_explain.log_format = json;
-    ALTER ROLE regimen SET enable_hashjoin = off; ALTER ROLE regimen SET enable_mergejoin = off";
-
-/// Whether no step of a plan is a join, is run twice, or walks a list for each row.
-fn is_one_pass(step: &Value) -> bool {
-    let walks = step["Filter"].as_str().is_some_and(|filter| filter.contains("ANY ("));
-    let repeats = step["Join Type"].is_string() || step["Actual Loops"].as_u64().unwrap() > 1;
-    !walks && !repeats && step["Plans"].as_array().into_iter().flatten().all(is_one_pass)
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn stale_statistics_make_no_statement_of_a_run_quadratic() {
-    let postgres = Postgres::start();
-    let server = Server::on(&postgres.url(), &API_ONLY);
-    server.execute(EXPLAINING).await;
-    let (worker, raised) = (server.worker(), [(30, 60), (105, 130)]);
-    let other = String::from_iter((0..5000).map(|row| format!("{},1\n", day(row))));
-    push(&server, &create(&server, json!({})).await, format!("date,load\n{other}")).await;
-    server.execute("ANALYZE regimen.watch_rows, regimen.watch_changes").await;
-
-    // The statistics know nothing of this one. It drops rows, finds changes, and withdraws two.
-    let watch = create(&server, json!({"history": "129d"})).await;
-    push(&server, &watch, days(0..140, &raised)).await;
-    push(&server, &watch, days(100..140, &raised[..1])).await;
-    assert_eq!(fields(&changes(&server, &watch).await, "/state"), json!(["open", "open", "withdrawn", "withdrawn"]));
-    assert_eq!(server.count("SELECT count(*) FROM regimen.watch_rows").await, 5000 + 130);
-    drop(worker);
-
-    let log = std::fs::read_to_string(postgres.folder().join("postgres.log")).unwrap();
-    let parse = |entry| serde_json::Deserializer::from_str(entry).into_iter::<Value>().next()?.ok();
-    let plans = Vec::from_iter(log.split(" plan:\n").skip(1).filter_map(parse));
-    let with = |words| plans.iter().filter(move |plan| plan["Query Text"].as_str().unwrap().contains::<&str>(words));
-    assert!(
-        with("DELETE FROM regimen.watch_rows").count() >= 3 && with("row_id FROM regimen.watch_changes").count() >= 3
-    );
-    let quadratic = with("FROM regimen.watch_rows").filter(|plan| !is_one_pass(&plan["Plan"]));
-    let quadratic = BTreeSet::from_iter(quadratic.map(|plan| plan["Query Text"].as_str().unwrap()));
-    assert!(quadratic.is_empty(), "{quadratic:#?}");
+    assert_eq!(size(&server, &watch).await, [2, 50_030]);
+    // It has lost its first 10 days, so the step is at that row.
+    assert_eq!(fields(&changes(&server, &watch).await, "/index"), json!([25_000 - 10]));
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::push::{Notes, Precedent};
 use super::{Limits, ReadOptions};
 use regimen_core::spec::nearest;
 use regimen_core::time::Zone;
@@ -27,13 +28,36 @@ pub(super) struct Context<'a> {
     pub(super) has_other_files: bool,
     /// The one that was given, or else the file's own.
     pub(super) zone: Option<Zone>,
+    /// For a watch: how its earlier pushes were read, and what this one shows.
+    pub(super) precedent: Option<&'a Precedent>,
+    pub(super) notes: Notes,
+    /// For a watch: the unit of a table's column, in the series with this number or in all.
+    pub(super) units: Vec<(Option<usize>, usize, String)>,
 }
 
 impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Result<Self> {
         let (used, ignored_columns, warnings, attribute_bytes, by, has_other_files) = Default::default();
         let zone = options.time_zone.as_deref().map(Zone::named).transpose()?;
-        Ok(Self { options, limits, used, ignored_columns, warnings, attribute_bytes, by, has_other_files, zone })
+        let (precedent, notes, units) = Default::default();
+        Ok(Self {
+            options,
+            limits,
+            used,
+            ignored_columns,
+            warnings,
+            attribute_bytes,
+            by,
+            has_other_files,
+            zone,
+            precedent,
+            notes,
+            units,
+        })
+    }
+
+    pub(super) fn note_unit(&mut self, series: Option<usize>, column: usize, unit: &str) {
+        self.units.extend(self.precedent.filter(|_| !unit.is_empty()).map(|_| (series, column, unit.into())));
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use ndarray::Array2;
 
 use crate::context::{Context, quote, tidy};
+use crate::push::{Notes, Precedent};
 use crate::table::distinct;
 use crate::{Ingested, Limits, Part, ReadOptions, finish, one_file};
 use regimen_core::series::{Fault, Times};
@@ -17,21 +18,36 @@ const MOST_WARNINGS: usize = 20;
 /// Reads files whose series are to be scanned. Stacked series, which the columns `by` tell apart, stay one under another,
 /// and so do files. The reading's `by` names the attributes that then hold their labels.
 pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
+    read(parts, by, options, limits, None).map(|(table, _)| table)
+}
+
+pub(super) fn read(
+    parts: &[Part],
+    by: Option<&[String]>,
+    options: &ReadOptions,
+    limits: &Limits,
+    precedent: Option<&Precedent>,
+) -> Result<(Ingested, Notes)> {
     limits.check_bytes(parts.iter().map(|part| part.bytes.len()).sum())?;
     let stacked_by = by.map(|by| by.join(",")).or_else(|| options.stacked_by.clone());
     let options = updated!(ReadOptions { stacked_by, ..options.clone() });
     let read = |part: &Part| {
-        let mut context =
-            Context { by: Some(Vec::new()), has_other_files: parts.len() > 1, ..Context::new(&options, limits)? };
+        let mut context = Context {
+            by: Some(Vec::new()),
+            has_other_files: parts.len() > 1,
+            precedent,
+            ..Context::new(&options, limits)?
+        };
         let (format, series) = one_file(&part.bytes, 0, &mut context)?;
-        Ok::<_, Error>(finish(format, series, context))
+        let notes = std::mem::take(&mut context.notes);
+        Ok::<_, Error>((finish(format, series, context), notes))
     };
-    let (mut files, mut size) = (Vec::new(), [0; 2]);
+    let (mut files, mut notes, mut size) = (Vec::new(), Vec::new(), [0; 2]);
     for part in parts {
         let within = |error: Error| Error::new(error.reason(), format!("in {}, {error}", quote(&part.name)));
-        let file = read(part).map_err(|error| if parts.len() > 1 { within(error) } else { error })?;
+        let (file, own) = read(part).map_err(|error| if parts.len() > 1 { within(error) } else { error })?;
         if parts.len() == 1 {
-            return Ok(file);
+            return Ok((file, own));
         }
         let series = &file.series;
         let texts = series.attributes().iter().map(|(_, texts)| texts).chain(series.times());
@@ -39,13 +55,14 @@ pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, 
         size = [size[0] + series.values().len(), size[1] + text * series.columns().len()];
         limits.check_rows(size[0]).and(limits.check_bytes(size[1]))?;
         files.push(file);
+        notes.push(own);
     }
     let names = distinct(parts.iter().map(|part| tidy(&part.name, 1000)).collect());
-    stack(&files, &names, Context::new(&options, limits)?)
+    stack(&files, &names, notes, Context::new(&options, limits)?)
 }
 
 /// Every column of every file, one under another.
-fn stack(files: &[Ingested], names: &[String], mut context: Context) -> Result<Ingested> {
+fn stack(files: &[Ingested], names: &[String], notes: Vec<Notes>, mut context: Context) -> Result<(Ingested, Notes)> {
     let first = files.first().ok_or_else(|| Error::input("the input holds no file"))?;
     let columns = |at: usize| (0..files[at].series.columns().len()).map(move |column| (at, column));
     let rows = |(at, column): (usize, usize)| (0..files[at].series.rows()).map(move |row| (at, column, row));
@@ -74,6 +91,15 @@ fn stack(files: &[Ingested], names: &[String], mut context: Context) -> Result<I
 
     let values = Vec::from_iter(cells().map(|(at, column, row)| [files[at].series.values()[[row, column]]]));
     let name = if let [only] = first.series.columns() { only.clone() } else { "value".into() };
+    let mut stacked = Notes::default();
+    for (Notes { learnt, units }, file) in notes.into_iter().zip(names) {
+        stacked.learnt = stacked.learnt.followed_by(learnt);
+        for mut unit in units {
+            let column = std::mem::replace(&mut unit.column, name.clone());
+            unit.labels.extend(ours.iter().cloned().zip([file.clone(), column]));
+            stacked.units.push(unit);
+        }
+    }
     let mut series = Series::new(Array2::from(values), vec![name])?.with_attributes(attributes)?;
     if files.iter().any(|file| file.series.times().is_some()) {
         let texts = cells().map(|(at, _, row)| files[at].series.time(row).unwrap_or("")).collect();
@@ -99,5 +125,5 @@ fn stack(files: &[Ingested], names: &[String], mut context: Context) -> Result<I
         _ => context.warn("the files differ in their time zones, so none was taken; see `time_zone`"),
     }
     (context.used, context.by) = (context.options.clone(), Some(by));
-    Ok(finish(first.reading.format, series.with_faults(faults), context))
+    Ok((finish(first.reading.format, series.with_faults(faults), context), stacked))
 }

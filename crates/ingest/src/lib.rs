@@ -14,6 +14,8 @@ mod limits;
 mod lines;
 mod options;
 mod panic_guard;
+#[doc(hidden)]
+pub mod push;
 mod signal;
 mod table;
 mod time;

@@ -104,7 +104,7 @@ fn fields(settings: Option<pb::WatchSettings>) -> Result<Map<String, Value>> {
 }
 
 fn watch(
-    Watch { id, settings, pending, open_changes, created_at, last_run_at, last_error, .. }: Watch,
+    Watch { id, settings, pending, series, rows, open_changes, created_at, last_run_at, last_error, warnings, .. }: Watch,
 ) -> Result<pb::Watch> {
     Ok(pb::Watch {
         id: id.to_string(),
@@ -114,6 +114,9 @@ fn watch(
         created_at: Some(timestamp(created_at)),
         last_run_at: last_run_at.map(timestamp),
         last_error,
+        series,
+        rows,
+        warnings,
     })
 }
 

@@ -45,19 +45,65 @@ impl Forecast {
     }
 
     pub fn has_seasons(&self, column: usize) -> bool {
-        self.columns.get(column).is_some_and(|seasons| !seasons.profiles.is_empty())
+        self.seasons(column).is_some()
     }
 
     /// A value net of season, in the caller's units. NaN if the seasons go by dates, and its row has none.
     pub fn adjust(&self, column: usize, value: f64, row: usize, seconds: Option<f64>) -> f64 {
-        let Some(Seasons { unit, profiles }) = self.columns.get(column).filter(|it| !it.profiles.is_empty()) else {
-            return value;
-        };
         let position = match self.dating {
             Some(Dating { step, origin }) => (seconds.unwrap_or(f64::NAN) - origin) / step,
             None => row as f64 - self.first_row as f64,
         };
-        let season: f64 = profiles.iter().map(|(period, table)| look_up(table, *period, position)).sum();
-        unit.map_or_else(|| value / season.exp(), |unit| value - unit * season)
+        self.adjust_at(column, value, position)
+    }
+
+    /// The same at a position on the clock that they were learnt by.
+    pub fn adjust_at(&self, column: usize, value: f64, position: f64) -> f64 {
+        self.seasons(column).map_or(value, |seasons| without(value, seasons.at(position), seasons.unit))
+    }
+
+    /// Of the first column, from a `position` to so many `steps` after it. That is the position of this `row` and `time`.
+    pub fn outlook(&self, position: f64, steps: usize, row: usize, time: f64) -> Outlook {
+        let Some(seasons) = self.seasons(0) else { return Outlook::default() };
+        let table = (0..=steps).map(|step| seasons.at(position + step as f64) as f32).collect();
+        Outlook { table, unit: seasons.unit, step: self.step(), row, time }
+    }
+
+    fn seasons(&self, column: usize) -> Option<&Seasons> {
+        self.columns.get(column).filter(|seasons| !seasons.profiles.is_empty())
+    }
+}
+
+impl Seasons {
+    fn at(&self, position: f64) -> f64 {
+        self.profiles.iter().map(|(period, table)| look_up(table, *period, position)).sum()
+    }
+}
+
+fn without(value: f64, season: f64, unit: Option<f64>) -> f64 {
+    unit.map_or_else(|| value / season.exp(), |unit| value - unit * season)
+}
+
+/// One column's seasons for a short time ahead, which take far less room than their profiles.
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Outlook {
+    /// Their sum at each step. It is empty if there are none.
+    table: Vec<f32>,
+    unit: Option<f64>,
+    /// In seconds, if they go by dates.
+    step: Option<f64>,
+    /// Where the table begins.
+    row: usize,
+    time: f64,
+}
+
+impl Outlook {
+    /// A value net of season. Nothing if it lies too far ahead.
+    pub fn adjust(&self, value: f64, row: usize, time: f64) -> Option<f64> {
+        if self.table.is_empty() {
+            return Some(value);
+        }
+        let place = self.step.map_or(row - self.row, |step| ((time - self.time) / step).round() as usize);
+        Some(without(value, (*self.table.get(place)?).into(), self.unit))
     }
 }

@@ -14,7 +14,7 @@ use rayon::prelude::*;
 
 pub(crate) use self::clock::Clock;
 pub(crate) use self::column::Baseline;
-pub(crate) use self::forecast::Forecast;
+pub(crate) use self::forecast::{Forecast, Outlook};
 use crate::preprocess::{Column, without_outliers};
 use crate::tuning::season::MANY_CYCLES;
 use crate::{Control, Result};

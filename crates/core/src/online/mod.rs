@@ -14,7 +14,7 @@
 //! # Ok::<(), regimen_core::Error>(())
 //! ```
 
-mod auto;
+pub(crate) mod auto;
 mod gp;
 mod history;
 mod hmm;

@@ -1,6 +1,7 @@
 //! Series and spec in, segmentation out: preprocess, reduce, learn what is normal, detect, describe.
 
 mod memory;
+mod normal;
 mod timing;
 mod window;
 
@@ -9,6 +10,7 @@ use std::sync::Arc;
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 pub use self::memory::memory_estimate;
+pub(crate) use self::normal::Normal;
 use self::timing::Timing;
 pub(crate) use self::window::{Seen, Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};
@@ -53,6 +55,8 @@ pub(crate) struct Changes {
     pub warnings: Vec<String>,
     /// The first row of each run, if it has runs.
     pub runs: Option<Vec<usize>>,
+    /// If the rows were analysed as they came, and not as runs or differences.
+    pub normal: Option<Normal>,
 }
 
 /// The changes that [`run_bounded`] would give, and none of the working.
@@ -106,7 +110,10 @@ fn changes_by<T>(
     let mut changes = describer.changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
     changes.retain(|change| stages.filter.keeps(change));
     let runs = prepared.samples.is_some().then(|| prepared.rows.clone());
-    Ok((Changes { changes, warnings: time_warnings(&prepared, &baselines), runs }, rows(&prepared)))
+    let is_as_given = runs.is_none() && stages.preprocess.rows_lost() == 0;
+    let (warnings, normal) =
+        (time_warnings(&prepared, &baselines), is_as_given.then(|| Normal::new(&prepared, &baselines)));
+    Ok((Changes { changes, warnings, runs, normal }, rows(&prepared)))
 }
 
 fn time_warnings(prepared: &Prepared<'_>, baselines: &Baselines) -> Vec<String> {

@@ -19,6 +19,7 @@ pub(crate) use pace::Pace;
 pub(crate) use runs::Runs;
 pub use runs::names_run;
 pub use scale::{Scale, standardise};
+pub(crate) use transform::resolution;
 
 use crate::error::count;
 use crate::simd::columns::{self, Extent};

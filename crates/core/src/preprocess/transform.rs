@@ -35,7 +35,7 @@ pub fn level(transform: Transform, value: f64) -> f64 {
 }
 
 /// The deviation after the transform that rounding alone could cause near this value.
-pub(super) fn resolution(transform: Transform, value: f64) -> f64 {
+pub(crate) fn resolution(transform: Transform, value: f64) -> f64 {
     let size = match transform {
         Transform::LogDiff => PERCENT * (1.0 + value.ln().abs()),
         Transform::None | Transform::Difference => value.abs(),

@@ -11,7 +11,7 @@ use super::members::Part;
 use super::merge::LEAST_CONFIDENCE;
 use super::since::Since;
 use super::{Member, ScannedSeries, SeriesError};
-use crate::pipeline::{self, Changes};
+use crate::pipeline::{self, Changes, Normal};
 use crate::time::{Timeline, Zone, overdue_at};
 use crate::{Control, Reason, Result, Series, Spec};
 
@@ -21,11 +21,32 @@ const STRETCHES: usize = 60;
 /// One series as it is when judged alone.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Findings {
-    pub(super) series: ScannedSeries,
+    /// What a scan would show of it.
+    pub series: ScannedSeries,
     /// Of each change.
     pub(super) windows: Vec<Window>,
     #[serde(default)]
     pub(super) end: Option<End>,
+}
+
+/// What the judging of other series needs to know of one, and what to warn of.
+#[derive(Debug, Clone, Serialize, Deserialize)]
+pub struct Outline {
+    pub(super) name: String,
+    /// The confidence and the window of each change. Nothing if it could not be analysed.
+    pub(super) changes: Option<Vec<(f64, Window)>>,
+    pub(super) warnings: Vec<String>,
+}
+
+impl Findings {
+    /// A few bytes for each change, so that a fleet's outlines fit in memory together.
+    pub fn outline(&self) -> Outline {
+        let ScannedSeries { name, change_points, error, warnings, .. } = &self.series;
+        let changes = change_points.iter().map(|change| change.confidence).zip(self.windows.iter().cloned());
+        let failure = error.iter().map(|error| format!("nothing is analysed yet: {}", error.message));
+        let warnings = failure.chain(warnings.iter().cloned()).collect();
+        Outline { name: name.clone(), changes: error.is_none().then(|| changes.collect()), warnings }
+    }
 }
 
 /// The last row of a series that has times.
@@ -54,14 +75,19 @@ pub(super) fn examine_each(
     let (spec, done) = (Spec { columns: None, min_confidence, ..spec.clone() }, AtomicUsize::new(0));
     let examine = |member| {
         control.report(done.fetch_add(1, Ordering::Relaxed), fleet.len())?;
-        examine_one(member, &spec, since, &control.stage(0.0..0.0))
+        examine_one(member, &spec, since, &control.stage(0.0..0.0)).map(|(findings, _)| findings)
     };
     fleet.par_iter().with_max_len(1).map(examine).collect()
 }
 
-fn examine_one(member: &Member, spec: &Spec, since: Option<Since>, control: &Control) -> Result<Findings> {
+pub(crate) fn examine_one(
+    member: &Member,
+    spec: &Spec,
+    since: Option<Since>,
+    control: &Control,
+) -> Result<(Findings, Option<Normal>)> {
     let (series, rows) = (&member.series, member.series.rows());
-    let (Changes { mut changes, warnings, runs }, error) = match pipeline::changes(series, spec, control) {
+    let (Changes { mut changes, warnings, runs, normal }, error) = match pipeline::changes(series, spec, control) {
         Ok(found) => (found, None),
         Err(error) if error.reason() == Reason::Cancelled => return Err(error),
         Err(error) => {
@@ -89,7 +115,7 @@ fn examine_one(member: &Member, spec: &Spec, since: Option<Since>, control: &Con
         error,
         warnings,
     };
-    Ok(Findings { series, windows, end })
+    Ok((Findings { series, windows, end }, normal))
 }
 
 fn preview(series: &Series) -> Vec<Option<f64>> {

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use super::groups::clusters;
 use super::warnings::ENDS;
-use super::{Findings, Group, Scan, ScannedSeries};
+use super::{Findings, Group, Outline, Scan, ScannedSeries};
 use crate::Spec;
 use crate::segmentation::{ChangeKind, ChangePoint};
 
@@ -18,14 +18,24 @@ const PASSES: usize = 20;
 const REVERTED: f64 = 0.1;
 
 /// From the findings of every part, in order.
-pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
+pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
+    merge_among(findings, &[], spec)
+}
+
+/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported.
+pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec) -> Scan {
     note_early_ends(&mut findings);
-    let (mut series, windows): (Vec<_>, Vec<_>) = findings.into_iter().map(|it| (it.series, it.windows)).unzip();
-    let places =
-        Vec::from_iter((0..series.len()).flat_map(|at| (0..windows[at].len()).map(move |change| (at, change))));
-    let clusters = clusters(&Vec::from_iter(places.iter().map(|&(at, change)| (at, &windows[at][change]))));
-    let discount = discount(&series);
-    for cluster in &clusters {
+    let own = Vec::from_iter(findings.iter().map(Findings::outline));
+    let all = || own.iter().chain(others).map(|outline| outline.changes.as_deref());
+    let changes = all().enumerate().flat_map(|(at, changes)| {
+        changes.into_iter().flatten().enumerate().map(move |(change, (_, window))| ((at, change), (at, window)))
+    });
+    let (places, windows): (Vec<_>, Vec<_>) = changes.unzip();
+    let surest = |changes: &[(f64, _)]| changes.iter().map(|it| it.0).fold(0.0, f64::max);
+    let (mut clusters, discount) = (clusters(&windows), discount(&Vec::from_iter(all().flatten().map(surest))));
+    let mut series = Vec::from_iter(findings.into_iter().map(|it| it.series));
+    for cluster in &mut clusters {
+        cluster.members.retain(|&member| places[member].0 < own.len());
         for (at, change) in cluster.members.iter().map(|&member| places[member]) {
             let confidence = &mut series[at].change_points[change].confidence;
             *confidence = discounted(*confidence, discount - cluster.nats);
@@ -56,10 +66,8 @@ pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
 
 /// The nats by which changes are rarer among these series than a confidence supposes, which is [`EXPECTED`]. The
 /// share that have changed is estimated from the series themselves, so that one less a confidence is a local false
-/// discovery rate (Efron, 2004).
-fn discount(series: &[ScannedSeries]) -> f64 {
-    let surest = |series: &ScannedSeries| series.change_points.iter().map(|it| it.confidence).fold(0.0, f64::max);
-    let all = Vec::from_iter(series.iter().filter(|series| series.error.is_none()).map(surest));
+/// discovery rate (Efron, 2004). `all` are the confidences of each series' surest change.
+fn discount(all: &[f64]) -> f64 {
     (0..PASSES).fold(0.0, |nats, _| {
         let changed: f64 = all.iter().map(|&confidence| discounted(confidence, nats)).sum();
         (EXPECTED * (all.len() as f64 - changed + 1.0) / (changed + 1.0)).ln()

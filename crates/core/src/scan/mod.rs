@@ -25,12 +25,13 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+pub(crate) use self::examine::examine_one;
 #[doc(hidden)]
-pub use self::examine::{Findings, examine};
+pub use self::examine::{Findings, Outline, examine};
 #[doc(hidden)]
 pub use self::members::{Part, member, plan};
 #[doc(hidden)]
-pub use self::merge::merge;
+pub use self::merge::{merge, merge_among};
 use crate::segmentation::ChangePoint;
 use crate::spec::settings;
 use crate::{Control, Reason, Result, Series, Spec};

@@ -9,7 +9,7 @@ const UNITS: [(char, f64); 5] = [('s', 1.0), ('m', 60.0), ('h', HOUR), ('d', DAY
 
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(super) enum Since {
+pub(crate) enum Since {
     /// Or runs, of a series that has them.
     Rows(usize),
     /// As a [`Timeline`] counts.

@@ -51,6 +51,15 @@ pub(super) fn counts_each_series(table: &Table, keys: &[usize], columns: &[usize
     columns.iter().copied().filter(is_whole).find(counts)
 }
 
+/// Whether a name, such as `build` or `run_number`, is that of the runs' numbers.
+pub(super) fn numbers_runs(name: &str) -> bool {
+    match &words(name)[..] {
+        [.., run, last] if NUMBERINGS.contains(&last.as_str()) && names_run(run) => true,
+        [only] => names_run(only),
+        words => words.last().is_some_and(|last| last == "id") && names_run(name),
+    }
+}
+
 /// An identifier that varies may be what tells a predictor's recordings apart, so it stays unless rows have times.
 pub(super) fn is_identifier(table: &Table, column: usize, has_times: bool) -> bool {
     let numbers = || table.sample(column).filter_map(Cell::number);

@@ -14,6 +14,7 @@ pub(super) mod parquet;
 mod parts;
 mod pattern;
 mod plain;
+mod precedent;
 mod quantity;
 mod recordings;
 mod roles;
@@ -40,10 +41,12 @@ use grid::{Cell, Grid, Origin};
 pub(super) use names::{is_name_of_time, names_time};
 pub(super) use number::Gaps;
 use number::Look;
+pub(super) use quantity::Unit;
 use recordings::Recordings;
 use regimen_core::error::count;
 use regimen_core::{Error, Result, Series};
 use roles::Roles;
+pub(super) use units::names_unit;
 use view::Table;
 pub(super) use view::distinct;
 
@@ -147,17 +150,22 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     roles.identifiers.extend(run.filter(|&run| table.looks[run] == Look::Number && !roles.time.contains(&run)));
 
     let units = units::columns(&table);
+    let others = [&roles.time[..], &units, run.as_slice()].concat();
     let keys = match (options.stacked_by.as_deref(), &timeline) {
         (Some("none"), _) => Vec::new(),
         (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
-        (None, Some(timeline)) if declared.keys.is_empty() && recordings.is_none() => {
-            find_keys(&table, timeline, &[&roles.time[..], &units, run.as_slice()].concat(), context)?
+        (None, timeline) if declared.keys.is_empty() && recordings.is_none() => {
+            match (precedent::keys(&table, timeline.as_ref(), &others, context), timeline) {
+                (None, Some(timeline)) => find_keys(&table, timeline, &others, context)?,
+                (keys, _) => keys.unwrap_or_default(),
+            }
         }
         (None, _) => declared.keys,
     };
     context.used.stacked_by = options.stacked_by.clone().or_else(|| (!keys.is_empty()).then(|| table.spell(&keys)));
     let recording = recordings.as_ref().map(|recordings| recordings.column);
     roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording).chain(run)));
+    precedent::settle(&table, &mut roles, context);
     let kept = choose_columns(&table, &roles, &keys, context)?;
     table.check_lengths(kept.iter().copied().max().unwrap_or(0))?;
     context.limits.check_shape(table.rows.len(), kept.len())?;
@@ -180,6 +188,11 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     let is_text =
         |column: &usize| matches!(table.looks[*column], Look::Word | Look::Time) || roles.identifiers.contains(column);
     let texts: Vec<_> = (0..table.names.len()).filter(is_text).filter(|column| !taken.contains(column)).collect();
+    if context.precedent.is_some() {
+        let has_several_times = timeline.as_ref().is_some_and(|times| times.ranks().1 > 1);
+        precedent::learn(&table, &roles, [&kept, &texts, &keys], has_several_times, context);
+        precedent::name_units(&table, &keys, series, context);
+    }
 
     let names = kept.iter().map(|&column| table.names[column].clone()).collect();
     let columns = Columns { values, names, times: None, sources: Sources::Rows(None) };

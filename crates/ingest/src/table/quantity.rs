@@ -97,15 +97,15 @@ impl<'a> Quantity<'a> {
 
 /// A unit of measure. An unknown one is a kind of its own, and a bare number is of the kind without a name.
 #[derive(Debug, Clone, PartialEq)]
-pub(super) struct Unit {
-    pub(super) kind: String,
+pub(crate) struct Unit {
+    pub(crate) kind: String,
     size: f64,
     zero: f64,
 }
 
 impl Unit {
     /// A rate such as `ns/op` or `MB/s` is a unit over a unit.
-    pub(super) fn of(text: &str) -> Self {
+    pub(crate) fn of(text: &str) -> Self {
         let part = |text: &str| {
             Self::simple(text.trim()).unwrap_or_else(|| Self { kind: text.trim().to_lowercase(), size: 1.0, zero: 0.0 })
         };
@@ -115,7 +115,7 @@ impl Unit {
     }
 
     /// Nothing unless some part of it is known.
-    pub(super) fn known(text: &str) -> Option<Self> {
+    pub(crate) fn known(text: &str) -> Option<Self> {
         text.split('/').take(2).any(|part| Self::simple(part.trim()).is_some()).then(|| Self::of(text))
     }
 
@@ -143,7 +143,7 @@ impl Unit {
     }
 
     /// A value in this unit, in another of its kind.
-    pub(super) fn convert(&self, value: f64, to: &Self) -> f64 {
+    pub(crate) fn convert(&self, value: f64, to: &Self) -> f64 {
         let value = value - self.zero;
         to.zero + if self.size < to.size { value / (to.size / self.size) } else { value * (self.size / to.size) }
     }

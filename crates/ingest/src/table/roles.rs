@@ -6,7 +6,7 @@ use super::grid::{Cell, Origin};
 use super::names::{CALENDAR, CLOCK, COUNTERS, is_placeholder, names_only_time, names_time, without_unit};
 use super::number::Look;
 use super::view::{FIRST_LOOK, Table, spread};
-use super::{counters, parts, stacked};
+use super::{counters, parts, precedent, stacked};
 use crate::context::{Context, quote};
 use crate::time::{self, TimeColumn};
 use regimen_core::Result;
@@ -50,7 +50,7 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
         clocks.pop();
     }
     indexes.extend(own_time);
-    let time = match options.time_column.as_deref() {
+    let time = match options.time_column.as_deref().or_else(|| precedent::time_column(table, context)) {
         Some("none") => return Ok(Roles { counters: indexes.into_iter().collect(), ..Roles::default() }),
         Some(wanted) => table.find("time_column", wanted)?,
         None => match written.or_else(|| named_time(table, &clocks)) {
@@ -58,7 +58,9 @@ pub(super) fn assign(table: &Table, own_time: Option<usize>, context: &mut Conte
             Some(time) => parts::with_slot(table, time),
             None => {
                 let axis = indexes.is_empty().then(|| axis(table, &numeric, context)).flatten();
-                let axis = axis.filter(|&column| !asked_for(column));
+                let axis = axis
+                    .or_else(|| precedent::run_numbers(table, &numeric, context))
+                    .filter(|&column| !asked_for(column));
                 if let Some(name) = axis.map(|column| quote(&table.names[column])) {
                     context.warn(format!(
                         "column {name} was taken for the time; if it is data, set `time_column` to none"

@@ -51,7 +51,12 @@ fn commonest(units: impl Iterator<Item = usize>) -> Option<usize> {
 
 /// Settles a column in which some cells have a bound or a unit, and whose `values` are so far the bare numbers.
 /// Gives notes of what it did.
-pub(super) fn in_cells(table: &Table, column: usize, mut values: ArrayViewMut1<f64>) -> Result<Vec<String>> {
+pub(super) fn in_cells(
+    table: &Table,
+    column: usize,
+    mut values: ArrayViewMut1<f64>,
+    context: &mut Context,
+) -> Result<Vec<String>> {
     let (mut spellings, mut units, mut has_bounds) = (Spellings::default(), Vec::new(), false);
     let refusal = |row: usize, others: &str| {
         let others = if others.is_empty() { "have no unit".into() } else { format!("are in {}", quote(others)) };
@@ -74,6 +79,7 @@ pub(super) fn in_cells(table: &Table, column: usize, mut values: ArrayViewMut1<f
     // `1.2 K` beside `950` is 1,200.
     let bare = spellings.numbers.get("").filter(|_| spellings.units[usual].1.kind.is_empty());
     let (spelling, target) = &spellings.units[bare.copied().unwrap_or(usual)];
+    context.note_unit(None, column, spelling);
     for (row, unit) in units {
         let unit = Some(&spellings.units[unit].1).filter(|unit| unit.kind == target.kind);
         values[row] = unit.ok_or_else(|| refusal(row, spelling))?.convert(values[row], target);
@@ -88,9 +94,13 @@ pub(super) fn in_cells(table: &Table, column: usize, mut values: ArrayViewMut1<f
     Ok(notes)
 }
 
+pub(crate) fn names_unit(name: &str) -> bool {
+    words(name).iter().any(|word| UNIT_WORDS.contains(&word.as_str()))
+}
+
 /// The columns of text that are named as units, and start with one.
 pub(super) fn columns(table: &Table) -> Vec<usize> {
-    let is_named = |&column: &usize| words(&table.names[column]).iter().any(|word| UNIT_WORDS.contains(&word.as_str()));
+    let is_named = |&column: &usize| names_unit(&table.names[column]);
     let has_unit = |&column: &usize| table.sample(column).any(|cell| Unit::known(&cell.text()).is_some());
     table.columns_of(Look::Word).filter(is_named).filter(has_unit).take(MOST_COLUMNS).collect()
 }
@@ -118,6 +128,7 @@ pub(super) fn in_column(
     let (mut converted, mut changed, mut clash) = (0, BTreeSet::new(), None);
     for rows in rows.chunk_by(|a, b| a.0 == b.0).filter(|_| !targets.is_empty()) {
         let (to, target) = &spellings.units[commonest(rows.iter().map(|row| row.2)).unwrap_or(0)];
+        targets.iter().for_each(|&at| context.note_unit(Some(rows[0].0), kept[at], to));
         let mut is_converted = false;
         for &(_, row, unit) in rows {
             let (from, unit) = &spellings.units[unit];

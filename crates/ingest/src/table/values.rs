@@ -69,7 +69,9 @@ pub(super) fn parse(table: &Table, columns: &[usize], context: &mut Context) -> 
     let mut notes = Vec::new();
     for (at, &column) in columns.iter().enumerate().filter(|&(_, &column)| has_quantities[column].load(Relaxed)) {
         notes.extend(
-            units::in_cells(table, column, values.column_mut(at))?.into_iter().map(|note| (note, &table.names[column])),
+            units::in_cells(table, column, values.column_mut(at), context)?
+                .into_iter()
+                .map(|note| (note, &table.names[column])),
         );
     }
     context.warn_of_columns(notes);
@@ -150,8 +152,10 @@ fn decimal_marks(table: &Table, columns: &[usize], context: &mut Context) -> Res
     let shared = match (shown(Decimal::Point), shown(Decimal::Comma)) {
         (true, false) => Some(Decimal::Point),
         (false, true) => Some(Decimal::Comma),
-        _ => None,
+        (false, false) => context.precedent.and_then(|precedent| precedent.decimal),
+        (true, true) => None,
     };
+    context.notes.learnt.decimal = shared;
     let separator = context.used.separator.clone().unwrap_or_default();
     let mut warning = None;
     for (&column, evidence) in columns.iter().zip(&evidence) {

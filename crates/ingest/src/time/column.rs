@@ -38,7 +38,7 @@ impl TimeColumn {
         let column = Written { texts: &texts, place };
         let (format, stamps) = match context.options.date_format.as_deref() {
             Some(format) => (DateFormat::named(format)?, None),
-            None => column.guess(name, context)?,
+            None => column.as_before(context).map_or_else(|| column.guess(name, context), Ok)?,
         };
         context.used.date_format = Some(format.name().to_owned());
         // RFC 9557 puts the zone after the time.
@@ -96,6 +96,16 @@ impl Written<'_> {
             ),
         };
         Error::input(format!("{}: {problem}", (self.place)(row)))
+    }
+
+    /// The format of a watch's earlier pushes, if it reads these times. The size of an epoch time tells its own unit.
+    fn as_before<'a>(&self, context: &Context<'a>) -> Option<(DateFormat<'a>, Option<Vec<Stamp>>)> {
+        match DateFormat::named(context.precedent?.date_format.as_deref()?).ok()? {
+            DateFormat::Epoch(_) => None,
+            DateFormat::Text => Some((DateFormat::Text, None)),
+            DateFormat::Number => self.each(number).ok().map(|_| (DateFormat::Number, None)),
+            format => self.stamps(format).ok().map(|stamps| (format, Some(stamps))),
+        }
     }
 
     /// The format, and the times too if finding it has read them.

@@ -9,12 +9,14 @@ mod predictor;
 mod schedule;
 mod sequential;
 mod suspects;
+mod trigger;
 
 use serde::{Deserialize, Serialize};
 
 use self::schedule::Schedule;
 use self::sequential::{Signal, Tests};
 use self::suspects::{Sighting, Suspects};
+pub use self::trigger::Trigger;
 use super::history::History;
 use super::method::{Alarm, Description};
 use crate::detect::SENSITIVITY;

@@ -13,6 +13,15 @@ const CREDIT: f64 = 8.0;
 /// The next look is due when the rows since the suspected change have grown by one part in this many.
 const GROWTH: usize = 2;
 
+/// In rows of looking.
+pub(super) struct Allowance {
+    /// What each new row earns, and what may be owed.
+    pub earned: f64,
+    pub credit: f64,
+    /// A suspected change counts as at most so many rows back.
+    pub longest: usize,
+}
+
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(super) struct Schedule {
     /// The rows of looking that have not been earned back.
@@ -30,17 +39,37 @@ impl Schedule {
         (self.suspect, self.is_wanted) = (start, is_wanted);
     }
 
-    /// Whether to look at `length` rows, now that one more has made `rows`. `step` is the usual seconds between them.
+    pub fn is_wanted(&self) -> bool {
+        self.is_wanted
+    }
+
+    /// Whether to look at `length` rows of a stream, now that one more has made `rows`. `step` is the usual seconds between
+    /// them.
     pub fn advance(&mut self, rows: usize, length: usize, columns: usize, step: Option<f64>) -> bool {
         let leisure = if step.is_some_and(|step| step >= 1.0) { LEISURE } else { 1.0 };
         let (earned, memory) = (leisure * ROWS_EARNED.max(VALUES_EARNED / columns as f64), super::memory(columns));
-        self.debt = (self.debt - earned).max(0.0);
+        self.earn(earned);
+        self.looks(rows, length, Allowance { earned, credit: CREDIT * memory as f64, longest: memory })
+    }
+
+    pub fn earn(&mut self, work: f64) {
+        self.debt = (self.debt - work).max(0.0);
+    }
+
+    /// Whether a look at `length` rows is due and can be afforded. If so, it is owed for.
+    pub fn looks(&mut self, rows: usize, length: usize, Allowance { earned, credit, longest }: Allowance) -> bool {
         let pause = rows - self.last;
-        let is_due = self.is_wanted || pause > self.last.saturating_sub(self.suspect).min(memory) / GROWTH;
-        let looks = is_due && pause as f64 * earned >= (self.debt / (CREDIT * memory as f64)).powi(3) * length as f64;
+        let is_due = self.is_wanted || pause > self.last.saturating_sub(self.suspect).min(longest) / GROWTH;
+        let looks = is_due && pause as f64 * earned >= (self.debt / credit).powi(3) * length as f64;
         if looks {
-            (self.debt, self.last, self.is_wanted) = (self.debt + length as f64, rows, false);
+            self.debt += length as f64;
+            self.looked(rows, self.suspect);
         }
         looks
+    }
+
+    /// Notes a look, and the row at which it leaves a change suspected.
+    pub fn looked(&mut self, rows: usize, suspect: usize) {
+        (self.last, self.suspect, self.is_wanted) = (rows, suspect, false);
     }
 }

@@ -86,10 +86,9 @@ impl Tests {
             let Some(value) = history.adjusted(row..row + 1, at).find(|value| value.is_finite()) else { continue };
             let error = column.test(row, value, most_per_row);
             errors.iter_mut().skip(at).take(1).for_each(|place| *place = error);
-            if column.bank.highest() > threshold {
-                let (start, evidence, kind) = std::mem::take(&mut column.bank).likeliest();
-                let exact = column.predictor.as_ref().is_some_and(Predictor::is_plain).then_some((kind, at));
-                best = best.filter(|best| best.evidence >= evidence).or(Some(Signal { start, evidence, exact }));
+            if let Some(signal) = column.signal(threshold) {
+                let signal = Signal { exact: signal.exact.map(|(kind, _)| (kind, at)), ..signal };
+                best = best.filter(|best| best.evidence >= signal.evidence).or(Some(signal));
             }
             let patience = if column.fitted >= MATURE && column.bank.highest() > SUSPICION * threshold { 2 } else { 1 };
             let is_due = match column.predictor {
@@ -110,7 +109,7 @@ impl Tests {
 }
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
-struct Column {
+pub(super) struct Column {
     /// The last values, the latest first, with outliers replaced by their predictions.
     lagged: [f64; LAGS],
     predictor: Option<Predictor>,
@@ -123,7 +122,7 @@ struct Column {
 
 impl Column {
     /// Gives the standardised error.
-    fn test(&mut self, row: usize, value: f64, most_per_row: f64) -> Option<f64> {
+    pub fn test(&mut self, row: usize, value: f64, most_per_row: f64) -> Option<f64> {
         let predictor = self.predictor.as_ref()?;
         let Prediction { value: expected, deviation, leverage } = predictor.predict(&self.lagged, self.age);
         let error = (value - expected) / deviation;
@@ -134,15 +133,30 @@ impl Column {
         Some(error)
     }
 
+    /// If a test has passed the threshold, they all start again.
+    pub fn signal(&mut self, threshold: f64) -> Option<Signal> {
+        let passed = (self.bank.highest() > threshold).then(|| std::mem::take(&mut self.bank))?;
+        let (start, evidence, kind) = passed.likeliest();
+        Some(Signal {
+            start,
+            evidence,
+            exact: self.predictor.as_ref().is_some_and(Predictor::is_plain).then_some((kind, 0)),
+        })
+    }
+
     fn fit(&mut self, history: &History, segment: usize, column: usize, resolution: f64) -> Result<()> {
         let held = history.recent.held();
         let rows = held.end.saturating_sub(MEMORY).max(segment).max(held.start)..held.end;
         let values = Vec::from_iter(history.adjusted(rows, column).filter(|value| value.is_finite()));
-        let is_seasonal = history.forecast.has_seasons(column);
+        self.learn(&values, history.forecast.has_seasons(column), resolution)
+    }
+
+    /// Fits the predictor to the latest values, if they are enough.
+    pub fn learn(&mut self, values: &[f64], is_seasonal: bool, resolution: f64) -> Result<()> {
         if self.predictor.is_none() || self.is_seasonal || is_seasonal {
             self.lagged.iter_mut().zip(values.iter().rev()).for_each(|(lag, value)| *lag = *value);
         }
-        self.predictor = (values.len() >= WARM_UP).then(|| Predictor::fit(&values, resolution)).transpose()?;
+        self.predictor = (values.len() >= WARM_UP).then(|| Predictor::fit(values, resolution)).transpose()?;
         (self.fitted, self.is_seasonal, self.age) = (values.len(), is_seasonal, 0);
         Ok(())
     }

@@ -1,11 +1,22 @@
 //! A scan that is run again and again: which of its changes are known ones, which are new, and which are gone.
 
+pub mod blob;
+mod chunk;
+mod present;
+mod rows;
+mod time;
+
 use std::collections::BTreeMap;
 
+pub use self::chunk::{Chunk, Insertion, insert, unpack};
+pub use self::present::Present;
+pub use self::rows::{Attributes, MOST_ROWS, Row, first_kept, series};
+pub use self::time::RowTime;
 use crate::describe::Filter;
-use crate::scan::ScannedSeries;
+pub use crate::online::auto::Trigger;
+use crate::scan::{self, Findings, Member, ScannedSeries};
 use crate::segmentation::ChangePoint;
-use crate::{Result, Spec};
+use crate::{Control, Result, Spec};
 
 /// Unless the spec says otherwise, a change is announced once it is this sure...
 const ANNOUNCED: f64 = 0.9;
@@ -48,6 +59,20 @@ impl Rules {
             scan: Spec { kinds, direction, min_size, min_percent, columns, min_confidence, ..spec.clone() },
             announced,
         })
+    }
+
+    /// The batch method on one series, which is made of the `latest` of the `rows` that it has ever had. Its trigger
+    /// starts again from there, at a `turn` of its own.
+    pub fn look(
+        &self,
+        member: &Member,
+        (latest, rows): (&[Row], usize),
+        (trigger, turn): (&mut Trigger, usize),
+        control: &Control,
+    ) -> Result<Findings> {
+        let (findings, normal) = scan::examine_one(member, &self.scan, None, control)?;
+        trigger.refit(latest, rows, &findings.series.change_points, normal.as_ref(), turn)?;
+        Ok(findings)
     }
 
     /// `known` are a series' earlier changes, each with its row now and the rows that followed it when it was last found.
