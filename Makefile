@@ -16,7 +16,7 @@ run:
 	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
 
 test:
-	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus victoria_metrics curl jq
+	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus victoria_metrics alertmanager curl jq
 	cargo test --locked --workspace $(ARGS)
 
 # The Python package, in place, and the TypeScript and gRPC examples, against this checkout's server. With the examples,

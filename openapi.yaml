@@ -3508,6 +3508,16 @@ paths:
           - accepted
           - dismissed
           - withdrawn
+      - name: phase
+        in: query
+        description: Only those in this phase.
+        required: false
+        schema:
+          type: string
+          enum:
+          - found
+          - lasting
+          - ended
       - name: limit
         in: query
         description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
@@ -3541,6 +3551,42 @@ paths:
               schema:
                 $ref: '#/components/schemas/Problem'
   /v1/watches/{id}/changes/{change}:
+    get:
+      tags:
+      - watches
+      summary: Get a change
+      operationId: get_watch_change
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: change
+        in: path
+        description: The change's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The change.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/WatchChange'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
     patch:
       tags:
       - watches
@@ -3571,6 +3617,80 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/WatchChange'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/changes/{change}/plot.png:
+    get:
+      tags:
+      - watches
+      summary: Plot a change as PNG
+      operationId: plot_change_png
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: change
+        in: path
+        description: The change's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The rows about it, and all of its series.
+          content:
+            image/png:
+              schema:
+                $ref: '#/components/schemas/File'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/changes/{change}/plot.svg:
+    get:
+      tags:
+      - watches
+      summary: Plot a change as SVG
+      operationId: plot_change_svg
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: change
+        in: path
+        description: The change's id.
+        required: true
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The rows about it, and all of its series.
+          content:
+            image/svg+xml:
+              schema:
+                $ref: '#/components/schemas/File'
         4XX:
           description: The request is at fault.
           content:
@@ -4043,7 +4163,7 @@ components:
           description: The names of up to 10 entries of `calendar` that fall in its interval. Absent if there are none.
     ChangeState:
       type: string
-      description: What has become of a watch's change.
+      description: What people, or later rows, have made of a watch's change.
       enum:
       - open
       - accepted
@@ -4074,6 +4194,34 @@ components:
           type: number
           format: double
           description: The error of giving every row the commonest of their labels.
+    Common:
+      type: object
+      description: What the series of a group have in common, and the others mostly lack.
+      required:
+      - labels
+      - changed
+      - of
+      - others
+      properties:
+        labels:
+          type: object
+          description: Up to three. A series' column counts as its label `column`.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        changed:
+          type: integer
+          description: How many series of the group have them all.
+          minimum: 0
+        of:
+          type: integer
+          description: How many series have them all, in the group or not.
+          minimum: 0
+        others:
+          type: integer
+          description: How many series of the group do not.
+          minimum: 0
     Covariance:
       type: string
       description: How the columns may vary together within a hidden state.
@@ -4471,6 +4619,21 @@ components:
             type: integer
             minimum: 0
           description: The `index` of the change in each of those.
+        common:
+          oneOf:
+          - $ref: '#/components/schemas/Common'
+            description: The labels that set these series apart from the rest. Absent if none do.
+          - type: 'null'
+        first:
+          type:
+          - string
+          - 'null'
+          description: The series that changed first. Absent if they all changed at once.
+        coincides_with:
+          type: array
+          items:
+            type: string
+          description: The entries of `calendar` that most of the changes fall with. Absent if there are none.
     InlineSeries:
       type: object
       description: A series in JSON.
@@ -4778,6 +4941,13 @@ components:
       enum:
       - lagrangian
       - two_sided
+    Outcome:
+      type: string
+      description: What came of an attempt to deliver a message.
+      enum:
+      - delivered
+      - retried
+      - abandoned
     Outlier:
       type: object
       description: A row that is far from what was expected, while the rows beside it are not.
@@ -5084,6 +5254,21 @@ components:
                   type: integer
                   minimum: 0
                 description: The `index` of the change in each of those.
+              common:
+                oneOf:
+                - $ref: '#/components/schemas/Common'
+                  description: The labels that set these series apart from the rest. Absent if none do.
+                - type: 'null'
+              first:
+                type:
+                - string
+                - 'null'
+                description: The series that changed first. Absent if they all changed at once.
+              coincides_with:
+                type: array
+                items:
+                  type: string
+                description: The entries of `calendar` that most of the changes fall with. Absent if there are none.
         next_page_token:
           type:
           - string
@@ -5535,6 +5720,7 @@ components:
               - open_changes
               - created_at
               - warnings
+              - deliveries
               properties:
                 id:
                   type: string
@@ -5576,7 +5762,12 @@ components:
                   type: array
                   items:
                     type: string
-                  description: What is amiss in its source, its last push or its series.
+                  description: What is amiss in its source, its last push, its series or its last delivery.
+                deliveries:
+                  type: array
+                  items:
+                    $ref: '#/components/schemas/WatchDelivery'
+                  description: How its last 20 messages fared, the latest first.
             description: A scan that is kept up to date.
         next_page_token:
           type:
@@ -5598,6 +5789,7 @@ components:
               required:
               - id
               - state
+              - phase
               - announced
               - created_at
               properties:
@@ -5607,6 +5799,8 @@ components:
                   description: It stays the same from run to run.
                 state:
                   $ref: '#/components/schemas/ChangeState'
+                phase:
+                  $ref: '#/components/schemas/Phase'
                 note:
                   type:
                   - string
@@ -5614,7 +5808,7 @@ components:
                   description: What a person has written of it.
                 announced:
                   type: boolean
-                  description: False for one that lay well back in the history that the watch began with.
+                  description: False for one that is old, that its series has often had, or that is the end or a part of another.
                 created_at:
                   type: string
                   format: date-time
@@ -5625,6 +5819,13 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Phase:
+      type: string
+      description: How far a change of a watch has got.
+      enum:
+      - found
+      - lasting
+      - ended
     PointsRequest:
       type: object
       description: Rows to append.
@@ -6342,6 +6543,13 @@ components:
           series:
             type: string
             description: The name of its series.
+          labels:
+            type: object
+            description: The series' text in each column of `by`, or its labels in Prometheus.
+            additionalProperties:
+              type: string
+            propertyNames:
+              type: string
           rows:
             type: integer
             description: The rows that the series then had, which `index` counts.
@@ -6354,6 +6562,11 @@ components:
               - 'null'
               format: double
             description: The series' values for a small chart, as in a scan. Webhooks leave them out.
+          ended_at:
+            type:
+            - string
+            - 'null'
+            description: The time of the row `reverted_at`.
       description: A change, as the last run that found it saw it.
     Spec:
       type: object
@@ -7026,6 +7239,7 @@ components:
         - open_changes
         - created_at
         - warnings
+        - deliveries
         properties:
           id:
             type: string
@@ -7067,7 +7281,12 @@ components:
             type: array
             items:
               type: string
-            description: What is amiss in its source, its last push or its series.
+            description: What is amiss in its source, its last push, its series or its last delivery.
+          deliveries:
+            type: array
+            items:
+              $ref: '#/components/schemas/WatchDelivery'
+            description: How its last 20 messages fared, the latest first.
       description: A scan that is kept up to date.
     WatchChange:
       allOf:
@@ -7076,6 +7295,7 @@ components:
         required:
         - id
         - state
+        - phase
         - announced
         - created_at
         properties:
@@ -7085,6 +7305,8 @@ components:
             description: It stays the same from run to run.
           state:
             $ref: '#/components/schemas/ChangeState'
+          phase:
+            $ref: '#/components/schemas/Phase'
           note:
             type:
             - string
@@ -7092,12 +7314,40 @@ components:
             description: What a person has written of it.
           announced:
             type: boolean
-            description: False for one that lay well back in the history that the watch began with.
+            description: False for one that is old, that its series has often had, or that is the end or a part of another.
           created_at:
             type: string
             format: date-time
             description: When it was first found.
       description: A change that a watch has found.
+    WatchDelivery:
+      type: object
+      description: The last attempt to deliver one message.
+      required:
+      - id
+      - type
+      - endpoint
+      - outcome
+      - attempted_at
+      properties:
+        id:
+          type: string
+          description: Its `webhook-id`.
+        type:
+          type: string
+          description: The message's own, or `alerts` for what Alertmanager is sent.
+        endpoint:
+          type: string
+        outcome:
+          $ref: '#/components/schemas/Outcome'
+        error:
+          type:
+          - string
+          - 'null'
+          description: Why it was not delivered.
+        attempted_at:
+          type: string
+          format: date-time
     WatchSettings:
       type: object
       description: What a watch looks at, and whom it tells.

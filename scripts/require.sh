@@ -1,6 +1,6 @@
 #!/bin/sh
 # Installs each named requirement that is missing, or says how to: rust, postgres, pgbouncer, nss_wrapper, openssl,
-# openblas, browser, prometheus, victoria_metrics, curl, jq, linters, python, eslint, typescript, peers.
+# openblas, browser, prometheus, victoria_metrics, alertmanager, curl, jq, linters, python, eslint, typescript, peers.
 set -eu
 cd "$(dirname "$0")/.."
 
@@ -97,6 +97,12 @@ require_prometheus() {
 # For the test that pulls from it.
 require_victoria_metrics() {
     have victoria-metrics || install_package VictoriaMetrics victoria-metrics victoriametrics victoriametrics victoriametrics
+}
+
+# For the test that sends it alerts. Debian gives it the longer name.
+require_alertmanager() {
+    have alertmanager || have prometheus-alertmanager ||
+        install_package Alertmanager prometheus-alertmanager golang-github-prometheus-alertmanager alertmanager alertmanager
 }
 
 # What the manual's commands use, which the tests run.

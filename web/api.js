@@ -45,15 +45,21 @@ export async function call(path, options) {
 }
 
 /**
- * A button that saves a reply as a file. A plain link could not send a key.
+ * An address for a reply, until the view changes. A plain link or image could not send a key.
+ * @type {(path: string, options?: Options) => Promise<string>}
+ */
+export async function fetched(path, options) {
+  const address = URL.createObjectURL(await (await request(path, options)).blob());
+  addEventListener("hashchange", () => URL.revokeObjectURL(address), { once: true });
+  return address;
+}
+
+/**
+ * A button that saves a reply as a file.
  * @type {(error: HTMLElement, label: string, name: string, path: string, options?: Options) => HTMLElement}
  */
 export function download(error, label, name, path, options) {
-  const save = async () => {
-    const href = URL.createObjectURL(await (await request(path, options)).blob());
-    Object.assign(document.createElement("a"), { href, download: name }).click();
-    addEventListener("hashchange", () => URL.revokeObjectURL(href), { once: true });
-  };
+  const save = async () => Object.assign(document.createElement("a"), { href: await fetched(path, options), download: name }).click();
   return button(label, () => attempt(error, save), { name });
 }
 

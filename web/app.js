@@ -108,7 +108,7 @@ async function route() {
   await attempt(error, async () => {
     if (job) await showJob(view, { id: job, against, parameters: await described, signal });
     else if (stream) await showStream(view, { id: stream, signal });
-    else if (watch) await showWatch(view, { id: watch, signal });
+    else if (watch) await showWatch(view, { id: watch, linked: addressed("change"), signal });
     else if (model) await showModel(view, { id: model, series, signal });
   });
 }

@@ -49,7 +49,7 @@ export function showScan(view, { id, result }, said) {
   };
   search.oninput = () => draw();
   const options = result.groups.map((group) =>
-    element("option", {}, `${[group.time, landmark(group)].filter(Boolean).join(", ") || `row ${group.indices[0]}`}: ${count(group.series.length)} series`),
+    element("option", {}, `${[group.time, landmark(group)].filter(Boolean).join(", ") || `row ${group.indices[0]}`}: ${count(group.series.length)} series${inCommon(group)}`),
   );
   const onchange = ({ target }) => draw({ group: result.groups[target.selectedIndex - 1] });
   const groups = element("select", { id: "groups", ariaLabel: "Group", onchange }, element("option", {}, "All series"), options);
@@ -58,6 +58,12 @@ export function showScan(view, { id, result }, said) {
   const unsaid = warnings(result.warnings.filter((warning) => !said.includes(warning)));
   fill(view, card(row(title, options.length > 0 && groups, search), unsaid, error, list));
   draw();
+}
+
+/** @type {(group: any) => string} */
+function inCommon({ common }) {
+  const labels = Object.entries(common?.labels ?? {}).map(([name, text]) => `${name}=${text}`);
+  return common ? `; ${common.changed} of ${common.of} with ${labels.join(" and ")}` : "";
 }
 
 /**

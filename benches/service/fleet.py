@@ -19,6 +19,8 @@ from urllib.parse import parse_qs, urlsplit
 from rig import Client, Process, Rig, arguments, rig, seconds_until, step
 
 STEP, DAY, WEEK = 300, 288, 2016
+# The first of Unix time.
+SATURDAY = 2 * DAY
 NOISE_ROWS = 1_000_003
 
 
@@ -43,7 +45,7 @@ class Source(BaseHTTPRequestHandler):
 
         def value(moment: int) -> float:
             season = (1 + swing * math.sin(math.tau * (moment + series % 48) / DAY)) * (
-                1 - 0.3 * (moment % WEEK < 2 * DAY)
+                1 - 0.3 * ((moment - SATURDAY) % WEEK < 2 * DAY)
             )
             return level * season * self.noise[(start + moment) % NOISE_ROWS] * (1 + 0.5 * (moment >= changed))
 

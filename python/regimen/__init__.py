@@ -11,7 +11,18 @@ from ._errors import Error, RegimenWarning
 from ._local import scan, segment
 from ._native import VERSION
 from ._scan import Scan
-from ._schema import ChangePoint, Group, Outlier, ScannedSeries, ScanSettings, Segment, Settings, Spec, StreamEvent
+from ._schema import (
+    ChangePoint,
+    Common,
+    Group,
+    Outlier,
+    ScannedSeries,
+    ScanSettings,
+    Segment,
+    Settings,
+    Spec,
+    StreamEvent,
+)
 from ._segmentation import Segmentation
 from ._stream import Stream
 
@@ -20,6 +31,7 @@ __version__ = VERSION
 __all__ = [
     "ChangePoint",
     "Client",
+    "Common",
     "Detector",
     "Error",
     "Group",

@@ -214,6 +214,16 @@ class ScannedSeries(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Common(Record):
+    """What the series of a group have in common, and the others mostly lack."""
+
+    labels: dict[str, str]
+    changed: int
+    of: int
+    others: int
+
+
+@dataclass(frozen=True, kw_only=True)
 class Group(Record):
     """Changes that fall together."""
 
@@ -222,6 +232,9 @@ class Group(Record):
     attributes_before: dict[str, str]
     series: list[str]
     indices: list[int]
+    common: Common | None = None
+    first: str | None = None
+    coincides_with: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

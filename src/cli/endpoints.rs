@@ -1,5 +1,6 @@
 //! `regimen endpoints`. It works on the database itself, so no request can make the service call an address of its choice.
 
+use clap::builder::{PossibleValuesParser, TypedValueParser};
 use clap::{Args, Subcommand};
 use reqwest::Url;
 use reqwest::header::{HeaderName, HeaderValue};
@@ -8,7 +9,7 @@ use serde_json::{Value, json};
 use super::database::Database;
 use super::{print, print_json};
 use crate::report::terminal::table;
-use crate::store::{Owner, Store};
+use crate::store::{Format, Owner, Store};
 use crate::{Error, Result};
 
 #[derive(Args)]
@@ -37,6 +38,9 @@ enum Action {
         /// A header for every request to it, such as `Authorization: Bearer TOKEN`. It may be repeated, and is never shown.
         #[arg(long, value_name = "NAME: VALUE")]
         header: Vec<String>,
+        /// What it is sent: messages with their data, only their text, or alerts.
+        #[arg(long, default_value = "standard", value_parser = formats())]
+        format: Format,
     },
     /// Lists the endpoints, with their hosts alone.
     List,
@@ -57,11 +61,11 @@ impl Endpoints {
 impl Action {
     async fn run(self, store: &Store, owner: &Owner, json: bool) -> Result<()> {
         match self {
-            Self::Add { name, url, header: headers } => {
+            Self::Add { name, url, header: headers, format } => {
                 origin(&url)
                     .ok_or_else(|| Error::setting("URL", "must start with http:// or https://, and name a host"))?;
                 let headers = headers.iter().map(|text| header(text)).collect::<Result<Vec<_>>>()?;
-                let secret = store.add_endpoint(owner, &name, &url, &headers).await?;
+                let secret = store.add_endpoint(owner, &name, &url, format, &headers).await?;
                 if json {
                     return print_json(&json!({"name": name, "secret": secret}));
                 }
@@ -69,18 +73,23 @@ impl Action {
                 print(&(secret + "\n"))
             }
             Self::List => {
-                let lines =
-                    store.endpoints(owner).await?.into_iter().map(|it| [it.name, origin(&it.url).unwrap_or_default()]);
+                let endpoints = store.endpoints(owner).await?.into_iter();
+                let lines = endpoints.map(|it| [it.name, origin(&it.url).unwrap_or_default(), it.format.to_string()]);
                 match json {
-                    true => {
-                        print_json(&Value::from_iter(lines.map(|[name, host]| json!({"name": name, "host": host}))))
-                    }
-                    false => print(&table(["name", "host"], lines)),
+                    true => print_json(&Value::from_iter(
+                        lines.map(|[name, host, format]| json!({"name": name, "host": host, "format": format})),
+                    )),
+                    false => print(&table(["name", "host", "format"], lines)),
                 }
             }
             Self::Remove { name } => Ok(store.remove_endpoint(owner, &name).await?),
         }
     }
+}
+
+fn formats() -> impl TypedValueParser<Value = Format> {
+    let words = PossibleValuesParser::new(Format::ALL.iter().map(|format| format.as_str()));
+    words.try_map(|word| Format::from_word(&word).ok_or("it is not a format"))
 }
 
 /// Its name and its value. A refusal repeats neither, since a misplaced colon makes the secret part of the name.

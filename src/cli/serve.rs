@@ -6,6 +6,7 @@ use std::num::NonZero;
 use std::time::Duration;
 
 use clap::Args;
+use reqwest::Url;
 use tokio::runtime::Runtime;
 use tokio::signal::unix::{SignalKind, signal};
 use tokio_util::sync::CancellationToken;
@@ -39,6 +40,9 @@ pub(super) struct Serve {
     /// How long to keep an ended job or closed stream, and a series that no job uses, such as 90d. Default: for ever.
     #[arg(long, env = "REGIMEN_RETENTION", value_name = "TIME", value_parser = crate::duration::parse)]
     retention: Option<Duration>,
+    /// Where people reach the page, for the links in messages. The database keeps it; empty text clears it.
+    #[arg(long, env = "REGIMEN_PUBLIC_URL", value_name = "URL", value_parser = public_url)]
+    public_url: Option<String>,
     #[command(flatten)]
     process: Process,
     #[command(flatten)]
@@ -75,7 +79,7 @@ struct Process {
 
 impl Serve {
     pub fn run(self) -> Result<()> {
-        let Self { listen, database, workers, retention, process, access, load, limits } = self;
+        let Self { listen, database, workers, retention, public_url, process, access, load, limits } = self;
         process.log.start();
         // Bound first, so that a port in use fails before a cluster is made.
         let (listener, bound) = bind(&listen)?;
@@ -86,6 +90,9 @@ impl Serve {
                 tracing::warn!("requests need an API key and there is none: run `regimen keys create OWNER`");
             } else if !access.needs_key && !bound.ip().is_loopback() {
                 tracing::warn!("no key is needed: whoever reaches {bound} can read and delete the local owner's data");
+            }
+            if let Some(url) = public_url {
+                store.set_public_url(&url).await?;
             }
             if let Some(retention) = retention {
                 tokio::spawn(store.clone().expire(retention));
@@ -101,6 +108,18 @@ impl Worker {
     pub fn run(self) -> Result<()> {
         self.process.log.start();
         run(Address::parse(&self.database_url)?, self.workers.map(NonZero::get), self.process, async |_, _, _| Ok(()))
+    }
+}
+
+/// Without a slash at its end.
+fn public_url(text: &str) -> Result<String, &'static str> {
+    let is_plain = |url: &Url| url.username().is_empty() && url.password().or(url.query()).or(url.fragment()).is_none();
+    match Url::parse(text) {
+        _ if text.is_empty() => Ok(String::new()),
+        Ok(url) if ["http", "https"].contains(&url.scheme()) && is_plain(&url) => {
+            Ok(url.as_str().trim_end_matches('/').into())
+        }
+        _ => Err("give an address such as https://regimen.example.com, with no password, query or fragment"),
     }
 }
 

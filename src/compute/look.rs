@@ -2,13 +2,18 @@
 
 use std::collections::HashMap;
 
-use regimen_core::watch::{self, Attributes, Row, Rules};
+use regimen_core::time::{DAY, Zone};
+use regimen_core::watch::{self, Arrival, Attributes, Cadence, Course, Known, Row, Rules};
+use uuid::Uuid;
 
 use crate::ingest::push::is_unit;
 use crate::scan::Member;
-use crate::store::watch::{Examined, History, Look, Stale};
-use crate::store::{Watch, WatchChange};
+use crate::store::watch::{Examined, History, Look, Placed, Stale};
+use crate::store::{ChangeState, Watch, WatchChange};
 use crate::{Control, Result, Series};
+
+/// A history that ends within this time of the present, or within the watch's own `history`, is taken to have more to come.
+const CURRENT: f64 = 28.0 * DAY;
 
 pub(crate) fn look(
     watch: &Watch,
@@ -17,27 +22,48 @@ pub(crate) fn look(
     attributes: &HashMap<[u8; 8], Attributes>,
     control: &Control,
 ) -> Result<Examined> {
-    let series = watch::series(&rows, &about.measure, attributes, &about.shared)?;
-    let (member, turn) = (Member::new(about.name(&watch.progress.intake), series), stale.id.as_u128() as u32 as usize);
-    let findings =
-        Rules::new(&watch.settings.spec)?.look(&member, (&rows, added), (&mut stale.trigger, turn), control)?;
-    let place = |change: &WatchChange| {
-        let followed = change.sighting.rows - change.sighting.change.index;
-        Some((change.id, row_of(change, &rows, &member.series)?, followed))
-    };
+    let (spec, series) = (&watch.settings.spec, watch::series(&rows, &about.measure, attributes, &about.shared)?);
+    let (mut member, turn) =
+        (Member::new(about.name(&watch.progress.intake), series), stale.id.as_u128() as u32 as usize);
+    member.labels = about.by;
+
     let lost = added.saturating_sub(rows.len());
-    let look = Look {
-        positions: findings.series.change_points.iter().map(|it| (it.index, rows[it.index].time.position)).collect(),
-        known: known.iter().filter_map(place).collect(),
-        history: history.saturating_sub(lost),
+    let (history, span) = (history.saturating_sub(lost).min(rows.len()), watch.settings.history()?.unwrap_or(0.0));
+    let arrival = Arrival {
+        history,
+        recent: watch::first_recent(&rows[..history], span.max(CURRENT), chrono::Utc::now().timestamp() as f64),
+        seen: stale.looked_at.saturating_sub(lost),
         has_lost_rows: lost > 0,
-        findings,
+        is_corrected: stale.is_corrected || stale.is_revised,
     };
-    stale.looked(&look, expired)
+    let known = Vec::from_iter(known.iter().filter_map(|it| Some(as_known(it, row_of(it, &rows, &member.series)?))));
+    let (findings, courses) =
+        Rules::new(spec)?.look(&member, (&rows, added, arrival), &known, (&mut stale.trigger, turn), control)?;
+
+    let place = |course: Course<Uuid>| Placed {
+        position: rows[course.row].time.position,
+        ended_at: course.end.and_then(|row| member.series.time(row)).map(String::from),
+        course,
+    };
+    let look = Look { findings, courses: courses.into_iter().map(place).collect(), is_revised: stale.is_revised };
+    let cadence = Cadence::of(&rows, lost > 0, Zone::of(&member.series, spec)?.as_ref());
+    stale.looked(&look, cadence, expired)
+}
+
+fn as_known(known: &WatchChange, row: usize) -> Known<'_, Uuid> {
+    Known {
+        key: known.id,
+        row,
+        change: &known.sighting.change,
+        rows: known.sighting.rows,
+        is_announced: known.announced,
+        is_withdrawn: known.state == ChangeState::Withdrawn,
+        was_withdrawn: known.was_withdrawn,
+    }
 }
 
 /// The row at which it was last found. If that has gone, the next one serves where rows have dates.
-fn row_of(
+pub(super) fn row_of(
     WatchChange { place: (_, position), sighting, .. }: &WatchChange,
     rows: &[Row],
     series: &Series,

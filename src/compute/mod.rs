@@ -1,11 +1,13 @@
 //! Running the library on the service's behalf: what a job does, and the threads and memory that it does it with.
 
+mod chart;
 mod look;
 mod memory;
 mod review;
 mod task;
 mod threads;
 
+pub(crate) use self::chart::chart;
 pub(crate) use self::look::look;
 pub(crate) use self::memory::Budget;
 pub(crate) use self::review::review;

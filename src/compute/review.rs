@@ -1,66 +1,164 @@
-//! The end of a run: what its looks have found, judged among all the watch's series and set against the known changes.
+//! The end of a run: what its looks have found, judged among all the watch's series, and whom that gives something to say.
 
 use std::collections::{BTreeMap, HashMap};
 
-use regimen_core::watch::{Rules, Verdict};
+use chrono::{DateTime, Utc};
+use regimen_core::watch::Rules;
 use uuid::Uuid;
 
-use crate::scan::{self, Findings, Group, Outline};
-use crate::store::watch::{Look, Review, Unreviewed};
+use crate::scan::{self, Findings, Group, Outline, ScannedSeries};
+use crate::store::watch::{Look, Message, Phase, Placed, Review, Unreviewed};
 use crate::store::{ChangeState, Sighting, Watch, WatchChange};
 use crate::{Result, notice};
 
+/// What people are to hear of a change.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum News {
+    Withdrawn,
+    Ended,
+    Found,
+}
+
+/// One look, after the series have been judged together.
+struct Judged<'a> {
+    rules: &'a Rules,
+    id: Uuid,
+    series: &'a ScannedSeries,
+    preview: &'a [Option<f64>],
+    is_revised: bool,
+    now: DateTime<Utc>,
+}
+
 pub(crate) fn review(watch: &Watch, Unreviewed { looks, known, others }: Unreviewed) -> Result<Review> {
     let (rules, last) = (Rules::new(&watch.settings.spec)?, looks.last().map(|look| look.0).unwrap_or_default());
-    let (mut findings, mut places) = (Vec::new(), Vec::new());
-    for (id, Look { findings: mut own, positions, known, history, has_lost_rows }) in looks {
+    let (mut findings, mut rest) = (Vec::new(), Vec::new());
+    for (id, Look { findings: mut own, courses, is_revised }) in looks {
         // Merging ranks the series, and this finds each again.
-        own.series.first_row = places.len();
+        own.series.first_row = rest.len();
+        rest.push((id, std::mem::take(&mut own.series.preview), courses, is_revised));
         findings.push(own);
-        places.push((id, HashMap::<_, _>::from_iter(positions), known, history, has_lost_rows));
     }
     let outlines = Vec::from_iter(findings.iter().map(Findings::outline));
     let warnings = Outline::warnings(Vec::from_iter(outlines.iter().chain(&others)).into_iter());
-    let (scan, mut review) =
-        (scan::merge_among(findings, &others, &rules.scan), Review { last, warnings, ..Review::default() });
+    let (scan, now) = (scan::merge_among(findings, &others, &rules.scan, |change| rules.lists(change)), Utc::now());
 
-    let mut news = Vec::new();
+    let mut all = Vec::new();
     for series in &scan.series {
-        let (series_id, positions, earlier, history, has_lost_rows) = &places[series.first_row];
-        let earlier = earlier.iter().filter_map(|(id, row, followed)| Some((known.get(id)?, *row, *followed)));
-        for verdict in rules.judge(series, &Vec::from_iter(earlier), *history, *has_lost_rows) {
-            let (change, id, announced) = match verdict {
-                Verdict::Same(known, change) => (change, known.id, known.announced),
-                Verdict::New { change, is_news } => {
-                    news.extend(is_news.then_some(review.found.len()));
-                    (change, Uuid::now_v7(), is_news)
-                }
-                Verdict::Gone(known) => {
-                    let gone = WatchChange { state: ChangeState::Withdrawn, ..known.clone() };
-                    let message = || gone.announced.then(|| notice::withdrawn(watch, &gone));
-                    review.withdrawn.extend((known.state == ChangeState::Open).then(|| (gone.id, message())));
-                    continue;
-                }
+        let (id, preview, courses, is_revised) = &rest[series.first_row];
+        let judged = Judged { rules: &rules, id: *id, series, preview, is_revised: *is_revised, now };
+        let mut announced = Vec::new();
+        all.extend(courses.iter().filter_map(|placed @ Placed { course, .. }| {
+            let is_news = course.is_news && !course.follows.iter().any(|row| announced.contains(row));
+            let (change, news) = match course.known {
+                Some(id) => judged.follow(known.get(&id)?, placed, is_news)?,
+                None => judged.list(placed, is_news)?,
             };
-            let (place, change) = ((*series_id, positions[&change.index]), change.clone());
-            let sighting =
-                Sighting { series: series.name.clone(), rows: series.rows, preview: series.preview.clone(), change };
-            let (state, created_at) = (ChangeState::Open, chrono::Utc::now());
-            review.found.push(WatchChange { id, state, note: None, announced, created_at, sighting, place });
-        }
+            announced.extend((news == Some(News::Found)).then_some(course.row));
+            Some((change, news))
+        }));
     }
-    review.announcements = announcements(watch, news.into_iter().map(|at| &review.found[at]), &scan.groups);
-    Ok(review)
+    let messages = messages(watch, &all, &scan.groups);
+    Ok(Review { last, warnings, messages, changes: all.into_iter().map(|(change, _)| change).collect() })
 }
 
-/// One for the new changes of each group, and one for each of the others.
-fn announcements<'a>(watch: &Watch, news: impl Iterator<Item = &'a WatchChange>, groups: &[Group]) -> Vec<String> {
+impl Judged<'_> {
+    /// Nothing if the look has no change there, or if among so many series that is no more than chance.
+    fn sighting(&self, Placed { course, ended_at, .. }: &Placed) -> Option<Sighting> {
+        let ScannedSeries { name, labels, rows, change_points, .. } = self.series;
+        let mut change = change_points.iter().find(|change| course.is_found && change.index == course.row)?.clone();
+        change.reverted_at = course.end;
+        let (series, labels, preview, ended_at) = (name.clone(), labels.clone(), self.preview.into(), ended_at.clone());
+        Some(Sighting { series, labels, rows: *rows, preview, ended_at, change })
+    }
+
+    /// A new change, if it meets the watch's settings.
+    fn list(&self, placed: &Placed, is_news: bool) -> Option<(WatchChange, Option<News>)> {
+        let change = WatchChange {
+            id: Uuid::now_v7(),
+            state: ChangeState::Open,
+            phase: phase(placed, Phase::Found),
+            note: None,
+            announced: is_news,
+            created_at: self.now,
+            sighting: self.sighting(placed).filter(|it| self.rules.lists(&it.change))?,
+            place: (self.id, placed.position),
+            was_withdrawn: false,
+        };
+        Some((change, is_news.then_some(News::Found)))
+    }
+
+    /// A known change as it is now, unless that is as it was.
+    fn follow(&self, old: &WatchChange, placed: &Placed, is_news: bool) -> Option<(WatchChange, Option<News>)> {
+        let (course, sighting) = (&placed.course, self.sighting(placed));
+        let is_listed = sighting.as_ref().is_some_and(|it| self.rules.lists(&it.change));
+        if course.is_refuted || old.state == ChangeState::Withdrawn && !is_listed {
+            // Whoever changed the settings or the source knows why.
+            let (was_withdrawn, is_told) = (old.was_withdrawn || !self.is_revised, old.announced && !self.is_revised);
+            let gone = || WatchChange { state: ChangeState::Withdrawn, was_withdrawn, ..old.clone() };
+            let news = (is_told && !old.was_withdrawn).then_some(News::Withdrawn);
+            return (old.state == ChangeState::Open).then(|| (gone(), news));
+        }
+        let mut new = WatchChange { phase: phase(placed, old.phase), ..old.clone() };
+        let has_ended = new.phase == Phase::Ended && old.phase != Phase::Ended;
+        match sighting {
+            Some(sighting) => (new.sighting, new.place.1) = (sighting, placed.position),
+            None if new.phase == old.phase => return None,
+            None if has_ended || old.phase == Phase::Ended => {
+                new.sighting.move_to(course.row, self.series.rows);
+                (new.sighting.change.reverted_at, new.sighting.ended_at) = (course.end, placed.ended_at.clone());
+                new.sighting.preview = self.preview.into();
+            }
+            None => {}
+        }
+        if old.state == ChangeState::Withdrawn {
+            new.state = ChangeState::Open;
+        }
+        let is_found = is_news && is_listed && new.state == ChangeState::Open;
+        let is_awaited = old.announced && matches!(old.state, ChangeState::Open | ChangeState::Accepted);
+        new.announced |= is_found;
+        let ended = (has_ended && is_awaited && !course.is_old).then_some(News::Ended);
+        Some((new, is_found.then_some(News::Found).or(ended)))
+    }
+}
+
+fn phase(Placed { course, .. }: &Placed, earlier: Phase) -> Phase {
+    match course.end {
+        Some(_) => Phase::Ended,
+        None if course.is_old || earlier == Phase::Lasting => Phase::Lasting,
+        None => Phase::Found,
+    }
+}
+
+/// The new changes of a group share one, and so do those that were found together and end or go together.
+fn messages(watch: &Watch, changes: &[(WatchChange, Option<News>)], groups: &[Group]) -> Vec<Message> {
     let members =
         groups.iter().enumerate().flat_map(|(at, it)| it.series.iter().zip(&it.indices).map(move |place| (place, at)));
     let (group_of, mut together) = (HashMap::<_, _>::from_iter(members), BTreeMap::<_, Vec<_>>::new());
-    for (at, new) in news.enumerate() {
-        let group = group_of.get(&(&new.sighting.series, &new.sighting.change.index));
-        together.entry(group.copied().unwrap_or(groups.len() + at)).or_default().push(new);
+    let mut heard_of = vec![0; groups.len()];
+    for (at, (change, news)) in changes.iter().enumerate() {
+        let group = group_of.get(&(&change.sighting.series, &change.sighting.change.index));
+        group.into_iter().for_each(|&group| heard_of[group] += usize::from(change.announced));
+        let key = match *news {
+            Some(News::Found) => (News::Found, None, group.copied().unwrap_or(groups.len() + at)),
+            Some(news) => (news, Some(change.created_at), 0),
+            None => continue,
+        };
+        together.entry(key).or_default().push(change);
     }
-    together.values().map(|changes| notice::found(watch, changes)).collect()
+    let mut messages = Vec::new();
+    for ((news, _, group), mut changes) in together {
+        let group = groups.get(group).filter(|_| news == News::Found && heard_of[group] > 1);
+        let ranks = HashMap::<_, _>::from_iter(group.iter().flat_map(|group| group.series.iter().zip(0..)));
+        changes.sort_by_key(|change| ranks.get(&change.sighting.series));
+        messages.push(Message::new(match news {
+            News::Withdrawn => notice::withdrawn(watch, &changes),
+            News::Ended => notice::ended(watch, &changes),
+            News::Found => notice::found(watch, &changes, group),
+        }));
+        let ended =
+            Vec::from_iter(changes.iter().copied().filter(|it| news == News::Found && it.phase == Phase::Ended));
+        let is_repeat = ended.len() == changes.len();
+        messages.extend((!ended.is_empty()).then(|| Message { body: notice::ended(watch, &ended), is_repeat }));
+    }
+    messages
 }

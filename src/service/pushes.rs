@@ -60,7 +60,8 @@ fn rows_of(
     let (mut all, mut seen) = (BTreeMap::new(), HashSet::new());
     for (row, values) in table.values().outer_iter().enumerate() {
         let (mut attributes, time) = (table.attributes_at(row), table.time(row).unwrap_or_default());
-        let labels = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove(name))).join(": ");
+        let by = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove_entry(name)));
+        let labels = Vec::from_iter(by.iter().map(|(_, text)| text.as_str())).join(": ");
         if time.is_empty() && attributes.is_empty() {
             return Err(Error::input(
                 "a watch's rows need a time, or a column of text such as `commit`, to be told apart",
@@ -73,7 +74,8 @@ fn rows_of(
         let shared = new.push(RowTime::new(time, parsed, instant), attributes)?;
         let series = |measure: &String| {
             let unit = units.get(&[labels.clone(), measure.clone()]).cloned();
-            let about = About { labels: labels.clone(), measure: measure.clone(), unit, shared: shared.clone() };
+            let (by, measure) = (by.iter().cloned().collect(), measure.clone());
+            let about = About { labels: labels.clone(), by, measure, unit, shared: shared.clone() };
             NewSeries { about, values: Vec::new() }
         };
         let own = all.entry(labels.clone()).or_insert_with(|| Vec::from_iter(table.columns().iter().map(series)));

@@ -7,9 +7,11 @@ use serde_json::{Map, Value};
 use super::idempotency::request_key;
 use super::paging::ITEMS;
 use super::{Page, Paging, Service, check_name, parse_id};
+use crate::report::plot::PlotFormat;
 use crate::spec::{Settings, settings, unknown};
+use crate::store::watch::Phase;
 use crate::store::{ChangeState, Watch, WatchChange, WatchSettings};
-use crate::{Error, Reason, Result, Spec};
+use crate::{Error, Reason, Result, Spec, compute, pipeline};
 
 const FIELDS: [&str; 7] = ["name", "spec", "by", "history", "notify", "prometheus", "every"];
 const PROMETHEUS_FIELDS: [&str; 4] = ["endpoint", "query", "step", "lag"];
@@ -20,6 +22,8 @@ settings! {
     pub struct ChangeFilter {
         /// Only the changes in this state.
         state: ChangeState,
+        /// Only those in this phase.
+        phase: Phase,
     }
 }
 
@@ -97,7 +101,22 @@ impl Service {
 
     pub async fn watch_changes(&self, id: &str, filter: ChangeFilter, paging: &Paging) -> Result<Page<WatchChange>> {
         let (watch, size) = (self.get_watch(id).await?, paging.size(ITEMS)?);
-        Ok(Page::listed(self.store().watch_changes(&watch, filter.state, paging.before()?, size + 1).await?, size))
+        let changes =
+            self.store().watch_changes(&watch, (filter.state, filter.phase), paging.before()?, size + 1).await?;
+        Ok(Page::listed(changes, size))
+    }
+
+    pub async fn watch_change(&self, id: &str, change: &str) -> Result<WatchChange> {
+        Ok(self.store().watch_change(&self.get_watch(id).await?, parse_id("change", change)?).await?)
+    }
+
+    pub async fn plot_change(&self, id: &str, change: &str, format: PlotFormat) -> Result<Vec<u8>> {
+        let watch = self.get_watch(id).await?;
+        let change = self.store().watch_change(&watch, parse_id("change", change)?).await?;
+        let (mut histories, attributes) = self.store().histories(&watch, &[change.place.0]).await?;
+        let history = histories.remove(&change.place.0);
+        let bytes = pipeline::memory_estimate(history.as_ref().map_or(0, |it| it.rows.len()), 1, &watch.settings.spec);
+        self.compute(bytes, move |control| compute::chart(&watch, change, (history, attributes), format, control)).await
     }
 
     pub async fn decide_change(
@@ -106,7 +125,7 @@ impl Service {
         change: &str,
         Decision { state, note }: Decision,
     ) -> Result<WatchChange> {
-        let ids = [self.get_watch(id).await?.id, parse_id("change", change)?];
+        let (watch, id) = (self.get_watch(id).await?, parse_id("change", change)?);
         if state == Some(ChangeState::Withdrawn) {
             return Err(Error::setting(
                 "state",
@@ -116,6 +135,6 @@ impl Service {
         if note.as_ref().is_some_and(|note| note.chars().count() > NOTE_CHARS || note.contains('\0')) {
             return Err(Error::setting("note", format_args!("must be at most {NOTE_CHARS} characters of text")));
         }
-        Ok(self.store().decide_change(&self.owner, ids, state, note.as_deref()).await?)
+        Ok(self.store().decide_change(&watch, id, state, note.as_deref()).await?)
     }
 }

@@ -3,25 +3,43 @@
 
 use std::time::Duration;
 
+use chrono::{DateTime, Utc};
 use uuid::Uuid;
 
 use super::error::Result;
 use super::pool::Connection;
 use super::{Owner, Store};
+use crate::spec::choice;
 
 /// The most calls that one endpoint has at once, so that one which hangs holds up only its own.
 const AT_ONCE: i64 = 4;
 
+choice! {
+    /// What a call is for.
+    pub enum Errand {
+        /// To deliver its body.
+        Webhook = "webhook",
+        /// To fetch a watch's new rows.
+        Pull = "pull",
+        /// To see whether the pushes to a watch have stopped. It has no endpoint.
+        Check = "check",
+        /// To tell Alertmanager what fires for a watch. Its body is what was last sent.
+        Alerts = "alerts",
+    }
+}
+
 /// One process's hold on a call.
 #[derive(Debug)]
 pub(crate) struct Call {
-    /// That of a webhook, which is the same in every attempt, or of the watch that pulls.
+    /// That of a webhook, which is the same in every attempt, or of the watch that pulls or checks.
     pub id: Uuid,
     pub owner: Owner,
     pub endpoint: String,
-    /// A pull has none.
+    pub errand: Errand,
+    pub watch: Option<Uuid>,
     pub body: Option<String>,
     pub attempt: i32,
+    due_at: DateTime<Utc>,
 }
 
 /// Has a watch pull at once from this endpoint, or never. A pull that is under way loses its hold.
@@ -33,8 +51,9 @@ pub(super) async fn pull_now(
 ) -> Result<()> {
     let query = match endpoint {
         Some(endpoint) => sqlx::query(
-            "INSERT INTO regimen.calls (id, owner, endpoint) VALUES ($1, $2, $3) ON CONFLICT (id) DO UPDATE
-             SET endpoint = $3, due_at = now(), attempt = calls.attempt + 1, leased_until = '-infinity'",
+            "INSERT INTO regimen.calls (id, watch_id, owner, endpoint, task) VALUES ($1, $1, $2, $3, 'pull')
+             ON CONFLICT (id) DO UPDATE
+             SET endpoint = $3, task = 'pull', due_at = now(), attempt = calls.attempt + 1, leased_until = '-infinity'",
         )
         .bind(watch)
         .bind(owner.as_str())
@@ -45,6 +64,22 @@ pub(super) async fn pull_now(
     Ok(())
 }
 
+/// In place of the watch's earlier check.
+pub(super) async fn check_after(
+    transaction: &mut Connection,
+    owner: &Owner,
+    watch: Uuid,
+    pause: Duration,
+) -> Result<()> {
+    let query = sqlx::query(
+        "INSERT INTO regimen.calls (id, watch_id, owner, endpoint, task, due_at)
+         VALUES ($1, $1, $2, '', 'check', now() + make_interval(secs => $3))
+         ON CONFLICT (id) DO UPDATE SET due_at = excluded.due_at",
+    );
+    query.bind(watch).bind(owner.as_str()).bind(pause.as_secs_f64()).execute(transaction).await?;
+    Ok(())
+}
+
 impl Call {
     /// Whether it is still this attempt's.
     pub(super) async fn is_held(&self, transaction: &mut Connection) -> Result<bool> {
@@ -52,29 +87,46 @@ impl Call {
         Ok(query.bind(self.id).bind(self.attempt).fetch_optional(transaction).await?.is_some())
     }
 
-    /// Has it made `again` after a time, or never.
+    /// Has it made `again` after a time, or never. If it was asked for anew meanwhile, that stands.
     pub(super) async fn end(&self, transaction: &mut Connection, again: Option<Duration>) -> Result<()> {
-        let query = sqlx::query(match again {
-            Some(_) => {
-                "UPDATE regimen.calls SET due_at = now() + make_interval(secs => $3), leased_until = '-infinity'
-                 WHERE id = $1 AND attempt = $2"
+        if again.is_none() {
+            let query = sqlx::query("DELETE FROM regimen.calls WHERE id = $1 AND attempt = $2 AND due_at = $3");
+            if query
+                .bind(self.id)
+                .bind(self.attempt)
+                .bind(self.due_at)
+                .execute(&mut *transaction)
+                .await?
+                .rows_affected()
+                > 0
+            {
+                return Ok(());
             }
-            None => "DELETE FROM regimen.calls WHERE id = $1 AND attempt = $2 AND $3 IS NULL",
-        });
-        query.bind(self.id).bind(self.attempt).bind(again.map(|time| time.as_secs_f64())).execute(transaction).await?;
+        }
+        let query = sqlx::query(
+            "UPDATE regimen.calls SET leased_until = '-infinity',
+                 due_at = CASE due_at WHEN $3 THEN now() + make_interval(secs => $4) ELSE due_at END
+             WHERE id = $1 AND attempt = $2",
+        );
+        let query = query.bind(self.id).bind(self.attempt).bind(self.due_at);
+        query.bind(again.unwrap_or_default().as_secs_f64()).execute(transaction).await?;
         Ok(())
     }
 }
 
 impl Store {
-    /// Takes those that are due, the longest waiting first.
+    /// Takes those that are due, the longest waiting first. A watch's webhooks go one at a time, in the order of their making.
     pub async fn lease_calls(&self, lease: Duration) -> Result<Vec<Call>> {
         let query = sqlx::query_as(
-            "WITH turns AS (
-                 SELECT id, leased_until > now() AS is_taken,
-                        row_number() OVER (PARTITION BY owner, endpoint ORDER BY leased_until <= now(), due_at) AS turn
+            "WITH due AS (
+                 SELECT DISTINCT ON (coalesce(watch_id, id), endpoint, task)
+                     id, owner, endpoint, due_at, leased_until > now() AS is_taken
                  FROM regimen.calls WHERE due_at <= now()
                      AND (owner, endpoint) NOT IN (SELECT owner, name FROM regimen.endpoints WHERE paused_until > now())
+                 ORDER BY coalesce(watch_id, id), endpoint, task, leased_until <= now(), number
+             ), turns AS (
+                 SELECT id, is_taken, row_number() OVER (PARTITION BY owner, endpoint ORDER BY NOT is_taken, due_at) AS turn
+                 FROM due
              )
              UPDATE regimen.calls SET attempt = attempt + 1, leased_until = now() + make_interval(secs => $1)
              WHERE id = ANY (ARRAY (
@@ -82,16 +134,38 @@ impl Store {
                  WHERE id = ANY (ARRAY (SELECT id FROM turns WHERE turn <= $2 AND NOT is_taken))
                      AND due_at <= now() AND leased_until <= now()
                  FOR UPDATE SKIP LOCKED))
-             RETURNING id, owner, endpoint, body, attempt",
+             RETURNING id, owner, endpoint, task, watch_id, body, attempt, due_at",
         );
-        let call = |(id, owner, endpoint, body, attempt): (_, String, _, _, _)| Call {
-            id,
-            owner: Owner(owner.into()),
-            endpoint,
-            body,
-            attempt,
+        let call = |(id, owner, endpoint, task, watch, body, attempt, due_at): (_, String, _, String, _, _, _, _)| {
+            Some(Call {
+                id,
+                owner: Owner(owner.into()),
+                endpoint,
+                errand: Errand::from_word(&task)?,
+                watch,
+                body,
+                attempt,
+                due_at,
+            })
         };
-        Ok(query.bind(lease.as_secs_f64()).bind(AT_ONCE).fetch_all(&self.pool).await?.into_iter().map(call).collect())
+        Ok(query
+            .bind(lease.as_secs_f64())
+            .bind(AT_ONCE)
+            .fetch_all(&self.pool)
+            .await?
+            .into_iter()
+            .filter_map(call)
+            .collect())
+    }
+
+    /// For the next time that this call is made.
+    pub async fn keep_sent(&self, call: &Call, body: &str) -> Result<()> {
+        sqlx::query("UPDATE regimen.calls SET body = $2 WHERE id = $1")
+            .bind(call.id)
+            .bind(body)
+            .execute(&self.pool)
+            .await?;
+        Ok(())
     }
 
     /// Says whether the call is still this attempt's.

@@ -36,11 +36,12 @@ const FILES: &[(&str, &str)] = embedded![
     "0007_watches",
     "0008_settled_stream_state",
     "0009_watch_series",
-    "0010_no_watch_rows"
+    "0010_no_watch_rows",
+    "0011_watch_messages"
 ];
 
-/// After so many of them, watches have both their old rows and the tables that those move to.
-const WITH_RELEASED_ROWS: usize = 9;
+/// This one drops the rows of released watches. It runs last, since the code that moves them needs today's tables.
+const DROPS_RELEASED_ROWS: i64 = 10;
 
 /// One lock covers both schemas, so processes may start together. It ends with the connection.
 pub(super) async fn run(connection: &mut PgConnection, store: &Store) -> Result<(), Box<dyn std::error::Error>> {
@@ -48,20 +49,21 @@ pub(super) async fn run(connection: &mut PgConnection, store: &Store) -> Result<
     sqlx::query("SELECT pg_advisory_lock($1)").bind(LOCK).execute(&mut *connection).await?;
     sqlx::raw_sql(PREPARE).execute(&mut *connection).await?;
     WorkerUtils::new(store.pool.raw.clone(), SCHEMA).migrate().await?;
-    migrator(&FILES[..WITH_RELEASED_ROWS]).set_ignore_missing(true).run(&mut *connection).await?;
+    migrator(|version| version != DROPS_RELEASED_ROWS).set_ignore_missing(true).run(&mut *connection).await?;
     let query = sqlx::query_scalar("SELECT to_regclass('regimen.released_watch_rows') IS NOT NULL");
     if query.fetch_one(&mut *connection).await? {
         store.move_released_watches().await.map_err(crate::Error::from)?;
     }
-    Ok(migrator(FILES).run(connection).await?)
+    Ok(migrator(|_| true).run(connection).await?)
 }
 
-fn migrator(files: &[(&str, &'static str)]) -> Migrator {
+fn migrator(is_wanted: fn(i64) -> bool) -> Migrator {
     let migration = |(version, &(name, sql)): (i64, &(&str, &'static str))| {
         let description = Vec::from_iter(name.split('_').skip(1)).join(" ");
         Migration::new(version, description.into(), MigrationType::Simple, SqlStr::from_static(sql), false)
     };
-    let mut migrator = Migrator::with_migrations((1..).zip(files).map(migration).collect());
+    let mut migrator =
+        Migrator::with_migrations((1..).zip(FILES).filter(|it| is_wanted(it.0)).map(migration).collect());
     // The default table would be shared with any other sqlx program in this database.
     migrator.dangerous_set_table_name("regimen.migrations");
     migrator

@@ -35,11 +35,11 @@ use sqlx::postgres::PgConnectOptions;
 use sqlx::{Connection, PgConnection};
 
 pub(crate) use self::attempts::{Attempt, Product};
-pub(crate) use self::calls::Call;
+pub(crate) use self::calls::{Call, Errand};
 pub(crate) use self::changes::{Changes, Subscription};
 pub(crate) use self::cluster::Cluster;
 pub(crate) use self::delivery::Delivery;
-pub(crate) use self::endpoints::Endpoint;
+pub(crate) use self::endpoints::{Endpoint, Format};
 use self::error::READ_ONLY;
 pub(crate) use self::error::{Result, StoreError};
 pub(crate) use self::jobs::{JobSeries, Submission};

@@ -6,7 +6,7 @@ use tokio::task::JoinSet;
 use tracing::Instrument;
 
 use super::Worker;
-use crate::store::Call;
+use crate::store::{Call, Errand};
 
 /// How often it looks for calls whose time has come. It is told of those that are due as they are made.
 const POLL: Duration = Duration::from_millis(500);
@@ -34,9 +34,11 @@ impl Worker {
     /// If it cannot be ended, its lease runs out and it is made again.
     async fn make(self, call: Call) {
         let exchange = async {
-            match &call.body {
-                Some(body) => self.deliver(&call, body).await,
-                None => self.pull(&call).await,
+            match call.errand {
+                Errand::Webhook => self.deliver(&call).await,
+                Errand::Pull => self.pull(&call).await,
+                Errand::Check => self.patiently(|| self.store.check_for_silence(&call)).await,
+                Errand::Alerts => self.send_alerts(&call).await,
             }
         };
         let ended = tokio::select! {

@@ -1,6 +1,7 @@
 //! The workers: they take jobs from the queue, segment, scan or train, and store what comes of it. Beside those, they call
 //! the endpoints.
 
+mod alerts;
 mod attempt;
 mod calls;
 mod outbound;

@@ -159,16 +159,16 @@ impl Query {
         };
         for Samples { mut metric, values, histograms: native } in matrix {
             // By all its labels, so that a series keeps its name while others come and go.
-            let name = metric.remove("__name__").unwrap_or_default();
+            let (by, name) = (metric.clone(), metric.remove("__name__").unwrap_or_default());
             let labels = Vec::from_iter(metric.iter().map(|(label, value)| format!("{label}={value:?}"))).join(", ");
             let labels = if labels.is_empty() { name } else { format!("{name}{{{labels}}}") };
-            series.entry(labels).or_default().extend(values.into_iter().filter_map(value));
+            series.entry((labels, by)).or_default().extend(values.into_iter().filter_map(value));
             histograms += usize::from(native.is_some());
         }
         let is_empty = series.is_empty();
-        for (labels, values) in series.into_iter().filter(|(_, values)| !values.is_empty()) {
+        for ((labels, by), values) in series.into_iter().filter(|(_, values)| !values.is_empty()) {
             answer.seen = answer.seen.max(values.iter().map(|&(row, _)| moments.start() + row as i64).max());
-            let about = About { labels, measure: "value".into(), ..About::default() };
+            let about = About { labels, by, measure: "value".into(), ..About::default() };
             answer.rows.series.push(NewSeries { about, values });
         }
         answer.warnings.extend(match answer.seen {

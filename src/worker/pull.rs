@@ -42,8 +42,7 @@ impl Worker {
         if let Some(error) = &pull.error {
             tracing::warn!(error, "a pull failed");
         }
-        let retry = Duration::from_secs(2_u64.saturating_pow(pull.failures));
-        let after = if pull.error.is_some() { retry.min(every) } else { due };
+        let after = if pull.error.is_some() { Pull::pause(pull.failures, every) } else { due };
         self.patiently(|| self.store.end_pull(call, &pull, after)).await
     }
 

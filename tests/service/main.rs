@@ -3,6 +3,7 @@
 #![allow(clippy::unwrap_used, reason = "a test's helper may panic as the test may")]
 
 mod access;
+mod alerts;
 mod attributes;
 mod browser;
 mod changes;
@@ -19,6 +20,7 @@ mod jobs;
 mod load;
 mod manual;
 mod markdown;
+mod messages;
 mod models;
 mod openapi;
 mod oversized;
@@ -33,6 +35,7 @@ mod receiver;
 mod relay;
 mod released;
 mod released_surface;
+mod replays;
 mod results;
 mod scans;
 mod series;

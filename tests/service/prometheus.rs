@@ -14,11 +14,11 @@ use crate::postgres::free_port;
 use crate::receiver::{Receiver, endpoints, listen};
 use crate::watches::{changes, create, fields, has_run, once, size, update};
 
-fn client() -> reqwest::Client {
+pub fn client() -> reqwest::Client {
     reqwest::Client::builder().no_proxy().build().unwrap()
 }
 
-async fn answers(url: &str) {
+pub async fn answers(url: &str) {
     eventually(async || client().get(url).send().await.is_ok_and(|reply| reply.status() == 200)).await;
 }
 
@@ -177,5 +177,5 @@ async fn the_manuals_recipes_run_as_written() {
     server.until("SELECT count(*) = 2 FROM regimen.watches WHERE last_run_at IS NOT NULL AND last_error IS NULL").await;
     // The two regressions at the last commits are one message, and the old improvement is none.
     let [message] = &receiver.messages(&server).await[..] else { panic!() };
-    assert_eq!(message["data"]["count"], 2);
+    assert!(message["text"].as_str().unwrap().starts_with("`nightly`: 2 series changed together"), "{message}");
 }

@@ -15,7 +15,7 @@ use serde_json::{Value, json};
 use crate::faults::{API_ONLY, HASTY};
 use crate::harness::{BINARY, Expect, QUICK, Server, command, eventually, step, step_csv};
 use crate::receiver::{Receiver, endpoints, listen};
-use crate::watches::{changes, create, has_run, once, size};
+use crate::watches::{changes, create, decide, fields, has_run, once, size, update};
 
 /// A query at a step of one second.
 struct Asked {
@@ -220,4 +220,55 @@ async fn sources_that_hang_hold_no_worker_and_a_dead_workers_pull_is_taken_over(
     once(&server, &first, has_run).await;
     server.delete(&first).text_with(204).await;
     assert_eq!(server.count("SELECT count(*) FROM regimen.calls").await, 6);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_mended_source_keeps_each_change_and_its_review_and_leaves_no_copy_open() {
+    let (server, changed) = (Server::start(&[]), now() - 60);
+    let answer = move |asked: Asked| {
+        let pods = if asked.query == "load" { 2 } else { 1 };
+        Some(Json(asked.matrix(pods, |time| Some(if time < changed { 10.0 } else { 30.0 }))).into_response())
+    };
+    let (receiver, watch) = (Receiver::named_at(&server).await, watch_of(&server, &source(answer).await).await);
+    let listed = async || {
+        once(&server, &watch, |it| has_run(it) && it["rows"].as_u64() > Some(1000)).await;
+        let mut known = changes(&server, &watch).await;
+        known.sort_by_key(|change| change["series"].to_string());
+        known
+    };
+    let known = listed().await;
+    decide(&server, &watch, &known[0], json!({"state": "dismissed"})).await;
+    endpoints(&server, &["add", "other", &source(answer).await]);
+    for (query, state) in [("load", "open"), ("load{pod='0'}", "withdrawn")] {
+        let source = json!({"endpoint": "other", "query": query, "step": "1s", "lag": "1s"});
+        update(&server, &watch, json!({"prometheus": source, "notify": "chat"})).await;
+        let now = listed().await;
+        assert_eq!([fields(&now, "/id"), fields(&now, "/state")], [fields(&known, "/id"), json!(["dismissed", state])]);
+    }
+    assert_eq!(receiver.messages(&server).await, [Value::Null; 0]);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_source_that_stays_down_is_told_of_once_and_so_is_a_series_that_stops() {
+    let (server, is_down, stopped) =
+        (Server::start(&[]), Arc::new(AtomicBool::new(false)), Arc::new(Mutex::new(i64::MAX)));
+    let (down, last, refusals) = (is_down.clone(), stopped.clone(), Arc::new(AtomicUsize::new(0)));
+    let refused = refusals.clone();
+    let answer = move |asked: Asked| match down.load(SeqCst) {
+        true => Some((StatusCode::BAD_GATEWAY, refused.fetch_add(1, SeqCst).to_string()).into_response()),
+        false => Some(Json(asked.matrix(1, |time| (time <= *last.lock().unwrap()).then_some(5.0))).into_response()),
+    };
+    let (receiver, watch) = (Receiver::named_at(&server).await, watch_of(&server, &source(answer).await).await);
+    update(&server, &watch, json!({"notify": "chat"})).await;
+    once(&server, &watch, has_run).await;
+    is_down.store(true, SeqCst);
+    eventually(async || refusals.load(SeqCst) > 6).await;
+    is_down.store(false, SeqCst);
+    once(&server, &watch, has_run).await;
+    *stopped.lock().unwrap() = now();
+    once(&server, &watch, |it| it["warnings"].to_string().contains("has had no rows since")).await;
+    let messages = receiver.messages(&server).await;
+    assert_eq!(fields(&messages, "/type"), json!(["watch.failed", "series.silent"]));
+    assert!(messages[0]["text"].as_str().unwrap().contains("502 Bad Gateway"), "{}", messages[0]);
+    assert_eq!(messages[1]["data"]["series"][0]["labels"]["pod"], "0");
 }

@@ -56,7 +56,7 @@ impl Receiver {
 
     /// One body for each id that was taken, once nothing waits to be sent. No id was tried and then given up.
     pub async fn messages(&self, server: &Server) -> Vec<Value> {
-        let waiting = "SELECT count(*) FROM regimen.calls WHERE body IS NOT NULL";
+        let waiting = "SELECT count(*) FROM regimen.calls WHERE task = 'webhook'";
         eventually(async || server.count(waiting).await == 0).await;
         let (requests, mut messages) = (self.requests.lock().unwrap(), Vec::new());
         let verifier = standardwebhooks::Webhook::new(&self.secret).unwrap();

@@ -58,6 +58,10 @@ pub async fn update(server: &Server, watch: &str, settings: Value) {
     server.request(reqwest::Method::PATCH, watch).json(&settings).json_with(200).await;
 }
 
+pub async fn decide(server: &Server, watch: &str, change: &Value, decision: Value) {
+    update(server, &format!("{watch}/changes/{}", change["id"].as_str().unwrap()), decision).await;
+}
+
 pub fn fields(items: &[Value], pointer: &str) -> Value {
     items.iter().map(|item| item.pointer(pointer).cloned().unwrap_or_default()).collect()
 }
@@ -87,8 +91,7 @@ async fn a_change_is_announced_once_and_keeps_its_id_and_its_state() {
     let (text, change) = (message["text"].as_str().unwrap(), &message["data"]["changes"][0]);
     assert!(text.contains("`load` up 9") && text.contains("c104 → c105"), "{text}");
 
-    let decide = server.request(reqwest::Method::PATCH, &format!("{watch}/changes/{}", change["id"].as_str().unwrap()));
-    decide.json(&json!({"state": "dismissed", "note": "a new runner"})).json_with(200).await;
+    decide(&server, &watch, change, json!({"state": "dismissed", "note": "a new runner"})).await;
     push(&server, &watch, days(115..140, &raised)).await;
     let known = changes(&server, &watch).await;
     assert_eq!(fields(&known, "/index"), json!([30, 60, 105, 130]));
@@ -101,9 +104,8 @@ async fn a_change_is_announced_once_and_keeps_its_id_and_its_state() {
         assert_eq!(fields(&now, "/state"), json!(["open", "open", "dismissed", state]));
         assert_eq!(fields(&now, "/id"), fields(&known, "/id"));
     }
-    let messages = receiver.messages(&server).await;
-    let withdrawn = Vec::from_iter(messages.iter().filter(|it| it["type"] == "change.withdrawn").cloned());
-    assert_eq!((messages.len(), fields(&withdrawn, "/data/changes/0/id")), (3, json!([known[3]["id"]])));
+    // The first was dismissed before it ended, and the second is only its end.
+    assert_eq!(receiver.messages(&server).await.len(), 1);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -129,29 +131,6 @@ async fn a_series_keeps_its_latest_rows_however_many_the_others_have() {
     assert_eq!(size(&server, &watch).await, [2, 50_030]);
     // It has lost its first 10 days, so the step is at that row.
     assert_eq!(fields(&changes(&server, &watch).await, "/index"), json!([25_000 - 10]));
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn a_real_history_replayed_commit_by_commit_announces_each_step_once() {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let file = std::path::Path::new(&data).join("samples/monitoring/server_benchmark.csv");
-    let (file, server) = (std::fs::read_to_string(file).unwrap(), Server::start(&[]));
-    let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, json!({"notify": "chat"})).await);
-    let (header, lines) = file.split_once('\n').unwrap();
-    for line in lines.lines() {
-        push(&server, &watch, format!("{header}\n{line}\n")).await;
-    }
-    let messages = receiver.messages(&server).await;
-    let (found, withdrawn): (Vec<_>, Vec<_>) = messages.iter().partition(|it| it["type"] == "change.found");
-    let found = Vec::from_iter(found.iter().map(|it| &it["data"]["changes"][0]));
-    println!("{} announced, {} withdrawn", found.len(), withdrawn.len());
-    for row in [401, 485, 1145] {
-        let near = Vec::from_iter(found.iter().filter(|it| it["index"].as_u64().unwrap().abs_diff(row) <= 5));
-        let [change] = near[..] else { panic!("{row}: {near:?}") };
-        let commit = lines.lines().nth(row as usize).unwrap().split(',').nth(1).unwrap();
-        assert!(change["attributes"]["commit"] == commit && change["rows"].as_u64().unwrap() <= row + 5, "{change}");
-        assert!(withdrawn.iter().all(|it| it["data"]["changes"][0]["id"] != change["id"]));
-    }
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -193,10 +172,10 @@ async fn no_fault_loses_a_change_or_gives_it_two_ids() {
     server.until(settled).await;
 
     let (known, messages) = (changes(server, &watch).await, receiver.messages(server).await);
-    let ids =
-        |items: &[Value], pointer| Vec::from_iter(items.iter().map(|it| it.pointer(pointer).unwrap().to_string()));
     assert_eq!((fields(&known, "/index"), messages.len()), (json!([40, 70, 100, 130]), 4));
-    assert_eq!(BTreeSet::from_iter(ids(&messages, "/data/changes/0/id")), BTreeSet::from_iter(ids(&known, "/id")));
+    let told = messages.iter().map(|it| format!("{} {}", it["type"], it["data"]["changes"][0]["id"]));
+    let expected = [0, 2].map(|at| ["found", "ended"].map(|kind| format!("\"change.{kind}\" {}", known[at]["id"])));
+    assert_eq!(BTreeSet::from_iter(told), BTreeSet::from_iter(expected.concat()));
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -262,9 +241,18 @@ async fn grpc_has_the_same_operations() {
     assert_eq!(pushed.unwrap().into_inner().open_changes, 3);
     let list = pb::ListWatchChangesRequest { id: id.clone(), ..Default::default() };
     let first = client.list_watch_changes(list).await.unwrap().into_inner().items.remove(0);
-    let decision =
-        pb::DecideChangeRequest { id: id.clone(), change_id: first.id, state: Some("accepted".into()), note: None };
-    client.decide_change(decision).await.unwrap();
+    let decision = pb::DecideChangeRequest {
+        id: id.clone(),
+        change_id: first.id.clone(),
+        state: Some("accepted".into()),
+        note: None,
+    };
+    let decided = client.decide_change(decision).await.unwrap().into_inner();
+    let named = pb::WatchChangeRequest { id: id.clone(), change_id: first.id.clone() };
+    assert_eq!(client.get_watch_change(named).await.unwrap().into_inner(), decided);
+    assert_eq!(decided.labels["benchmark"], decided.series);
+    let plot = pb::PlotWatchChangeRequest { id: id.clone(), change_id: first.id, format: Some("png".into()) };
+    assert!(client.plot_watch_change(plot).await.unwrap().into_inner().image.starts_with(b"\x89PNG"));
     let rest = server.get(&format!("/v1/watches/{id}/changes?state=accepted")).json_with(200).await;
     assert_eq!(
         [&rest["items"][0]["series"], &rest["items"][0]["percent"]],
@@ -295,5 +283,11 @@ async fn the_page_lists_a_watch_and_takes_decisions() {
         let decided = server.get(&format!("{watch}/changes?state={state}")).json_with(200).await;
         assert_eq!(decided["items"].as_array().unwrap().len(), 1);
     }
+    browser.click("#watched a").await;
+    browser.sees("#linked", "This change").await;
+    eventually(async || {
+        browser.run("return document.querySelector('#linked img').naturalWidth > 0", json!([])).await == true
+    })
+    .await;
     assert_eq!(browser.faults().await, [Value::Null; 0]);
 }

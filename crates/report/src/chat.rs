@@ -1,11 +1,12 @@
 //! Changes as a sentence that a chat tool can show.
 
 use regimen_core::online::Event;
+use regimen_core::scan::Group;
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{coinciding, event_movement, movement, pair, when};
+use crate::wording::{coinciding, event_movement, in_common, movement, pair, when};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -14,19 +15,67 @@ const NAME_CHARS: usize = 150;
 /// Such as "`load` up 25% (4.0 → 5.0) at `2024-05-01`". Each change comes with the name of its series.
 pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
     let clause = |&(name, change): &(&str, &ChangePoint)| {
-        let moved = moved(change.kind, movement(change));
-        let sides =
-            change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
-        let place = format!("{} {}", when(change), landmark(&change.attributes, &change.attributes_before));
-        let known = known(&change.coincides_with);
-        format!("{} {moved}{} at {}{known}", quoted(name), sides.unwrap_or_default(), quoted(place.trim_end()))
+        format!("{} {} at {}{}", quoted(name), extent(change), place(change), known(&change.coincides_with))
     };
-    let spelt = Vec::from_iter(changes.iter().take(SPELT).map(clause)).join("; ");
-    match changes.len() {
-        0 => "no change".into(),
-        1..=SPELT => spelt,
-        all => format!("{spelt}; and {} more", all - SPELT),
-    }
+    if changes.is_empty() { "no change".into() } else { list(changes.iter().map(clause)) }
+}
+
+/// Of some of the changes of a group: when it was, what its series share, and which moved first and most.
+pub fn together(group: &Group, changes: &[(&str, &ChangePoint)]) -> String {
+    let time = group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]));
+    let place = format!("{time} {}", landmark(&group.attributes, &group.attributes_before));
+    let (all, place, known) = (group.series.len(), quoted(place.trim_end()), known(&group.coincides_with));
+    let common = group.common.as_ref().map(|it| format!(": {}", in_common(it, quoted))).unwrap_or_default();
+    let first = group.first.as_ref().map(|name| format!(" First: {}.", quoted(name))).unwrap_or_default();
+    let lead = if changes.len() < all { "New among them" } else { "Most" };
+    let most = list(changes.iter().map(|(name, change)| format!("{} {}", quoted(name), extent(change))));
+    format!("{all} series changed together at {place}{known}{common}.{first} {lead}: {most}")
+}
+
+/// Such as "`load` is back to how it was since `2024-05-02` (it was up 25% from `2024-05-01`)".
+pub fn ended(changes: &[(&str, &ChangePoint, Option<&str>)]) -> String {
+    let clause = |&(name, change, end): &(&str, &ChangePoint, Option<&str>)| {
+        format!(
+            "{} is {} (it was {} from {})",
+            quoted(name),
+            back(end),
+            moved(change.kind, movement(change)),
+            place(change)
+        )
+    };
+    list(changes.iter().map(clause))
+}
+
+/// With the time of the first row that was.
+pub fn back(end: Option<&str>) -> String {
+    format!("back to how it was{}", end.map(|time| format!(" since {}", quoted(time))).unwrap_or_default())
+}
+
+/// Of so many series, of which these are some, with the time of their last row.
+pub fn silent(names: &[&str], all: usize, since: &str) -> String {
+    let spelt = Vec::from_iter(names.iter().take(SPELT).map(|name| quoted(name))).join(", ");
+    let (who, have) = if all > SPELT {
+        (format!("{spelt} and {} more", all - SPELT), "have")
+    } else {
+        (spelt, if all > 1 { "have" } else { "has" })
+    };
+    format!("{who} {have} had no rows since {}", quoted(since))
+}
+
+fn list(clauses: impl ExactSizeIterator<Item = String>) -> String {
+    let more = clauses.len().checked_sub(SPELT).filter(|&more| more > 0).map(|more| format!("and {more} more"));
+    Vec::from_iter(clauses.take(SPELT).chain(more)).join("; ")
+}
+
+/// Such as "up 25% (4.0 → 5.0)".
+fn extent(change: &ChangePoint) -> String {
+    let sides =
+        change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
+    moved(change.kind, movement(change)) + &sides.unwrap_or_default()
+}
+
+fn place(change: &ChangePoint) -> String {
+    quoted(format!("{} {}", when(change), landmark(&change.attributes, &change.attributes_before)).trim_end())
 }
 
 /// The same for a change in a stream.
@@ -52,7 +101,12 @@ fn moved(kind: ChangeKind, movement: Option<String>) -> String {
 
 /// The caller's text as code, which Slack and the dialects of Markdown neither link nor take for a mention.
 pub fn quoted(text: &str) -> String {
-    let text = String::from_iter(printable(text).chars().take(NAME_CHARS)).replace('`', "'");
+    quoted_within(text, NAME_CHARS)
+}
+
+/// The same, cut to so many characters.
+pub fn quoted_within(text: &str, most: usize) -> String {
+    let text = String::from_iter(printable(text).chars().take(most)).replace('`', "'");
     // Slack reads `<!channel>` even within code, and Discord `@everyone`.
     format!("`{}`", text.replace('<', "‹").replace('>', "›").replace('@', "@\u{200b}"))
 }

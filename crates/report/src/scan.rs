@@ -3,11 +3,11 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use regimen_core::error::count;
-use regimen_core::scan::{Scan, ScannedSeries};
+use regimen_core::scan::{Group, Scan, ScannedSeries};
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::terminal::{attributes, caveats, printable, table};
-use crate::wording::{movement, pair, when};
+use crate::wording::{coinciding, in_common, movement, pair, when};
 
 /// The groups that are shown, and the lines of each list.
 const GROUPS_SHOWN: usize = 10;
@@ -22,17 +22,19 @@ const HEADINGS: [&str; 7] = ["series", "change", "before → after", "at", "conf
 const IS_TEXT: [bool; 7] = [true, false, false, true, false, true, true];
 
 /// A group, the changes in no group, or the errors.
-struct Section {
+struct Section<'a> {
     /// The caller's text, and then our own.
     title: (String, String),
+    group: Option<&'a Group>,
     lines: Vec<[String; 7]>,
     more: usize,
 }
 
 /// For a terminal.
 pub fn text(scan: &Scan) -> String {
-    let section = |Section { title, lines, more }| {
-        format!("\n{}{}\n{}{}", printable(&title.0), title.1, table(HEADINGS, lines.into_iter()), rest(more, "  "))
+    let section = |Section { title, group, lines, more }| {
+        let title = format!("{}{}{}", printable(&title.0), title.1, about(group, printable));
+        format!("\n{title}\n{}{}", table(HEADINGS, lines.into_iter()), rest(more, "  "))
     };
     format!("{}\n{}", headline(scan), String::from_iter(sections(scan).into_iter().map(section)))
 }
@@ -40,7 +42,7 @@ pub fn text(scan: &Scan) -> String {
 /// GitHub's dialect. The caller's text is shown as code, so it cannot link, mention anyone or break a table.
 pub fn markdown(scan: &Scan) -> String {
     let mut text = format!("**{}**\n", headline(scan));
-    for Section { title, lines, more } in sections(scan) {
+    for Section { title, group, lines, more } in sections(scan) {
         if text.len() > MARKDOWN_BYTES {
             return text + "\nThe rest is too long for a comment.\n";
         }
@@ -49,9 +51,10 @@ pub fn markdown(scan: &Scan) -> String {
             format!("|{}\n", String::from_iter(used.iter().map(|&at| format!(" {} |", cell(at)))))
         };
         text += &format!(
-            "\n#### {}{}\n\n{}{}",
+            "\n#### {}{}{}\n\n{}{}",
             code(&title.0),
             title.1,
+            about(group, code),
             row(&|at| HEADINGS[at].into()),
             row(&|_| "---".into())
         );
@@ -66,6 +69,15 @@ pub fn markdown(scan: &Scan) -> String {
         text += &format!("\n#### Ended early\n\n{shown}{}", rest(more, "\n"));
     }
     text
+}
+
+/// What a group falls with and has in common, and which series moved first, to follow its title.
+fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
+    let Some(Group { coincides_with, common, first, .. }) = group else { return String::new() };
+    let known = coinciding(&Vec::from_iter(coincides_with.iter().map(|name| quoted(name))));
+    let first = first.as_ref().map(|name| format!("{} moved first", quoted(name)));
+    let parts = [known, common.as_ref().map(|common| in_common(common, quoted)), first];
+    parts.into_iter().flatten().map(|part| format!("; {part}")).collect()
 }
 
 fn code(text: &str) -> String {
@@ -104,13 +116,13 @@ fn headline(scan: &Scan) -> String {
     }
 }
 
-fn sections(scan: &Scan) -> Vec<Section> {
+fn sections(scan: &Scan) -> Vec<Section<'_>> {
     let changes = || scan.changed().iter().flat_map(|series| series.change_points.iter().map(move |it| (series, it)));
     let by_place: HashMap<_, _> =
         changes().map(|(series, change)| ((&series.name, change.index), (series, change))).collect();
     let section = |title, lines: &mut dyn Iterator<Item = [String; 7]>| {
         let shown = Vec::from_iter(lines.take(LINES_SHOWN));
-        (!shown.is_empty()).then(|| Section { title, lines: shown, more: lines.count() })
+        (!shown.is_empty()).then(|| Section { title, group: None, lines: shown, more: lines.count() })
     };
     let places = |at: usize| scan.groups[at].series.iter().zip(scan.groups[at].indices.iter().copied());
     let groups = scan.groups.iter().enumerate().take(GROUPS_SHOWN).map(|(at, group)| {
@@ -119,7 +131,8 @@ fn sections(scan: &Scan) -> Vec<Section> {
         let lines = places(at).filter_map(|place| by_place.get(&place)).map(|&(series, change)| {
             line(series, change, if change.time == group.time { String::new() } else { when(change) })
         });
-        section((title.trim_end().into(), format!(": {} series", group.series.len())), &mut { lines })
+        let section = section((title.trim_end().into(), format!(": {} series", group.series.len())), &mut { lines });
+        section.map(|section| Section { group: Some(group), ..section })
     });
     let grouped: HashSet<_> = (0..scan.groups.len().min(GROUPS_SHOWN)).flat_map(places).collect();
     let mut others =

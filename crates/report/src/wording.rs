@@ -2,6 +2,7 @@
 
 use regimen_core::error::count;
 use regimen_core::online::Event;
+use regimen_core::scan::Common;
 use regimen_core::segmentation::{ChangePoint, Direction};
 
 /// A figure under this share of the one beside it may be shown as 0.
@@ -31,6 +32,13 @@ pub(crate) fn coinciding(names: &[String]) -> Option<String> {
         [first, second] => Some(format!("with {first} and {second}")),
         [first, others @ ..] => Some(format!("with {first} and {} others", others.len())),
     }
+}
+
+/// Such as "12 of 12 with zone=b, and no others". The labels are the caller's text, which `quoted` keeps as text.
+pub(crate) fn in_common(Common { labels, changed, of, others, .. }: &Common, quoted: fn(&str) -> String) -> String {
+    let labels = Vec::from_iter(labels.iter().map(|(name, text)| quoted(&format!("{name}={text}"))));
+    let others = if *others == 0 { "no others".into() } else { count(*others, "other") };
+    format!("{changed} of {of} with {}, and {others}", labels.join(" and "))
 }
 
 /// Which way and how far, such as `down 23%`. Where a percentage has no meaning, it is in the column's units.

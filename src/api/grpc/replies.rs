@@ -253,6 +253,7 @@ mod tests {
             "FittedModel",
             "ScannedSeries",
             "Group",
+            "Common",
         ] {
             let message = files.iter().flat_map(|file| &file.message_type).find(|message| message.name() == name);
             let fields: BTreeSet<_> = message.unwrap().field.iter().map(|field| field.name()).collect();

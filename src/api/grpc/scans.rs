@@ -4,7 +4,7 @@ use prost::Message;
 
 use super::pb;
 use super::replies::{MESSAGE_BYTES, change_point};
-use crate::scan::{Group, Scan, ScannedSeries};
+use crate::scan::{Common, Group, Scan, ScannedSeries};
 
 /// As much of the result as fits in a message, and whether anything was left out.
 pub(super) fn result(Scan { series: all, groups, warnings, .. }: Scan) -> (pb::ScanResult, bool) {
@@ -35,12 +35,12 @@ pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
     }
 }
 
-pub(super) fn group(Group { time, attributes, attributes_before, series, indices, .. }: Group) -> pb::Group {
-    pb::Group {
-        time,
-        attributes,
-        attributes_before,
-        series,
-        indices: indices.into_iter().map(|it| it as u64).collect(),
-    }
+pub(super) fn group(group: Group) -> pb::Group {
+    let Group { time, attributes, attributes_before, series, indices, common, first, coincides_with, .. } = group;
+    let common = common.map(|Common { labels, changed, of, others, .. }| {
+        let [changed, of, others] = [changed, of, others].map(|count| count as u64);
+        pb::Common { labels, changed, of, others }
+    });
+    let indices = indices.into_iter().map(|it| it as u64).collect();
+    pb::Group { time, attributes, attributes_before, series, indices, common, first, coincides_with }
 }

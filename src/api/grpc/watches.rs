@@ -5,13 +5,14 @@ use serde_json::{Map, Value, json};
 use tonic::Request;
 
 use super::errors::reply;
-use super::handlers::{Reply, given, open, paging};
+use super::handlers::{Reply, given, open, paging, plot_format};
 use super::replies::{change_point, page, timestamp};
 use super::upload::Pieces;
 use super::{pb, settings};
 use crate::Result;
 use crate::service::{ChangeFilter, Decision, Wait, check_settings};
 use crate::spec::Settings;
+use crate::store::watch::WatchDelivery;
 use crate::store::{Sighting, Watch, WatchChange};
 
 pub(super) struct Handlers;
@@ -77,11 +78,29 @@ impl pb::watches_server::Watches for Handlers {
         request: Request<pb::ListWatchChangesRequest>,
     ) -> Reply<pb::ListWatchChangesResponse> {
         reply(async {
-            let (caller, pb::ListWatchChangesRequest { id, limit, page_token, state }) = open(request)?;
-            let filter = ChangeFilter::from_json(&json!({"state": state}))?;
+            let (caller, pb::ListWatchChangesRequest { id, limit, page_token, state, phase }) = open(request)?;
+            let filter = ChangeFilter::from_json(&json!({"state": state, "phase": phase}))?;
             let changes = caller.watch_changes(&id, filter, &paging(limit, page_token)).await?;
             let (items, next_page_token) = page(changes, |it| Ok(change(it)), |change| change.id.clone())?;
             Ok(pb::ListWatchChangesResponse { items, next_page_token }.into())
+        })
+        .await
+    }
+
+    async fn get_watch_change(&self, request: Request<pb::WatchChangeRequest>) -> Reply<pb::WatchChange> {
+        reply(async {
+            let (caller, pb::WatchChangeRequest { id, change_id }) = open(request)?;
+            Ok(change(caller.watch_change(&id, &change_id).await?).into())
+        })
+        .await
+    }
+
+    async fn plot_watch_change(&self, request: Request<pb::PlotWatchChangeRequest>) -> Reply<pb::Plot> {
+        reply(async {
+            let (caller, pb::PlotWatchChangeRequest { id, change_id, format }) = open(request)?;
+            let format = plot_format(format)?;
+            let image = caller.plot_change(&id, &change_id, format).await?;
+            Ok(pb::Plot { media_type: format.media_type().into(), image }.into())
         })
         .await
     }
@@ -103,9 +122,8 @@ fn fields(settings: Option<pb::WatchSettings>) -> Result<Map<String, Value>> {
     Ok(json!(settings).as_object().cloned().unwrap_or_default())
 }
 
-fn watch(
-    Watch { id, settings, pending, series, rows, open_changes, created_at, last_run_at, last_error, warnings, .. }: Watch,
-) -> Result<pb::Watch> {
+fn watch(watch: Watch) -> Result<pb::Watch> {
+    let Watch { id, settings, pending, series, rows, open_changes, created_at, last_run_at, last_error, .. } = watch;
     Ok(pb::Watch {
         id: id.to_string(),
         settings: settings::to_message(&settings)?,
@@ -116,15 +134,24 @@ fn watch(
         last_error,
         series,
         rows,
-        warnings,
+        warnings: watch.warnings,
+        deliveries: watch.deliveries.into_iter().map(delivery).collect(),
     })
 }
 
-fn change(WatchChange { id, state, note, announced, created_at, sighting, .. }: WatchChange) -> pb::WatchChange {
-    let Sighting { series, rows, preview, change } = sighting;
+fn delivery(WatchDelivery { id, kind, endpoint, outcome, error, attempted_at }: WatchDelivery) -> pb::WatchDelivery {
+    let (outcome, attempted_at) = (outcome.to_string(), Some(timestamp(attempted_at)));
+    pb::WatchDelivery { id, r#type: kind, endpoint, outcome, error, attempted_at }
+}
+
+fn change(WatchChange { id, state, phase, note, announced, created_at, sighting, .. }: WatchChange) -> pb::WatchChange {
+    let Sighting { series, labels, rows, preview, ended_at, change } = sighting;
     pb::WatchChange {
         id: id.to_string(),
         state: state.to_string(),
+        phase: phase.to_string(),
+        ended_at,
+        labels,
         note,
         announced,
         created_at: Some(timestamp(created_at)),

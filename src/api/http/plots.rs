@@ -43,8 +43,11 @@ pub(super) async fn plot_png(caller: Caller, Path(id): Path<String>, query: Quer
 
 async fn plot(caller: Caller, id: &str, query: Query, format: PlotFormat) -> Reply<Response> {
     let Panels { columns } = query.take_last()?;
-    let image = caller.plot(id, columns, format).await?;
-    Ok(([(CONTENT_TYPE, format.media_type()), (CONTENT_SECURITY_POLICY, POLICY)], image).into_response())
+    Ok(image(caller.plot(id, columns, format).await?, format))
+}
+
+pub(super) fn image(bytes: Vec<u8>, format: PlotFormat) -> Response {
+    ([(CONTENT_TYPE, format.media_type()), (CONTENT_SECURITY_POLICY, POLICY)], bytes).into_response()
 }
 
 /// Read the series and its scores, thinned for drawing

@@ -8,10 +8,12 @@ use axum::response::{IntoResponse, Response};
 
 use super::body::{Body, File, Form, InlineSeries, StreamBody};
 use super::jobs::Waiting;
+use super::plots::image;
 use super::query::{IdempotencyKey, Params, Query};
 use super::streams::parse;
 use super::{Caller, Reply};
 use crate::ingest::ReadOptions;
+use crate::report::plot::PlotFormat;
 use crate::service::{ChangeFilter, Decision, Page, Paging, Upload, Wait};
 use crate::spec::Settings;
 use crate::store::{Watch, WatchChange, WatchSettings};
@@ -109,6 +111,51 @@ pub(super) async fn list_watch_changes(
     mut query: Query,
 ) -> Reply<Json<Page<WatchChange>>> {
     Ok(Json(caller.watch_changes(&id, query.take()?, &query.take_last()?).await?))
+}
+
+/// Get a change
+#[utoipa::path(
+    get, path = "/v1/watches/{id}/changes/{change}", tag = "watches",
+    params(("change" = String, Path, description = "The change's id.")),
+    responses((status = 200, description = "The change.", body = WatchChange)),
+)]
+pub(super) async fn get_watch_change(
+    caller: Caller,
+    Path((id, change)): Path<(String, String)>,
+    query: Query,
+) -> Reply<Json<WatchChange>> {
+    query.finish()?;
+    Ok(Json(caller.watch_change(&id, &change).await?))
+}
+
+/// Plot a change as SVG
+#[utoipa::path(
+    get, path = "/v1/watches/{id}/changes/{change}/plot.svg", tag = "watches",
+    params(("change" = String, Path, description = "The change's id.")),
+    responses((status = 200, description = "The rows about it, and all of its series.", body = File, content_type = "image/svg+xml")),
+)]
+pub(super) async fn plot_change_svg(
+    caller: Caller,
+    Path((id, change)): Path<(String, String)>,
+    query: Query,
+) -> Reply<Response> {
+    query.finish()?;
+    Ok(image(caller.plot_change(&id, &change, PlotFormat::Svg).await?, PlotFormat::Svg))
+}
+
+/// Plot a change as PNG
+#[utoipa::path(
+    get, path = "/v1/watches/{id}/changes/{change}/plot.png", tag = "watches",
+    params(("change" = String, Path, description = "The change's id.")),
+    responses((status = 200, description = "The rows about it, and all of its series.", body = File, content_type = "image/png")),
+)]
+pub(super) async fn plot_change_png(
+    caller: Caller,
+    Path((id, change)): Path<(String, String)>,
+    query: Query,
+) -> Reply<Response> {
+    query.finish()?;
+    Ok(image(caller.plot_change(&id, &change, PlotFormat::Png).await?, PlotFormat::Png))
 }
 
 /// Accept, dismiss or annotate a change

@@ -125,7 +125,8 @@ pub(super) async fn clear(transaction: &mut Connection, watch: Uuid) -> Result<(
               chunks AS (DELETE FROM regimen.watch_chunks WHERE watch_id = $1),
               states AS (DELETE FROM regimen.watch_states WHERE watch_id = $1),
               attributes AS (DELETE FROM regimen.watch_attributes WHERE watch_id = $1)
-         UPDATE regimen.watches SET series_count = 0, row_count = 0, intake = '{}', warnings = '[]' WHERE id = $1",
+         UPDATE regimen.watches SET series_count = 0, row_count = 0, intake = '{}', warnings = '[]', notices = '{}'
+         WHERE id = $1",
     );
     query.bind(watch).execute(transaction).await?;
     Ok(())

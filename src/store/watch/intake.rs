@@ -1,8 +1,8 @@
 //! Adding rows to a watch's series, whether they were pushed or pulled.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use regimen_core::watch::{self, Attributes, Chunk, Insertion, Present, Row, RowTime};
+use regimen_core::watch::{self, Attributes, Chunk, Insertion, Pace, Present, Row, RowTime};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
 use uuid::Uuid;
@@ -28,6 +28,7 @@ const MOST_WARNINGS: usize = 30;
 pub(crate) struct Intake {
     pub precedent: Precedent,
     pub present: Present,
+    pub pace: Pace,
     /// Whether its series' names need their measures.
     pub measures: BTreeSet<String>,
     /// The most bytes of attributes that a row has had.
@@ -42,6 +43,9 @@ pub(crate) struct Intake {
 pub(crate) struct About {
     pub labels: String,
     pub measure: String,
+    /// Its labels, each under its name.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub by: BTreeMap<String, String>,
     /// What its values are stored in.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<String>,
@@ -66,7 +70,7 @@ impl About {
     }
 }
 
-fn first_bytes<const N: usize>(digest: &[u8]) -> [u8; N] {
+pub(super) fn first_bytes<const N: usize>(digest: &[u8]) -> [u8; N] {
     std::array::from_fn(|at| digest[at])
 }
 
@@ -134,11 +138,10 @@ impl Store {
     pub async fn push_rows(&self, id: Uuid, rows: &NewRows, most_series: u32) -> Result<i64> {
         let mut transaction = self.begin_on_watches().await?;
         let mut watch = lock(&mut transaction, id).await?.ok_or_else(|| not_found("watch", id))?;
-        let is_history = watch.series == 0;
         if let Some(date) = watch.note(rows)? {
             return Ok(Present::refuse(date)?);
         }
-        add(&mut transaction, &mut watch, rows, is_history, most_series).await?;
+        add(&mut transaction, &mut watch, rows, false, most_series).await?;
         runs::begin(&mut transaction, id).await?;
         transaction.commit().await?;
         Ok(watch.progress.version)
@@ -148,7 +151,7 @@ impl Store {
 impl Watch {
     /// Takes note of rows that are to be added. Gives the date of one that cannot be right.
     pub(super) fn note(&mut self, new: &NewRows) -> Result<Option<f64>> {
-        let Intake { precedent, present, measures, widest, warnings } = &mut self.progress.intake;
+        let Intake { precedent, present, measures, widest, warnings, .. } = &mut self.progress.intake;
         (*precedent, *warnings) = (precedent.followed_by(new.learnt.clone()), new.warnings.clone());
         *widest = new.attributes.values().map(|(text, _)| text.len()).fold(*widest, usize::max);
         for NewSeries { about, .. } in &new.series {
@@ -172,7 +175,7 @@ pub(crate) fn check_series(series: u64, most: u32) -> crate::Result<()> {
     Ok(())
 }
 
-/// Adds rows that a locked watch has noted, under its next version.
+/// Adds rows that a locked watch has noted, under its next version. Any that come in bulk are history too.
 pub(super) async fn add(
     transaction: &mut Connection,
     watch: &mut Watch,
@@ -235,6 +238,10 @@ async fn add_to_series(
             let reached = reached.get(&id).map_or(&[][..], Vec::as_slice);
             if let Some(insertion) = watch::insert(reached, &old.tail, &rows, horizon)? {
                 watch.series += u64::from(old.tail.is_empty());
+                if is_history || watch::is_history(insertion.added, old.added as usize) {
+                    old.history = old.added + insertion.added as i64;
+                }
+                watch.progress.intake.note_pace(&old, &rows);
                 let last = old
                     .tail
                     .last()
@@ -246,12 +253,24 @@ async fn add_to_series(
         }
         Ok(())
     })?;
-    write(transaction, watch, changed, is_history).await
+    write(transaction, watch, changed).await
+}
+
+impl Intake {
+    /// Of the `rows` that a series has just been given.
+    fn note_pace(&mut self, series: &Stored, rows: &[Row]) -> Option<()> {
+        let before = series.tail.last()?.time.date()?;
+        let later = &rows[rows.partition_point(|row| row.time.position <= before)..];
+        let dates = [later.first()?.time.date()?, later.last()?.time.date()?];
+        self.pace.note(dates, series.history > series.added, self.present.latest()?, now());
+        Some(())
+    }
 }
 
 impl About {
     /// What brings values that come as `new` says to this series' unit. If nothing can, it takes theirs.
     fn adopt(&mut self, new: &Self, intake: &mut Intake) -> impl Fn(f64) -> f64 + use<> {
+        self.by.clone_from(&new.by);
         let conversion = self.unit.as_ref().and_then(|own| push::conversion(new.unit.as_deref().unwrap_or(""), own));
         if conversion.is_none() && new.unit.is_some() {
             if let Some((own, other)) =
@@ -285,7 +304,6 @@ async fn write(
     transaction: &mut Connection,
     watch: &Watch,
     changed: Vec<(Uuid, Option<f64>, Stored, Insertion)>,
-    is_history: bool,
 ) -> Result<i64> {
     let (mut replaced, mut chunks, mut rows) = (Vec::new(), Vec::<(Uuid, Chunk)>::new(), 0);
     let mut columns: (Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>, Vec<_>) = Default::default();
@@ -295,12 +313,12 @@ async fn write(
         chunks.extend(sealed.into_iter().map(|chunk| (id, chunk)));
         let is_corrected = disturbed > if added > 0 { SETTLING } else { 0 };
         let corrected = if is_corrected { watch.progress.version } else { old.corrected };
-        let (history, about) = (old.history + if is_history { added as i64 } else { 0 }, document::encode(&old.about)?);
+        let about = document::encode(&old.about)?;
         columns.extend([(
             id,
             corrected,
             old.added + added as i64,
-            history,
+            old.history,
             latest,
             tail.rows as i64,
             about,

@@ -3,6 +3,8 @@
 mod changes;
 mod chunks;
 mod intake;
+mod messages;
+mod notices;
 mod pulls;
 pub(super) mod released;
 pub(super) mod runs;
@@ -10,22 +12,26 @@ mod settings;
 mod states;
 
 use chrono::{DateTime, Utc};
+use regimen_core::watch::Rules;
 use serde::Serialize;
 use sqlx::Row;
 use sqlx::postgres::PgRow;
 use utoipa::ToSchema;
 use uuid::Uuid;
 
-pub(crate) use self::changes::{ChangeState, Review, Sighting, WatchChange};
+pub(crate) use self::changes::{ChangeState, Phase, Review, Sighting, WatchChange};
 pub(crate) use self::intake::{About, Intake, NewRows, NewSeries, check_series};
+pub(crate) use self::messages::{Message, Outcome, WatchDelivery};
+pub(crate) use self::notices::{Notices, Silence};
 pub(crate) use self::pulls::Pull;
 pub(crate) use self::runs::{RunPart, RunStep, WATCH_TASK};
 pub(crate) use self::settings::{Prometheus, Timing, WatchSettings};
-pub(crate) use self::states::{Examined, History, Look, Stale, Unreviewed};
+pub(crate) use self::states::{Examined, History, Look, Placed, Stale, Unreviewed};
 use super::document::{self, FORMAT};
 use super::error::Result;
 use super::pool::{Connection, Transaction};
 use super::{Listed, Owner, RequestKey, Store, calls, not_found};
+use crate::notice;
 
 /// A new watch is unknown to the statistics, and a table that was empty a minute ago may hold millions of rows. So no
 /// statement on a watch joins two tables but through `LATERAL`, and these leave it one plan: by its table's index.
@@ -59,8 +65,10 @@ pub(crate) struct Watch {
     pub last_run_at: Option<DateTime<Utc>>,
     /// What went wrong in that run or in its last pull, if anything.
     pub last_error: Option<String>,
-    /// What is amiss in its source, its last push or its series.
+    /// What is amiss in its source, its last push, its series or its last delivery.
     pub warnings: Vec<String>,
+    /// How its last 20 messages fared, the latest first.
+    pub deliveries: Vec<WatchDelivery>,
     #[serde(skip)]
     pub progress: Progress,
 }
@@ -74,6 +82,7 @@ pub(crate) struct Progress {
     pub revised: i64,
     pub intake: Intake,
     pub pull: Pull,
+    pub notices: Notices,
 }
 
 impl Watch {
@@ -98,7 +107,7 @@ macro_rules! select_watches {
     ($open:literal, $condition:literal) => {
         sqlx::query(concat!(
             "SELECT id, owner, format, settings::text, version, scanned, revised, series_count, row_count, intake::text,
-                    pull::text, warnings::text, created_at, last_run_at, last_error, ",
+                    pull::text, notices::text, warnings::text, deliveries::text, created_at, last_run_at, last_error, ",
             $open,
             "::bigint AS open FROM regimen.watches WHERE ",
             $condition
@@ -115,11 +124,18 @@ fn watch(row: &PgRow) -> Result<Watch> {
         revised: row.try_get("revised")?,
         intake: document::decode(row.try_get("intake")?)?,
         pull: document::decode(row.try_get("pull")?)?,
+        notices: document::decode(row.try_get("notices")?)?,
     };
     let (settings, count): (WatchSettings, _) =
         (document::decode(row.try_get("settings")?)?, |name| row.try_get::<i64, _>(name).map(i64::unsigned_abs));
-    let (Progress { intake, pull, .. }, of_series) = (&progress, document::decode(row.try_get("warnings")?)?);
+    let (Progress { intake, pull, notices, .. }, of_series) = (&progress, document::decode(row.try_get("warnings")?)?);
     let leap = Vec::from_iter(intake.present.warning(settings.history()?));
+    let silent = Vec::from_iter(notices.silences.iter().map(notice::silence_in_words));
+    let deliveries: Vec<WatchDelivery> = document::decode(row.try_get("deliveries")?)?;
+    let undelivered = deliveries
+        .first()
+        .filter(|it| settings.notify.as_ref() == Some(&it.endpoint))
+        .and_then(|it| Some(format!("the last message did not reach `{}`: {}", it.endpoint, it.error.as_ref()?)));
     Ok(Watch {
         id: row.try_get("id")?,
         settings,
@@ -130,7 +146,16 @@ fn watch(row: &PgRow) -> Result<Watch> {
         created_at: row.try_get("created_at")?,
         last_run_at: row.try_get("last_run_at")?,
         last_error: pull.error.clone().or(row.try_get("last_error")?),
-        warnings: [pull.warnings.clone(), intake.warnings.clone(), leap, of_series].concat(),
+        warnings: [
+            Vec::from_iter(undelivered),
+            silent,
+            pull.warnings.clone(),
+            intake.warnings.clone(),
+            leap,
+            of_series,
+        ]
+        .concat(),
+        deliveries,
         progress,
     })
 }
@@ -196,29 +221,31 @@ impl Store {
     /// Replaces the settings of `old`, and starts its work again under them. It says whether they were still those.
     pub async fn update_watch(&self, old: &Watch, settings: &WatchSettings) -> Result<bool> {
         let mut transaction = self.begin_on_watches().await?;
-        let Watch { id, settings: earlier, progress, .. } =
-            lock(&mut transaction, old.id).await?.ok_or_else(|| not_found("watch", old.id))?;
-        if earlier != old.settings {
+        let watch = lock(&mut transaction, old.id).await?.ok_or_else(|| not_found("watch", old.id))?;
+        let Watch { id, settings: ref earlier, ref progress, .. } = watch;
+        if *earlier != old.settings {
             return Ok(false);
         }
         let [source, earlier_source] =
-            [settings, &earlier].map(|it| it.prometheus.as_ref().map(|it| (&it.query, &it.endpoint, &it.step)));
+            [settings, earlier].map(|it| it.prometheus.as_ref().map(|it| (&it.query, &it.endpoint, &it.step)));
         let query = sqlx::query(
             "UPDATE regimen.watches SET settings = $2::json, version = version + 1, failure = NULL,
                  revised = CASE WHEN $3 THEN version + 1 ELSE revised END, pull = CASE WHEN $4 THEN pull ELSE '{}' END
              WHERE id = $1",
         );
-        let is_revised = (&settings.spec, settings.history()?) != (&earlier.spec, earlier.history()?);
+        let has_new_source = source.is_some() && source != earlier_source;
+        let is_revised = has_new_source || (&settings.spec, settings.history()?) != (&earlier.spec, earlier.history()?);
         let query = query.bind(id).bind(document::encode(settings)?).bind(is_revised).bind(source == earlier_source);
         query.execute(&mut *transaction).await?;
         runs::cancel(&mut transaction, id).await?;
-        if let Some((query, ..)) = source.filter(|_| source != earlier_source) {
+        if has_new_source {
             chunks::clear(&mut transaction, id).await?;
-            // The rows of another query are other series, even under the same names.
-            if earlier_source.is_none_or(|(earlier, ..)| earlier != query) {
-                changes::detach(&mut transaction, id).await?;
-            }
         }
+        if settings.spec != earlier.spec {
+            let is_excluded = Rules::new(&settings.spec)?.excludes(&Rules::new(&earlier.spec)?)?;
+            changes::exclude(&mut transaction, id, is_excluded).await?;
+        }
+        messages::resolve_alerts(&mut transaction, id).await?;
         calls::pull_now(&mut transaction, &progress.owner, id, source.map(|(_, endpoint, _)| &**endpoint)).await?;
         runs::begin(&mut transaction, id).await?;
         transaction.commit().await?;
@@ -231,6 +258,7 @@ impl Store {
         let query = sqlx::query("DELETE FROM regimen.watches WHERE owner = $1 AND id = $2 RETURNING id");
         let deleted = query.bind(owner.as_str()).bind(id).fetch_optional(&mut *transaction).await?;
         deleted.ok_or_else(|| not_found("watch", id))?;
+        messages::resolve_alerts(&mut transaction, id).await?;
         calls::pull_now(&mut transaction, owner, id, None).await?;
         Ok(transaction.commit().await?)
     }

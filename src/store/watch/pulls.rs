@@ -5,10 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{NewRows, Watch, intake, lock, runs};
+use super::{NewRows, Timing, Watch, intake, lock, notices, runs};
 use crate::store::error::Result;
 use crate::store::pool::{Connection, Transaction};
 use crate::store::{Call, Store, document};
+
+/// A source that has failed so many times in a row, and for so long or for a whole `every`, is not merely restarting.
+const PASSING: (u32, Duration) = (3, Duration::from_secs(30));
 
 /// Moments are counted in the watch's steps from the start of Unix time, so that every query has the same ones.
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
@@ -28,8 +31,22 @@ pub(crate) struct Pull {
     pub warnings: Vec<String>,
 }
 
+impl Pull {
+    /// After so many failures in a row.
+    pub fn pause(failures: u32, every: Duration) -> Duration {
+        Duration::from_secs(2_u64.saturating_pow(failures)).min(every)
+    }
+
+    /// Whether it has only just begun to fail.
+    pub(super) fn may_recover(&self, timing: &Timing) -> bool {
+        let every = timing.every.unwrap_or(timing.step);
+        let waited: Duration = (1..self.failures.min(32)).map(|failures| Self::pause(failures, every)).sum();
+        self.error.is_some() && (self.failures < PASSING.0 || waited < PASSING.1.min(every))
+    }
+}
+
 impl Store {
-    async fn lock_for(&self, call: &Call) -> Result<Option<(Transaction, Watch)>> {
+    pub(super) async fn lock_for(&self, call: &Call) -> Result<Option<(Transaction, Watch)>> {
         let mut transaction = self.begin_on_watches().await?;
         let Some(watch) = lock(&mut transaction, call.id).await? else { return Ok(None) };
         Ok(call.is_held(&mut transaction).await?.then_some((transaction, watch)))
@@ -61,6 +78,7 @@ impl Store {
         } else {
             let query = sqlx::query("UPDATE regimen.watches SET scanned = version, last_run_at = now() WHERE id = $1");
             query.bind(call.id).execute(&mut *transaction).await?;
+            notices::update(&mut transaction, call.id).await?;
         }
         call.end(&mut transaction, Some(after)).await?;
         Ok(transaction.commit().await?)

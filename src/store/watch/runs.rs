@@ -4,7 +4,7 @@
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{Examined, Review, Watch, changes, chunks, lock, states};
+use super::{Examined, Review, Watch, changes, chunks, lock, notices, states};
 use crate::Error;
 use crate::metrics::METRICS;
 use crate::store::document::{self, SCAN_FORMAT};
@@ -118,11 +118,15 @@ pub(in crate::store) async fn conclude(attempt: &Attempt, id: Uuid, outcome: Res
 /// Gives what went wrong in the run.
 async fn end(transaction: &mut Connection, watch: &Watch, version: i64) -> Result<Option<String>> {
     chunks::drop_ended(transaction, watch).await?;
+    if watch.settings.prometheus.is_some() && watch.progress.notices.heard.is_none() {
+        changes::withdraw_orphans(transaction, watch).await?;
+    }
     let query = sqlx::query_scalar::<_, Option<String>>(
         "UPDATE regimen.watches SET scanned = $2, last_run_at = clock_timestamp(), last_error = failure, failure = NULL
          WHERE id = $1 RETURNING last_error",
     );
     let error = query.bind(watch.id).bind(version).fetch_one(&mut *transaction).await?;
+    notices::update(transaction, watch.id).await?;
     if version < watch.progress.version {
         begin(transaction, watch.id).await?;
     }

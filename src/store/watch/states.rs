@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use regimen_core::watch::{self, Attributes, Row, Trigger, blob};
+use regimen_core::watch::{self, Attributes, Cadence, Course, Row, Trigger, blob};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
@@ -26,6 +26,10 @@ pub(crate) struct Stale {
     outline: Vec<u8>,
     /// The rows that it has ever had.
     pub added: usize,
+    /// Those that it had at its last look, and whether any of them has changed since, or the watch's settings or source.
+    pub looked_at: usize,
+    pub is_corrected: bool,
+    pub is_revised: bool,
     /// Those that its trigger has yet to see. Nothing if it needs a look whatever they hold.
     pub new: Option<Vec<Row>>,
 }
@@ -33,7 +37,7 @@ pub(crate) struct Stale {
 /// All that a look at a series needs.
 pub(crate) struct History {
     pub about: About,
-    /// The rows that it keeps, which are the latest of those `added`. The first of those came as the watch's `history`.
+    /// The rows that it keeps, which are the latest of those `added`. The first of those came as its `history`.
     pub rows: Vec<Row>,
     pub added: usize,
     pub history: usize,
@@ -59,13 +63,23 @@ pub(crate) struct Examined {
 #[derive(Debug, Serialize, Deserialize)]
 pub(crate) struct Look {
     pub findings: Findings,
-    /// Each change's row, and its position.
-    pub positions: Vec<(usize, f64)>,
-    /// The known changes that lie among its rows, each with its row now and the rows that followed it when it was last found.
-    pub known: Vec<(Uuid, usize, usize)>,
-    /// How many of its rows came as the watch's history.
-    pub history: usize,
-    pub has_lost_rows: bool,
+    pub courses: Vec<Placed>,
+    pub is_revised: bool,
+}
+
+/// What a look shows of a change, with the position of its row and the time of its end.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct Placed {
+    pub course: Course<Uuid>,
+    pub position: f64,
+    pub ended_at: Option<String>,
+}
+
+/// What the last look at a series left for the judging of the others.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Summary {
+    pub outline: Outline,
+    pub cadence: Option<Cadence>,
 }
 
 /// What a review reads.
@@ -90,12 +104,12 @@ impl Stale {
         })
     }
 
-    pub fn looked(self, look: &Look, expired: Option<f64>) -> crate::Result<Examined> {
-        let has_changes = !look.known.is_empty() || !look.positions.is_empty();
+    pub fn looked(self, look: &Look, cadence: Option<Cadence>, expired: Option<f64>) -> crate::Result<Examined> {
+        let has_changes = !look.courses.is_empty();
         let findings =
             has_changes.then(|| document::encode(look)).transpose()?.map(|text| [&[VERSION], text.as_bytes()].concat());
         Ok(Examined {
-            outline: blob::encode(&look.findings.outline())?,
+            outline: blob::encode(&Summary { outline: look.findings.outline(), cadence })?,
             was_looked_at: true,
             findings,
             expired,
@@ -113,9 +127,9 @@ impl Store {
         [first, last]: [Uuid; 2],
         most: usize,
     ) -> Result<Vec<Stale>> {
-        let query = sqlx::query_as::<_, (Uuid, i64, bool, i64, Vec<u8>, Option<Vec<u8>>, Option<Vec<u8>>)>(
-            "SELECT id, greatest(watch_series.version, $4), coalesce(seen >= greatest(corrected, $5), false), added, tail,
-                    trigger, outline
+        let query = sqlx::query_as::<_, (Uuid, i64, bool, bool, i64, Vec<u8>, Option<Vec<u8>>, Option<Vec<u8>>)>(
+            "SELECT id, greatest(watch_series.version, $4), coalesce(seen < corrected, true), coalesce(seen < $5, true),
+                    added, tail, trigger, outline
              FROM regimen.watch_series LEFT JOIN LATERAL (
                  SELECT version AS seen, trigger, outline FROM regimen.watch_states WHERE watch_id = $1 AND series = id OFFSET 0
              ) AS state ON true
@@ -124,17 +138,19 @@ impl Store {
         );
         let query = query.bind(watch.id).bind(first).bind(last).bind(version).bind(watch.progress.revised);
         let (mut snapshot, mut all, mut sealed) = (self.snapshot_of_watches().await?, Vec::new(), Vec::new());
-        for (id, version, is_sound, added, tail, trigger, outline) in
+        for (id, version, is_corrected, is_revised, added, tail, trigger, outline) in
             query.bind(most as i64).fetch_all(&mut *snapshot).await?
         {
             // A trigger holds nothing that a look cannot give again.
             let trigger: Trigger = trigger.and_then(|bytes| blob::decode(&bytes).ok()).unwrap_or_default();
             let (added, outline) = (added as usize, outline.unwrap_or_default());
-            let needs = trigger.needs(added).filter(|_| is_sound);
+            let needs = trigger.needs(added).filter(|_| !is_corrected && !is_revised);
             let tail = needs.map(|_| watch::unpack(&tail)).transpose()?;
             let beyond_tail = needs.zip(tail.as_ref()).filter(|((_, count), tail)| *count > tail.len());
             sealed.extend(beyond_tail.map(|((position, _), _)| (id, position, f64::MAX)));
-            all.push((Stale { id, version, trigger, outline, added, new: tail }, needs.map_or(0, |(_, count)| count)));
+            let looked_at = trigger.looked_at();
+            let stale = Stale { id, version, trigger, outline, added, looked_at, is_corrected, is_revised, new: tail };
+            all.push((stale, needs.map_or(0, |(_, count)| count)));
         }
         let sealed = chunks::read(&mut snapshot, watch.id, &sealed).await?;
         let with_new_rows = |(mut stale, count): (Stale, usize)| {
@@ -201,12 +217,12 @@ impl Store {
                         looks.push((id, serde_json::from_slice::<Look>(json).map_err(document::unreadable)?))
                     }
                     Some(_) => return Err(document::unreadable("a watch's findings need a later Regimen").into()),
-                    None => others.push(blob::decode(&outline)?),
+                    None => others.push(blob::decode::<Summary>(&outline)?.outline),
                 }
             }
             Ok(())
         })?;
-        let ids = Vec::from_iter(looks.iter().flat_map(|(_, look)| &look.known).map(|&(id, ..)| id));
+        let ids = Vec::from_iter(looks.iter().flat_map(|(_, look)| &look.courses).filter_map(|it| it.course.known));
         let known = changes::by_id(&mut snapshot, watch, &ids).await?;
         Ok(Unreviewed { looks, known: known.into_iter().map(|change| (change.id, change)).collect(), others })
     }

@@ -55,8 +55,7 @@ pub(crate) struct Changes {
     pub warnings: Vec<String>,
     /// The first row of each run, if it has runs.
     pub runs: Option<Vec<usize>>,
-    /// If the rows were analysed as they came, and not as runs or differences.
-    pub normal: Option<Normal>,
+    pub normal: Normal,
 }
 
 /// The changes that [`run_bounded`] would give, and none of the working.
@@ -111,8 +110,7 @@ fn changes_by<T>(
     changes.retain(|change| stages.filter.keeps(change));
     let runs = prepared.samples.is_some().then(|| prepared.rows.clone());
     let is_as_given = runs.is_none() && stages.preprocess.rows_lost() == 0;
-    let (warnings, normal) =
-        (time_warnings(&prepared, &baselines), is_as_given.then(|| Normal::new(&prepared, &baselines)));
+    let (warnings, normal) = (time_warnings(&prepared, &baselines), Normal::new(&prepared, &baselines, is_as_given));
     Ok((Changes { changes, warnings, runs, normal }, rows(&prepared)))
 }
 

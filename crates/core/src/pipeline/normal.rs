@@ -3,29 +3,45 @@
 use crate::baseline::{Baselines, Forecast, Outlook};
 use crate::preprocess::Prepared;
 
+#[derive(Default)]
 pub(crate) struct Normal {
-    forecast: Forecast,
+    /// If the rows were analysed as they came, and not as runs or differences.
+    forecast: Option<Forecast>,
     /// The caller's rows that were analysed, and the position of each on the seasons' clock.
     rows: Vec<usize>,
     positions: Vec<f64>,
+    /// Their values net of season, in the units of a change's `before` and `after`.
+    pub net: Vec<f64>,
 }
 
 impl Normal {
-    pub(super) fn new(prepared: &Prepared<'_>, baselines: &Baselines) -> Self {
-        let forecast = Forecast::new(baselines, &prepared.columns, 0);
-        Self { forecast, rows: prepared.rows.clone(), positions: baselines.clock.positions.clone() }
+    pub(super) fn new(prepared: &Prepared<'_>, baselines: &Baselines, is_as_given: bool) -> Self {
+        let forecast = is_as_given.then(|| Forecast::new(baselines, &prepared.columns, 0));
+        let net = baselines.columns.iter().take(1).flat_map(|baseline| {
+            baseline.adjusted.iter().enumerate().map(|(row, &value)| baseline.restore(value) + baseline.gained(row))
+        });
+        Self { forecast, rows: prepared.rows.clone(), positions: baselines.clock.positions.clone(), net: net.collect() }
     }
 
-    /// The values of those rows from `first` on, net of season.
-    pub fn adjusted(&self, first: usize, value: impl Fn(usize) -> f64) -> Vec<f64> {
-        let latest = self.rows.iter().zip(&self.positions).skip(self.rows.partition_point(|&row| row < first));
-        latest.map(|(&row, &position)| self.forecast.adjust_at(0, value(row), position)).collect()
+    /// How many of the rows that were analysed come before one of the caller's.
+    pub fn place(&self, row: usize) -> usize {
+        self.rows.partition_point(|&own| own < row)
+    }
+
+    pub fn row(&self, place: usize) -> usize {
+        self.rows[place]
+    }
+
+    /// The values of those rows from `first` on, as an [`Outlook`] would adjust them. Nothing if it has none.
+    pub fn adjusted(&self, first: usize, value: impl Fn(usize) -> f64) -> Option<Vec<f64>> {
+        let (forecast, latest) =
+            (self.forecast.as_ref()?, self.rows.iter().zip(&self.positions).skip(self.place(first)));
+        Some(latest.map(|(&row, &position)| forecast.adjust_at(0, value(row), position)).collect())
     }
 
     /// For so many steps from the last of them, whose number and time are what `last` says of it.
-    pub fn outlook(&self, steps: usize, last: impl Fn(usize) -> (usize, f64)) -> Outlook {
-        let Some((&row, &position)) = self.rows.last().zip(self.positions.last()) else { return Outlook::default() };
-        let (number, time) = last(row);
-        self.forecast.outlook(position, steps, number, time)
+    pub fn outlook(&self, steps: usize, last: impl Fn(usize) -> (usize, f64)) -> Option<Outlook> {
+        let (number, time) = last(*self.rows.last()?);
+        Some(self.forecast.as_ref()?.outlook(*self.positions.last()?, steps, number, time))
     }
 }

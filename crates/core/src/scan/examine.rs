@@ -6,6 +6,7 @@ use ndarray::s;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
+use super::common::Labels;
 use super::groups::Window;
 use super::members::Part;
 use super::merge::LEAST_CONFIDENCE;
@@ -32,7 +33,10 @@ pub struct Findings {
 /// What the judging of other series needs to know of one, and what to warn of.
 #[derive(Debug, Clone, Serialize, Deserialize)]
 pub struct Outline {
-    pub(super) name: String,
+    /// That of the series.
+    pub name: String,
+    /// Its labels, and its column as the label `column`.
+    pub labels: Labels,
     /// The confidence and the window of each change. Nothing if it could not be analysed.
     pub(super) changes: Option<Vec<(f64, Window)>>,
     pub(super) warnings: Vec<String>,
@@ -41,11 +45,12 @@ pub struct Outline {
 impl Findings {
     /// A few bytes for each change, so that a fleet's outlines fit in memory together.
     pub fn outline(&self) -> Outline {
-        let ScannedSeries { name, change_points, error, warnings, .. } = &self.series;
+        let ScannedSeries { name, labels, column, change_points, error, warnings, .. } = &self.series;
         let changes = change_points.iter().map(|change| change.confidence).zip(self.windows.iter().cloned());
         let failure = error.iter().map(|error| format!("nothing is analysed yet: {}", error.message));
         let warnings = failure.chain(warnings.iter().cloned()).collect();
-        Outline { name: name.clone(), changes: error.is_none().then(|| changes.collect()), warnings }
+        let labels = [("column".into(), column.clone())].into_iter().chain(labels.clone()).collect();
+        Outline { name: name.clone(), labels, changes: error.is_none().then(|| changes.collect()), warnings }
     }
 }
 
@@ -85,7 +90,7 @@ pub(crate) fn examine_one(
     spec: &Spec,
     since: Option<Since>,
     control: &Control,
-) -> Result<(Findings, Option<Normal>)> {
+) -> Result<(Findings, Normal)> {
     let (series, rows) = (&member.series, member.series.rows());
     let (Changes { mut changes, warnings, runs, normal }, error) = match pipeline::changes(series, spec, control) {
         Ok(found) => (found, None),
@@ -118,7 +123,7 @@ pub(crate) fn examine_one(
     Ok((Findings { series, windows, end }, normal))
 }
 
-fn preview(series: &Series) -> Vec<Option<f64>> {
+pub(crate) fn preview(series: &Series) -> Vec<Option<f64>> {
     let (rows, stretches) = (series.rows(), STRETCHES.min(series.rows()));
     let extremes = |stretch: usize| {
         let values = series.values().slice_move(s![stretch * rows / stretches..(stretch + 1) * rows / stretches, 0]);

@@ -16,7 +16,7 @@ pub(super) struct Window {
     /// Where times are not numbers, the text that marks the row. Only changes with the same text fall together.
     landmark: String,
     low: f64,
-    at: f64,
+    pub at: f64,
     high: f64,
     /// The share of the series that it covers.
     chance: f64,

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use super::common::{Census, Labels};
 use super::groups::clusters;
 use super::warnings::ENDS;
 use super::{Findings, Group, Outline, Scan, ScannedSeries};
@@ -19,11 +20,17 @@ const REVERTED: f64 = 0.1;
 
 /// From the findings of every part, in order.
 pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
-    merge_among(findings, &[], spec)
+    merge_among(findings, &[], spec, |_| true)
 }
 
-/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported.
-pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec) -> Scan {
+/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported. A change can
+/// be in a group only if it `is_listed`.
+pub fn merge_among(
+    mut findings: Vec<Findings>,
+    others: &[Outline],
+    spec: &Spec,
+    is_listed: impl Fn(&ChangePoint) -> bool,
+) -> Scan {
     note_early_ends(&mut findings);
     let own = Vec::from_iter(findings.iter().map(Findings::outline));
     let all = || own.iter().chain(others).map(|outline| outline.changes.as_deref());
@@ -43,10 +50,18 @@ pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec)
     }
 
     let is_reported = |change: &ChangePoint| change.confidence >= spec.min_confidence.unwrap_or(LEAST_CONFIDENCE);
+    let census = Census::new(own.iter().chain(others).filter(|it| it.changes.is_some()).map(|it| &it.labels));
     let groups = clusters.iter().filter_map(|cluster| {
-        let members = cluster.members.iter().map(|&member| places[member]);
-        let members = members.map(|(at, change)| (&series[at], &series[at].change_points[change]));
-        group(members.filter(|(_, change)| is_reported(change)).collect())
+        let members = cluster.members.iter().map(|&member| {
+            let ((at, change), (_, window)) = (places[member], windows[member]);
+            Grouped {
+                name: &own[at].name,
+                labels: &own[at].labels,
+                change: &series[at].change_points[change],
+                at: window.at,
+            }
+        });
+        group(members.filter(|it| is_reported(it.change) && is_listed(it.change)).collect(), &census)
     });
     let mut groups = Vec::from_iter(groups);
     groups.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -104,26 +119,41 @@ fn importance(change: &ChangePoint) -> f64 {
     moved / size.max(f64::MIN_POSITIVE) * change.confidence * if change.reverted_at.is_some() { REVERTED } else { 1.0 }
 }
 
+/// A change in a group, with its series' name and labels, and its place on the axis that series share.
+struct Grouped<'a> {
+    name: &'a String,
+    labels: &'a Labels,
+    change: &'a ChangePoint,
+    at: f64,
+}
+
 /// With how much it matters. Nothing if there are not several.
-fn group(mut members: Vec<(&ScannedSeries, &ChangePoint)>) -> Option<(f64, Group)> {
+fn group<'a>(mut members: Vec<Grouped<'a>>, census: &Census<'a>) -> Option<(f64, Group)> {
     members.get(1)?;
-    members.sort_by(|a, b| importance(b.1).total_cmp(&importance(a.1)));
+    members.sort_by(|a, b| importance(b.change).total_cmp(&importance(a.change)));
     let mut by_time: BTreeMap<_, Vec<&ChangePoint>> = BTreeMap::new();
-    members.iter().for_each(|(_, change)| by_time.entry(&change.time).or_default().push(change));
+    members.iter().for_each(|it| by_time.entry(&it.change.time).or_default().push(it.change));
     let (time, typical) = by_time.into_iter().rev().max_by_key(|(_, changes)| changes.len())?;
-    // That which more than half of them have.
-    let agreed = |side: fn(&ChangePoint) -> &BTreeMap<String, String>| {
-        let mut votes = BTreeMap::new();
-        typical.iter().flat_map(|change| side(change)).for_each(|entry| *votes.entry(entry).or_insert(0) += 1);
-        let common = votes.into_iter().filter(|&(_, votes)| 2 * votes > typical.len());
-        common.map(|((name, text), _)| (name.clone(), text.clone())).collect()
+    let attributes = |side: fn(&ChangePoint) -> &BTreeMap<String, String>| {
+        agreed(typical.iter().map(|change| side(change))).map(|(name, text)| (name.clone(), text.clone())).collect()
     };
+    let first = members.iter().min_by(|a, b| a.at.total_cmp(&b.at))?;
     let group = Group {
         time: time.clone(),
-        attributes: agreed(|change| &change.attributes),
-        attributes_before: agreed(|change| &change.attributes_before),
-        series: members.iter().map(|(series, _)| series.name.clone()).collect(),
-        indices: members.iter().map(|(_, change)| change.index).collect(),
+        attributes: attributes(|change| &change.attributes),
+        attributes_before: attributes(|change| &change.attributes_before),
+        series: members.iter().map(|it| it.name.clone()).collect(),
+        indices: members.iter().map(|it| it.change.index).collect(),
+        common: census.common(&Vec::from_iter(members.iter().map(|it| it.labels))),
+        first: members.iter().any(|it| it.at > first.at).then(|| first.name.clone()),
+        coincides_with: agreed(typical.iter().map(|change| &change.coincides_with)).cloned().collect(),
     };
-    Some((members.iter().map(|(_, change)| importance(change)).sum(), group))
+    Some((members.iter().map(|it| importance(it.change)).sum(), group))
+}
+
+/// That which more than half of them have.
+fn agreed<T: Ord>(all: impl ExactSizeIterator<Item: IntoIterator<Item = T>>) -> impl Iterator<Item = T> {
+    let (voters, mut votes) = (all.len(), BTreeMap::new());
+    all.flatten().for_each(|item| *votes.entry(item).or_insert(0) += 1);
+    votes.into_iter().filter(move |&(_, votes)| 2 * votes > voters).map(|(item, _)| item)
 }

@@ -13,6 +13,7 @@
 //! # Ok::<(), regimen_core::Error>(())
 //! ```
 
+mod common;
 mod examine;
 mod groups;
 mod members;
@@ -25,9 +26,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
-pub(crate) use self::examine::examine_one;
+pub use self::common::Common;
 #[doc(hidden)]
 pub use self::examine::{Findings, Outline, examine};
+pub(crate) use self::examine::{examine_one, preview};
 #[doc(hidden)]
 pub use self::members::{Part, member, plan};
 #[doc(hidden)]
@@ -137,6 +139,15 @@ pub struct Group {
     pub series: Vec<String>,
     /// The `index` of the change in each of those.
     pub indices: Vec<usize>,
+    /// The labels that set these series apart from the rest. Absent if none do.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub common: Option<Common>,
+    /// The series that changed first. Absent if they all changed at once.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub first: Option<String>,
+    /// The entries of `calendar` that most of the changes fall with. Absent if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub coincides_with: Vec<String>,
 }
 
 /// Scans each column of a table; with `by`, each column of each block of rows that share those attributes. It blocks, and

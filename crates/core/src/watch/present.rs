@@ -43,6 +43,10 @@ impl Present {
         impossible
     }
 
+    pub fn latest(&self) -> Option<f64> {
+        self.latest
+    }
+
     /// Rows before this are too old to keep.
     pub fn horizon(&self, history: Option<f64>, now: f64) -> Option<f64> {
         Some(self.latest?.min(now) - history?)

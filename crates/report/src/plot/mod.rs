@@ -5,6 +5,7 @@
 
 mod alarms;
 mod calendar;
+mod change;
 mod choose;
 mod embedding;
 mod figure;
@@ -21,6 +22,7 @@ mod timeline;
 #[doc(hidden)]
 pub mod traces;
 
+use regimen_core::segmentation::ChangePoint;
 use regimen_core::spec::choice;
 use regimen_core::{Analysis, Result, Series};
 
@@ -54,6 +56,17 @@ impl PlotFormat {
 /// Draws an analysis of `series`. Without `columns`, a wide series shows those that moved.
 pub fn draw(series: &Series, analysis: &Analysis, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
     format.write(&figure::lay_out(series, analysis, columns)?)
+}
+
+/// Draws one change of a series by itself, under a headline that names the series.
+#[doc(hidden)]
+pub fn draw_change(
+    series: &Series,
+    analysis: &Analysis,
+    change: (&str, &ChangePoint),
+    format: PlotFormat,
+) -> Result<Vec<u8>> {
+    format.write(&change::lay_out(series, analysis, change)?)
 }
 
 /// Draws a model's alarms on a series, beside its events.

@@ -40,6 +40,12 @@ impl<'a> Panels<'a> {
         Self { scene: Scene { width: WIDTH, ..Scene::default() }, traces, bottom: TOP, series, timeline, time }
     }
 
+    /// Draws what follows on a time axis of these rows alone, under the labels of the last.
+    pub fn show(&mut self, rows: &std::ops::Range<usize>, traces: &'a Traces) {
+        (self.time.low, self.time.high) = (self.timeline.position(rows.start), self.timeline.position(rows.end));
+        (self.traces, self.bottom) = (traces, self.bottom + HEADING);
+    }
+
     pub fn x(&self, row: usize) -> f32 {
         self.at(self.timeline.position(row))
     }

@@ -39,6 +39,10 @@ impl Schedule {
         (self.suspect, self.is_wanted) = (start, is_wanted);
     }
 
+    pub fn last(&self) -> usize {
+        self.last
+    }
+
     pub fn is_wanted(&self) -> bool {
         self.is_wanted
     }

@@ -43,6 +43,11 @@ pub struct Trigger {
 }
 
 impl Trigger {
+    /// The rows that the series had at its last look.
+    pub fn looked_at(&self) -> usize {
+        self.schedule.last()
+    }
+
     /// The position from which it needs the rows, and how many of the last of those. Nothing if a refit is due.
     pub fn needs(&self, rows: usize) -> Option<(f64, usize)> {
         (self.rows..self.refit_at).contains(&rows).then_some((self.position, rows - self.rows))
@@ -64,32 +69,31 @@ impl Trigger {
         self.schedule.looks(self.rows, self.length, Allowance { earned: self.earned, credit, longest: usize::MAX })
     }
 
-    /// Starts again from a look at the `latest` of so many `rows`. Series with different `turn`s refit in different runs.
+    /// Starts again from a look at the `latest` of so many `rows`, where the last change that is `unended` may no longer be
+    /// among the `changes`. Series with different `turn`s refit in different runs.
     pub(crate) fn refit(
         &mut self,
         latest: &[Row],
         rows: usize,
-        changes: &[ChangePoint],
-        normal: Option<&Normal>,
+        (changes, unended): (&[ChangePoint], Option<usize>),
+        normal: &Normal,
         turn: usize,
     ) -> Result<()> {
         let Some(last) = latest.last() else { return Ok(()) };
         let (first, period) = (rows.saturating_sub(latest.len()), (latest.len() / REFITS).max(1));
         let segment = changes.iter().rfind(|change| !change.is_doubtful()).map_or(0, |change| change.index);
         let segment = segment.max(latest.len().saturating_sub(MEMORY));
-        let values = match normal {
-            Some(normal) => normal.adjusted(segment, |row| latest[row].value),
-            None => latest[segment..].iter().map(|row| row.value).collect(),
-        };
+        let values = normal.adjusted(segment, |row| latest[row].value);
+        let values = values.unwrap_or_else(|| latest[segment..].iter().map(|row| row.value).collect());
         let resolution = values.iter().map(|&value| preprocess::resolution(Transform::None, value)).fold(0.0, f64::max);
         self.tests = Column::default();
         self.tests.learn(&values, false, resolution)?;
         let place = |row: usize| (first + row, latest[row].time.position);
-        self.outlook = normal.map(|normal| normal.outlook(period, place)).unwrap_or_default();
+        self.outlook = normal.outlook(period, place).unwrap_or_default();
 
         self.schedule.earn(rows.saturating_sub(self.rows) as f64 * self.earned);
         self.signal.take_if(|start| *start + PATIENCE <= rows);
-        let suspect = self.signal.max(changes.last().map(|change| first + change.index));
+        let suspect = self.signal.max(changes.last().map(|change| change.index).max(unended).map(|row| first + row));
         self.schedule.looked(rows, suspect.unwrap_or(0));
         let step = last.time.date().map(|_| mean_step(latest));
         self.earned = step.map_or(latest.len() as f64, |step| (EARNED.0 * step).max(EARNED.1));
