@@ -5809,6 +5809,12 @@ components:
                 announced:
                   type: boolean
                   description: False for one that is old, that its series has often had, or that is the end or a part of another.
+                group_id:
+                  type:
+                  - string
+                  - 'null'
+                  format: uuid
+                  description: The same for the announced changes that started together.
                 created_at:
                   type: string
                   format: date-time
@@ -7315,6 +7321,12 @@ components:
           announced:
             type: boolean
             description: False for one that is old, that its series has often had, or that is the end or a part of another.
+          group_id:
+            type:
+            - string
+            - 'null'
+            format: uuid
+            description: The same for the announced changes that started together.
           created_at:
             type: string
             format: date-time

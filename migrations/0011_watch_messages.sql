@@ -1,5 +1,6 @@
 ALTER TABLE regimen.watch_changes
-    ADD COLUMN phase text NOT NULL DEFAULT 'lasting' CHECK (phase IN ('found', 'lasting', 'ended'));
+    ADD COLUMN phase text NOT NULL DEFAULT 'lasting' CHECK (phase IN ('found', 'lasting', 'ended')),
+    ADD COLUMN group_id uuid;
 -- As text, since the operators of JSON refuse a document that holds a NUL.
 UPDATE regimen.watch_changes SET phase = 'ended' WHERE body::text ~ '[,{]\s*"reverted_at":\s*[0-9]';
 

@@ -14,6 +14,10 @@ use crate::{Control, Result, Series};
 
 /// A history that ends within this time of the present, or within the watch's own `history`, is taken to have more to come.
 const CURRENT: f64 = 28.0 * DAY;
+/// A series is young while it spans less than this, and has under half the rows of the others.
+const YOUNG: f64 = 2.0 * DAY;
+/// Changes that start within so many rows start together.
+const REACH: usize = 6;
 
 pub(crate) fn look(
     watch: &Watch,
@@ -29,11 +33,13 @@ pub(crate) fn look(
 
     let lost = added.saturating_sub(rows.len());
     let (history, span) = (history.saturating_sub(lost).min(rows.len()), watch.settings.history()?.unwrap_or(0.0));
+    let age = rows.first().zip(rows.last()).and_then(|(first, last)| Some(last.time.date()? - first.time.date()?));
     let arrival = Arrival {
         history,
         recent: watch::first_recent(&rows[..history], span.max(CURRENT), chrono::Utc::now().timestamp() as f64),
         seen: stale.looked_at.saturating_sub(lost),
         has_lost_rows: lost > 0,
+        is_young: age.is_some_and(|age| age < YOUNG) && 2 * rows.len() as u64 * watch.series < watch.rows,
         is_corrected: stale.is_corrected || stale.is_revised,
     };
     let known = Vec::from_iter(known.iter().filter_map(|it| Some(as_known(it, row_of(it, &rows, &member.series)?))));
@@ -42,12 +48,20 @@ pub(crate) fn look(
 
     let place = |course: Course<Uuid>| Placed {
         position: rows[course.row].time.position,
+        reach: REACH as f64 * usual_step(&rows[course.row.saturating_sub(REACH)..=course.row]),
         ended_at: course.end.and_then(|row| member.series.time(row)).map(String::from),
         course,
     };
     let look = Look { findings, courses: courses.into_iter().map(place).collect(), is_revised: stale.is_revised };
     let cadence = Cadence::of(&rows, lost > 0, Zone::of(&member.series, spec)?.as_ref());
     stale.looked(&look, cadence, expired)
+}
+
+fn usual_step(rows: &[Row]) -> f64 {
+    let mut steps = Vec::from_iter(rows.windows(2).map(|pair| pair[1].time.position - pair[0].time.position));
+    steps.retain(|&step| step > 0.0);
+    steps.sort_by(f64::total_cmp);
+    steps.get(steps.len() / 2).copied().unwrap_or(0.0)
 }
 
 fn as_known(known: &WatchChange, row: usize) -> Known<'_, Uuid> {

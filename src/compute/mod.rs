@@ -3,6 +3,7 @@
 mod chart;
 mod look;
 mod memory;
+mod news;
 mod review;
 mod task;
 mod threads;

@@ -1,23 +1,14 @@
-//! The end of a run: what its looks have found, judged among all the watch's series, and whom that gives something to say.
-
-use std::collections::{BTreeMap, HashMap};
+//! The end of a run: what its looks have found, judged among all the watch's series and set against the known changes.
 
 use chrono::{DateTime, Utc};
 use regimen_core::watch::Rules;
 use uuid::Uuid;
 
-use crate::scan::{self, Findings, Group, Outline, ScannedSeries};
-use crate::store::watch::{Look, Message, Phase, Placed, Review, Unreviewed};
+use super::news::{self, News};
+use crate::Result;
+use crate::scan::{self, Census, Findings, Outline, ScannedSeries};
+use crate::store::watch::{Look, Phase, Placed, Review, Unreviewed};
 use crate::store::{ChangeState, Sighting, Watch, WatchChange};
-use crate::{Result, notice};
-
-/// What people are to hear of a change.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum News {
-    Withdrawn,
-    Ended,
-    Found,
-}
 
 /// One look, after the series have been judged together.
 struct Judged<'a> {
@@ -29,7 +20,10 @@ struct Judged<'a> {
     now: DateTime<Utc>,
 }
 
-pub(crate) fn review(watch: &Watch, Unreviewed { looks, known, others }: Unreviewed) -> Result<Review> {
+pub(crate) fn review(
+    watch: &Watch,
+    Unreviewed { looks, known, others, announced: earlier, stopped }: Unreviewed,
+) -> Result<Review> {
     let (rules, last) = (Rules::new(&watch.settings.spec)?, looks.last().map(|look| look.0).unwrap_or_default());
     let (mut findings, mut rest) = (Vec::new(), Vec::new());
     for (id, Look { findings: mut own, courses, is_revised }) in looks {
@@ -40,7 +34,7 @@ pub(crate) fn review(watch: &Watch, Unreviewed { looks, known, others }: Unrevie
     }
     let outlines = Vec::from_iter(findings.iter().map(Findings::outline));
     let warnings = Outline::warnings(Vec::from_iter(outlines.iter().chain(&others)).into_iter());
-    let (scan, now) = (scan::merge_among(findings, &others, &rules.scan, |change| rules.lists(change)), Utc::now());
+    let (scan, now) = (scan::merge_among(findings, &others, &rules.scan), Utc::now());
 
     let mut all = Vec::new();
     for series in &scan.series {
@@ -53,11 +47,12 @@ pub(crate) fn review(watch: &Watch, Unreviewed { looks, known, others }: Unrevie
                 Some(id) => judged.follow(known.get(&id)?, placed, is_news)?,
                 None => judged.list(placed, is_news)?,
             };
-            announced.extend((news == Some(News::Found)).then_some(course.row));
+            announced.extend(matches!(news, Some(News::Found { .. })).then_some(course.row));
             Some((change, news))
         }));
     }
-    let messages = messages(watch, &all, &scan.groups);
+    let census = Census::new(outlines.iter().chain(&others).filter(|it| !stopped.contains(&it.name)));
+    let messages = news::messages(watch, &mut all, &earlier, &census);
     Ok(Review { last, warnings, messages, changes: all.into_iter().map(|(change, _)| change).collect() })
 }
 
@@ -79,12 +74,13 @@ impl Judged<'_> {
             phase: phase(placed, Phase::Found),
             note: None,
             announced: is_news,
+            group_id: None,
             created_at: self.now,
             sighting: self.sighting(placed).filter(|it| self.rules.lists(&it.change))?,
             place: (self.id, placed.position),
             was_withdrawn: false,
         };
-        Some((change, is_news.then_some(News::Found)))
+        Some((change, is_news.then_some(News::Found { reach: placed.reach })))
     }
 
     /// A known change as it is now, unless that is as it was.
@@ -117,7 +113,7 @@ impl Judged<'_> {
         let is_awaited = old.announced && matches!(old.state, ChangeState::Open | ChangeState::Accepted);
         new.announced |= is_found;
         let ended = (has_ended && is_awaited && !course.is_old).then_some(News::Ended);
-        Some((new, is_found.then_some(News::Found).or(ended)))
+        Some((new, is_found.then_some(News::Found { reach: placed.reach }).or(ended)))
     }
 }
 
@@ -127,38 +123,4 @@ fn phase(Placed { course, .. }: &Placed, earlier: Phase) -> Phase {
         None if course.is_old || earlier == Phase::Lasting => Phase::Lasting,
         None => Phase::Found,
     }
-}
-
-/// The new changes of a group share one, and so do those that were found together and end or go together.
-fn messages(watch: &Watch, changes: &[(WatchChange, Option<News>)], groups: &[Group]) -> Vec<Message> {
-    let members =
-        groups.iter().enumerate().flat_map(|(at, it)| it.series.iter().zip(&it.indices).map(move |place| (place, at)));
-    let (group_of, mut together) = (HashMap::<_, _>::from_iter(members), BTreeMap::<_, Vec<_>>::new());
-    let mut heard_of = vec![0; groups.len()];
-    for (at, (change, news)) in changes.iter().enumerate() {
-        let group = group_of.get(&(&change.sighting.series, &change.sighting.change.index));
-        group.into_iter().for_each(|&group| heard_of[group] += usize::from(change.announced));
-        let key = match *news {
-            Some(News::Found) => (News::Found, None, group.copied().unwrap_or(groups.len() + at)),
-            Some(news) => (news, Some(change.created_at), 0),
-            None => continue,
-        };
-        together.entry(key).or_default().push(change);
-    }
-    let mut messages = Vec::new();
-    for ((news, _, group), mut changes) in together {
-        let group = groups.get(group).filter(|_| news == News::Found && heard_of[group] > 1);
-        let ranks = HashMap::<_, _>::from_iter(group.iter().flat_map(|group| group.series.iter().zip(0..)));
-        changes.sort_by_key(|change| ranks.get(&change.sighting.series));
-        messages.push(Message::new(match news {
-            News::Withdrawn => notice::withdrawn(watch, &changes),
-            News::Ended => notice::ended(watch, &changes),
-            News::Found => notice::found(watch, &changes, group),
-        }));
-        let ended =
-            Vec::from_iter(changes.iter().copied().filter(|it| news == News::Found && it.phase == Phase::Ended));
-        let is_repeat = ended.len() == changes.len();
-        messages.extend((!ended.is_empty()).then(|| Message { body: notice::ended(watch, &ended), is_repeat }));
-    }
-    messages
 }

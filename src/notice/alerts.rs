@@ -56,14 +56,16 @@ pub(crate) fn firing(watch: &Watch, changes: &[WatchChange], site: Option<&str>)
         theirs.chain(ours).map(|(name, text)| (name.into(), text.into())).collect()
     };
     let link = |change: Option<&str>| site.map(|site| format!("{site}{}", page_of_watch(&id, change)));
-    let of_change = |WatchChange { id, created_at, sighting, .. }: &WatchChange| {
+    let of_change = |WatchChange { id, group_id, created_at, sighting, .. }: &WatchChange| {
         let (id, text) = (id.to_string(), chat::sentence(&[(&sighting.series, &sighting.change)]));
-        let labels = labels("RegimenChange", &sighting.labels, &[("change_id", &id), ("series", &sighting.series)]);
+        let group = group_id.map_or_else(|| id.clone(), |group| group.to_string());
+        let ours = [("change_id", &*id), ("group_id", &group), ("series", &sighting.series)];
+        let labels = labels("RegimenChange", &sighting.labels, &ours);
         Alert::new(labels, format!("{title}: {text}."), *created_at, link(Some(&id)))
     };
     let silent = notices.silences.iter().flat_map(|silence| {
         silence.series.iter().map(|series| {
-            let text = format!("{title}: {}.", chat::silent(&[&series.name], 1, &silence.since));
+            let text = format!("{title}: {}.", chat::silent(&[&series.name], 1, None, &silence.since));
             let labels = labels("RegimenSeriesSilent", &series.labels, &[("series", &series.name)]);
             Alert::new(labels, text, silence.told_at, link(None))
         })

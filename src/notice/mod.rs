@@ -59,14 +59,26 @@ pub(crate) fn found(watch: &Watch, changes: &[&WatchChange], group: Option<&Grou
     };
     let mut data = of_changes(watch, changes);
     if let Some(Group { time, series, common, first, coincides_with, .. }) = group {
-        data["group"] = json!({"time": time, "count": series.len(), "common": common, "first": first, "coincides_with": coincides_with});
+        data["group"] = json!({
+            "time": time, "count": series.len(), "common": common, "first": first, "coincides_with": coincides_with,
+        });
     }
     of_watch("change.found", watch, &(text + &ending), data)
 }
 
-pub(crate) fn ended(watch: &Watch, changes: &[&WatchChange]) -> String {
-    let ends = changes.iter().map(|it| (&*it.sighting.series, &it.sighting.change, it.sighting.ended_at.as_deref()));
-    of_watch("change.ended", watch, &chat::ended(&Vec::from_iter(ends)), of_changes(watch, changes))
+/// Of some changes of a group of so many, of which these are `left`.
+pub(crate) fn ended(watch: &Watch, changes: &[&WatchChange], all: usize, left: &[&WatchChange]) -> String {
+    let mut ends =
+        changes.iter().map(|it| (&*it.sighting.series, &it.sighting.change, it.sighting.ended_at.as_deref()));
+    let first = changes.iter().chain(left).min_by(|a, b| a.place.1.total_cmp(&b.place.1));
+    let text = match first.filter(|_| all > 1) {
+        Some(first) => {
+            let left = Vec::from_iter(left.iter().map(|it| it.sighting.series.as_str()));
+            chat::recovery(all, &left, &first.sighting.change, ends.filter_map(|(.., time)| time).max())
+        }
+        None => ends.next().map(chat::ended).unwrap_or_default(),
+    };
+    of_watch("change.ended", watch, &text, of_changes(watch, changes))
 }
 
 pub(crate) fn withdrawn(watch: &Watch, changes: &[&WatchChange]) -> String {
@@ -75,14 +87,14 @@ pub(crate) fn withdrawn(watch: &Watch, changes: &[&WatchChange]) -> String {
 }
 
 pub(crate) fn silent(watch: &Watch, silence: &Silence) -> String {
-    let Silence { series, count, since, .. } = silence;
+    let Silence { series, count, common, since, .. } = silence;
     let series = Value::from_iter(series.iter().map(|it| json!({"name": it.name, "labels": it.labels})));
-    let data = json!({"watch": about(watch), "count": count, "series": series, "since": since});
+    let data = json!({"watch": about(watch), "count": count, "series": series, "common": common, "since": since});
     of_watch("series.silent", watch, &silence_in_words(silence), data)
 }
 
-pub(crate) fn silence_in_words(Silence { series, count, since, .. }: &Silence) -> String {
-    chat::silent(&Vec::from_iter(series.iter().map(|it| it.name.as_str())), *count, since)
+pub(crate) fn silence_in_words(Silence { series, count, common, since, .. }: &Silence) -> String {
+    chat::silent(&Vec::from_iter(series.iter().map(|it| it.name.as_str())), *count, common.as_ref(), since)
 }
 
 pub(crate) fn failed(watch: &Watch, error: &str) -> String {

@@ -13,6 +13,8 @@ use crate::spec::choice;
 
 /// The most calls that one endpoint has at once, so that one which hangs holds up only its own.
 const AT_ONCE: i64 = 4;
+/// Only so many of a webhook's attempts are brought forward, so that the rest still outlast a receiver's long outage.
+const HURRIED_ATTEMPTS: i32 = 10;
 
 choice! {
     /// What a call is for.
@@ -61,6 +63,23 @@ pub(super) async fn pull_now(
         None => sqlx::query("DELETE FROM regimen.calls WHERE id = $1").bind(watch),
     };
     query.execute(transaction).await?;
+    Ok(())
+}
+
+/// Has a watch's webhooks that wait to be tried again come due within a time, so that a later one does not overtake them.
+/// With a `call`, it is those before that one.
+pub(super) async fn bring_forward(
+    transaction: &mut Connection,
+    watch: Uuid,
+    call: Option<Uuid>,
+    within: Duration,
+) -> Result<()> {
+    let query = sqlx::query(
+        "UPDATE regimen.calls SET due_at = now() + make_interval(secs => $3)
+         WHERE watch_id = $1 AND task = 'webhook' AND due_at > now() + make_interval(secs => $3) AND attempt < $4
+             AND number <= coalesce((SELECT number FROM regimen.calls WHERE id = $2), number)",
+    );
+    query.bind(watch).bind(call).bind(within.as_secs_f64()).bind(HURRIED_ATTEMPTS).execute(transaction).await?;
     Ok(())
 }
 
@@ -179,7 +198,11 @@ impl Store {
     }
 
     pub async fn end_call(&self, call: &Call, again: Option<Duration>) -> Result<()> {
-        call.end(&mut self.pool.acquire().await?, again).await
+        let mut connection = self.pool.acquire().await?;
+        if let (Errand::Webhook, Some(watch), Some(pause)) = (call.errand, call.watch, again) {
+            bring_forward(&mut connection, watch, Some(call.id), pause).await?;
+        }
+        call.end(&mut connection, again).await
     }
 
     /// Holds back every call to this one's endpoint.

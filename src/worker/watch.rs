@@ -23,8 +23,8 @@ const LOOKS: (usize, usize) = (64, 1 << 15);
 /// What a loaded row takes beside its attributes, and how many copies of those there are.
 const ROW_BYTES: usize = 256;
 const ATTRIBUTE_COPIES: usize = 4;
-/// What a review holds for each series of the watch; the most findings that it takes, and how many copies of those.
-const OUTLINE_BYTES: u64 = 2048;
+/// What a review holds for each series of the watch, with an earlier change; the most findings that it takes, and how many copies of those.
+const OUTLINE_BYTES: u64 = 8192;
 const FINDINGS_BYTES: u64 = 48 << 20;
 const FINDINGS_COPIES: u64 = 8;
 

@@ -1,6 +1,7 @@
 //! What people hear from a watch of pushed rows.
 
 use std::ops::Range;
+use std::sync::atomic::Ordering;
 use std::sync::{Arc, Mutex};
 
 use axum::http::StatusCode;
@@ -282,7 +283,7 @@ async fn a_chat_gets_text_alone_and_a_refusal_shows_on_the_watch() {
 async fn the_return_from_what_has_become_normal_is_a_change_of_its_own() {
     let server = Server::start(&[]);
     let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, json!({"notify": "chat"})).await);
-    for rows in [0..100, 100..110, 110..400, 400..410] {
+    for rows in [0..100, 100..110, 110..400, 400..410, 410..430] {
         push(&server, &watch, days(rows, &[(103, 403)])).await;
     }
     let messages = receiver.messages(&server).await;
@@ -291,4 +292,46 @@ async fn the_return_from_what_has_become_normal_is_a_change_of_its_own() {
         [json!(["change.found", "change.found"]), json!([103, 403])]
     );
     assert_eq!(fields(&changes(&server, &watch).await, "/phase"), json!(["ended", "found"]));
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_zone_that_fails_and_recovers_raggedly_is_one_group_and_few_chat_messages() {
+    let (server, mut receiver) = (Server::start(&[]), Receiver::start().await);
+    receiver.secret = endpoints(&server, &["add", "chat", &receiver.url, "--format", "chat"]);
+    let fleet = Fleet::start(&server, 24, json!({})).await;
+    // The last two hosts of the zone fail in the next push, and the last comes back hours after the others.
+    let starts = [6, 6, 7, 7, 8, 9, 11, 11].map(|row| 4 * DAY + row);
+    let ends = [0, 0, 1, 1, 2, 2, 3, 3 * HOUR].map(|row| 4 * DAY + 3 * HOUR + row);
+    let outage =
+        |host: usize, row| if host % 3 == 1 && (starts[host / 3]..ends[host / 3]).contains(&row) { 0.1 } else { 1.0 };
+    fleet.send(0..4 * DAY, 4 * DAY, outage).await;
+    fleet.send(4 * DAY..4 * DAY + 8 * HOUR, HOUR, outage).await;
+
+    let (messages, known) = (receiver.messages(&server).await, changes(&server, &fleet.watch).await);
+    let [found, most, all] = &Vec::from_iter(messages.iter().map(text))[..] else { panic!("{messages:?}") };
+    assert!(found.contains("of 8 with `zone=b`, and no others. First: "), "{found}");
+    assert!(most.starts_with("`web`: 7 of the 8 series that changed from `2024-03-08T00:30:00Z` are back"), "{most}");
+    assert!(most.ends_with("Not yet: `b: h22`.") && all.starts_with("`web`: all 8 series"), "{most} {all}");
+    assert_eq!(
+        known.iter().filter(|it| it["group_id"].is_string() && it["group_id"] == known[0]["group_id"]).count(),
+        8
+    );
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_end_does_not_overtake_a_start_that_waits_to_be_tried_again() {
+    let server = Server::start(&[]);
+    let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, json!({"notify": "chat"})).await);
+    receiver.refusals.store(usize::MAX, Ordering::SeqCst);
+    push(&server, &watch, days(0..100, &[(95, 105)])).await;
+    // As after many refusals.
+    let put_off =
+        "WITH put_off AS (UPDATE regimen.calls SET due_at = now() + '1 h' WHERE attempt > 0 AND leased_until < now()
+                   RETURNING id) SELECT count(*) = 1 FROM put_off";
+    server.until(put_off).await;
+    receiver.refusals.store(0, Ordering::SeqCst);
+    push(&server, &watch, days(100..115, &[(95, 105)])).await;
+    assert_eq!(receiver.messages(&server).await.len(), 2);
+    let watch = server.get(&watch).json_with(200).await;
+    assert_eq!(fields(watch["deliveries"].as_array().unwrap(), "/type"), json!(["change.ended", "change.found"]));
 }

@@ -1,7 +1,7 @@
 //! Changes as a sentence that a chat tool can show.
 
 use regimen_core::online::Event;
-use regimen_core::scan::Group;
+use regimen_core::scan::{Common, Group};
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::scan::landmark;
@@ -33,17 +33,23 @@ pub fn together(group: &Group, changes: &[(&str, &ChangePoint)]) -> String {
 }
 
 /// Such as "`load` is back to how it was since `2024-05-02` (it was up 25% from `2024-05-01`)".
-pub fn ended(changes: &[(&str, &ChangePoint, Option<&str>)]) -> String {
-    let clause = |&(name, change, end): &(&str, &ChangePoint, Option<&str>)| {
-        format!(
-            "{} is {} (it was {} from {})",
-            quoted(name),
-            back(end),
-            moved(change.kind, movement(change)),
-            place(change)
-        )
-    };
-    list(changes.iter().map(clause))
+pub fn ended((name, change, end): (&str, &ChangePoint, Option<&str>)) -> String {
+    format!(
+        "{} is {} (it was {} from {})",
+        quoted(name),
+        back(end),
+        moved(change.kind, movement(change)),
+        place(change)
+    )
+}
+
+/// Of a group of so many, of which these are `left`, with the time at which it began and that of its latest end.
+pub fn recovery(all: usize, left: &[&str], start: &ChangePoint, end: Option<&str>) -> String {
+    let are = if all - left.len() == 1 { "is back to how it was" } else { "are back to how they were" };
+    let some = if left.is_empty() { "all".into() } else { format!("{} of the", all - left.len()) };
+    let end = end.map(|time| format!(", the last since {}", quoted(time))).unwrap_or_default();
+    let left = if left.is_empty() { String::new() } else { format!(". Not yet: {}", some_of(left, left.len())) };
+    format!("{some} {all} series that changed from {} {are}{end}{left}", place(start))
 }
 
 /// With the time of the first row that was.
@@ -52,14 +58,20 @@ pub fn back(end: Option<&str>) -> String {
 }
 
 /// Of so many series, of which these are some, with the time of their last row.
-pub fn silent(names: &[&str], all: usize, since: &str) -> String {
-    let spelt = Vec::from_iter(names.iter().take(SPELT).map(|name| quoted(name))).join(", ");
-    let (who, have) = if all > SPELT {
-        (format!("{spelt} and {} more", all - SPELT), "have")
-    } else {
-        (spelt, if all > 1 { "have" } else { "has" })
-    };
-    format!("{who} {have} had no rows since {}", quoted(since))
+pub fn silent(names: &[&str], all: usize, common: Option<&Common>, since: &str) -> String {
+    let common = common.map(|it| format!(": {}", in_common(it, quoted))).unwrap_or_default();
+    format!(
+        "{} {} had no rows since {}{common}",
+        some_of(names, all),
+        if all > 1 { "have" } else { "has" },
+        quoted(since)
+    )
+}
+
+fn some_of(names: &[&str], all: usize) -> String {
+    let spelt = Vec::from_iter(names.iter().take(SPELT).map(|name| quoted(name)));
+    let more = Some(all - spelt.len()).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
+    spelt.join(", ") + &more.unwrap_or_default()
 }
 
 fn list(clauses: impl ExactSizeIterator<Item = String>) -> String {

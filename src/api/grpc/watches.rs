@@ -144,13 +144,16 @@ fn delivery(WatchDelivery { id, kind, endpoint, outcome, error, attempted_at }: 
     pb::WatchDelivery { id, r#type: kind, endpoint, outcome, error, attempted_at }
 }
 
-fn change(WatchChange { id, state, phase, note, announced, created_at, sighting, .. }: WatchChange) -> pb::WatchChange {
+fn change(
+    WatchChange { id, state, phase, note, announced, group_id, created_at, sighting, .. }: WatchChange,
+) -> pb::WatchChange {
     let Sighting { series, labels, rows, preview, ended_at, change } = sighting;
     pb::WatchChange {
         id: id.to_string(),
         state: state.to_string(),
         phase: phase.to_string(),
         ended_at,
+        group_id: group_id.map(|id| id.to_string()),
         labels,
         note,
         announced,

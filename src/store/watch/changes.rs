@@ -18,6 +18,8 @@ use crate::store::{Listed, Store, document, not_found};
 
 /// The most changes of a watch that fire as alerts.
 const MOST_FIRING: i64 = 1000;
+/// The most earlier changes that a review reads for their groups.
+const MOST_GROUPED: i64 = 20_000;
 
 choice! {
     /// How far a change of a watch has got.
@@ -86,6 +88,9 @@ pub(crate) struct WatchChange {
     pub note: Option<String>,
     /// False for one that is old, that its series has often had, or that is the end or a part of another.
     pub announced: bool,
+    /// The same for the announced changes that started together.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub group_id: Option<Uuid>,
     /// When it was first found.
     pub created_at: DateTime<Utc>,
     #[serde(flatten)]
@@ -114,7 +119,7 @@ macro_rules! with_columns {
     ($before:literal, $after:literal) => {
         sqlx::query(concat!(
             $before,
-            " id, state, phase, note, announced, was_withdrawn, created_at, body::text, series, position ",
+            " id, state, phase, note, announced, group_id, was_withdrawn, created_at, body::text, series, position ",
             $after
         ))
     };
@@ -128,6 +133,7 @@ fn change(row: &PgRow) -> Result<WatchChange> {
         phase: Phase::from_word(row.try_get("phase")?).ok_or_else(unknown)?,
         note: row.try_get("note")?,
         announced: row.try_get("announced")?,
+        group_id: row.try_get("group_id")?,
         created_at: row.try_get("created_at")?,
         sighting: document::decode(row.try_get("body")?)?,
         place: (row.try_get::<Option<_>, _>("series")?.unwrap_or_default(), row.try_get("position")?),
@@ -217,6 +223,25 @@ pub(super) async fn by_id(transaction: &mut Connection, watch: Uuid, ids: &[Uuid
     changes(&query.bind(ids).bind(watch).fetch_all(transaction).await?)
 }
 
+/// The latest that were announced and still stand, from a position on or in one of these groups.
+pub(super) async fn announced(
+    transaction: &mut Connection,
+    watch: Uuid,
+    first: Option<f64>,
+    groups: &[Uuid],
+) -> Result<Vec<WatchChange>> {
+    if first.is_none() && groups.is_empty() {
+        return Ok(Vec::new());
+    }
+    let query = with_columns!(
+        "SELECT",
+        "FROM regimen.watch_changes
+         WHERE watch_id = $1 AND group_id IS NOT NULL AND state <> 'withdrawn' AND (position >= $2 OR group_id = ANY ($3))
+         ORDER BY id DESC LIMIT $4"
+    );
+    changes(&query.bind(watch).bind(first).bind(groups).bind(MOST_GROUPED).fetch_all(transaction).await?)
+}
+
 /// Withdraws the open changes that new settings leave out.
 pub(super) async fn exclude(
     transaction: &mut Connection,
@@ -255,13 +280,13 @@ pub(super) async fn record(transaction: &mut Connection, watch: &Watch, review: 
     for batch in review.changes.chunks(256) {
         let query = sqlx::query(
             "INSERT INTO regimen.watch_changes
-                 (watch_id, id, series, position, state, phase, announced, was_withdrawn, created_at, body)
-             SELECT $1, id, series, position, state, phase, announced, was_withdrawn, created_at, body::json
-             FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10)
-                 AS it (id, series, position, state, phase, announced, was_withdrawn, created_at, body)
-             ON CONFLICT (id) DO UPDATE SET (position, phase, announced, was_withdrawn, body, state) = (
-                 excluded.position, excluded.phase, excluded.announced, excluded.was_withdrawn, excluded.body,
-                 CASE WHEN ARRAY[watch_changes.state, excluded.state] <@ '{open, withdrawn}' THEN excluded.state
+                 (watch_id, id, series, position, state, phase, announced, group_id, was_withdrawn, created_at, body)
+             SELECT $1, id, series, position, state, phase, announced, group_id, was_withdrawn, created_at, body::json
+             FROM unnest($2, $3, $4, $5, $6, $7, $8, $9, $10, $11)
+                 AS it (id, series, position, state, phase, announced, group_id, was_withdrawn, created_at, body)
+             ON CONFLICT (id) DO UPDATE SET (position, phase, announced, group_id, was_withdrawn, body, state) = (
+                 excluded.position, excluded.phase, excluded.announced, excluded.group_id, excluded.was_withdrawn,
+                 excluded.body, CASE WHEN ARRAY[watch_changes.state, excluded.state] <@ '{open, withdrawn}' THEN excluded.state
                       ELSE watch_changes.state END)",
         );
         let bodies = batch.iter().map(|it| document::encode(&it.sighting)).collect::<crate::Result<Vec<_>>>()?;
@@ -270,7 +295,8 @@ pub(super) async fn record(transaction: &mut Connection, watch: &Watch, review: 
         let (phases, announced, withdrawn, times): (Vec<_>, Vec<_>, Vec<_>, Vec<_>) =
             batch.iter().map(|it| (it.phase.as_str(), it.announced, it.was_withdrawn, it.created_at)).collect();
         let query = query.bind(watch.id).bind(ids).bind(series).bind(positions).bind(states).bind(phases);
-        query.bind(announced).bind(withdrawn).bind(times).bind(bodies).execute(&mut *transaction).await?;
+        let groups = Vec::from_iter(batch.iter().map(|it| it.group_id));
+        query.bind(announced).bind(groups).bind(withdrawn).bind(times).bind(bodies).execute(&mut *transaction).await?;
     }
     let query = sqlx::query("UPDATE regimen.watches SET warnings = $2::json WHERE id = $1");
     query.bind(watch.id).bind(document::encode(&review.warnings)?).execute(&mut *transaction).await?;

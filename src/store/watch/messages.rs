@@ -1,5 +1,7 @@
 //! Queueing what a watch has to say, and keeping how that fared.
 
+use std::time::Duration;
+
 use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
@@ -11,7 +13,7 @@ use super::{Watch, lock};
 use crate::spec::choice;
 use crate::store::error::Result;
 use crate::store::pool::Connection;
-use crate::store::{Store, document};
+use crate::store::{Store, calls, document};
 
 /// The deliveries that a watch shows.
 const KEPT: usize = 20;
@@ -47,29 +49,30 @@ pub(crate) struct WatchDelivery {
 #[derive(Debug)]
 pub(crate) struct Message {
     pub body: String,
-    /// Whether the text of the one before has said as much, so that a chat is spared it.
-    pub is_repeat: bool,
+    /// Whether it adds little to what people have heard, so that a chat is spared it.
+    pub is_minor: bool,
 }
 
 impl Message {
     pub fn new(body: String) -> Self {
-        Self { body, is_repeat: false }
+        Self { body, is_minor: false }
     }
 }
 
 /// In order, for the watch's endpoint. Alertmanager gets [alerts](refresh_alerts) in their place.
 pub(super) async fn queue(transaction: &mut Connection, watch: &Watch, messages: &[Message]) -> Result<()> {
     let Some(endpoint) = watch.settings.notify.as_ref().filter(|_| !messages.is_empty()) else { return Ok(()) };
+    calls::bring_forward(transaction, watch.id, None, Duration::ZERO).await?;
     let query = sqlx::query(
         "INSERT INTO regimen.calls (id, owner, endpoint, watch_id, body)
-         SELECT gen_random_uuid(), $1, $2, $3, body FROM unnest($4, $5) WITH ORDINALITY AS message (body, is_repeat, number)
+         SELECT gen_random_uuid(), $1, $2, $3, body FROM unnest($4, $5) WITH ORDINALITY AS message (body, is_minor, number)
          WHERE NOT EXISTS (SELECT FROM regimen.endpoints
-                           WHERE owner = $1 AND name = $2 AND (format = 'alertmanager' OR format = 'chat' AND is_repeat))
+                           WHERE owner = $1 AND name = $2 AND (format = 'alertmanager' OR format = 'chat' AND is_minor))
          ORDER BY number",
     );
-    let (bodies, repeats): (Vec<_>, Vec<_>) = messages.iter().map(|it| (&it.body, it.is_repeat)).unzip();
+    let (bodies, minor): (Vec<_>, Vec<_>) = messages.iter().map(|it| (&it.body, it.is_minor)).unzip();
     let query = query.bind(watch.progress.owner.as_str()).bind(endpoint).bind(watch.id);
-    query.bind(bodies).bind(repeats).execute(transaction).await?;
+    query.bind(bodies).bind(minor).execute(transaction).await?;
     Ok(())
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::time::Duration;
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use regimen_core::time::Calendar;
 use regimen_core::watch::{self, Life, blob};
 use serde::{Deserialize, Serialize};
@@ -12,12 +12,13 @@ use uuid::Uuid;
 use super::states::Summary;
 use super::{Message, Watch, lock, messages, now};
 use crate::notice::{self, LISTED};
+use crate::scan::{Census, Common};
 use crate::store::error::Result;
 use crate::store::pool::Connection;
 use crate::store::{Call, Store, calls, document};
 
-/// The silences that a watch keeps.
-const KEPT: usize = 20;
+/// The silences that a watch keeps, and for how long. A series may never come back.
+const KEPT: (usize, TimeDelta) = (20, TimeDelta::days(7));
 
 #[derive(Debug, Clone, Default, Serialize, Deserialize)]
 #[serde(default)]
@@ -35,6 +36,8 @@ pub(crate) struct Silence {
     /// Some of them, and how many there are.
     pub series: Vec<SilentSeries>,
     pub count: usize,
+    /// As they were when they stopped.
+    pub common: Option<Common>,
     /// The time of the last row that any had.
     pub since: String,
     pub told_at: DateTime<Utc>,
@@ -91,7 +94,7 @@ async fn listen(transaction: &mut Connection, watch: &Watch, notices: &mut Notic
     for Silence { series, count, .. } in &mut notices.silences {
         *count -= series.extract_if(.., |it| latest.get(&it.id).is_none_or(|&latest| latest > it.latest)).count();
     }
-    notices.silences.retain(|silence| !silence.series.is_empty());
+    notices.silences.retain(|silence| !silence.series.is_empty() && Utc::now() - silence.told_at < KEPT.1);
 
     let lives = all.iter().filter_map(|it @ (_, latest, Summary { outline, cadence })| {
         Some((it, Life { name: &outline.name, cadence: (*cadence)?, latest: *latest }))
@@ -117,8 +120,11 @@ async fn listen(transaction: &mut Connection, watch: &Watch, notices: &mut Notic
     };
     let (series, since) =
         (stopped.iter().take(LISTED).map(silent).collect(), last_time(transaction, watch.id, last).await?);
-    notices.silences.insert(0, Silence { series, count: stopped.len(), since, told_at: Utc::now() });
-    notices.silences.truncate(KEPT);
+    let began = stopped.last().map_or(f64::MIN, |it| it.1);
+    let census = Census::new(all.iter().filter(|it| it.1 >= began).map(|it| &it.2.outline));
+    let common = census.common(stopped.iter().map(|it| it.2.outline.name.as_str()));
+    notices.silences.insert(0, Silence { series, count: stopped.len(), common, since, told_at: Utc::now() });
+    notices.silences.truncate(KEPT.0);
     Ok(Some(Message::new(notice::silent(watch, &notices.silences[0]))))
 }
 

@@ -1,12 +1,12 @@
 //! What a run reads of each series, and the state that it leaves for the next.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 use regimen_core::watch::{self, Attributes, Cadence, Course, Row, Trigger, blob};
 use serde::{Deserialize, Serialize};
 use uuid::Uuid;
 
-use super::{About, Watch, WatchChange, changes, chunks};
+use super::{About, Phase, Watch, WatchChange, changes, chunks};
 use crate::scan::{Findings, Outline};
 use crate::store::error::Result;
 use crate::store::pool::Connection;
@@ -72,6 +72,8 @@ pub(crate) struct Look {
 pub(crate) struct Placed {
     pub course: Course<Uuid>,
     pub position: f64,
+    /// How far from that others may start, and start with it. It is 0 if rows have no times.
+    pub reach: f64,
     pub ended_at: Option<String>,
 }
 
@@ -88,6 +90,10 @@ pub(crate) struct Unreviewed {
     /// The changes of those series.
     pub known: HashMap<Uuid, WatchChange>,
     pub others: Vec<Outline>,
+    /// The changes that were announced before, and may share a group with those of the looks.
+    pub announced: Vec<WatchChange>,
+    /// The names of the series that had stopped before any news began.
+    pub stopped: HashSet<String>,
 }
 
 impl Stale {
@@ -204,27 +210,41 @@ impl Store {
 
     /// Of those up to the series `last`.
     pub async fn unreviewed(&self, watch: Uuid, last: Uuid) -> Result<Unreviewed> {
-        let query = sqlx::query_as::<_, (Uuid, Vec<u8>, Option<Vec<u8>>)>(
-            "SELECT series, outline, CASE WHEN series <= $2 THEN findings END FROM regimen.watch_states WHERE watch_id = $1
-             ORDER BY series",
+        let query = sqlx::query_as::<_, (Uuid, Vec<u8>, Option<Vec<u8>>, Option<f64>)>(
+            "SELECT series, outline, CASE WHEN series <= $2 THEN findings END,
+                    (SELECT latest FROM regimen.watch_series WHERE watch_id = $1 AND id = series)
+             FROM regimen.watch_states WHERE watch_id = $1 ORDER BY series",
         );
         let (mut snapshot, mut looks, mut others) = (self.snapshot_of_watches().await?, Vec::new(), Vec::new());
         let states = query.bind(watch).bind(last).fetch_all(&mut *snapshot).await?;
         document::aside(true, || -> Result<()> {
-            for (id, outline, findings) in states {
+            for (id, outline, findings, latest) in states {
                 match findings.as_deref() {
                     Some([VERSION, json @ ..]) => {
                         looks.push((id, serde_json::from_slice::<Look>(json).map_err(document::unreadable)?))
                     }
                     Some(_) => return Err(document::unreadable("a watch's findings need a later Regimen").into()),
-                    None => others.push(blob::decode::<Summary>(&outline)?.outline),
+                    None => others.push((blob::decode::<Summary>(&outline)?.outline, latest)),
                 }
             }
             Ok(())
         })?;
-        let ids = Vec::from_iter(looks.iter().flat_map(|(_, look)| &look.courses).filter_map(|it| it.course.known));
-        let known = changes::by_id(&mut snapshot, watch, &ids).await?;
-        Ok(Unreviewed { looks, known: known.into_iter().map(|change| (change.id, change)).collect(), others })
+        let courses = || looks.iter().flat_map(|(_, look)| &look.courses);
+        let known =
+            changes::by_id(&mut snapshot, watch, &Vec::from_iter(courses().filter_map(|it| it.course.known))).await?;
+        let known = HashMap::<_, _>::from_iter(known.into_iter().map(|change| (change.id, change)));
+
+        let first = courses().filter(|it| it.course.is_news).map(|it| it.position - it.reach).reduce(f64::min);
+        let over = courses().filter(|it| it.course.is_refuted || it.course.end.is_some());
+        let over = over.filter_map(|it| {
+            known.get(&it.course.known?).filter(|old| it.course.is_refuted || old.phase != Phase::Ended)
+        });
+        let groups = Vec::from_iter(BTreeSet::from_iter(over.filter_map(|change| change.group_id)));
+        let announced = changes::announced(&mut snapshot, watch, first, &groups).await?;
+        let stopped =
+            others.iter().filter(|(_, latest)| latest.is_some() && *latest < first).map(|it| it.0.name.clone());
+        let (stopped, others) = (stopped.collect(), others.into_iter().map(|(outline, _)| outline).collect());
+        Ok(Unreviewed { looks, known, others, announced, stopped })
     }
 }
 

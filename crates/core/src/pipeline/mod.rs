@@ -11,6 +11,7 @@ use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
 pub use self::memory::memory_estimate;
 pub(crate) use self::normal::Normal;
+pub(crate) use self::timing::SPANS_COVER;
 use self::timing::Timing;
 pub(crate) use self::window::{Seen, Window, look};
 use crate::baseline::{Baselines, Clock, MOST_COLUMNS};

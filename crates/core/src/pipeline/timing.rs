@@ -8,6 +8,8 @@ use crate::{Result, Series, Spec};
 
 /// A calendar that leaves out more than this share of the rows, or none, may have a wrong date.
 const MUCH_COVERED: f64 = 0.25;
+/// How the warning of that, or of spans that cover no row, begins.
+pub(crate) const SPANS_COVER: &str = "the spans of `calendar` cover";
 
 /// The settings `time_zone`, `calendar` and `run`, checked.
 pub(super) struct Timing {
@@ -41,7 +43,7 @@ impl Timing {
         if let Some(dates) = dates.filter(|_| self.calendar.0.iter().any(|entry| entry.is_span)) {
             let covered = dates.iter().filter(|&&date| is_covered(date)).count();
             let is_odd = covered == 0 || covered as f64 > MUCH_COVERED * dates.len() as f64;
-            warnings.extend(is_odd.then(|| format!("the spans of `calendar` cover {covered} of {} rows", dates.len())));
+            warnings.extend(is_odd.then(|| format!("{SPANS_COVER} {covered} of {} rows", dates.len())));
         }
         if let Some(timeline) = &timeline {
             warnings.extend(absent_rows(series, timeline, &is_covered));

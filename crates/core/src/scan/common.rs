@@ -1,9 +1,11 @@
 //! The labels that set the series of a group apart from the rest of their fleet.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
+
+use super::Outline;
 
 /// The most labels that are named together.
 const MOST_LABELS: usize = 3;
@@ -26,28 +28,47 @@ pub struct Common {
     pub others: usize,
 }
 
-/// The labels of a fleet's series, by each name and value.
-pub(super) struct Census<'a> {
-    size: usize,
+impl Common {
+    fn is_of(&self, labels: &Labels) -> bool {
+        self.labels.iter().all(|(name, text)| labels.get(name) == Some(text))
+    }
+}
+
+/// The labels of a fleet's series.
+pub struct Census<'a> {
+    by_series: HashMap<&'a str, &'a Labels>,
     holders: HashMap<(&'a String, &'a String), Vec<&'a Labels>>,
 }
 
 impl<'a> Census<'a> {
-    pub fn new(fleet: impl Iterator<Item = &'a Labels>) -> Self {
-        let mut census = Self { size: 0, holders: HashMap::new() };
-        for labels in fleet {
-            census.size += 1;
+    /// Of those that could be analysed.
+    pub fn new(fleet: impl Iterator<Item = &'a Outline>) -> Self {
+        let mut census = Self { by_series: HashMap::new(), holders: HashMap::new() };
+        for Outline { name, labels, .. } in fleet.filter(|outline| outline.changes.is_some()) {
+            census.by_series.insert(name, labels);
             labels.iter().for_each(|label| census.holders.entry(label).or_default().push(labels));
         }
         census
     }
 
-    /// Adds the label that helps most, for as long as one does.
-    pub fn common(&self, group: &[&'a Labels]) -> Option<Common> {
+    /// How many series it has.
+    pub fn size(&self) -> usize {
+        self.by_series.len()
+    }
+
+    /// Whether a series has all of these labels.
+    pub fn has(&self, series: &str, common: &Common) -> bool {
+        self.by_series.get(series).is_some_and(|own| common.is_of(own))
+    }
+
+    /// Of the series with these names. It adds the label that helps most, for as long as one does.
+    pub fn common<'b>(&self, names: impl Iterator<Item = &'b str>) -> Option<Common> {
+        let group =
+            Vec::from_iter(BTreeSet::from_iter(names).into_iter().filter_map(|it| self.by_series.get(it).copied()));
         let score = |common: &Common| 2.0 * common.changed as f64 / (group.len() + common.of) as f64;
-        let mut best = Common { labels: Labels::new(), changed: group.len(), of: self.size, others: 0 };
+        let mut best = Common { labels: Labels::new(), changed: group.len(), of: self.size(), others: 0 };
         for _ in 0..MOST_LABELS {
-            let has_the_rest = |own: &&&Labels| best.labels.iter().all(|(name, text)| own.get(name) == Some(text));
+            let has_the_rest = |own: &&&Labels| best.is_of(own);
             let mut counts = BTreeMap::new();
             group.iter().filter(has_the_rest).copied().flatten().for_each(|it| *counts.entry(it).or_insert(0) += 1);
             let with = |(label @ (name, text), changed): ((&'a String, &'a String), usize)| {
@@ -71,14 +92,15 @@ mod tests {
 
     #[test]
     fn the_fewest_labels_that_tell_a_group_from_its_fleet_are_named() {
-        let labels = |at: usize| {
+        let outline = |at: usize| {
             let all = [("env", 0), ("pod", at), ("zone", at % 3), ("version", at / 18)];
-            Labels::from(all.map(|(name, value)| (name.to_owned(), value.to_string())))
+            let labels = Labels::from(all.map(|(name, value)| (name.to_owned(), value.to_string())));
+            Outline { name: at.to_string(), labels, changes: Some(Vec::new()), warnings: Vec::new() }
         };
-        let fleet = Vec::from_iter((0..36).map(labels));
+        let fleet = Vec::from_iter((0..36).map(outline));
         let common = |is_in: fn(usize) -> bool| {
-            let group = Vec::from_iter((0..36).filter(|&at| is_in(at)).map(|at| &fleet[at]));
-            let Common { labels, changed, of, others } = Census::new(fleet.iter()).common(&group)?;
+            let group = (0..36).filter(|&at| is_in(at)).map(|at| &*fleet[at].name);
+            let Common { labels, changed, of, others } = Census::new(fleet.iter()).common(group)?;
             Some(format!("{changed} of {of} with {labels:?} and {others}"))
         };
         assert_eq!(common(|at| at % 3 == 1).unwrap(), r#"12 of 12 with {"zone": "1"} and 0"#);

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::common::{Census, Labels};
+use super::common::Census;
 use super::groups::clusters;
 use super::warnings::ENDS;
 use super::{Findings, Group, Outline, Scan, ScannedSeries};
@@ -20,17 +20,11 @@ const REVERTED: f64 = 0.1;
 
 /// From the findings of every part, in order.
 pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
-    merge_among(findings, &[], spec, |_| true)
+    merge_among(findings, &[], spec)
 }
 
-/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported. A change can
-/// be in a group only if it `is_listed`.
-pub fn merge_among(
-    mut findings: Vec<Findings>,
-    others: &[Outline],
-    spec: &Spec,
-    is_listed: impl Fn(&ChangePoint) -> bool,
-) -> Scan {
+/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported.
+pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec) -> Scan {
     note_early_ends(&mut findings);
     let own = Vec::from_iter(findings.iter().map(Findings::outline));
     let all = || own.iter().chain(others).map(|outline| outline.changes.as_deref());
@@ -50,18 +44,14 @@ pub fn merge_among(
     }
 
     let is_reported = |change: &ChangePoint| change.confidence >= spec.min_confidence.unwrap_or(LEAST_CONFIDENCE);
-    let census = Census::new(own.iter().chain(others).filter(|it| it.changes.is_some()).map(|it| &it.labels));
+    let census = Census::new(own.iter().chain(others));
     let groups = clusters.iter().filter_map(|cluster| {
         let members = cluster.members.iter().map(|&member| {
             let ((at, change), (_, window)) = (places[member], windows[member]);
-            Grouped {
-                name: &own[at].name,
-                labels: &own[at].labels,
-                change: &series[at].change_points[change],
-                at: window.at,
-            }
+            (&*series[at].name, &series[at].change_points[change], window.at)
         });
-        group(members.filter(|it| is_reported(it.change) && is_listed(it.change)).collect(), &census)
+        let members = members.filter(|(_, change, _)| is_reported(change));
+        Some((members.clone().map(|(_, change, _)| importance(change)).sum::<f64>(), group(members, &census)?))
     });
     let mut groups = Vec::from_iter(groups);
     groups.sort_by(|a, b| b.0.total_cmp(&a.0));
@@ -119,16 +109,15 @@ fn importance(change: &ChangePoint) -> f64 {
     moved / size.max(f64::MIN_POSITIVE) * change.confidence * if change.reverted_at.is_some() { REVERTED } else { 1.0 }
 }
 
-/// A change in a group, with its series' name and labels, and its place on the axis that series share.
 struct Grouped<'a> {
-    name: &'a String,
-    labels: &'a Labels,
+    name: &'a str,
     change: &'a ChangePoint,
     at: f64,
 }
 
-/// With how much it matters. Nothing if there are not several.
-fn group<'a>(mut members: Vec<Grouped<'a>>, census: &Census<'a>) -> Option<(f64, Group)> {
+/// Of changes, each with its series' name and its place on the axis that series share. Nothing if there are not several.
+pub fn group<'a>(members: impl Iterator<Item = (&'a str, &'a ChangePoint, f64)>, census: &Census<'_>) -> Option<Group> {
+    let mut members = Vec::from_iter(members.map(|(name, change, at)| Grouped { name, change, at }));
     members.get(1)?;
     members.sort_by(|a, b| importance(b.change).total_cmp(&importance(a.change)));
     let mut by_time: BTreeMap<_, Vec<&ChangePoint>> = BTreeMap::new();
@@ -138,17 +127,16 @@ fn group<'a>(mut members: Vec<Grouped<'a>>, census: &Census<'a>) -> Option<(f64,
         agreed(typical.iter().map(|change| side(change))).map(|(name, text)| (name.clone(), text.clone())).collect()
     };
     let first = members.iter().min_by(|a, b| a.at.total_cmp(&b.at))?;
-    let group = Group {
+    Some(Group {
         time: time.clone(),
         attributes: attributes(|change| &change.attributes),
         attributes_before: attributes(|change| &change.attributes_before),
-        series: members.iter().map(|it| it.name.clone()).collect(),
+        series: members.iter().map(|it| it.name.into()).collect(),
         indices: members.iter().map(|it| it.change.index).collect(),
-        common: census.common(&Vec::from_iter(members.iter().map(|it| it.labels))),
-        first: members.iter().any(|it| it.at > first.at).then(|| first.name.clone()),
+        common: census.common(members.iter().map(|it| it.name)),
+        first: members.iter().any(|it| it.at > first.at).then(|| first.name.into()),
         coincides_with: agreed(typical.iter().map(|change| &change.coincides_with)).cloned().collect(),
-    };
-    Some((members.iter().map(|it| importance(it.change)).sum(), group))
+    })
 }
 
 /// That which more than half of them have.

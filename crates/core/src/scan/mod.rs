@@ -26,6 +26,8 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 
+#[doc(hidden)]
+pub use self::common::Census;
 pub use self::common::Common;
 #[doc(hidden)]
 pub use self::examine::{Findings, Outline, examine};
@@ -33,7 +35,7 @@ pub(crate) use self::examine::{examine_one, preview};
 #[doc(hidden)]
 pub use self::members::{Part, member, plan};
 #[doc(hidden)]
-pub use self::merge::{merge, merge_among};
+pub use self::merge::{group, merge, merge_among};
 use crate::segmentation::ChangePoint;
 use crate::spec::settings;
 use crate::{Control, Reason, Result, Series, Spec};

@@ -20,6 +20,8 @@ const LATEST: (usize, usize) = (10, 10);
 const SLOWEST: usize = 64;
 /// A change that stands for so many such stretches is the new normal. Its return is a change like any other.
 const NORMAL_AFTER: usize = 4;
+/// In a young series, only a level that changes by this factor is more than a season might explain.
+const DRASTIC: f64 = 2.0;
 /// A new spread, rhythm or slope needs so many rows. In fewer, a burst looks like one.
 const SHAPE_ROWS: usize = 32;
 
@@ -47,6 +49,8 @@ pub struct Arrival {
     /// Those before this one were there at the last look.
     pub seen: usize,
     pub has_lost_rows: bool,
+    /// Whether it is too new to its watch to have shown its seasons.
+    pub is_young: bool,
     /// Whether those that were there have changed, or the way that they are analysed.
     pub is_corrected: bool,
 }
@@ -122,6 +126,17 @@ impl Looked<'_> {
         Departure::new(&self.normal.net, self.normal.place(row), change)
     }
 
+    /// Of one at this row: where the rows come back, or where a change soon takes them back, if the level has drifted.
+    fn end(&self, departure: Departure<'_>, row: usize) -> Option<usize> {
+        let reverses = |it: &&ChangePoint| self.departure(it, it.index).is_some_and(|it| departure.is_reversed_by(&it));
+        let reversal = self
+            .found
+            .iter()
+            .filter(|it| (row + 1..=row + self.stretch()).contains(&it.index) && !it.is_doubtful())
+            .find(reverses);
+        departure.end().map(|end| self.normal.row(end)).into_iter().chain(reversal.map(|it| it.index)).min()
+    }
+
     /// For each known change, the found one that it now is. The nearest pairs are made first.
     fn matches<K>(&self, known: &[Known<'_, K>]) -> Vec<Option<usize>> {
         let is_same = |old: &Known<'_, K>, new: &ChangePoint| {
@@ -158,7 +173,7 @@ impl Looked<'_> {
 
     fn of_found<K>(&self, change: &ChangePoint) -> Course<K> {
         let (row, departure) = (change.index, self.departure(change, change.index));
-        let end = departure.map_or(change.reverted_at, |it| it.end().map(|end| self.normal.row(end)));
+        let end = departure.map_or(change.reverted_at, |it| self.end(it, row));
         let (Arrival { history, recent, seen, .. }, latest) = (self.arrival, latest_stretch(self.rows));
         let is_recent = row >= recent.max(history.saturating_sub(latest_stretch(history)))
             && !self.is_old(row, None)
@@ -168,7 +183,9 @@ impl Looked<'_> {
             Some(it) => !it.is_habitual(length) && !it.is_homeward(2 * latest),
             None => length >= SHAPE_ROWS,
         };
-        let is_news = is_recent && !self.is_leaving(row) && is_unusual();
+        let ratio = departure.and(change.percent).map(|percent| 1.0 + percent / 100.0);
+        let is_telling = !self.arrival.is_young || ratio.is_some_and(|it| it <= 1.0 / DRASTIC || it >= DRASTIC);
+        let is_news = is_recent && is_telling && !self.is_leaving(row) && is_unusual();
         Course {
             known: None,
             row,
@@ -189,14 +206,14 @@ impl Looked<'_> {
             let course = self.of_found(new);
             return Course {
                 known,
-                end: course.end.or(settled),
+                end: course.end.or(settled.filter(|&end| end > course.row)),
                 is_news: course.is_news && !old.is_announced,
                 ..course
             };
         }
         let departure = self.departure(old.change, row);
         let end = settled.or_else(|| {
-            departure.map_or(new.and_then(|it| it.reverted_at), |it| it.end().map(|end| self.normal.row(end)))
+            departure.map_or(new.and_then(|it| it.reverted_at).filter(|&end| end > row), |it| self.end(it, row))
         });
         let is_judged = new.is_none()
             && settled.is_none()
@@ -241,7 +258,7 @@ impl Looked<'_> {
         let is_young = new.index < row + SHAPE_ROWS;
         match (self.departure(old, row), self.departure(new, new.index)) {
             (Some(was), Some(is)) if old.direction != new.direction => {
-                was.is_undone_by(&is) && (is_young || new.after.is_some_and(|it| was.share(it) < 0.5))
+                was.is_undone_by(&is) && (is_young || new.after.is_some_and(|it| was.share(it).abs() < 0.5))
             }
             (Some(was), Some(is)) => {
                 is_young && end.is_none_or(|end| new.index < end) && was.is_at_most_doubled_by(&is)

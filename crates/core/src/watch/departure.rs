@@ -9,8 +9,10 @@ use crate::segmentation::{ChangeKind, ChangePoint};
 /// A row is back when less than this share of the change is left, and is like the change with this share of it.
 const BACK: f64 = 1.0 / 3.0;
 const ALIKE: f64 = 2.0 / 3.0;
-/// The fewest rows that show a return.
-const RETURN_ROWS: usize = 3;
+/// One that is further than this on the other side is not back, but in another departure.
+const BEYOND: f64 = -1.0;
+/// A return needs at least so many rows, and one for every this many that the change has stood.
+const RETURN_ROWS: (usize, usize) = (3, 16);
 /// What a series has done so many times is its habit...
 const HABIT: usize = 2;
 /// ...until it goes on this many times as long.
@@ -49,7 +51,15 @@ impl<'a> Departure<'a> {
 
     /// Whether another takes the series back some or all of the way, and not far beyond.
     pub fn is_undone_by(&self, other: &Self) -> bool {
-        (-1.0..self.share(other.before)).contains(&self.share(other.after))
+        (BEYOND..self.share(other.before)).contains(&self.share(other.after))
+    }
+
+    /// Whether another is about as large the other way, and brings the series at least half way back.
+    pub fn is_reversed_by(&self, other: &Self) -> bool {
+        let [from, to] = [other.before, other.after].map(|level| self.share(level));
+        (ALIKE..1.0 / ALIKE).contains(&(from - to))
+            && (BEYOND..0.5).contains(&to)
+            && other.start + RETURN_ROWS.0 <= self.values.len()
     }
 
     /// Whether another takes the series no further than as far again.
@@ -75,8 +85,8 @@ impl<'a> Departure<'a> {
         let (mut run, mut end) = (0, self.start);
         for (row, &value) in self.values.iter().enumerate().skip(self.start + 1) {
             end = if run == 0 { row } else { end };
-            run = if self.share(value) < BACK { run + 1 } else { run.max(1) - 1 };
-            if run > stray.min(end - self.start).max(RETURN_ROWS - 1) {
+            run = if (BEYOND..BACK).contains(&self.share(value)) { run + 1 } else { run.max(1) - 1 };
+            if run > stray.min(end - self.start).max(RETURN_ROWS.0 - 1).max((end - self.start) / RETURN_ROWS.1) {
                 return Some(end);
             }
         }
@@ -125,6 +135,18 @@ mod tests {
         let outage = |rows| Departure { values: &values[..rows], start: 50, before: 100.0, after: 5.0 };
         assert_eq!([outage(84).end(), outage(85).end()], [None, Some(82)]);
         assert!(outage(85).holds(32) && !Departure { start: 20, ..outage(85) }.holds(10));
+    }
+
+    #[test]
+    fn an_outage_is_not_the_end_of_a_rise() {
+        let values = levels(&[(100.0, 50), (140.0, 30), (14.0, 20), (140.0, 30)]);
+        assert_eq!(Departure { values: &values, start: 50, before: 100.0, after: 140.0 }.end(), None);
+    }
+
+    #[test]
+    fn one_odd_night_does_not_end_a_step_of_a_week() {
+        let values = levels(&[(100.0, 700), (60.0, 700), (100.0, 30), (60.0, 60), (100.0, 50)]);
+        assert_eq!(Departure { values: &values, start: 700, before: 100.0, after: 60.0 }.end(), Some(1490));
     }
 
     #[test]

@@ -77,6 +77,8 @@ impl Rules {
         control: &Control,
     ) -> Result<(Findings, Vec<Course<K>>)> {
         let (mut findings, normal) = scan::examine_one(member, &self.scan, None, control)?;
+        // A watch's calendar has entries that are yet to come.
+        findings.series.warnings.retain(|warning| !warning.starts_with(crate::pipeline::SPANS_COVER));
         let (found, error) = (&findings.series.change_points, &findings.series.error);
         let looked = Looked { found, normal: &normal, rows: latest.len(), arrival };
         let courses = if error.is_some() { Vec::new() } else { looked.courses(known) };
