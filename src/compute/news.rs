@@ -52,9 +52,7 @@ pub(super) fn messages(
 
 /// The text that a change shares with those that start with it, if its row is known by more than a position.
 fn landmark(WatchChange { sighting, .. }: &WatchChange, reach: f64) -> Option<&String> {
-    let change = &sighting.change;
-    let new = change.attributes.iter().filter(|(name, text)| change.attributes_before.get(*name) != Some(text));
-    new.min_by_key(|(name, _)| name.len()).map(|(_, text)| text).or(change.time.as_ref().filter(|_| reach == 0.0))
+    scan::new_attribute(&sighting.change).or(sighting.change.time.as_ref().filter(|_| reach == 0.0))
 }
 
 fn start_together(first: &WatchChange, other: &WatchChange, reach: f64) -> bool {

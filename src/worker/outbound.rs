@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use reqwest::header::{HeaderMap, HeaderName, HeaderValue, RETRY_AFTER};
-use reqwest::{Client, RequestBuilder, Response, Url};
+use reqwest::{Client, RequestBuilder, Response, StatusCode, Url};
 
 use super::Worker;
 use crate::store::{Call, Endpoint};
@@ -61,6 +61,14 @@ pub(super) fn failure(error: reqwest::Error) -> Error {
             Error::new(Reason::Unavailable, "no connection could be made to it, or its certificate is not trusted")
         }
         () => Error::new(Reason::Unavailable, "the exchange with it broke off"),
+    }
+}
+
+/// A refusal, with the endpoint's own words if it has any.
+pub(super) fn answered(endpoint: &Endpoint, status: StatusCode, words: &str) -> String {
+    match quoted(endpoint, words) {
+        words if words.is_empty() => format!("it answered {status}"),
+        words => format!("it answered {status}: {words}"),
     }
 }
 

@@ -13,7 +13,7 @@ use serde::de::IgnoredAny;
 use tokio::sync::OwnedSemaphorePermit;
 
 use super::Worker;
-use super::outbound::{failure, quoted};
+use super::outbound::{answered, failure, quoted};
 use crate::service::blocking;
 use crate::store::watch::{About, NewRows, NewSeries};
 use crate::store::{Call, Endpoint};
@@ -140,8 +140,7 @@ impl Query {
             StatusCode::PAYLOAD_TOO_LARGE | StatusCode::GATEWAY_TIMEOUT => true,
             _ => TOO_HEAVY.iter().any(|sign| words.to_lowercase().contains(sign)),
         };
-        let words = Some(quoted(&self.endpoint, words)).filter(|words| !words.is_empty());
-        let message = format!("it answered {status}{}", words.map(|words| format!(": {words}")).unwrap_or_default());
+        let message = answered(&self.endpoint, status, words);
         Error::new(if is_heavy { Reason::TooLarge } else { Reason::Unavailable }, message)
     }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 use sha2::Sha256;
 
 use super::Worker;
-use super::outbound::quoted;
+use super::outbound::answered;
 use crate::metrics::METRICS;
 use crate::store::watch::{Outcome, WatchDelivery};
 use crate::store::{Call, Endpoint, Format};
@@ -69,13 +69,10 @@ impl Worker {
             return Ok(());
         }
         let words = reply.chunk().await.ok().flatten().unwrap_or_default();
-        let words = Some(quoted(&endpoint, &String::from_utf8_lossy(&words)))
-            .filter(|it| !it.is_empty() && !it.starts_with('<'));
+        let words = String::from_utf8_lossy(&words);
+        let words = if words.trim_start().starts_with('<') { "" } else { &words };
         let reason = if status == StatusCode::GONE { Reason::NotFound } else { Reason::Unavailable };
-        Err(Error::new(
-            reason,
-            format!("it answered {status}{}", words.map(|words| format!(": {words}")).unwrap_or_default()),
-        ))
+        Err(Error::new(reason, answered(&endpoint, status, words)))
     }
 }
 

@@ -6,7 +6,7 @@ use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{coinciding, event_movement, in_common, movement, pair, when};
+use crate::wording::{coinciding, event_movement, in_common, movement, pair, when, when_most};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -22,7 +22,7 @@ pub fn sentence(changes: &[(&str, &ChangePoint)]) -> String {
 
 /// Of some of the changes of a group: when it was, what its series share, and which moved first and most.
 pub fn together(group: &Group, changes: &[(&str, &ChangePoint)]) -> String {
-    let time = group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]));
+    let time = when_most(group);
     let place = format!("{time} {}", landmark(&group.attributes, &group.attributes_before));
     let (all, place, known) = (group.series.len(), quoted(place.trim_end()), known(&group.coincides_with));
     let common = group.common.as_ref().map(|it| format!(": {}", in_common(it, quoted))).unwrap_or_default();

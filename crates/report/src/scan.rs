@@ -7,7 +7,7 @@ use regimen_core::scan::{Group, Scan, ScannedSeries};
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
 use crate::terminal::{attributes, caveats, printable, table};
-use crate::wording::{coinciding, in_common, movement, pair, when};
+use crate::wording::{coinciding, in_common, movement, pair, when, when_most};
 
 /// The groups that are shown, and the lines of each list.
 const GROUPS_SHOWN: usize = 10;
@@ -126,7 +126,7 @@ fn sections(scan: &Scan) -> Vec<Section<'_>> {
     };
     let places = |at: usize| scan.groups[at].series.iter().zip(scan.groups[at].indices.iter().copied());
     let groups = scan.groups.iter().enumerate().take(GROUPS_SHOWN).map(|(at, group)| {
-        let time = group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]));
+        let time = when_most(group);
         let title = format!("{time}  {}", landmark(&group.attributes, &group.attributes_before));
         let lines = places(at).filter_map(|place| by_place.get(&place)).map(|&(series, change)| {
             line(series, change, if change.time == group.time { String::new() } else { when(change) })

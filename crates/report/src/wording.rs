@@ -2,7 +2,7 @@
 
 use regimen_core::error::count;
 use regimen_core::online::Event;
-use regimen_core::scan::Common;
+use regimen_core::scan::{Common, Group};
 use regimen_core::segmentation::{ChangePoint, Direction};
 
 /// A figure under this share of the one beside it may be shown as 0.
@@ -22,6 +22,11 @@ pub(crate) fn tally(changes: &[ChangePoint]) -> String {
 /// Its time, or else its row.
 pub(crate) fn when(change: &ChangePoint) -> String {
     change.time.clone().unwrap_or_else(|| format!("row {}", change.index))
+}
+
+/// The same for most of a group.
+pub(crate) fn when_most(group: &Group) -> String {
+    group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]))
 }
 
 /// The entries of a calendar that a change falls with, such as `with deploy 41`.

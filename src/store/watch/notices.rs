@@ -102,9 +102,11 @@ async fn listen(transaction: &mut Connection, watch: &Watch, notices: &mut Notic
     let (series, lives): (Vec<_>, Vec<_>) = lives.unzip();
     let within = notices.heard.unwrap_or(heard)..heard.max(notices.heard.unwrap_or(heard));
     notices.heard = Some(within.end);
-    let next =
-        lives.iter().filter_map(|life| life.overdue_at(&calendar)).filter(|&at| at >= within.end).reduce(f64::min);
-    if let Some(next) = next.filter(|_| !pulls && intake.pace.is_live()) {
+    let coming = lives.iter().filter_map(|life| life.overdue_at(&calendar)).filter(|&at| at >= within.end);
+    if !pulls
+        && intake.pace.is_live()
+        && let Some(next) = coming.reduce(f64::min)
+    {
         let after = Duration::try_from_secs_f64(next - heard + 1.0).unwrap_or_default();
         calls::check_after(transaction, &watch.progress.owner, watch.id, after).await?;
     }

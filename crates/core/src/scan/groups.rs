@@ -34,9 +34,7 @@ impl Window {
             // Rows may share a time.
             return Self { landmark: String::new(), low: low.min(at.next_down()), at, high: high.max(at), chance };
         }
-        let is_new = |(name, text): &(&String, &String)| change.attributes_before.get(*name) != Some(text);
-        let new = change.attributes.iter().filter(is_new).min_by_key(|(name, _)| name.len()).map(|(_, text)| text);
-        match change.time.as_ref().or(new) {
+        match change.time.as_ref().or(new_attribute(change)) {
             Some(text) => Self { landmark: text.clone(), low: -1.0, at: 0.0, high: 0.0, chance: 1.0 / rows as f64 },
             None => {
                 let [low, at, high] = edges.map(|row| row as f64);
@@ -44,6 +42,13 @@ impl Window {
             }
         }
     }
+}
+
+/// The text, such as a commit, that marks a change's row: of the attributes that differ from the row before, the one with the
+/// shortest name.
+pub fn new_attribute(change: &ChangePoint) -> Option<&String> {
+    let is_new = |(name, text): &(&String, &String)| change.attributes_before.get(*name) != Some(text);
+    change.attributes.iter().filter(is_new).min_by_key(|(name, _)| name.len()).map(|(_, text)| text)
 }
 
 /// Changes of different series that may all be at one moment.

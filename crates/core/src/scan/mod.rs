@@ -33,6 +33,8 @@ pub use self::common::Common;
 pub use self::examine::{Findings, Outline, examine};
 pub(crate) use self::examine::{examine_one, preview};
 #[doc(hidden)]
+pub use self::groups::new_attribute;
+#[doc(hidden)]
 pub use self::members::{Part, member, plan};
 #[doc(hidden)]
 pub use self::merge::{group, merge, merge_among};

@@ -85,9 +85,14 @@ fn latest_stretch(rows: usize) -> usize {
     (rows / LATEST.0).max(LATEST.1)
 }
 
+/// Those in which a change is still news.
+fn news_rows(rows: usize) -> usize {
+    latest_stretch(rows).max(SLOWEST)
+}
+
 /// Whether rows that come together are history to a series that had so many, and not its latest reports.
 pub fn is_history(added: usize, had: usize) -> bool {
-    had == 0 || added > latest_stretch(had).max(SLOWEST)
+    had == 0 || added > news_rows(had)
 }
 
 /// The first of the rows of a `history` that may be news at the Unix time `now`. A piece that ends within a `span` of
@@ -132,7 +137,7 @@ impl Looked<'_> {
         let reversal = self
             .found
             .iter()
-            .filter(|it| (row + 1..=row + self.stretch()).contains(&it.index) && !it.is_doubtful())
+            .filter(|it| (row + 1..=row + news_rows(self.rows)).contains(&it.index) && !it.is_doubtful())
             .find(reverses);
         departure.end().map(|end| self.normal.row(end)).into_iter().chain(reversal.map(|it| it.index)).min()
     }
@@ -236,13 +241,9 @@ impl Looked<'_> {
         }
     }
 
-    fn stretch(&self) -> usize {
-        latest_stretch(self.rows).max(SLOWEST)
-    }
-
     fn is_old(&self, row: usize, end: Option<usize>) -> bool {
-        self.rows - end.unwrap_or(row) > self.stretch()
-            || end.is_some_and(|end| end > row + NORMAL_AFTER * self.stretch())
+        self.rows - end.unwrap_or(row) > news_rows(self.rows)
+            || end.is_some_and(|end| end > row + NORMAL_AFTER * news_rows(self.rows))
     }
 
     fn is_leaving(&self, row: usize) -> bool {
@@ -251,20 +252,18 @@ impl Looked<'_> {
 
     /// Whether people have heard of it already, as the return of an `old` change, or as more of one that has just begun.
     fn is_part_of(&self, new: &ChangePoint, (old, row, end): (&ChangePoint, usize, Option<usize>)) -> bool {
-        let last = end.map_or(usize::MAX, |end| end + DRIFT).min(row + NORMAL_AFTER * self.stretch());
+        let last = end.map_or(usize::MAX, |end| end + DRIFT).min(row + NORMAL_AFTER * news_rows(self.rows));
         if !(row.saturating_sub(DRIFT)..=last).contains(&new.index) {
             return false;
         }
-        let is_young = new.index < row + SHAPE_ROWS;
+        let is_soon = new.index < row + SHAPE_ROWS;
         match (self.departure(old, row), self.departure(new, new.index)) {
             (Some(was), Some(is)) if old.direction != new.direction => {
-                was.is_undone_by(&is) && (is_young || new.after.is_some_and(|it| was.share(it).abs() < 0.5))
+                was.is_undone_by(&is) && (is_soon || new.after.is_some_and(|it| was.share(it).abs() < 0.5))
             }
-            (Some(was), Some(is)) => {
-                is_young && end.is_none_or(|end| new.index < end) && was.is_at_most_doubled_by(&is)
-            }
+            (Some(was), Some(is)) => is_soon && end.is_none_or(|end| new.index < end) && was.is_at_most_doubled_by(&is),
             (None, Some(_)) => false,
-            _ => is_young || end.is_some() || old.kind == new.kind && old.kind != ChangeKind::Trend,
+            _ => is_soon || end.is_some() || old.kind == new.kind && old.kind != ChangeKind::Trend,
         }
     }
 }
