@@ -4565,6 +4565,16 @@ components:
       - edf
       - bdf
       - wav
+      - pytest_benchmark
+      - google_benchmark
+      - jmh
+      - hyperfine
+      - go_benchmark
+      - criterion
+      - libtest
+      - benchmarkdotnet
+      - asv
+      - benchmark_action
     FrameShape:
       type: object
       description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -6168,6 +6178,11 @@ components:
           items:
             type: string
           description: What was left out, reordered or assumed.
+        unread:
+          type: array
+          items:
+            type: string
+          description: Those of the warnings which say that data was not read, or was not in the input. Absent if there are none.
     Reason:
       type: string
       description: Why something failed. Programs can rely on these names; the messages are for people.
@@ -6289,6 +6304,11 @@ components:
           items:
             type: string
           description: What was done to the table as it was read, and then the series' own warnings, each once.
+        unread:
+          type: array
+          items:
+            type: string
+          description: Those of the warnings which say that data was not read, or was not in the input. Absent if there are none.
     ScanSettings:
       type: object
       description: Which series a table holds, and which of their changes to report.

@@ -18,5 +18,6 @@ pub fn scan(table: Ingested, spec: &Spec, asked: ScanSettings, control: &Control
     let settings = updated!(ScanSettings { by: Some(table.reading.by), ..asked });
     let mut found = scan::run(&table.series, spec, &settings, control)?;
     found.warnings.splice(0..0, table.reading.warnings);
+    found.unread = table.reading.unread;
     Ok(found)
 }

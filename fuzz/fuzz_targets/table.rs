@@ -1,9 +1,10 @@
 //! Feeds the reader files of any format. The first line holds its settings, as in a query string, and the rest is the file.
+//! For a scan, a form feed starts another file, whose first line is its name.
 
 #![no_main]
 
-use regimen::ingest::{Limits, ReadOptions, read};
-use regimen::spec::Settings;
+use regimen_core::spec::Settings;
+use regimen_ingest::{Limits, Part, ReadOptions, read, read_fleet};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut lines = input.splitn(2, |&byte| byte == b'\n');
@@ -18,4 +19,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert!(read.series.rows() > 0 && read.series.values().len() <= limits.max_values);
         assert!(read.series.values().iter().all(|value| !value.is_infinite()));
     }
+    let part = |file: &[u8]| {
+        let (name, bytes) = file.split_at(file.iter().position(|&byte| byte == b'\n').unwrap_or(0));
+        Part { name: String::from_utf8_lossy(name).into(), bytes: bytes.into() }
+    };
+    let mut files = file.split(|&byte| byte == 12);
+    let first = files.next().map(|bytes| Part { name: String::new(), bytes: bytes.into() });
+    let _ = read_fleet(&Vec::from_iter(first.into_iter().chain(files.map(part))), None, &options, &limits);
 });

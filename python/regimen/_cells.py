@@ -1,7 +1,7 @@
 """Lists and NumPy arrays as numbers, times or text."""
 
 from collections.abc import Iterable, Sequence
-from datetime import date
+from datetime import date, timedelta
 from decimal import Decimal
 from numbers import Real
 from typing import Any, TypeAlias
@@ -31,7 +31,7 @@ def as_array(values: object) -> NDArray[Any]:
     except ValueError as error:
         raise invalid_input("the rows are not all of one length") from error
     # One word in a list would make words of all its numbers.
-    return np.asarray(values, dtype=object) if array.dtype.kind in "SU" else array
+    return np.asarray(values, dtype=object) if array.dtype.kind in "SUT" else array
 
 
 def numbers(array: NDArray[Any]) -> NDArray[np.float64]:
@@ -42,7 +42,7 @@ def numbers(array: NDArray[Any]) -> NDArray[np.float64]:
         return np.asarray(array / np.timedelta64(1, "s"))
     if array.dtype.kind != "O":
         raise invalid_input(f"values of type {array.dtype} cannot be analysed")
-    items = with_gaps(array.flat)
+    items = [_seconds(item) for item in with_gaps(array.flat)]
     if not _are_all(items, _NUMBER):
         at = next(at for at, item in enumerate(items) if not _are_all([item], _NUMBER))
         row = np.unravel_index(at, array.shape)[0]
@@ -57,9 +57,9 @@ def cells(array: NDArray[Any], is_label: bool) -> Cells:
     """One column. Numbers that label rows are kept as text, in which a long one loses no digit."""
     if array.dtype.kind == "M":
         return from_moments(array, np.datetime64)
-    if array.dtype.kind == "m" or array.dtype.kind != "O" and not is_label:
+    if array.dtype.kind == "m" or array.dtype.kind not in "OT" and not is_label:
         return numbers(array)
-    items = with_gaps(array.tolist())
+    items = [_seconds(item) for item in with_gaps(array.tolist())]
     if _are_all(items, _NUMBER):
         if not is_label:
             return numbers(array)
@@ -75,10 +75,15 @@ def with_gaps(items: Iterable[Any]) -> list[Any]:
     ]
 
 
+def _seconds(item: object) -> object:
+    """A length of time as a number, and anything else as it is."""
+    if isinstance(item, np.timedelta64):
+        return float(item / np.timedelta64(1, "s"))
+    return item.total_seconds() if isinstance(item, timedelta) else item
+
+
 def _are_all(items: Sequence[object], kinds: tuple[type, ...]) -> bool:
-    # NumPy counts a length of time among the integers, whatever its unit.
-    present = set(map(type, items)) - {type(None)}
-    return np.timedelta64 not in present and all(issubclass(kind, kinds) for kind in present)
+    return all(issubclass(kind, kinds) for kind in set(map(type, items)) - {type(None)})
 
 
 def _widened(dtype: np.dtype[Any]) -> type:

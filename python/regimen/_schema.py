@@ -244,6 +244,7 @@ class Scan(Record):
     series: list[ScannedSeries]
     groups: list[Group]
     warnings: list[str]
+    unread: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True, kw_only=True)

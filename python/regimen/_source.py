@@ -18,7 +18,7 @@ from ._table import Table
 from ._times import Parse, Times, restorer
 
 Data: TypeAlias = ArrayLike | list[Any] | tuple[Any, ...] | Mapping[Any, Any] | os.PathLike[str]
-"""A list, an array, a series or data frame, a dict of columns, a path, or a list of paths."""
+"""A list, an array, a series or data frame, a dict of columns, the path of a file or a folder, or a list of paths."""
 
 
 @dataclass(frozen=True)
@@ -34,10 +34,19 @@ def source(data: Data, keywords: Mapping[str, object]) -> Source:
     settings = spell(keywords)
     paths = data if isinstance(data, list | tuple) else [data]
     if paths and all(isinstance(path, str | os.PathLike) for path in paths):
-        return Source(_read([os.fspath(path) for path in paths]), [*settings.items()])  # type: ignore[arg-type]
+        return Source(_read([file for path in paths for file in _files(os.fspath(path))]), [*settings.items()])  # type: ignore[arg-type]
     labels = named_columns(settings, "by", "stacked_by", "time_column", "run")
     table = _frames.table(data, labels, may_be_timed="time_column" not in settings)
     return Source([("array", _npy(data))], [*settings.items()]) if table is None else _parquet(table, settings)
+
+
+def _files(path: str) -> list[str]:
+    """A file, or all that are under a folder and not hidden."""
+    if not os.path.isdir(path):
+        return [path]
+    inner = sorted(os.path.join(path, name) for name in os.listdir(path) if not name.startswith("."))
+    kept = (it for it in inner if os.path.isfile(it) or os.path.isdir(it) and not os.path.islink(it))
+    return [file for it in kept for file in _files(it)]
 
 
 def _read(paths: list[str]) -> list[tuple[str, bytes]]:

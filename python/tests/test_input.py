@@ -1,5 +1,6 @@
 """Every kind of container is read for what it holds, or refused with the cause."""
 
+from datetime import timedelta
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -34,6 +35,8 @@ def cases(**named: object) -> pytest.MarkDecorator:
     objects=WHOLE.astype(object),
     decimals=[Decimal(value) for value in WHOLE],
     durations=(1000 * WHOLE).astype("timedelta64[ms]"),
+    python_durations=[timedelta(seconds=int(value)) for value in WHOLE],
+    listed_durations=list((1000 * WHOLE).astype("timedelta64[ms]")),
     series=pd.Series(WHOLE),
     shuffled_index=pd.DataFrame({"x0": WHOLE}, index=np.random.default_rng(0).permutation(ROWS)),
     nullable=pd.Series(WHOLE, dtype="Int64"),
@@ -171,3 +174,18 @@ def test_the_limits_follow_their_variables(monkeypatch: pytest.MonkeyPatch, name
     with pytest.raises(regimen.Error, match=value) as caught:
         regimen.segment(NILE)
     assert caught.value.reason == reason
+
+
+def test_strings_of_any_length_are_text() -> None:
+    commits = np.array([f"c{row}" for row in range(ROWS)], dtype=np.dtypes.StringDType())
+    with pytest.warns(regimen.RegimenWarning, match="of text"):
+        [change] = regimen.segment({"value": WHOLE, "commit": commits}).change_points
+    assert change.attributes == {"commit": f"c{CHANGE}"}
+
+
+def test_a_folder_of_results_is_one_history(tmp_path: Path) -> None:
+    for run, value in enumerate(WHOLE):
+        (tmp_path / f"{run}.txt").write_text(f"BenchmarkParse 10 {value} ns/op\n")
+    assert {name: list(found) for name, found in regimen.scan(tmp_path).indices.items()} == {
+        "BenchmarkParse: ns/op": [CHANGE]
+    }

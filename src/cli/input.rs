@@ -13,7 +13,7 @@ use crate::{Error, Reason, Result, Spec};
 
 #[derive(Debug, clap::Args)]
 pub(super) struct Input {
-    /// A table, an array or an image stack; `-` for standard input. Several files are the frames of one series, or the series of a scan.
+    /// A table, an array, an image stack or benchmark results; `-` for standard input. Several files, or a folder, are the runs of one history, the frames of one series, or the series of a scan.
     #[arg(value_name = "FILE", required = true, help_heading = None::<&str>)]
     files: Vec<PathBuf>,
     #[command(flatten, next_help_heading = "Reading")]
@@ -58,7 +58,9 @@ impl Input {
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         let mut total = 0;
-        for path in &self.files {
+        let mut paths = Vec::new();
+        self.files.iter().try_for_each(|path| list(path, &mut paths))?;
+        for path in &paths {
             let bytes = load(path, self.limits.max_bytes - total)?;
             total += bytes.len();
             self.limits.check_bytes(total)?;
@@ -66,6 +68,20 @@ impl Input {
         }
         Ok(parts)
     }
+}
+
+/// Adds a file, or all that are under a folder and not hidden. A link to a folder is followed only if it is named.
+fn list(path: &Path, paths: &mut Vec<PathBuf>) -> Result<()> {
+    if !path.is_dir() {
+        paths.push(path.into());
+        return Ok(());
+    }
+    let entries = path.read_dir().and_then(Iterator::collect::<io::Result<Vec<_>>>);
+    let mut inner = Vec::from_iter(entries.map_err(|error| unreadable(path, &error))?.iter().map(|entry| entry.path()));
+    inner.sort();
+    let is_hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+    inner.retain(|path| !is_hidden(path) && (path.is_file() || path.is_dir() && !path.is_symlink()));
+    inner.iter().try_for_each(|path| list(path, paths))
 }
 
 /// A file's content, cut one byte past `most` so that the caller can tell that it is too long.

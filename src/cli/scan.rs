@@ -25,7 +25,7 @@ pub(super) struct Scan {
     /// Print Markdown, as for a comment on a pull request.
     #[arg(long, conflicts_with = "json")]
     markdown: bool,
-    /// Exit with 3 if a change is reported.
+    /// Exit with 3 if a change is reported, or else with 1 if some of the data could not be read.
     #[arg(long)]
     fail_on_change: bool,
     #[command(flatten)]
@@ -44,6 +44,7 @@ impl Scan {
         let spec = self.flags.over(saved_spec(self.spec_file.as_deref())?)?;
         let asked = self.scope.over(ScanSettings::default())?;
         let table = self.input.read_fleet(asked.by.as_deref(), &self.input.options()?.for_spec(&spec))?;
+        let has_bad_cell = !table.series.faults().is_empty();
         let found = with_progress_bar(|control| local::scan(table, &spec, asked, control))?;
         if self.json {
             print_json(&found)?;
@@ -55,6 +56,12 @@ impl Scan {
         if found.series.iter().all(|series| series.error.is_some()) {
             return Err(Error::input("no series could be analysed"));
         }
-        Ok(if self.fail_on_change && !found.changed().is_empty() { CHANGED.into() } else { ExitCode::SUCCESS })
+        match self.fail_on_change {
+            true if !found.changed().is_empty() => Ok(CHANGED.into()),
+            true if has_bad_cell || !found.unread.is_empty() => {
+                Err(Error::input("some of the data could not be read, and may hide a change"))
+            }
+            _ => Ok(ExitCode::SUCCESS),
+        }
     }
 }

@@ -105,7 +105,8 @@ impl Store {
                  'series', (SELECT json_agg(body ORDER BY position) FROM regimen.scan_series WHERE job_id = $1),
                  'groups',
                  (SELECT coalesce(json_agg(body ORDER BY position), '[]') FROM regimen.scan_groups WHERE job_id = $1),
-                 'warnings', (SELECT reading -> 'warnings' FROM regimen.series WHERE id = series_id)
+                 'warnings', (SELECT reading -> 'warnings' FROM regimen.series WHERE id = series_id),
+                 'unread', (SELECT coalesce(reading -> 'unread', '[]') FROM regimen.series WHERE id = series_id)
              )::text FROM regimen.jobs WHERE id = $1 AND owner = $2",
         );
         let text = query.bind(job).bind(owner.as_str()).fetch_optional(&self.pool).await?;

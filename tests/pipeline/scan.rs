@@ -190,3 +190,29 @@ fn a_real_history_has_its_group_and_no_change_of_unit() {
     let mut there = changes.filter(|it| it["attributes"]["commit"] == "6fdd091c96");
     assert!(there.all(|it| it["percent"].as_f64().unwrap().abs() < 50.0));
 }
+
+#[test]
+fn a_gate_does_not_pass_what_it_could_not_read() {
+    let folder = TempDir::new().unwrap();
+    let path = folder.path().to_str().unwrap();
+    for run in 0..20 {
+        write(&folder, &format!("{run}.txt"), format!("BenchmarkA 10 {} ns/op\n", 100 + run % 3));
+    }
+    write(&folder, ".hidden", "nothing".into());
+    assert_eq!(command(&["--fail-on-change", path]).status.code(), Some(0));
+    write(&folder, "20.txt", "FAIL\tcodec [build failed]\n".into());
+    let gate = command(&["--fail-on-change", "--markdown", path]);
+    let comment = String::from_utf8(gate.stdout).unwrap();
+    assert!(
+        gate.status.code() == Some(1) && comment.contains("#### Not read") && comment.contains("20.txt"),
+        "{comment}"
+    );
+    assert_eq!(scanned(&[path])["unread"].as_array().unwrap().len(), 1);
+
+    let rows =
+        (0..40).map(|row| format!("{0},a,{1}\n{0},b,{2}\n", 1990 + row, row % 3, if row == 39 { "oops" } else { "5" }));
+    let table = write(&folder, "table.csv", format!("year,BENCHMARK,value\n{}", String::from_iter(rows)));
+    let codes = [&[][..], &["--fail-on-change"]]
+        .map(|gate| command(&[gate, &["--by", "benchmark", &table]].concat()).status.code());
+    assert_eq!(codes, [Some(0), Some(1)]);
+}

@@ -125,3 +125,23 @@ async fn a_push_that_would_pass_the_limit_of_series_stores_nothing() {
     }
     assert_eq!(size(&server, &watch).await, [2, 2]);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn each_output_of_a_harness_is_a_run_and_a_resend_is_none() {
+    let (server, noise) = (Server::start(&[]), step(2000));
+    let watch = create(&server, json!({})).await;
+    let output = |run: usize| {
+        let line =
+            |sample| format!("BenchmarkParse-8 10 {} ns/op\n", 100.0 + 50.0 * f64::from(run >= 20) + noise[sample]);
+        format!("pkg: codec\n{}PASS\n", String::from_iter((3 * run..3 * run + 3).map(line)))
+    };
+    for run in (0..30).chain([29, 3]) {
+        push(&server, &watch, output(run)).await;
+    }
+    assert_eq!(size(&server, &watch).await, [1, 90]);
+    let found = changes(&server, &watch).await;
+    assert_eq!(
+        (found.len(), &found[0]["series"], &found[0]["index"]),
+        (1, &json!("codec: BenchmarkParse-8: ns/op"), &json!(60))
+    );
+}

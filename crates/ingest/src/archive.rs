@@ -5,7 +5,8 @@ use std::io::{self, Cursor, Read};
 use zip::ZipArchive;
 
 use super::context::damaged;
-use super::{Limits, Part};
+use super::files::File;
+use super::{Limits, images};
 use regimen_core::{Error, Reason, Result};
 
 const ZIP: &str = "zip archive";
@@ -25,6 +26,10 @@ fn copy(stream: impl Read, into: &mut impl io::Write, kind: &str, spent: usize, 
     let copied = io::copy(&mut stream.take(room), into).map_err(damaged(kind))? as usize;
     limits.check_bytes(spent.saturating_add(copied))?;
     Ok(copied)
+}
+
+pub(super) fn is_zip(bytes: &[u8]) -> bool {
+    matches!(bytes, [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..])
 }
 
 /// A zip archive whose declared size is within the limit.
@@ -50,6 +55,14 @@ impl<'a> Zip<'a> {
         self.archive.index_for_name("[Content_Types].xml").is_some()
     }
 
+    /// Whether it is a workbook, or by their names holds NumPy's arrays or mostly frames.
+    pub(super) fn is_one_series(&self) -> bool {
+        let names =
+            Vec::from_iter(self.archive.file_names().flatten().filter(|it| !it.ends_with('/') && !is_litter(it)));
+        let frames_or_arrays = names.iter().filter(|name| images::is_named_as_image(name) || name.ends_with(".npy"));
+        self.is_workbook() || names.len() > 1 && 2 * frames_or_arrays.count() > names.len()
+    }
+
     /// Fails if the true size passes the limit. For archives that another crate will unpack.
     pub(super) fn check_size(&mut self) -> Result<()> {
         let mut spent = 0;
@@ -61,7 +74,7 @@ impl<'a> Zip<'a> {
     }
 
     /// The files, without those that operating systems leave in folders. They and `spent` must be within the limit.
-    pub(super) fn unpack(&mut self, mut spent: usize) -> Result<Vec<Part>> {
+    pub(super) fn unpack(&mut self, mut spent: usize) -> Result<Vec<File<'static>>> {
         let mut parts = Vec::new();
         for index in 0..self.archive.len() {
             let entry = self.archive.by_index(index).map_err(damaged(ZIP))?;
@@ -71,7 +84,7 @@ impl<'a> Zip<'a> {
             }
             let bytes = inflate(entry, ZIP, spent, self.limits)?;
             spent += bytes.len();
-            parts.push(Part { name, bytes });
+            parts.push(File { name, bytes: bytes.into() });
         }
         Ok(parts)
     }

@@ -20,6 +20,7 @@ pub(super) struct Context<'a> {
     pub(super) used: ReadOptions,
     pub(super) ignored_columns: Vec<String>,
     pub(super) warnings: Vec<String>,
+    pub(super) unread: Vec<String>,
     /// The memory that attributes take so far.
     pub(super) attribute_bytes: usize,
     /// For a scan, which keeps stacked series apart: the columns that were found to tell them apart.
@@ -39,13 +40,14 @@ impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Result<Self> {
         let (used, ignored_columns, warnings, attribute_bytes, by, has_other_files) = Default::default();
         let zone = options.time_zone.as_deref().map(Zone::named).transpose()?;
-        let (precedent, notes, units) = Default::default();
+        let (unread, precedent, notes, units) = Default::default();
         Ok(Self {
             options,
             limits,
             used,
             ignored_columns,
             warnings,
+            unread,
             attribute_bytes,
             by,
             has_other_files,
@@ -62,6 +64,12 @@ impl<'a> Context<'a> {
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {
         self.warnings.push(warning.into());
+    }
+
+    /// Warns that data was not read, or is not all there.
+    pub(super) fn miss(&mut self, warning: String) {
+        self.unread.push(warning.clone());
+        self.warn(warning);
     }
 
     /// Warns of what was done to some columns, each by its name. Those with the same note share a warning.
@@ -100,10 +108,13 @@ pub(super) fn quote_all(names: impl IntoIterator<Item = impl Display>) -> String
     }
 }
 
-/// The position among `names` of the one that `setting` asks for.
+/// The position among `names` of the one that `setting` asks for. Capitals matter only if two differ in no more.
 pub(super) fn find(setting: &str, wanted: &str, names: &[String]) -> Result<usize> {
     let tidied = tidy(wanted, usize::MAX);
-    names.iter().position(|name| name == wanted || *name == tidied).ok_or_else(|| {
+    let exact = names.iter().position(|name| name == wanted || *name == tidied);
+    // A predictor looks for its recordings again, by the name as it was given.
+    let is_alike = |name: &String| name.eq_ignore_ascii_case(&tidied) && setting != "recording";
+    exact.or_else(|| names.iter().position(is_alike)).ok_or_else(|| {
         let near = nearest(wanted, names.iter().map(String::as_str)).map(quote).unwrap_or_default();
         let (wanted, all) = (quote(wanted), quote_all(names));
         Error::setting(setting, format_args!("names {wanted}, which the input lacks; the nearest is {near}, of {all}"))

@@ -7,16 +7,19 @@ use ndarray::Array2;
 use crate::context::{Context, quote, tidy};
 use crate::push::{Notes, Precedent};
 use crate::table::distinct;
-use crate::{Ingested, Limits, Part, ReadOptions, finish, one_file};
+use crate::{Format, Ingested, Input, Limits, Part, ReadOptions, Reading, finish, one_file};
 use regimen_core::series::{Fault, Times};
 use regimen_core::time::{Time, Zone};
-use regimen_core::{Error, Result, Series, updated};
+use regimen_core::{Error, Reason, Result, Series, updated};
 
 /// The most warnings of several files, of which there may be thousands with the same.
 const MOST_WARNINGS: usize = 20;
 
+/// What the results of benchmarks are called beside other files.
+const HISTORY: &str = "benchmarks";
+
 /// Reads files whose series are to be scanned. Stacked series, which the columns `by` tell apart, stay one under another,
-/// and so do files. The reading's `by` names the attributes that then hold their labels.
+/// and so do files, but for those that are runs of benchmarks. The reading's `by` names the attributes that then hold their labels.
 pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
     read(parts, by, options, limits, None).map(|(table, _)| table)
 }
@@ -28,37 +31,54 @@ pub(super) fn read(
     limits: &Limits,
     precedent: Option<&Precedent>,
 ) -> Result<(Ingested, Notes)> {
-    limits.check_bytes(parts.iter().map(|part| part.bytes.len()).sum())?;
     let stacked_by = by.map(|by| by.join(",")).or_else(|| options.stacked_by.clone());
     let options = updated!(ReadOptions { stacked_by, ..options.clone() });
-    let read = |part: &Part| {
-        let mut context = Context {
-            by: Some(Vec::new()),
-            has_other_files: parts.len() > 1,
-            precedent,
-            ..Context::new(&options, limits)?
-        };
-        let (format, series) = one_file(&part.bytes, 0, &mut context)?;
+    let for_scan = || Ok::<_, Error>(Context { by: Some(Vec::new()), precedent, ..Context::new(&options, limits)? });
+    let mut whole = for_scan()?;
+    let Input { history, others } = Input::of(parts.iter().map(Part::borrowed), &mut whole)?;
+    let has_other_files = others.len() + usize::from(history.is_some()) > 1;
+    let read = |read: &dyn Fn(&mut Context) -> Result<(Format, Series)>| {
+        let mut context = Context { has_other_files, ..for_scan()? };
+        let (format, series) = read(&mut context)?;
         let notes = std::mem::take(&mut context.notes);
         Ok::<_, Error>((finish(format, series, context), notes))
     };
-    let (mut files, mut notes, mut size) = (Vec::new(), Vec::new(), [0; 2]);
-    for part in parts {
-        let within = |error: Error| Error::new(error.reason(), format!("in {}, {error}", quote(&part.name)));
-        let (file, own) = read(part).map_err(|error| if parts.len() > 1 { within(error) } else { error })?;
-        if parts.len() == 1 {
-            return Ok((file, own));
+    let benchmarks = history.iter().map(|history| (HISTORY, read(&|context| history.read(context))));
+    let tables = others.iter().map(|file| (file.name.as_str(), read(&|context| one_file(file, context))));
+    let (mut files, mut notes, mut names, mut size) = (Vec::new(), Vec::new(), Vec::new(), [0; 2]);
+    for (name, outcome) in benchmarks.chain(tables) {
+        let (file, own) = match outcome {
+            Ok(read) => read,
+            // A job that was stopped leaves such a file among its results.
+            Err(error) if history.is_some() && !files.is_empty() && error.reason() != Reason::TooLarge => {
+                if whole.unread.len() < MOST_WARNINGS {
+                    whole.miss(format!("left out {}, which cannot be read: {error}", quote(name)));
+                }
+                continue;
+            }
+            Err(error) if has_other_files => {
+                return Err(Error::new(error.reason(), format!("in {}, {error}", quote(name))));
+            }
+            Err(error) => return Err(error),
+        };
+        if has_other_files {
+            let series = &file.series;
+            let texts = series.attributes().iter().map(|(_, texts)| texts).chain(series.times());
+            let text = texts.flat_map(Times::iter).map(str::len).sum::<usize>() + series.rows() * name.len();
+            size = [size[0] + series.values().len(), size[1] + text * series.columns().len()];
+            limits.check_rows(size[0]).and(limits.check_bytes(size[1]))?;
         }
-        let series = &file.series;
-        let texts = series.attributes().iter().map(|(_, texts)| texts).chain(series.times());
-        let text = texts.flat_map(Times::iter).map(str::len).sum::<usize>() + series.rows() * part.name.len();
-        size = [size[0] + series.values().len(), size[1] + text * series.columns().len()];
-        limits.check_rows(size[0]).and(limits.check_bytes(size[1]))?;
         files.push(file);
         notes.push(own);
+        names.push(tidy(name, 1000));
     }
-    let names = distinct(parts.iter().map(|part| tidy(&part.name, 1000)).collect());
-    stack(&files, &names, notes, Context::new(&options, limits)?)
+    let (mut table, notes) = match files.len() {
+        1 => (files.remove(0), notes.remove(0)),
+        _ => stack(&files, &distinct(names), notes, Context::new(&options, limits)?)?,
+    };
+    table.reading.warnings.splice(..0, whole.warnings);
+    table.reading.unread.splice(..0, whole.unread);
+    Ok((table, notes))
 }
 
 /// Every column of every file, one under another.
@@ -115,15 +135,20 @@ fn stack(files: &[Ingested], names: &[String], notes: Vec<Notes>, mut context: C
         }));
         start += series.values().len();
     }
-    let mut seen = BTreeSet::new();
-    let warnings =
-        files.iter().zip(names).flat_map(|(file, name)| file.reading.warnings.iter().map(move |it| (it, name)));
-    let warnings = warnings.filter(|(warning, _)| seen.insert(*warning)).take(MOST_WARNINGS);
-    context.warnings = warnings.map(|(warning, name)| format!("in {}, {warning}", quote(name))).collect();
+    let told = |of: fn(&Reading) -> &Vec<String>| {
+        let mut seen = BTreeSet::new();
+        let all = files.iter().zip(names).flat_map(|(file, name)| of(&file.reading).iter().map(move |it| (it, name)));
+        let all = all.filter(|(warning, _)| seen.insert(*warning)).take(MOST_WARNINGS);
+        Vec::from_iter(all.map(|(warning, name)| format!("in {}, {warning}", quote(name))))
+    };
+    (context.warnings, context.unread) = (told(|reading| &reading.warnings), told(|reading| &reading.unread));
+    let untold = Vec::from_iter(context.unread.iter().filter(|it| !context.warnings.contains(it)).cloned());
+    context.warnings.extend(untold);
     match Vec::from_iter(BTreeSet::from_iter(files.iter().map(|file| file.series.time_zone())))[..] {
         [only] => context.zone = only.map(Zone::named).transpose()?,
         _ => context.warn("the files differ in their time zones, so none was taken; see `time_zone`"),
     }
     (context.used, context.by) = (context.options.clone(), Some(by));
+    context.used.run = first.reading.options.run.clone();
     Ok((finish(first.reading.format, series.with_faults(faults), context), stacked))
 }

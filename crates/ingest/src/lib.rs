@@ -7,6 +7,7 @@ mod archive;
 mod array;
 mod calendar;
 mod context;
+mod files;
 mod fill;
 mod fleet;
 mod images;
@@ -20,12 +21,13 @@ mod signal;
 mod table;
 mod time;
 
-use flate2::read::MultiGzDecoder;
+use std::borrow::Cow;
 
 #[doc(hidden)]
 pub use calendar::CALENDAR_BYTES;
 pub use calendar::read_calendar;
 use context::{Context, quote_all};
+use files::{File, Input, Sent};
 pub use fleet::read_fleet;
 pub use limits::Limits;
 #[doc(hidden)]
@@ -34,9 +36,6 @@ pub use options::{Decimal, Format, Layout, ReadOptions, Reading};
 
 use regimen_core::spec::Settings;
 use regimen_core::{Error, Result, Series};
-
-/// How many archives may be nested, as in a gzip of a zip of a workbook. An archive can be made to hold itself.
-const MAX_WRAPPERS: usize = 3;
 
 /// Files that are recognised only to say what to do about them.
 const UNSUPPORTED: [(&[u8], &str); 8] = [
@@ -72,39 +71,53 @@ impl Ingested {
     #[doc(hidden)]
     pub fn new(series: Series, reading: Reading) -> Self {
         let series = series.with_time_source(reading.time_column.as_deref(), reading.options.time_zone.as_deref());
-        Self { series, reading }
+        Self { series: series.with_run(reading.options.run.as_deref()), reading }
     }
 }
 
 /// One file of several that were sent together.
 #[derive(Debug, Clone)]
 pub struct Part {
-    /// The file's name, which orders frames.
+    /// The file's name, which orders frames and runs.
     pub name: String,
     /// Its content.
     pub bytes: Vec<u8>,
 }
 
+impl Part {
+    fn borrowed(&self) -> (&str, &[u8]) {
+        (&self.name, &self.bytes)
+    }
+}
+
 /// Reads a file of any supported format. It blocks, and spreads its work over the current rayon pool.
 pub fn read(bytes: &[u8], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
-    limits.check_bytes(bytes.len())?;
-    let mut context = Context::new(options, limits)?;
-    let (format, series) = one_file(bytes, 0, &mut context)?;
-    Ok(finish(format, series, context))
+    read_all([("", bytes)].into_iter(), options, limits)
 }
 
-/// Reads files that were sent together: one of any format, or images that are the frames of one series.
+/// Reads files that were sent together: one of any format, the runs of some benchmarks, or images that are frames.
 pub fn read_parts(parts: &[Part], options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
-    limits.check_bytes(parts.iter().map(|part| part.bytes.len()).sum())?;
+    read_all(parts.iter().map(Part::borrowed), options, limits)
+}
+
+fn read_all<'a>(sent: impl Sent<'a>, options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
     let mut context = Context::new(options, limits)?;
-    let (format, series) = many_files(parts, 0, &mut context)?;
+    let Input { history, others } = Input::of(sent, &mut context)?;
+    let (format, series) = match (history, &others[..]) {
+        (None, [only]) => one_file(only, &mut context)?,
+        (None, _) => many_files(&others, &mut context)?,
+        (Some(history), []) => history.read(&mut context)?,
+        (Some(history), _) => {
+            let names = quote_all(others.iter().map(|file| &file.name));
+            context.miss(format!("files that are not results of benchmarks were left out: {names}"));
+            history.read(&mut context)?
+        }
+    };
     Ok(finish(format, series, context))
 }
 
-fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(Format, Series)> {
-    if wrappers > MAX_WRAPPERS {
-        return Err(Error::input(format!("the input is packed in more than {MAX_WRAPPERS} archives; unpack it")));
-    }
+fn one_file(file: &File, context: &mut Context) -> Result<(Format, Series)> {
+    let bytes = &*file.bytes;
     if let Some((_, advice)) = UNSUPPORTED.iter().find(|(magic, _)| bytes.starts_with(magic)) {
         return Err(Error::input(*advice));
     }
@@ -114,17 +127,13 @@ fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(For
     if let Some(format) = signal::edf::format_of(bytes) {
         return Ok((format, signal::edf::read(bytes, format, context)?));
     }
-    // An archive within an archive stays in memory beside its content.
-    let outer_bytes = if wrappers > 0 { bytes.len() } else { 0 };
     match bytes {
-        [0x1f, 0x8b, ..] => {
-            let inner = archive::inflate(MultiGzDecoder::new(bytes), "gzip file", outer_bytes, context.limits)?;
-            one_file(&inner, wrappers + 1, context)
-        }
-        [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => {
+        _ if archive::is_zip(bytes) => {
             let mut zip = archive::Zip::open(bytes, context.limits)?;
             if !zip.is_workbook() {
-                return many_files(&zip.unpack(outer_bytes)?, wrappers + 1, context);
+                // An archive that came out of another stays in memory beside its content.
+                let spent = if matches!(file.bytes, Cow::Owned(_)) { bytes.len() } else { 0 };
+                return many_files(&zip.unpack(spent)?, context);
             }
             zip.check_size()?;
             Ok((Format::Xlsx, table::workbook::read_xlsx(bytes, context)?))
@@ -143,18 +152,16 @@ fn one_file(bytes: &[u8], wrappers: usize, context: &mut Context) -> Result<(For
     }
 }
 
-fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<(Format, Series)> {
+fn many_files(parts: &[File], context: &mut Context) -> Result<(Format, Series)> {
     let (mut frames, others): (Vec<_>, Vec<_>) =
         parts.iter().partition(|part| images::Codec::of(&part.bytes).is_some());
-    let names = |parts: &[&Part]| quote_all(parts.iter().map(|part| &part.name));
+    let names = |parts: &[&File]| quote_all(parts.iter().map(|part| &part.name));
     match parts {
-        [] => Err(Error::input("the input holds no file")),
-        [only] => one_file(&only.bytes, wrappers, context),
         _ if parts.iter().all(|part| array::npy::is_npy(&part.bytes)) => {
             Ok((Format::Npy, array::npy::read_one_of(parts, context)?))
         }
         _ if frames.len() < others.len() => Err(Error::input(format!(
-            "the input holds several files that are not images: {}; send one at a time",
+            "the input holds several files that are not images: {}; send one at a time, or scan them",
             names(&others)
         ))),
         _ => {
@@ -166,18 +173,18 @@ fn many_files(parts: &[Part], wrappers: usize, context: &mut Context) -> Result<
                 context.warn(format!("files that are not images were left out: {}", names(&others)));
             }
             frames.sort_by(|a, b| images::natural_order(&a.name, &b.name));
-            let files: Vec<_> = frames.iter().map(|part| (part.name.as_str(), part.bytes.as_slice())).collect();
+            let files: Vec<_> = frames.iter().map(|part| (part.name.as_str(), &*part.bytes)).collect();
             Ok((Format::Frames, images::read(&files, context)?))
         }
     }
 }
 
 fn finish(format: Format, series: Series, context: Context) -> Ingested {
-    let Context { options, mut used, ignored_columns, mut warnings, by, zone, .. } = context;
+    let Context { options, mut used, ignored_columns, mut warnings, unread, by, zone, .. } = context;
     // It also holds of an array, which has no times to keep apart, and of a file that is a single recording.
     used.recording.clone_from(&options.recording);
     // What comes of these two is for the analysis to say.
-    (used.time_zone, used.run) = (zone.map(|zone| zone.name().into()), options.run.clone());
+    (used.time_zone, used.run) = (zone.map(|zone| zone.name().into()), options.run.clone().or(used.run.take()));
     let had_a_part = |name| used.given().iter().any(|setting| setting.name == name);
     for idle in options.given().into_iter().filter(|setting| !had_a_part(setting.name)) {
         warnings.push(format!("setting `{}` has no effect on this {format} input", idle.name));
@@ -196,6 +203,7 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
         frame: None,
         options: used,
         warnings,
+        unread,
     };
     let reading = reading.of(&series);
     Ingested::new(series, reading)

@@ -131,6 +131,26 @@ choice! {
         Bdf = "bdf",
         /// Uncompressed WAV.
         Wav = "wav",
+        /// The results of pytest-benchmark.
+        PytestBenchmark = "pytest_benchmark",
+        /// Those of Google Benchmark.
+        GoogleBenchmark = "google_benchmark",
+        /// Those of JMH.
+        Jmh = "jmh",
+        /// Those of hyperfine.
+        Hyperfine = "hyperfine",
+        /// Those of `go test -bench`.
+        GoBenchmark = "go_benchmark",
+        /// Those of Criterion.
+        Criterion = "criterion",
+        /// Those of `cargo bench` with Rust's own harness.
+        Libtest = "libtest",
+        /// Those of BenchmarkDotNet.
+        BenchmarkDotNet = "benchmarkdotnet",
+        /// Those of airspeed velocity.
+        Asv = "asv",
+        /// The list of results that github-action-benchmark takes from any harness.
+        BenchmarkAction = "benchmark_action",
     }
 }
 
@@ -167,4 +187,7 @@ pub struct Reading {
     pub options: ReadOptions,
     /// What was left out, reordered or assumed.
     pub warnings: Vec<String>,
+    /// Those of the warnings which say that data was not read, or was not in the input. Absent if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unread: Vec<String>,
 }

@@ -16,6 +16,7 @@ const LINES_SHOWN: usize = 25;
 const MARKDOWN_BYTES: usize = 40_000;
 /// Longer text is cut in Markdown.
 const CELL_CHARS: usize = 120;
+const WARNING_CHARS: usize = 300;
 
 const HEADINGS: [&str; 7] = ["series", "change", "before → after", "at", "confidence", "note", "error"];
 /// Which of those hold the caller's text.
@@ -41,7 +42,7 @@ pub fn text(scan: &Scan) -> String {
 
 /// GitHub's dialect. The caller's text is shown as code, so it cannot link, mention anyone or break a table.
 pub fn markdown(scan: &Scan) -> String {
-    let mut text = format!("**{}**\n", headline(scan));
+    let mut text = format!("**{}**\n{}", headline(scan), unread(&scan.unread));
     for Section { title, group, lines, more } in sections(scan) {
         if text.len() > MARKDOWN_BYTES {
             return text + "\nThe rest is too long for a comment.\n";
@@ -68,7 +69,25 @@ pub fn markdown(scan: &Scan) -> String {
         let (shown, more) = (ended[..ended.len().min(LINES_SHOWN)].concat(), ended.len().saturating_sub(LINES_SHOWN));
         text += &format!("\n#### Ended early\n\n{shown}{}", rest(more, "\n"));
     }
-    text
+    text + &notes(scan.warnings.iter().filter(|warning| !scan.unread.contains(warning)))
+}
+
+/// What was not read, which a verdict must not hide.
+fn unread(warnings: &[String]) -> String {
+    if warnings.is_empty() { String::new() } else { format!("\n#### Not read\n\n{}", list(warnings.iter())) }
+}
+
+/// Other warnings, folded away.
+fn notes<'a>(warnings: impl Iterator<Item = &'a String> + Clone) -> String {
+    match warnings.clone().count() {
+        0 => String::new(),
+        all => format!("\n<details><summary>{}</summary>\n\n{}\n</details>\n", count(all, "warning"), list(warnings)),
+    }
+}
+
+fn list<'a>(mut warnings: impl Iterator<Item = &'a String>) -> String {
+    let shown = warnings.by_ref().take(LINES_SHOWN).map(|it| format!("- {}\n", span(it, WARNING_CHARS)));
+    String::from_iter(shown) + &rest(warnings.count(), "\n")
 }
 
 /// What a group falls with and has in common, and which series moved first, to follow its title.
@@ -81,8 +100,12 @@ fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
 }
 
 fn code(text: &str) -> String {
+    span(text, CELL_CHARS)
+}
+
+fn span(text: &str, most_chars: usize) -> String {
     let text = printable(text);
-    let cut = text.char_indices().nth(CELL_CHARS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]));
+    let cut = text.char_indices().nth(most_chars).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]));
     // A bar ends a cell even within code, unless a backslash is before it; and one of the text's own would undo that.
     let cut = cut.replace("\\|", "\\ |").replace('|', "\\|");
     match cut.split(|c| c != '`').map(str::len).max() {
@@ -108,6 +131,7 @@ fn headline(scan: &Scan) -> String {
         0 => failed,
         ended => format!("{failed} {ended} ended early."),
     };
+    let failed = if scan.unread.is_empty() { failed } else { format!("{failed} Some of the data was not read.") };
     match scan.changed().len() {
         0 => {
             format!("No change in {} series.{failed}", all - errors)

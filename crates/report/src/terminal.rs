@@ -127,15 +127,24 @@ pub(crate) fn attributes(here: &BTreeMap<String, String>, earlier: &BTreeMap<Str
     let before = |name: &String| earlier.get(name).filter(|before| Some(*before) != here.get(name));
     let mut all: Vec<_> = here.iter().filter(|(_, text)| !text.is_empty()).collect();
     all.sort_by_key(|(name, _)| (before(name).is_none(), name.len()));
-    let cut = |text: &str| match text.char_indices().nth(ATTRIBUTE_CHARS) {
-        Some((end, _)) => format!("{}…", &text[..end]),
-        None => text.to_owned(),
+    let cut = |text: &str| {
+        let text = with_short_hashes(text);
+        text.char_indices().nth(ATTRIBUTE_CHARS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
     };
     let spell = |(name, text): (&String, &String)| match before(name).filter(|before| !before.is_empty()) {
         Some(before) => format!("{name} {} → {}", cut(before), cut(text)),
         None => format!("{name} {}", cut(text)),
     };
     Vec::from_iter(all.into_iter().take(ATTRIBUTES_SHOWN).map(spell)).join("; ")
+}
+
+/// With each full hash of a commit as git shows it.
+pub(crate) fn with_short_hashes(text: &str) -> String {
+    let shorten = |word: &str| match word.bytes().take_while(u8::is_ascii_hexdigit).count() {
+        digits @ (40 | 64) => format!("{}{}", &word[..7], &word[digits..]),
+        _ => word.to_owned(),
+    };
+    text.split_inclusive(|c: char| !c.is_ascii_hexdigit()).map(shorten).collect()
 }
 
 /// What a change falls with, and why it may not be a lasting one.

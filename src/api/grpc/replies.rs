@@ -68,6 +68,7 @@ pub(super) fn series(StoredSeries { id, name, created_at, reading }: StoredSerie
         frame,
         options,
         warnings,
+        unread,
         ..
     } = reading;
     Ok(pb::Series {
@@ -87,6 +88,7 @@ pub(super) fn series(StoredSeries { id, name, created_at, reading }: StoredSerie
         frame: frame.map(|FrameShape { width, height }| pb::FrameShape { width: width as u64, height: height as u64 }),
         options: to_message(&options)?,
         warnings,
+        unread,
     })
 }
 

@@ -7,14 +7,14 @@ use super::replies::{MESSAGE_BYTES, change_point};
 use crate::scan::{Common, Group, Scan, ScannedSeries};
 
 /// As much of the result as fits in a message, and whether anything was left out.
-pub(super) fn result(Scan { series: all, groups, warnings, .. }: Scan) -> (pb::ScanResult, bool) {
+pub(super) fn result(Scan { series: all, groups, warnings, unread, .. }: Scan) -> (pb::ScanResult, bool) {
     fn fitting<M: Message>(messages: impl Iterator<Item = M>, mut room: usize) -> Vec<M> {
         let fits = |message: &M| room.checked_sub(message.encoded_len() + 8).map(|left| room = left).is_some();
         messages.take_while(fits).collect()
     }
     let lengths = (all.len(), groups.len());
     let groups = fitting(groups.into_iter().map(group), MESSAGE_BYTES / 3);
-    let mut result = pb::ScanResult { series: Vec::new(), groups, warnings };
+    let mut result = pb::ScanResult { series: Vec::new(), groups, warnings, unread };
     result.series = fitting(all.into_iter().map(series), MESSAGE_BYTES.saturating_sub(result.encoded_len()));
     let is_truncated = (result.series.len(), result.groups.len()) != lengths;
     (result, is_truncated)

@@ -61,6 +61,9 @@ def write_parquet(table: pd.DataFrame) -> None:
     pq.write_table(typed, "zstd.parquet", compression="zstd")
     gaps = pd.DataFrame({"n": pd.array([1, None, -3], "Int32"), "v": [0.5, 1.5, None]}, index=[4, 9, 11])
     gaps.to_parquet("gaps.parquet", compression=None)
+    lengths = ["Y", "Q", "M", "W", "W-WED", "D", "15min"]
+    periods = {length: pd.period_range("1969-11-03", periods=3, freq=length) for length in lengths}
+    pd.DataFrame({"x": [5, 3, 4], **periods}).to_parquet("periods.parquet")
 
 
 def write_arrays(values: np.ndarray, frames: np.ndarray) -> None:

@@ -5,12 +5,13 @@ use rand_chacha::ChaCha8Rng;
 use regimen::Reason;
 use regimen::ingest::{self, Limits};
 
+use super::benchmarks::samples;
 use super::forms::{full_forms, value_forms};
 use super::images::STACKS;
 use super::loggers::LOGS;
 use super::replies::REPLIES;
 use super::signals::SIGNALS;
-use super::{fixture, options};
+use super::{fixture, options, several};
 
 /// `REGIMEN_DAMAGE_ROUNDS` asks for a longer run.
 const ROUNDS: u64 = 100;
@@ -40,7 +41,7 @@ fn damaged_files_never_panic() {
     let rounds = std::env::var("REGIMEN_DAMAGE_ROUNDS").map_or(ROUNDS, |rounds| rounds.parse().unwrap());
     let others = STACKS.iter().map(|stack| stack.0).chain(["gaps.parquet", "half.parquet"]).chain(SIGNALS).map(fixture);
     let texts = REPLIES.iter().chain(&LOGS).map(|(text, _)| text.as_bytes().to_vec());
-    let others = others.chain(texts).map(|bytes| (bytes, ""));
+    let others = others.chain(texts).chain(samples()).chain(several::samples()).map(|bytes| (bytes, ""));
     let mut limits = Limits::default();
     (limits.max_bytes, limits.max_values) = (1 << 22, 1 << 20);
     for (form, (whole, settings)) in full_forms().into_iter().chain(value_forms()).chain(others).enumerate() {

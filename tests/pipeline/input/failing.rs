@@ -1,5 +1,7 @@
 //! Files that were once misread or refused, and histories of benchmarks, from the folder in `REGIMEN_DATA`.
 
+use regimen::ingest::Ingested;
+
 use super::{assert_refused, assert_warned, changes, read, shared};
 
 /// The file, its shape, its first column, what a warning says, and its changes where those are known.
@@ -42,6 +44,29 @@ fn each_gives_its_right_answer() {
     }
     assert_refused(shared("failing/nile_empty_column.csv").unwrap(), "", &["no data"]);
     assert_refused(shared("failing/states_as_words.csv").unwrap(), "", &["text is not analysed"]);
+}
+
+#[test]
+fn replies_and_exports_give_their_changes() {
+    let cases = [
+        ("cloudwatch_pages.json", (60, 1), 30),
+        ("influx_chunked.json", (60, 1), 30),
+        ("influx_multi.csv", (60, 2), 30),
+        ("prom_inf.json", (60, 2), 30),
+        ("prom_warn.json", (60, 2), 30),
+        ("grafana_reqps.csv", (60, 1), 30),
+        ("several_tables.csv", (90, 3), 60),
+        ("sar_restart.txt", (142, 6), 89),
+        ("go_bench.txt", (30, 6), 20),
+        ("piped.wav", (800, 1), 400),
+        ("periods.parquet", (800, 1), 400),
+    ];
+    for (name, shape, change) in cases {
+        let Some(bytes) = shared(&format!("failing/files/{name}")) else { return };
+        let Ingested { series, reading, .. } = read(&bytes, "");
+        assert_eq!((series.values().dim(), changes(&series)), (shape, vec![change]), "{name}");
+        assert_eq!(reading.unread.is_empty(), name != "prom_warn.json", "{name}");
+    }
 }
 
 #[test]

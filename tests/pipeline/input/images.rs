@@ -95,3 +95,12 @@ fn the_moving_circles_as_a_zip_have_their_three_changes() {
         assert!(found.iter().any(|change| change.index.abs_diff(truth) <= 4), "{truth} is not in {found:?}");
     }
 }
+
+#[test]
+fn what_is_transparent_shows_middle_grey() {
+    let mut file = Vec::new();
+    let mut encoder = png::Encoder::new(&mut file, 4, 1);
+    encoder.set_color(png::ColorType::GrayscaleAlpha);
+    encoder.write_header().unwrap().write_image_data(&[0, 255, 0, 0, 255, 0, 255, 51]).unwrap();
+    assert_eq!(read(file, "").series.values().row(0).to_vec(), [0.0, 127.5, 127.5, 153.0]);
+}

@@ -2,6 +2,7 @@
 
 mod as_saved;
 mod attributes;
+mod benchmarks;
 mod damage;
 mod failing;
 mod forms;
@@ -11,6 +12,7 @@ mod loggers;
 mod prometheus;
 mod recordings;
 mod replies;
+mod several;
 mod signals;
 mod tables;
 mod times;

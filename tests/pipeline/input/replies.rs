@@ -140,6 +140,115 @@ fn what_is_not_read_is_named() {
 }
 
 #[test]
+fn pages_and_chunks_are_one_reply() {
+    let page = |results: &[(&str, &[usize])], more: &str| {
+        let result = |(label, minutes): &(&str, &[usize])| {
+            let times = Vec::from_iter(minutes.iter().map(|minute| format!("2024-01-01T00:0{minute}:00Z")));
+            let values =
+                Vec::from_iter(minutes.iter().map(|&at| if *label == "a" { [5, 3, 4] } else { [7, 0, 9] }[at]));
+            let state = if more.is_empty() { "Complete" } else { "PartialData" };
+            format!(r#"{{"Label":"{label}","Timestamps":{times:?},"Values":{values:?},"StatusCode":"{state}"}}"#)
+        };
+        format!(
+            r#"{{"MetricDataResults":[{}],"Messages":[]{more}}}"#,
+            Vec::from_iter(results.iter().map(result)).join(",")
+        )
+    };
+    let (first, last) =
+        (page(&[("a", &[2, 1]), ("b", &[2])], r#","NextToken":"x""#), page(&[("a", &[0]), ("b", &[0])], ""));
+    for whole in [format!("{first}\n{last}"), format!("[{first},{last}]")] {
+        assert_eq!((show(&whole, "").as_str(), read(&whole, "").reading.unread.len()), (TWO, 0));
+    }
+    assert!(read(&first, "").reading.unread[0].contains("`NextToken`"));
+
+    let chunk = |rows: &str, more: &str| {
+        format!(
+            r#"{{"results":[{{"series":[{{"name":"cpu","columns":["time","a"],"values":[{rows}]{more}}}]{more}}}]}}"#
+        )
+    };
+    let first = chunk("[1704067200,5],[1704067260,3]", r#","partial":true"#);
+    assert_eq!(show(first.clone() + &chunk("[1704067320,4]", ""), ""), ONE);
+    assert_warned(&first, "", "`partial`");
+
+    // Ranges that were asked for one after another share their ends.
+    let range =
+        |values: &str| format!(r#"{{"data":{{"result":[{{"metric":{{"__name__":"a"}},"values":[{values}]}}]}}}}"#);
+    let ranges = range(r#"[1,"5"],[2,"3"],[3,"4"]"#) + &range(r#"[3,"4"],[4,"6"],[5,"2"]"#);
+    assert_eq!(show(ranges, ""), "a | 1: 5 | 2: 3 | 3: 4 | 4: 6 | 5: 2");
+}
+
+#[test]
+fn series_that_differ_in_a_label_or_share_their_times_are_not_pages() {
+    let both = |a: &str, b: &str, start: usize| {
+        let points = |start: usize| format!("[[{start},5],[{},3],[{},4]]", start + 1, start + 2);
+        read(format!(r#"[{{{a},"points":{}}},{{{b},"points":{}}}]"#, points(0), points(start)), "").reading.columns
+    };
+    assert_eq!(both(r#""pod":"a""#, r#""pod":"b""#, 3), ["a", "b"]);
+    assert_eq!(both(r#""status":"ok""#, r#""status":"bad""#, 0), ["ok", "bad"]);
+}
+
+#[test]
+fn what_a_reply_says_of_itself_is_passed_on() {
+    let with = |remark: &str| read(REPLIES[0].0.replacen('{', &format!("{{{remark},"), 1), "").reading;
+    assert_eq!(with(r#""warnings":["store unavailable"]"#).unread, ["the reply says: `store unavailable`"]);
+    assert_eq!(with(r#""Messages":[{"Code":"Max","Value":"too many"}]"#).unread, ["the reply says: `too many`"]);
+    let advised = with(r#""warnings":["PromQL info: not a counter"]"#);
+    assert_eq!((advised.warnings.len(), advised.unread.len()), (1, 0));
+
+    let failed = r#"{"statement_id":1,"error":"no such field"}"#;
+    assert_refused(format!(r#"{{"results":[{failed}]}}"#), "", &["`no such field`"]);
+    assert_refused(r#"{"results":{"A":{"error":"parse error","status":400,"frames":[]}}}"#, "", &["`parse error`"]);
+    assert_refused(r#"{"error":{"code":403,"message":"denied"}}"#, "", &["`denied`"]);
+    let half = format!("{},{failed}]}}", REPLIES[5].0.strip_suffix("]}").unwrap());
+    assert_eq!((show(&half, "").as_str(), read(&half, "").reading.unread.len()), (TWO, 1));
+
+    let data = [
+        REPLIES[0].0.replace("pod", "error"),
+        r#"{"time":["2024-01-01","2024-01-02"],"errors":[3,4],"warnings":["none","disk"]}"#.into(),
+        r#"[{"time":"2024-01-01","a":3,"error":"timeout"},{"time":"2024-01-02","a":4,"error":""}]"#.into(),
+    ];
+    data.iter().for_each(|data| assert_eq!(read(data, "").reading.unread, [""; 0], "{data}"));
+}
+
+#[test]
+fn an_infinity_in_a_reply_is_a_gap() {
+    let reply = REPLIES[0].0.replace(r#"[1704067320,"9"]"#, r#"[1704067260,"+Inf"],[1704067320,"9"]"#);
+    assert_eq!(show(&reply, ""), TWO);
+    assert_warned(&reply, "", "1 infinite value");
+    assert_refused("[1, Infinity, 3]", "", &["infinite"]);
+}
+
+#[test]
+fn values_that_look_like_times_stay_values() {
+    let (times, values) = ([1704067200, 1704067260, 1704067500], [1700000000, 1700000060, 1700000120]);
+    let pairs = |pair: fn(i32, i32) -> String| Vec::from_iter((0..3).map(|at| pair(times[at], values[at]))).join(",");
+    let replies = [
+        format!(
+            r#"{{"result":[{{"metric":{{}},"values":[{}]}}]}}"#,
+            pairs(|time, value| format!(r#"[{time},"{value}"]"#))
+        ),
+        format!(r#"[{{"target":"a","datapoints":[{}]}}]"#, pairs(|time, value| format!("[{value},{time}]"))),
+    ];
+    for reply in replies {
+        assert_eq!(read(&reply, "").series.values().column(0).to_vec(), values.map(f64::from), "{reply}");
+    }
+}
+
+#[test]
+fn every_suite_of_a_history_is_read_and_only_its_values() {
+    let suite = |bench: &str| {
+        let run =
+            |day: u64| format!(r#"{{"commit":{{"id":"{day}"}},"date":{},"benches":[{bench}]}}"#, 1704067200000 + day);
+        format!(r#"[{{"commit":{{"id":"0"}},"date":1704067200000,"benches":[]}},{},{}]"#, run(1), run(2))
+    };
+    let linux = suite(r#"{"name":"a","value":5,"unit":"ns","range":"3","extra":"100 samples"}"#);
+    let script =
+        format!(r#"window.DATA = {{"entries":{{"Linux":{linux},"Mac":{}}}}}"#, suite(r#"{"name":"a","value":7}"#));
+    let reading = read(script, "").reading;
+    assert_eq!((reading.columns, reading.warnings), (vec!["Linux: a".to_owned(), "Mac: a".into()], vec![]));
+}
+
+#[test]
 fn a_list_within_a_dated_record_is_part_of_its_row() {
     let records = r#"[{"date":"2024-01-01","v":[1,2]},{"date":"2024-01-02","v":[4,3]}]"#;
     assert_eq!(show(records, ""), "v.0,v.1 | 2024-01-01: 1,2 | 2024-01-02: 4,3");

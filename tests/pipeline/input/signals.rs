@@ -72,3 +72,25 @@ fn other_binary_forms_are_read_or_named() {
     newer[125] = 2;
     assert_refused(newer, "", &["MATLAB 7.3", "'-v7'"]);
 }
+
+#[test]
+fn a_wav_from_a_pipe_is_read_to_its_end() {
+    let whole = fixture("int16.wav");
+    for length in [0, 0x7fff_f000, 0x8000_0000, u32::MAX] {
+        let mut piped = whole.clone();
+        [4, 40].into_iter().for_each(|at| piped[at..at + 4].copy_from_slice(&length.to_le_bytes()));
+        assert_eq!(show(piped, ""), show(&whole, ""), "{length:x}");
+    }
+}
+
+#[test]
+fn an_annotation_goes_on_after_those_within_it() {
+    let mut file = fixture("plus.edf");
+    let notes = b"+0.5\x152\x14sleep\x14\0+1\x14cough\x14\0";
+    let at = file.windows(2).position(|bytes| bytes == b"\x14\x14").unwrap() + 3;
+    let free = at + file[at..].windows(notes.len() + 1).position(|bytes| bytes.iter().all(|&byte| byte == 0)).unwrap();
+    file[free + 1..][..notes.len()].copy_from_slice(notes);
+    let series = read(file, "").series;
+    let notes = [3, 4, 8, 9, 12, 16, 19, 20].map(|row| series.attributes_at(row)["annotation"].clone());
+    assert_eq!(notes, ["", "sleep", "cough", "sleep", "seizure", "sleep", "sleep", ""]);
+}

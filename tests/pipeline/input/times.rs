@@ -53,6 +53,11 @@ fn a_true_doubt_names_both_readings_and_the_setting() {
     );
     assert_eq!(labels("date", doubtful, "date_format=month_first"), "2024-01-02|2024-01-03|2024-01-04");
     assert_eq!(labels("date", "2024.09|2024.10", "date_format=%Y.%m"), "2024-09|2024-10");
+    assert_eq!(labels("time", "45292.25|45292.5", ""), "2024-01-01T06:00:00|2024-01-01T12:00:00");
+    assert_eq!(
+        [labels("time (s)", "45292|45293", ""), labels("time", "45000|45060", "")],
+        ["45292|45293", "45000|45060"]
+    );
     assert_eq!(labels("date", "1|2", "date_format=serial_1904"), "1904-01-02|1904-01-03");
     assert_refused(table("date", doubtful), "date_format=dayfirst", &["`date_format`", "day_first"]);
 }
@@ -71,4 +76,15 @@ fn rows_are_put_in_time_order_with_a_warning() {
 fn the_hour_that_summer_time_repeats_keeps_its_order() {
     let night = ["02:00", "02:30", "02:00", "02:30", "03:00"].map(|clock| format!("2024-10-27 {clock}")).join("|");
     assert_eq!(labels("time", &night, ""), night);
+}
+
+#[test]
+fn the_periods_of_pandas_are_times() {
+    let last = |length: &str| {
+        read(super::fixture("periods.parquet"), &format!("time_column={length}")).reading.last_time.unwrap()
+    };
+    assert_eq!(
+        ["Y", "Q", "M", "W", "W-WED", "D", "15min"].map(last),
+        ["1971", "1970Q2", "1970-01", "1969-11-17", "1969-11-13", "1969-11-05", "1969-11-03T00:30:00"]
+    );
 }

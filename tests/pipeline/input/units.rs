@@ -8,6 +8,8 @@ fn units_in_cells_are_read_and_converted() {
     assert_eq!(show(latency, ""), "latency | 151 | 1200 | 0 | 0.9 | 140");
     assert_warned(latency, "", "read in `ms`, converted from `s`, `µs`");
     assert_eq!(show("a,b\n950,3 req/s\n1.5 K,4 req/s\n2 Mil,2 req/s\n", ""), "a,b | 950,3 | 1500,4 | 2000000,2");
+    let rates = read("a\n817 req/s\n1.20K req/s\n2 M req/s\n1.5K req/s\n", "").series;
+    assert_eq!(rates.values().column(0).mapv(|rate| rate as f32).to_vec(), [817.0, 1200.0, 2e6, 1500.0]);
     assert_eq!(show("a;b\n1,5 kg;2\n2,5 kg;7\n", ""), "a,b | 1.5,2 | 2.5,7");
 }
 

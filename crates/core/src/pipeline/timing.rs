@@ -31,7 +31,8 @@ impl Timing {
         let dates = timeline.as_ref().and_then(Timeline::dates);
         let is_covered = self.calendar.covering(timeline.as_ref().map_or(0.0, Timeline::usual_step));
         let mut selection = preprocess.select(series, |row| dates.is_none_or(|dates| !is_covered(dates[row])))?;
-        let runs = Runs::find(series, timeline.as_ref(), &selection.rows, (self.settings.run.as_deref(), needs))?;
+        let run = self.settings.run.as_deref().or(series.run());
+        let runs = Runs::find(series, timeline.as_ref(), &selection.rows, (run, needs))?;
 
         let mut warnings = Vec::from_iter(zone.as_ref().and_then(|zone| zone.doubt(series)));
         for (name, is_given) in
@@ -49,7 +50,7 @@ impl Timing {
             warnings.extend(absent_rows(series, timeline, &is_covered));
             warnings.extend(columns_that_end(series, timeline, &selection.columns));
         }
-        if let Some(Runs { column, .. }) = runs.as_ref().filter(|_| self.settings.run.is_none()) {
+        if let Some(Runs { column, .. }) = runs.as_ref().filter(|_| run.is_none()) {
             warnings.push(format!(
                 "rows with the same `{column}` were taken for samples of one run; to analyse each, set `run` to none"
             ));

@@ -17,7 +17,7 @@ pub use missing::LONGEST_FILLED_GAP;
 pub(crate) use outliers::{pull_in_outliers, running_medians, without_outliers};
 pub(crate) use pace::Pace;
 pub(crate) use runs::Runs;
-pub use runs::names_run;
+pub use runs::{MOST_SAMPLES, centre, names_run};
 pub use scale::{Scale, standardise};
 pub(crate) use transform::resolution;
 

@@ -15,7 +15,7 @@ use crate::{Error, Result, Series};
 /// Runs are taken unasked only if there are so many...
 const FEWEST_RUNS: usize = 8;
 /// ...of typically no more rows than this. More are the life of a release, and not its samples.
-const MOST_SAMPLES: f64 = 100.0;
+pub const MOST_SAMPLES: usize = 100;
 /// A time or a commit that is repeated now and then is a slip or a retry. Runs leave at most this share of the rows.
 const DISTINCT: f64 = 0.75;
 
@@ -54,7 +54,7 @@ impl Runs {
         let time = series.times().map(|times| (series.time_column().unwrap_or("time"), times));
         let is_likely = |runs: &Self| {
             (needed.max(FEWEST_RUNS)..=(DISTINCT * rows.len() as f64) as usize).contains(&runs.starts.len())
-                && median(runs.lengths(rows.len())) <= MOST_SAMPLES
+                && median(runs.lengths(rows.len())) <= MOST_SAMPLES as f64
         };
         let runs = match setting {
             Some("none") => None,
@@ -118,7 +118,7 @@ impl Runs {
 }
 
 /// The mean of the middle half of a run's samples, which a slow first one does not move. It sorts them.
-fn centre(samples: &mut [f64]) -> f64 {
+pub fn centre(samples: &mut [f64]) -> f64 {
     samples.sort_by(f64::total_cmp);
     let trimmed = (samples.len() + 1) / 4;
     let middle = &samples[trimmed..samples.len() - trimmed];

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::ops::Range;
 
-use ndarray::s;
+use ndarray::{ArrayView2, s};
 use serde::{Deserialize, Serialize};
 
 use super::since::Since;
@@ -34,7 +34,12 @@ pub struct Part {
 /// The parts of a scan, in the table's order. It fails on anything that would fail every series.
 pub fn plan(table: &Series, spec: &Spec, settings: &ScanSettings) -> Result<Vec<Part>> {
     pipeline::check_spec(spec)?;
-    let by = settings.by.clone().unwrap_or_default();
+    let known = || table.attributes().iter().map(|(name, _)| name);
+    let spelt = |name: &String| {
+        let alike = known().filter(|known| known.eq_ignore_ascii_case(name)).max_by_key(|&known| known == name);
+        alike.unwrap_or(name).clone()
+    };
+    let by = Vec::from_iter(settings.by.iter().flatten().map(spelt));
     let (blocks, mut seen) = (blocks(table, &by, 0..table.rows())?, HashSet::new());
     if let Some((labels, _)) = blocks.iter().find(|(labels, _)| !seen.insert(labels)) {
         let name = labels.join(": ");
@@ -87,7 +92,17 @@ impl Part {
                 series: member(table, rows.clone(), column, &self.by)?,
             })
         };
-        blocks.iter().flat_map(|block| self.columns.iter().map(move |column| (block, column))).map(member).collect()
+        // In a table of several measures, a series need not have them all.
+        let is_measured = |((_, rows), column): &(&(Vec<&str>, Range<usize>), &usize)| {
+            let is_empty = |values: ArrayView2<f64>| values.iter().all(|value| value.is_nan());
+            let values = table.values().slice_move(s![rows.clone(), ..]);
+            self.by.is_empty()
+                || !is_empty(values.slice(s![.., **column..=**column]))
+                || is_empty(values)
+                || fault(table, rows, **column).is_some()
+        };
+        let all = blocks.iter().flat_map(|block| self.columns.iter().map(move |column| (block, column)));
+        all.filter(is_measured).map(member).collect()
     }
 }
 
@@ -106,11 +121,14 @@ fn blocks<'a>(table: &'a Series, by: &[String], rows: Range<usize>) -> Result<Ve
     Ok(starts.iter().zip(ends).map(|(&start, end)| (labels(start).collect(), start..end)).collect())
 }
 
+fn fault<'a>(table: &'a Series, rows: &Range<usize>, column: usize) -> Option<&'a Fault> {
+    let first = table.faults().partition_point(|fault| fault.row < rows.start);
+    table.faults()[first..].iter().take_while(|fault| fault.row < rows.end).find(|fault| fault.column == column)
+}
+
 /// One column of some rows as a series of its own, without the labels in `by`, and without any empty rows at its end.
 pub fn member(table: &Series, rows: Range<usize>, column: usize, by: &[String]) -> Result<Series> {
-    let first_fault = table.faults().partition_point(|fault| fault.row < rows.start);
-    let mut faults = table.faults()[first_fault..].iter().take_while(|fault| fault.row < rows.end);
-    let fault = faults.find(|fault| fault.column == column).map(|it| Fault { row: 0, column: 0, ..it.clone() });
+    let fault = fault(table, &rows, column).map(|it| Fault { row: 0, column: 0, ..it.clone() });
     let last = rows.clone().rfind(|&row| !table.values()[[row, column]].is_nan());
     let rows = rows.start..last.map_or(rows.end, |last| last + 1);
     let own = |texts: &Times| {
@@ -122,7 +140,8 @@ pub fn member(table: &Series, rows: Range<usize>, column: usize, by: &[String]) 
     let attributes = attributes.filter_map(|(name, texts)| Some((name.clone(), own(texts)?))).collect();
     let values = table.values().slice(s![rows.clone(), column..=column]).to_owned();
     let series = Series::new(values, vec![table.columns()[column].clone()])?.with_attributes(attributes)?;
-    let series = series.with_time_source(table.time_column(), table.time_zone()).with_faults(Vec::from_iter(fault));
+    let series = series.with_time_source(table.time_column(), table.time_zone()).with_run(table.run());
+    let series = series.with_faults(Vec::from_iter(fault));
     match table.times().and_then(own) {
         Some(times) => series.with_parsed_times(times, table.parsed_times()[rows].to_vec()),
         None => Ok(series),

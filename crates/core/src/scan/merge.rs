@@ -66,7 +66,7 @@ pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec)
         series.change_points.iter().map(importance).fold(unchanged, f64::max)
     };
     series.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), warnings: Vec::new() }.warned()
+    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), ..Scan::default() }.warned()
 }
 
 /// The nats by which changes are rarer among these series than a confidence supposes, which is [`EXPECTED`]. The

@@ -63,6 +63,9 @@ pub struct Scan {
     pub groups: Vec<Group>,
     /// What was done to the table as it was read, and then the series' own warnings, each once.
     pub warnings: Vec<String>,
+    /// Those of the warnings which say that data was not read, or was not in the input. Absent if there are none.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unread: Vec<String>,
 }
 
 impl Scan {

@@ -23,6 +23,7 @@ pub struct Series {
     parsed_times: OnceLock<Vec<Time>>,
     time_column: Option<String>,
     time_zone: Option<String>,
+    run: Option<String>,
     attributes: Vec<(String, Times)>,
     frame: Option<FrameShape>,
     faults: Vec<Fault>,
@@ -61,8 +62,8 @@ impl Series {
             let (row, column) = (at / columns.len(), &columns[at % columns.len()]);
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }
-        let (times, parsed_times, time_column, time_zone, attributes, frame, faults) = Default::default();
-        Ok(Self { values, columns, times, parsed_times, time_column, time_zone, attributes, frame, faults })
+        let (times, parsed_times, time_column, time_zone, run, attributes, frame, faults) = Default::default();
+        Ok(Self { values, columns, times, parsed_times, time_column, time_zone, run, attributes, frame, faults })
     }
 
     /// A series whose columns are called `x0`, `x1` and so on.
@@ -92,6 +93,18 @@ impl Series {
     #[must_use]
     pub fn with_time_source(self, column: Option<&str>, zone: Option<&str>) -> Self {
         Self { time_column: column.map(String::from), time_zone: zone.map(String::from), ..self }
+    }
+
+    /// Notes the attribute whose repeats are known to be samples of one run, unless a spec names another.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_run(self, attribute: Option<&str>) -> Self {
+        let is_known = |name: &&str| self.attributes.iter().any(|(known, _)| known == name);
+        Self { run: attribute.filter(is_known).map(String::from), ..self }
+    }
+
+    pub(crate) fn run(&self) -> Option<&str> {
+        self.run.as_deref()
     }
 
     #[doc(hidden)]

@@ -4,9 +4,10 @@ use npyz::{DType, Endianness, NpyFile, Order, TypeChar};
 
 use super::Array;
 use super::element::{Class, Element};
+use crate::Layout;
 use crate::context::{Context, damaged, tidy};
+use crate::files::File;
 use crate::panic_guard::guarded;
-use crate::{Layout, Part};
 use regimen_core::{Error, Result, Series};
 
 const KIND: &str = "npy file";
@@ -21,7 +22,7 @@ pub(crate) fn is_npy(bytes: &[u8]) -> bool {
     bytes.starts_with(b"\x93NUMPY")
 }
 
-pub(crate) fn read_one_of(parts: &[Part], context: &mut Context) -> Result<Series> {
+pub(crate) fn read_one_of(parts: &[File], context: &mut Context) -> Result<Series> {
     let arrays = parts.iter().map(|part| {
         let name = tidy(part.name.trim_end_matches(".npy"), 250);
         // An array that cannot be read is in the way only if it is asked for.

@@ -83,7 +83,7 @@ impl Codec {
             Self::Png => sink(png_frame(bytes, limits)?),
             Self::Jpeg => {
                 let (mut decoder, shape) = open_jpeg(bytes)?;
-                sink(grey(&decoder.decode().map_err(damaged("JPEG"))?, shape)?)
+                sink(grey(&decoder.decode().map_err(damaged("JPEG"))?, u8::MAX, shape)?)
             }
             Self::Gif => gif_frames(bytes, sink),
             Self::Tiff => each_page(bytes, |page| sink(tiff_frame(page)?)),
@@ -91,19 +91,26 @@ impl Codec {
     }
 }
 
-/// The brightness of a pixel that is grey or RGB, with or without alpha.
-pub(super) fn luma<T: Copy + Into<f64>>(pixel: ArrayView1<T>) -> f64 {
-    match pixel.len() {
+/// The brightness of a pixel that is grey or RGB. With alpha, which is `full` where it is opaque, it is laid over middle
+/// grey, on which both black and white show.
+pub(super) fn luma<T: Copy + Into<f64>>(pixel: ArrayView1<T>, full: f64) -> f64 {
+    let own = match pixel.len() {
         1 | 2 => pixel[0].into(),
         _ => LUMA.iter().zip(pixel).map(|(weight, &sample)| weight * sample.into()).sum::<f64>() / 1000.0,
-    }
+    };
+    let clear = if matches!(pixel.len(), 2 | 4) { 1.0 - pixel[pixel.len() - 1].into() / full } else { 0.0 };
+    if clear > 0.0 { own + clear * (full / 2.0 - own) } else { own }
 }
 
-/// A frame from samples that run pixel by pixel.
-fn grey<T: Copy + Into<f64>>(samples: &[T], FrameShape { width, height }: FrameShape) -> Result<Frame> {
+/// A frame from samples that run pixel by pixel, and reach `full`.
+fn grey<T: Copy + Into<f64>>(samples: &[T], full: T, FrameShape { width, height }: FrameShape) -> Result<Frame> {
     let channels = (samples.len() / (width * height).max(1)).max(1);
     let pixels = ArrayView3::from_shape((height, width, channels), samples).map_err(damaged("image"))?;
-    Ok(if channels == 1 { pixels.index_axis(Axis(2), 0).mapv(Into::into) } else { pixels.map_axis(Axis(2), luma) })
+    Ok(if channels == 1 {
+        pixels.index_axis(Axis(2), 0).mapv(Into::into)
+    } else {
+        pixels.map_axis(Axis(2), |pixel| luma(pixel, full.into()))
+    })
 }
 
 fn png_frame(bytes: &[u8], limits: &Limits) -> Result<Frame> {
@@ -114,10 +121,12 @@ fn png_frame(bytes: &[u8], limits: &Limits) -> Result<Frame> {
     let info = reader.next_frame(&mut samples).map_err(damaged("PNG"))?;
     let shape = FrameShape { width: info.width as usize, height: info.height as usize };
     match info.bit_depth {
-        png::BitDepth::Sixteen => {
-            grey(&samples.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect::<Vec<_>>(), shape)
-        }
-        _ => grey(&samples, shape),
+        png::BitDepth::Sixteen => grey(
+            &samples.as_chunks().0.iter().map(|&pair| u16::from_be_bytes(pair)).collect::<Vec<_>>(),
+            u16::MAX,
+            shape,
+        ),
+        _ => grey(&samples, u8::MAX, shape),
     }
 }
 
@@ -132,22 +141,23 @@ fn open_jpeg(bytes: &[u8]) -> Result<(JpegDecoder<ZCursor<&[u8]>>, FrameShape)> 
 
 /// A GIF's frames are patches, which are laid over what the earlier ones left.
 fn gif_frames(bytes: &[u8], sink: Sink) -> Result<()> {
+    const CLEAR: f64 = 255.0 / 2.0;
     let mut options = gif::DecodeOptions::new();
     options.set_color_output(gif::ColorOutput::RGBA);
     options.check_frame_consistency(true);
     let mut decoder = options.read_info(bytes).map_err(damaged("GIF"))?;
-    let mut screen = Frame::zeros((decoder.height().into(), decoder.width().into()));
+    let mut screen = Frame::from_elem((decoder.height().into(), decoder.width().into()), CLEAR);
     while let Some(patch) = decoder.read_next_frame().map_err(damaged("GIF"))? {
         let [top, left, height, width] = [patch.top, patch.left, patch.height, patch.width].map(usize::from);
         let area = s![top..top + height, left..left + width];
         let pixels = ArrayView3::from_shape((height, width, 4), &patch.buffer).map_err(damaged("GIF"))?;
         let mut shown = screen.clone();
         for (under, pixel) in shown.slice_mut(area).iter_mut().zip(pixels.rows()).filter(|(_, pixel)| pixel[3] > 0) {
-            *under = luma(pixel);
+            *under = luma(pixel, 255.0);
         }
         match patch.dispose {
             gif::DisposalMethod::Any | gif::DisposalMethod::Keep => screen.assign(&shown),
-            gif::DisposalMethod::Background => screen.slice_mut(area).fill(0.0),
+            gif::DisposalMethod::Background => screen.slice_mut(area).fill(CLEAR),
             gif::DisposalMethod::Previous => {}
         }
         sink(shown)?;
@@ -187,15 +197,15 @@ fn tiff_frame(page: &mut Page) -> Result<Frame> {
         return Err(Error::input("the TIFF keeps its colours in separate planes; save it as grey, one frame a page"));
     }
     match samples {
-        DecodingResult::U8(samples) => grey(&samples, shape),
-        DecodingResult::U16(samples) => grey(&samples, shape),
-        DecodingResult::U32(samples) => grey(&samples, shape),
-        DecodingResult::I8(samples) => grey(&samples, shape),
-        DecodingResult::I16(samples) => grey(&samples, shape),
-        DecodingResult::I32(samples) => grey(&samples, shape),
-        DecodingResult::F16(samples) => grey(&samples, shape),
-        DecodingResult::F32(samples) => grey(&samples, shape),
-        DecodingResult::F64(samples) => grey(&samples, shape),
+        DecodingResult::U8(samples) => grey(&samples, u8::MAX, shape),
+        DecodingResult::U16(samples) => grey(&samples, u16::MAX, shape),
+        DecodingResult::U32(samples) => grey(&samples, u32::MAX, shape),
+        DecodingResult::I8(samples) => grey(&samples, i8::MAX, shape),
+        DecodingResult::I16(samples) => grey(&samples, i16::MAX, shape),
+        DecodingResult::I32(samples) => grey(&samples, i32::MAX, shape),
+        DecodingResult::F16(samples) => grey(&samples, 1_u8.into(), shape),
+        DecodingResult::F32(samples) => grey(&samples, 1.0, shape),
+        DecodingResult::F64(samples) => grey(&samples, 1.0, shape),
         DecodingResult::U64(_) | DecodingResult::I64(_) => Err(unsupported()),
     }
 }

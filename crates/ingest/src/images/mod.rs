@@ -100,9 +100,16 @@ pub(super) fn read_array(array: ArrayD<f64>, context: &mut Context) -> Result<Se
         context.used.resize = Some("none".into());
         return into_series(array.into_raw_vec_and_offset().0, frames, shape);
     }
+    // An array does not say what its opaque is.
+    let most = array.iter().copied().fold(0.0, f64::max);
+    let full = [1.0, 255.0].into_iter().find(|&full| most <= full).unwrap_or(most);
     let source = |sink: Sink| {
         array.outer_iter().try_for_each(|frame| {
-            let grey = if frame.ndim() == 2 { frame.to_owned() } else { frame.map_axis(Axis(2), decode::luma) };
+            let grey = if frame.ndim() == 2 {
+                frame.to_owned()
+            } else {
+                frame.map_axis(Axis(2), |pixel| decode::luma(pixel, full))
+            };
             sink(grey.into_dimensionality::<Ix2>().map_err(|error| Error::input(error.to_string()))?)
         })
     };

@@ -173,13 +173,23 @@ fn annotations<'a>(record: &'a [u8], signal: &Signal) -> impl Iterator<Item = An
     })
 }
 
-/// For each row, the latest annotation that has begun, unless that has ended. Nothing if there are none, or too many.
+/// For each row, the latest annotation that has begun and not ended. One without a duration lasts until the next, or for
+/// one row if it lies within another. Nothing if there are none, or too many.
 fn in_force(mut notes: Vec<Annotation>, times: impl Iterator<Item = f64>, context: &mut Context) -> Option<Times> {
     notes.first()?;
-    notes.sort_by(|a, b| a.onset.total_cmp(&b.onset));
-    let latest = |time: f64| notes[..notes.partition_point(|note| note.onset <= time)].last();
-    let lasting = |time: f64| latest(time).filter(|note| note.duration.is_none_or(|length| time < note.onset + length));
-    let texts = times.map(|time| lasting(time).map_or("", |note| &note.text).into());
+    let end = |note: &Annotation| note.duration.map(|length| note.onset + length);
+    // Of two that begin together, the shorter lies within the longer.
+    notes.sort_by(|a, b| a.onset.total_cmp(&b.onset).then(end(b).unwrap_or(0.0).total_cmp(&end(a).unwrap_or(0.0))));
+    let (mut later, mut open, mut mark) = (notes.iter().peekable(), Vec::new(), None);
+    let texts = times.map(|time| {
+        mark = mark.filter(|_| open.is_empty());
+        while let Some(note) = later.next_if(|note| note.onset <= time) {
+            mark = note.duration.is_none().then_some(note);
+            open.extend(note.duration.map(|_| note));
+        }
+        while open.pop_if(|note| end(note) <= Some(time)).is_some() {}
+        mark.or(open.last().copied()).map_or("", |note| &note.text).into()
+    });
     crate::table::collect_attribute("annotation", texts, context)
 }
 

@@ -13,8 +13,11 @@ const INTEGERS: usize = 1;
 const FLOATS: usize = 3;
 const EXTENSIBLE: usize = 0xfffe;
 
-/// The length of data that was written to a pipe, or that is too long to state.
-const TO_THE_END: usize = u32::MAX as usize;
+/// The length of data that is too long to state here.
+const ELSEWHERE: usize = u32::MAX as usize;
+
+/// A writer to a pipe cannot go back to state the length. It leaves 0, or a number from here on.
+const UNKNOWN: usize = 0x7fff_0000;
 
 pub(crate) fn is_wav(bytes: &[u8]) -> bool {
     matches!(bytes.get(..4), Some(b"RIFF" | b"RIFX" | b"RF64")) && bytes.get(8..12) == Some(b"WAVE")
@@ -30,10 +33,13 @@ pub(crate) fn read(bytes: &[u8], context: &mut Context) -> Result<Series> {
     };
     let (mut rest, mut format, mut long_length) = (&bytes[12..], &[][..], None);
     let data = loop {
-        let length = match number(rest, 4, 4)? {
-            TO_THE_END => long_length.unwrap_or(rest.len() - 8),
-            length => length,
+        let length = number(rest, 4, 4)?;
+        let length = long_length.filter(|_| length == ELSEWHERE).unwrap_or(length);
+        let is_unknown = match length {
+            0 => number(bytes, 4, 4)?.saturating_add(8) != bytes.len(),
+            _ => length >= UNKNOWN && length > rest.len(),
         };
+        let length = if is_unknown && rest.starts_with(b"data") { rest.len() - 8 } else { length };
         let content = rest[8..].get(..length).ok_or_else(cut_short)?;
         match &rest[..4] {
             b"data" => break content,

@@ -137,7 +137,13 @@ fn parse(text: &str, separator: u8, lines_before: usize, limits: &Limits) -> Res
         let breaks = rest.iter().take_while(|byte| matches!(byte, b'\r' | b'\n'));
         let line = lines_before + line + breaks.filter(|&&byte| byte == b'\n').count();
         if aligned {
-            record.iter().filter(|word| !word.is_empty()).for_each(|word| grid.push(Cell::Text(word)));
+            let mut words = record.iter().filter(|word| !word.is_empty()).peekable();
+            while let Some(word) = words.next() {
+                match words.next_if(|next| matches!(*next, "AM" | "PM") && word.contains(':')) {
+                    Some(half) => grid.push(Cell::Text(&format!("{word} {half}"))),
+                    None => grid.push(Cell::Text(word)),
+                }
+            }
         } else {
             record.iter().for_each(|field| grid.push(Cell::Text(field)));
         }

@@ -209,6 +209,17 @@ impl<'t> Grid<'t> {
         matches!(self.raw_cells(row)(0), Some([b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]))
     }
 
+    /// Whether its last cell does.
+    #[inline]
+    pub(super) fn ends_with_digit(&self, row: usize) -> bool {
+        let last = self.row_starts[row + 1] as usize;
+        last > 0
+            && matches!(
+                self.text.as_bytes().get(self.bounds[last - 1] as usize..),
+                Some([b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..])
+            )
+    }
+
     pub(super) fn cells(&self) -> usize {
         self.bounds.len() - 1
     }

@@ -1,6 +1,7 @@
 //! Tables. Each format is first made a grid of cells; from there, one set of rules finds the series in all of them.
 
 mod attributes;
+pub(super) mod benchmarks;
 mod counters;
 mod delimited;
 mod faults;
@@ -18,6 +19,7 @@ mod precedent;
 mod quantity;
 mod recordings;
 mod roles;
+mod several;
 mod short;
 mod stacked;
 mod text;
@@ -64,6 +66,10 @@ struct Declared {
     time: Option<usize>,
     /// The columns that tell stacked series apart.
     keys: Vec<usize>,
+    /// The one column that is a series. Those that have no other part are then attributes.
+    measure: Option<usize>,
+    /// Its own spellings of a gap.
+    gaps: &'static [&'static str],
 }
 
 /// Reads delimited text, JSON or JSON Lines.
@@ -71,8 +77,8 @@ pub(super) fn read_text(bytes: &[u8], context: &mut Context) -> Result<(Format, 
     let decoded = text::decode(bytes, context)?;
     let text = text::unwrap(&decoded);
     if let Some(json) = json::within(&text) {
-        let (format, json::Found { grid, time, keys }) = json::read(json, context)?;
-        return Ok((format, read_declared(&grid, Declared { time, keys }, context)?));
+        let (format, grid, declared) = json::read(json, context)?;
+        return Ok((format, read_declared(&grid, declared, context)?));
     }
     if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
         return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
@@ -96,7 +102,7 @@ pub(super) fn read_numbers(
         row.for_each(|number| grid.push(Cell::Number(number)));
         grid.end_row(0)?;
     }
-    read_declared(&grid, Declared { time, keys: Vec::new() }, context)
+    read_declared(&grid, Declared { time, ..Declared::default() }, context)
 }
 
 fn read_grid(grid: &Grid, context: &mut Context) -> Result<Series> {
@@ -105,15 +111,19 @@ fn read_grid(grid: &Grid, context: &mut Context) -> Result<Series> {
 
 /// The series in a grid.
 fn read_declared(grid: &Grid, declared: Declared, context: &mut Context) -> Result<Series> {
-    let gaps = Gaps::new(context.options.missing_values.as_deref());
-    let timed = |has_times: bool| Declared { time: has_times.then_some(0), keys: Vec::new() };
+    let given = context.options.missing_values.iter().flatten().cloned();
+    let gaps = Gaps::new(Some(&Vec::from_iter(given.chain(declared.gaps.iter().map(|&gap| gap.into())))));
+    let timed = |has_times: bool| Declared { time: has_times.then_some(0), ..Declared::default() };
     context.used.missing_values = context.options.missing_values.clone();
     if let Some(grid) = months::unfold(grid, &gaps, context)? {
         return read_table(locate::locate(&grid, &gaps, context)?, timed(true), context);
     }
     context.used.layout = Some(context.options.layout.unwrap_or(Layout::Down));
-    let table = locate::locate(grid, &gaps, context)?;
-    if context.options.layout != Some(Layout::Wide) {
+    let is_down = context.options.layout != Some(Layout::Wide);
+    let may_be_several = is_down && !matches!(grid.origin, Origin::Records(_));
+    let joined = if may_be_several { several::join(grid, &gaps, context)? } else { None };
+    let table = locate::locate(joined.as_ref().unwrap_or(grid), &gaps, context)?;
+    if is_down {
         return read_table(table, declared, context);
     }
     let (grid, has_times) = wide::transpose(&table, context)?;
@@ -131,8 +141,16 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
             table.looks[column] = Look::Word;
         }
     }
+    if let Some(measure) = declared.measure {
+        let is_asked_for = |name: &String| options.columns.iter().flatten().any(|wanted| wanted == name);
+        for (column, look) in table.looks.iter_mut().enumerate() {
+            let is_text = column != measure && Some(column) != declared.time && !is_asked_for(&table.names[column]);
+            *look = if is_text && *look != Look::Missing { Look::Word } else { *look };
+        }
+    }
     let recordings = Recordings::hide(&mut table, context);
-    let mut roles = roles::assign(&table, declared.time, context)?;
+    let is_untimed = declared.measure.is_some() && declared.time.is_none() && options.time_column.is_none();
+    let mut roles = if is_untimed { Roles::default() } else { roles::assign(&table, declared.time, context)? };
     recordings.iter().for_each(|recordings| recordings.restore(&mut table));
     if options.layout.is_none() && !roles.time.iter().any(|&column| table.looks[column] == Look::Time) {
         wide::refuse_if_wide(&table)?;
@@ -166,7 +184,10 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     let recording = recordings.as_ref().map(|recordings| recordings.column);
     roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording).chain(run)));
     precedent::settle(&table, &mut roles, context);
+    let warned = context.warnings.len();
     let kept = choose_columns(&table, &roles, &keys, context)?;
+    // What a format is known to hold beside its values is nothing to warn of.
+    context.warnings.truncate(if declared.measure.is_some() { warned } else { usize::MAX });
     table.check_lengths(kept.iter().copied().max().unwrap_or(0))?;
     context.limits.check_shape(table.rows.len(), kept.len())?;
     let (mut values, mut faults) = match recordings.as_ref().filter(|_| context.by.is_none()) {

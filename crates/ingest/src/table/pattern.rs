@@ -266,7 +266,9 @@ impl<'a> Pattern<'a> {
         let is_note = self.grid.filled_len(row) == 1 && self.gaps.look(first) == Look::Word && fit.matches == 0;
         let has_no_time =
             self.looks.first() == Some(&Look::Time) && self.gaps.look(self.grid.cell(row, 0)) == Look::Word;
-        sums_up || is_note || fit.matches == 0 && fit.clashes > 0 || fit.timeless && has_no_time
+        // As `06:40:01 LINUX RESTART (4 CPU)`.
+        let is_event = !self.is_full(row) && self.grid.filled_len(row) > 2 && fit.clashes >= fit.matches.max(1);
+        sums_up || is_note || is_event || fit.matches == 0 && fit.clashes > 0 || fit.timeless && has_no_time
     }
 
     /// Among rows that start with a label, `#1` may be one.
@@ -293,6 +295,8 @@ impl<'a> Pattern<'a> {
             }
             names.insert(0, String::new());
         }
+        // `sar` heads its times with a time.
+        names.iter_mut().take(1).filter(|name| time::is_time_of_day(name)).for_each(|name| *name = "time".into());
         names.resize(names.len().max(width), String::new());
         Ok(names)
     }

@@ -90,7 +90,11 @@ impl<'a> Quantity<'a> {
         };
         let (spaced, unit) = rest.split_at(rest.char_indices().find(starts_unit)?.0);
         let number = spaced.trim_end();
-        let is_unit = if number.len() < spaced.len() { !unit.contains(' ') } else { Unit::known(unit).is_some() };
+        let is_unit = match Unit::multiple(unit) {
+            Some((_, rest)) => !rest.contains(' '),
+            None if number.len() < spaced.len() => !unit.contains(' '),
+            None => Unit::known(unit).is_some(),
+        };
         (is_unit && Numeral::parse(number).is_some()).then_some(Self { is_bound: bounded.is_some(), number, unit })
     }
 }
@@ -106,6 +110,19 @@ pub(crate) struct Unit {
 impl Unit {
     /// A rate such as `ns/op` or `MB/s` is a unit over a unit.
     pub(crate) fn of(text: &str) -> Self {
+        let (times, text) = Self::multiple(text).unwrap_or((1.0, text));
+        let unit = Self::plain(text);
+        Self { size: times * unit.size, ..unit }
+    }
+
+    /// The factor and the unit in `K req/s`, which is how Grafana shortens a count.
+    pub(super) fn multiple(text: &str) -> Option<(f64, &str)> {
+        let (factor, rest) = text.split_once(' ')?;
+        let power = ["K k", "M Mil", "B G Bil", "T Tri"].iter().position(|it| it.split(' ').any(|it| it == factor))?;
+        Some((1e3_f64.powi(power as i32 + 1), rest))
+    }
+
+    fn plain(text: &str) -> Self {
         let part = |text: &str| {
             Self::simple(text.trim()).unwrap_or_else(|| Self { kind: text.trim().to_lowercase(), size: 1.0, zero: 0.0 })
         };
@@ -164,6 +181,7 @@ mod tests {
             (3.0, "ms/op", 3000.0, "us/op"),
             (0.5, "ops/ms", 500.0, "ops/s"),
             (1.25, "K", 1250.0, ""),
+            (1.25, "M req/s", 1250.0, "K req/s"),
             (1013.0, "hPa", 1013.0, "mbar"),
             (212.0, "°F", 100.0, "°C"),
         ];

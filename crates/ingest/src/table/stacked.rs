@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use ndarray::{Array2, s};
+use ndarray::{Array2, Axis, s};
 
 use super::Columns;
 use super::attributes::Sources;
@@ -98,10 +98,11 @@ pub(super) fn detect(
 /// Whether the table says by its columns' names that it is a list of series. `name` and `label` could be anything's.
 pub(super) fn is_declared(table: &Table) -> bool {
     let mut names = table.columns_of(Look::Word).map(|column| table.names[column].to_lowercase());
-    // InfluxDB starts every table in one of these two ways.
+    // InfluxDB starts every table in one of these ways.
     let starts = |at: usize, names: [&str; 2]| table.names.get(at..at + 2).is_some_and(|own| own == names);
     names.any(|name| names_series(&name) && name != "name" && name != "label")
         || starts(0, ["name", "time"]) && table.looks[1] == Look::Number
+        || starts(0, ["name", "tags"])
         || starts(1, ["result", "table"])
 }
 
@@ -143,7 +144,12 @@ pub(super) fn unstack(
         |series: &String, column: &String| if width == 1 { series.clone() } else { format!("{series}: {column}") };
     let names = series.iter().flat_map(|series| stacked.names.iter().map(move |column| name(series, column)));
     let times = timeline.map(|timeline| timeline.labels_of(&sources));
-    Ok(Columns { values, names: distinct(names.collect()), times, sources: Sources::Merged { places: ranks, rows } })
+    // Of several measures, a series need not have them all.
+    let has_value = Vec::from_iter(values.columns().into_iter().map(|column| column.iter().any(|it| !it.is_nan())));
+    let is_kept = |&at: &usize| has_value[at] || !has_value[at - at % width..][..width].contains(&true);
+    let (kept, names): (Vec<_>, _) = names.enumerate().filter(|(at, _)| is_kept(at)).unzip();
+    let values = if kept.len() < values.ncols() { values.select(Axis(1), &kept) } else { values };
+    Ok(Columns { values, names: distinct(names), times, sources: Sources::Merged { places: ranks, rows } })
 }
 
 /// Each row's position within its series, and the length of the longest.

@@ -76,8 +76,10 @@ pub(super) fn in_cells(
     let bounds = "bounds such as `<1` were read as their numbers; to make gaps of them, see `missing_values`";
     let mut notes = Vec::from_iter(has_bounds.then(|| bounds.to_owned()));
     let Some(usual) = commonest(units.iter().map(|&(_, unit)| unit)) else { return Ok(notes) };
-    // `1.2 K` beside `950` is 1,200.
-    let bare = spellings.numbers.get("").filter(|_| spellings.units[usual].1.kind.is_empty());
+    // `1.2 K` beside `950` is 1,200, and so is `1.2K req/s` beside `950 req/s`.
+    let (spelling, Unit { kind, .. }) = &spellings.units[usual];
+    let bare = Unit::multiple(spelling).map(|(_, rest)| rest).or(kind.is_empty().then_some(""));
+    let bare = bare.and_then(|bare| spellings.numbers.get(bare));
     let (spelling, target) = &spellings.units[bare.copied().unwrap_or(usual)];
     context.note_unit(None, column, spelling);
     for (row, unit) in units {
@@ -120,7 +122,8 @@ pub(super) fn in_column(
     let (mut spellings, mut rows) = (Spellings::default(), Vec::new());
     for (row, cell) in table.column(column).enumerate() {
         if let (Cell::Text(text), Look::Word) = (cell, table.gaps.look(cell)) {
-            let Some(unit) = spellings.number(text) else { return false };
+            // github-action-benchmark takes the rest of a line of Go's for the unit.
+            let Some(unit) = spellings.number(text.split('\t').next().unwrap_or(text)) else { return false };
             rows.push((series.map_or(0, |series| series[row]), row, unit));
         }
     }

@@ -109,7 +109,7 @@ impl<'a> Table<'a> {
             && self.grid.origin == Origin::Lines
             && self.grid.len(last) <= needed
         {
-            context.warn(format!("left out the last row, line {}, which is cut short", self.grid.line(last)));
+            context.miss(format!("left out the last row, line {}, which is cut short", self.grid.line(last)));
             self.rows.pop();
         }
     }

@@ -120,7 +120,16 @@ impl Written<'_> {
             (as_iso, _) => as_iso,
         };
         let first_non_number = match numbers {
-            Ok(numbers) => return Ok((DateFormat::of_numbers(&numbers, name), None)),
+            Ok(numbers) => {
+                let format = DateFormat::of_numbers(&numbers, name);
+                if matches!(format, DateFormat::Serial(_)) && !name.to_lowercase().contains("dat") {
+                    let name = quote(name);
+                    context.warn(format!(
+                        "{name} was read as a spreadsheet's dates; if it is not, set `date_format` to number"
+                    ));
+                }
+                return Ok((format, None));
+            }
             Err(row) => row,
         };
         let [by_day, by_month] = [Order::Day, Order::Month].map(DateFormat::Written);

@@ -12,6 +12,8 @@ use regimen_core::{Error, Result};
 const SERIAL_1970: f64 = 25_569.0;
 const SERIAL_1904_1970: f64 = 24_107.0;
 const LIKELY_SERIALS: std::ops::Range<f64> = 10_000.0..80_000.0;
+/// The years 2000 to 2034.
+const RECENT_SERIALS: std::ops::Range<f64> = 36_526.0..49_310.0;
 
 /// Seconds from 1970 that reach the years 1973 to 2286. The ranges of the finer units do not overlap it.
 const LIKELY_EPOCHS: std::ops::Range<f64> = 1e8..1e10;
@@ -71,7 +73,11 @@ impl<'a> DateFormat<'a> {
         });
         let column = column.to_lowercase();
         let is_date = ["date", "datum", "fecha", "serial"].iter().any(|word| column.contains(word));
-        if is_date && LIKELY_SERIALS.contains(&least) && LIKELY_SERIALS.contains(&most) {
+        let within = |range: std::ops::Range<f64>| range.contains(&least) && range.contains(&most);
+        // Under `time (s)`, or in longer steps than a month's, they are more likely seconds.
+        let is_bare = ["time", "timestamp", "zeit", "tijd", "temps", "day", "ds"].contains(&column.as_str());
+        let is_daily = || numbers.windows(2).all(|pair| (pair[1] - pair[0]).abs() <= 31.0);
+        if is_date && within(LIKELY_SERIALS) || is_bare && within(RECENT_SERIALS) && is_daily() {
             return Self::Serial(SERIAL_1970);
         }
         // Time elapsed starts near zero, however large it grows.

@@ -118,7 +118,8 @@ impl TimeColumn {
 }
 
 fn warn_of_repeats(repeats: usize, context: &mut Context) {
-    if repeats > 0 {
+    // The samples of a run share its time.
+    if repeats > 0 && context.used.run.is_none() {
         context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
     }
 }

@@ -4,7 +4,9 @@
 use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
-use super::search::{MOST_LABELS, Piece, Search};
+use super::pages::{self, Label};
+use super::remarks::is_bookkeeping;
+use super::search::{FEWEST_VALUES, MOST_LABELS, Piece, Search};
 use super::shapes::{Found, new_grid};
 use crate::Limits;
 use crate::context::{Context, quote, quote_all, tidy};
@@ -28,7 +30,12 @@ pub(super) fn join(mut search: Search, context: &mut Context) -> Result<Option<F
         those(&|piece| std::ptr::eq(piece, main) || main.is_columns && piece.is_columns && piece.rows() == main.rows());
     let is_alike = |piece: &Piece| {
         let has_same_columns = piece.time.is_some() && main.time.is_some() && piece.names() == main.names();
-        has_same_columns || kind(piece).eq(kind(main)) && (piece.path != main.path || std::ptr::eq(piece, main))
+        let has_runs = |piece: &Piece| piece.table.as_ref().is_ok_and(|it| it.time.is_some() && !it.keys.is_empty());
+        let are_suites =
+            has_runs(piece) && has_runs(main) && piece.path.iter().rev().skip(1).eq(main.path.iter().rev().skip(1));
+        has_same_columns
+            || are_suites
+            || kind(piece).eq(kind(main)) && (piece.path != main.path || std::ptr::eq(piece, main))
     };
     let alike = those(&is_alike);
     let is_stacked =
@@ -46,21 +53,29 @@ pub(super) fn join(mut search: Search, context: &mut Context) -> Result<Option<F
     }
 
     let labels = labels(&search, &chosen);
+    let firsts = pages::firsts(&Vec::from_iter(chosen.iter().map(|&at| &pieces[at])), &labels);
+    let is_series = |piece: &Piece| is_data(piece) && (piece.time.is_some() || piece.rows() >= FEWEST_VALUES);
+    let is_loss = unread().any(is_series) && context.options.variable.is_none();
     let is_labelled = main.time.is_some() && main.path.len() > 1 || chosen.len() > 1;
     let plain = labels.iter().take(usize::from(!is_labelled)).flatten().map(|(name, _)| name.to_string());
     let unread: BTreeSet<_> = unread().map(place).filter(|_| !is_stacked).chain(plain).collect();
     if !unread.is_empty() {
-        context.warn(format!("these keys of the JSON were not read: {}", quote_all(unread)));
+        let warning = format!("these keys of the JSON were not read: {}", quote_all(unread));
+        if is_loss && !is_stacked { context.miss(warning) } else { context.warn(warning) }
     }
     let others = pieces.iter().filter(|piece| is_stacked && !is_alike(piece) && piece.time.is_some() && is_data(piece));
     if let others @ [_, ..] = &others.map(place).collect::<Vec<_>>()[..] {
-        context.warn(format!(
+        context.miss(format!(
             "these tables of the JSON were not read, and `variable` can name one: {}",
             quote_all(others)
         ));
     }
 
-    let names = if is_labelled { names(&labels) } else { vec![String::new()] };
+    let series = Vec::from_iter((0..chosen.len()).filter(|&at| firsts[at] == at));
+    let is_paged = series.len() < chosen.len();
+    let own = |&at: &usize| labels[at].iter().filter(|(name, _)| !is_paged || !is_bookkeeping(name)).cloned().collect();
+    let names = if is_labelled { names(&Vec::from_iter(series.iter().map(own))) } else { vec![String::new()] };
+    let names = firsts.iter().map(|first| names[series.partition_point(|at| at < first)].clone());
     let mut pieces: Vec<_> = std::mem::take(&mut search.pieces).into_iter().map(Some).collect();
     let mut tables = Vec::new();
     for (Piece { table, time, path, .. }, name) in chosen.iter().filter_map(|&at| pieces[at].take()).zip(names) {
@@ -68,7 +83,7 @@ pub(super) fn join(mut search: Search, context: &mut Context) -> Result<Option<F
         tables.push(Series { found: if path.len() > 1 { table.map_err(within)? } else { table? }, time, name });
     }
     Ok(Some(match (is_stacked, tables.len()) {
-        (true, _) => stack(&tables, context.limits)?,
+        (true, _) => stack(&tables, is_paged.then_some(&firsts), context.limits)?,
         (false, 1) => tables.swap_remove(0).named(),
         (false, _) => side_by_side(tables, context.limits)?,
     }))
@@ -83,12 +98,10 @@ fn place(piece: &Piece) -> String {
     if piece.path.is_empty() { piece.names().join(", ") } else { piece.path.join(".") }
 }
 
-fn has_numbers(grid: &Grid, time: Option<usize>) -> bool {
+pub(super) fn has_numbers(grid: &Grid, time: Option<usize>) -> bool {
     let is_number = |row, column| Some(column) != time && grid.cell(row, column).number().is_some();
     (0..grid.rows()).any(|row| (0..grid.len(row)).any(|column| is_number(row, column)))
 }
-
-type Label<'a> = (Cow<'a, str>, Cow<'a, str>);
 
 /// The labels of each chosen table, the nearest first. The keys that lead to it are labels too, with a number for a name.
 fn labels<'a>(search: &'a Search, chosen: &[usize]) -> Vec<Vec<Label<'a>>> {
@@ -144,7 +157,6 @@ fn names(labels: &[Vec<Label>]) -> Vec<String> {
         &|label| is_text(label) || label.0.split('.').next().is_some_and(names_series),
         &|_| true,
     ];
-    // Pages of one series have the same labels, and stay one.
     let spelt = tiers.map(spell);
     let distinct = |names: &Vec<String>| names.iter().collect::<HashSet<_>>().len();
     let best = spelt.into_iter().rev().max_by_key(distinct).filter(|names| distinct(names) > 1);
@@ -196,13 +208,16 @@ fn side_by_side(tables: Vec<Series>, limits: &Limits) -> Result<Found> {
     Ok(grid.into())
 }
 
-/// A long table: each series' name, and then the columns that any of them has.
-fn stack(tables: &[Series], limits: &Limits) -> Result<Found> {
-    let (mut grid, mut names, mut places) = (new_grid(Vec::new(), limits), vec![SERIES.to_owned()], BTreeMap::new());
-    let (mut time, mut keys) = (None, BTreeSet::from([0]));
-    for table in tables {
+/// A long table: each series' name, and then the columns that any of them has. Where some tables are `pages`, that has
+/// the first of each one's series; a time at which two pages meet is taken once, and a lone series needs no name.
+fn stack(tables: &[Series], pages: Option<&[usize]>, limits: &Limits) -> Result<Found> {
+    let is_lone = pages.is_some_and(|firsts| firsts.iter().all(|&first| first == 0));
+    let mut names = Vec::from_iter((!is_lone).then(|| SERIES.to_owned()));
+    let (mut grid, mut places, mut seen) = (new_grid(Vec::new(), limits), BTreeMap::new(), HashMap::new());
+    let (mut time, mut keys) = (None, BTreeSet::from_iter(0..names.len()));
+    for (at, table) in tables.iter().enumerate() {
         let (mut own, mut repeats) = (Vec::new(), HashMap::new());
-        for name in table.names(VALUE) {
+        for name in table.names(if is_lone && !table.name.is_empty() { &table.name } else { VALUE }) {
             let repeat = *repeats.entry(name.clone()).and_modify(|repeat| *repeat += 1).or_insert(0_usize);
             own.push(*places.entry((name.clone(), repeat)).or_insert_with(|| (names.len(), names.push(name)).0));
         }
@@ -211,7 +226,14 @@ fn stack(tables: &[Series], limits: &Limits) -> Result<Found> {
         let mut order = Vec::from_iter(0..own.len());
         order.sort_by_key(|&column| own[column]);
         for row in 0..table.found.grid.rows() {
-            grid.push(Cell::Text(&table.name));
+            let moment =
+                pages.zip(table.time).map(|(firsts, time)| (firsts[at], table.found.grid.cell(row, time).text()));
+            if moment.is_some_and(|moment| *seen.entry(moment).or_insert(at) != at) && table.found.keys.is_empty() {
+                continue;
+            }
+            if !is_lone {
+                grid.push(Cell::Text(&table.name));
+            }
             for &column in &order {
                 grid.skip_to(own[column])?;
                 grid.push(table.found.grid.cell(row, column));
@@ -220,5 +242,5 @@ fn stack(tables: &[Series], limits: &Limits) -> Result<Found> {
         }
     }
     grid.origin = Origin::Records(names);
-    Ok(Found { grid, time, keys: keys.into_iter().collect() })
+    Ok(Found { grid, time, keys: keys.into_iter().collect(), measure: tables[0].found.measure })
 }

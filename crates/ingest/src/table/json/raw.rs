@@ -13,7 +13,7 @@ const MOST_LEVELS: usize = 1000;
 
 /// Fails if a list, an object or the whole holds more than a series within the limits can. It keeps nothing, and stops
 /// at the first excess.
-pub(super) fn check_counts(text: &str, limits: &Limits) -> Result<()> {
+fn check_counts(text: &str, limits: &Limits) -> Result<()> {
     let (bytes, mut at) = (text.as_bytes(), 0);
     let (mut outer, mut items, mut cells) = (Vec::new(), 0_usize, 0);
     let check = |items, cells| {
@@ -40,17 +40,29 @@ pub(super) fn check_counts(text: &str, limits: &Limits) -> Result<()> {
     Ok(())
 }
 
-/// The values of JSON or JSON Lines, once all of it has been found valid.
-pub(super) fn documents<'a>(text: &'a str, limits: &Limits) -> Result<Items<'a>> {
-    for (row, document) in serde_json::Deserializer::from_str(text).into_iter::<IgnoredAny>().enumerate() {
+/// JSON or JSON Lines that is valid and within the limits.
+pub(in crate::table) fn valid<'a>(text: &'a str, limits: &Limits) -> Result<Cow<'a, str>> {
+    check_counts(text, limits)?;
+    let text = quote_non_finite(text);
+    for (row, document) in serde_json::Deserializer::from_str(&text).into_iter::<IgnoredAny>().enumerate() {
         document.map_err(|error| Error::input(format!("the input is not valid JSON: {error}")))?;
         Grid::check_size(limits, row, 0)?;
     }
-    Ok(Items(text))
+    Ok(text)
+}
+
+/// The documents in a text that is [`valid`].
+pub(in crate::table) fn values(text: &str) -> Items<'_> {
+    Items(text)
+}
+
+/// The one value that a text is, if it is one.
+pub(in crate::table) fn single(text: &str) -> Option<Json<'_>> {
+    serde_json::from_str::<IgnoredAny>(text).ok().map(|_| Json(text.trim()))
 }
 
 /// Python writes `NaN` and `Infinity` bare, which JSON does not allow.
-pub(super) fn quote_non_finite(text: &str) -> Cow<'_, str> {
+fn quote_non_finite(text: &str) -> Cow<'_, str> {
     const WORDS: [&str; 3] = ["NaN", "Infinity", "-Infinity"];
     if !WORDS[..2].iter().any(|word| text.contains(word)) {
         return text.into();
@@ -81,13 +93,13 @@ fn string_end(bytes: &[u8], start: usize) -> usize {
 
 /// One valid value.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub(super) struct Json<'a>(pub(super) &'a str);
+pub(in crate::table) struct Json<'a>(pub(in crate::table) &'a str);
 
-pub(super) type Entry<'a> = (Cow<'a, str>, Json<'a>);
+pub(in crate::table) type Entry<'a> = (Cow<'a, str>, Json<'a>);
 
 /// Valid values one after another, each found when it is asked for.
 #[derive(Clone)]
-pub(super) struct Items<'a>(&'a str);
+pub(in crate::table) struct Items<'a>(&'a str);
 
 impl<'a> Iterator for Items<'a> {
     type Item = Json<'a>;
@@ -115,36 +127,36 @@ impl<'a> Iterator for Items<'a> {
 }
 
 impl<'a> Json<'a> {
-    pub(super) const NULL: Self = Self("null");
+    pub(in crate::table) const NULL: Self = Self("null");
 
-    pub(super) fn is_list(self) -> bool {
+    pub(in crate::table) fn is_list(self) -> bool {
         self.0.starts_with('[')
     }
 
-    pub(super) fn is_object(self) -> bool {
+    pub(in crate::table) fn is_object(self) -> bool {
         self.0.starts_with('{')
     }
 
-    pub(super) fn is_nested(self) -> bool {
+    pub(in crate::table) fn is_nested(self) -> bool {
         self.is_list() || self.is_object()
     }
 
-    pub(super) fn is_string(self) -> bool {
+    pub(in crate::table) fn is_string(self) -> bool {
         self.0.starts_with('"')
     }
 
     /// Whether it is a list that starts with a plain value.
-    pub(super) fn is_column(self) -> bool {
+    pub(in crate::table) fn is_column(self) -> bool {
         self.is_list() && !self.0[1..].trim_start().starts_with(['[', '{', ']'])
     }
 
     /// What a list holds, or an object's keys and values in turn. A plain value holds nothing.
-    pub(super) fn items(self) -> Items<'a> {
+    pub(in crate::table) fn items(self) -> Items<'a> {
         Items(if self.is_nested() { &self.0[1..self.0.len() - 1] } else { "" })
     }
 
     /// An object's entries, or a list's items under their positions.
-    pub(super) fn entries(self) -> impl Iterator<Item = Entry<'a>> + Clone {
+    pub(in crate::table) fn entries(self) -> impl Iterator<Item = Entry<'a>> + Clone {
         let (mut items, mut positions) = (self.items(), 0_usize..);
         std::iter::from_fn(move || {
             let key = if self.is_object() { items.next()?.text() } else { positions.next()?.to_string().into() };
@@ -152,7 +164,7 @@ impl<'a> Json<'a> {
         })
     }
 
-    pub(super) fn text(self) -> Cow<'a, str> {
+    pub(in crate::table) fn text(self) -> Cow<'a, str> {
         match self.0 {
             "null" => "".into(),
             raw if !self.is_string() => raw.into(),
@@ -161,7 +173,39 @@ impl<'a> Json<'a> {
         }
     }
 
-    pub(super) fn push_to(self, grid: &mut Grid) {
+    /// The value at a path of keys with dots between, or `null`.
+    pub(in crate::table) fn get(self, path: &str) -> Self {
+        let step = |at: Self, wanted| at.entries().take_while(|_| at.is_object()).find(|(key, _)| key == wanted);
+        path.split('.').try_fold(self, |at, wanted| Some(step(at, wanted)?.1)).unwrap_or(Self::NULL)
+    }
+
+    /// The plain value there, unless it is blank.
+    pub(in crate::table) fn string(self, path: &str) -> Option<String> {
+        Some(self.get(path)).filter(|it| !it.is_nested()).map(|it| it.text().into_owned()).filter(|it| !it.is_empty())
+    }
+
+    /// Its items, if it is a list that has some.
+    pub(in crate::table) fn list(self) -> Option<Items<'a>> {
+        Some(self.items()).filter(|items| self.is_list() && items.clone().next().is_some())
+    }
+
+    /// An object's plain values.
+    pub(in crate::table) fn texts(self) -> impl Iterator<Item = (Cow<'a, str>, Cow<'a, str>)> {
+        self.entries().filter(|(_, value)| !value.is_nested()).map(|(key, value)| (key, value.text()))
+    }
+
+    /// In quotes or not.
+    pub(in crate::table) fn number(self) -> Option<f64> {
+        self.text().parse().ok().filter(|number: &f64| number.is_finite())
+    }
+
+    /// The numbers in a list, or that one if there are none.
+    pub(in crate::table) fn numbers_or(self, other: Option<f64>) -> Vec<f64> {
+        let numbers = Vec::from_iter(self.items().filter_map(Self::number));
+        if numbers.is_empty() { Vec::from_iter(other) } else { numbers }
+    }
+
+    pub(in crate::table) fn push_to(self, grid: &mut Grid) {
         // A whole number stays as it is written, since nanosecond times have more digits than a float.
         match self.0.contains(['.', 'e', 'E']).then(|| self.0.parse()) {
             Some(Ok(number)) => grid.push(Cell::Number(number)),

@@ -1,13 +1,15 @@
 //! Finds the tables in a document, however deep they lie, each with the labels that stand beside and above it.
 
+use std::cell::LazyCell;
 use std::collections::BTreeMap;
 use std::ops::Range;
 
 use super::raw::{Entry, Items, Json};
+use super::remarks::{Remarks, is_bookkeeping};
 use super::shapes::{self, Found, Values, across, is_keyed_by_step};
 use crate::context::tidy;
 use crate::table::grid::{Cell, Grid};
-use crate::table::names::{is_name_of_time, names_only_time};
+use crate::table::names::{is_name_of_time, names_only_time, names_series};
 use crate::table::view::FIRST_LOOK;
 use crate::{Limits, time};
 use regimen_core::{Reason, Result};
@@ -19,7 +21,7 @@ const PROBES: usize = 20;
 
 /// A list without times is a series, and not part of a row, if it is this long and longer than the table would be.
 /// A list of one object only wraps it.
-const FEWEST_VALUES: usize = 16;
+pub(super) const FEWEST_VALUES: usize = 16;
 
 /// The most labels that one table gets, and the most bytes in one, or in an object of them.
 pub(super) const MOST_LABELS: usize = 64;
@@ -61,11 +63,13 @@ pub(super) struct Search<'a> {
     pub(super) pieces: Vec<Piece>,
     /// The inner ones come first.
     pub(super) labels: Vec<Labels<'a>>,
+    pub(super) remarks: Remarks,
 }
 
 impl<'a> Search<'a> {
     pub(super) fn new(limits: &Limits) -> Self {
-        Self { limits: *limits, path: Vec::new(), cells: 0, pieces: Vec::new(), labels: Vec::new() }
+        let (path, cells, pieces, labels, remarks) = Default::default();
+        Self { limits: *limits, path, cells, pieces, labels, remarks }
     }
 
     pub(super) fn value(&mut self, value: Json<'a>) -> Result<()> {
@@ -83,6 +87,11 @@ impl<'a> Search<'a> {
     }
 
     fn add(&mut self, table: Result<Found>, size: usize, is_columns: bool) -> Result<()> {
+        self.add_pairs(table, size, is_columns, None)
+    }
+
+    /// `half` is the one that seems by its spelling or its place to hold the times, if the rows are pairs.
+    fn add_pairs(&mut self, table: Result<Found>, size: usize, is_columns: bool, half: Option<usize>) -> Result<()> {
         // A table that is unsound matters only if it is chosen, but one that is too large ends the search.
         let mut table = match table {
             Err(error) if error.reason() == Reason::TooLarge => return Err(error),
@@ -92,7 +101,7 @@ impl<'a> Search<'a> {
         Grid::check_size(&self.limits, 0, self.cells)?;
         Grid::check_width(&self.limits, self.pieces.len())?;
         let is_listed = self.path.iter().any(|key| key.parse::<usize>().is_ok());
-        let time = table.as_mut().ok().and_then(|found| time_of(found, is_listed));
+        let time = table.as_mut().ok().and_then(|found| time_of(found, is_listed, half));
         self.pieces.push(Piece { table, path: self.path.clone(), size, is_columns, time });
         Ok(())
     }
@@ -102,6 +111,7 @@ impl<'a> Search<'a> {
         let head: Vec<_> = items.clone().filter(|&item| item != Json::NULL).take(PROBES).collect();
         let holds_tables = |item: &Json| item.is_list() && item.items().next().is_some_and(Json::is_nested);
         let (pieces, labels, cells) = (self.pieces.len(), self.labels.len(), self.cells);
+        let (said, more) = (self.remarks.said.len(), self.remarks.more.clone());
         if head.iter().any(|item| item.is_object() || holds_tables(item)) {
             let has_time = |record: &Json| record.entries().any(|(key, it)| !it.is_nested() && is_time_key(&key));
             let mut rest = items.clone().enumerate();
@@ -118,12 +128,14 @@ impl<'a> Search<'a> {
                     && longest >= (if head.len() == 1 { 2 } else { FEWEST_VALUES })
                     && items.clone().nth(longest).is_none()
                 || head.iter().any(holds_tables)
+                || self.remarks.said.len() > said && !is_row && head.iter().all(is_only_bookkeeping)
             {
                 return search(self, usize::MAX);
             }
             self.pieces.truncate(pieces);
             self.labels.truncate(labels);
-            self.cells = cells;
+            self.remarks.said.truncate(said);
+            (self.cells, self.remarks.more) = (cells, more);
         }
         let table = match &head[..] {
             // A few long lists, the first of times, are columns.
@@ -142,7 +154,13 @@ impl<'a> Search<'a> {
             Some(values) => values.complete(found, &self.limits),
             None => Ok(found),
         });
-        self.add(table, size, head.first().is_some_and(|first| !first.is_nested()))
+        // Prometheus puts its values in quotes, and Graphite puts them first.
+        let half = match Vec::from_iter(head.iter().take(1).flat_map(|row| row.items()).take(3))[..] {
+            [a, b] if a.is_string() != b.is_string() => Some(usize::from(a.is_string())),
+            [_, _] if self.path.last().is_some_and(|key| key == "datapoints") => Some(1),
+            _ => None,
+        };
+        self.add_pairs(table, size, head.first().is_some_and(|first| !first.is_nested()), half)
     }
 
     fn object(&mut self, object: Json<'a>) -> Result<()> {
@@ -153,6 +171,7 @@ impl<'a> Search<'a> {
             return self.add(shapes::by_step(object, &self.limits), size, false);
         }
         let mut entries = across(object.entries(), &self.limits)?;
+        self.take_remarks(&mut entries);
         if (self.path.is_empty() || is_keyed_by_step(first))
             && let Some(table) = shapes::by_column(&entries, &self.limits)
         {
@@ -199,6 +218,36 @@ impl<'a> Search<'a> {
         }
         Ok(())
     }
+
+    /// Notes what an object says of the reply. A series' own labels say nothing of it, and nor does a column of a table.
+    fn take_remarks(&mut self, entries: &mut Vec<Entry<'a>>) {
+        match &self.path[..] {
+            [page] if page.parse::<usize>().is_ok() => self.remarks.more = None,
+            [.., key]
+                if names_series(key)
+                    || ["labels", "values", "data"].contains(&key.as_str())
+                        && entries.iter().all(|it| !it.1.is_nested()) =>
+            {
+                return;
+            }
+            _ => {}
+        }
+        let is_numbers = |value: &Json| value.is_column() && value.items().next().and_then(Json::number).is_some();
+        let rows = LazyCell::new(|| entries.iter().find(|it| is_numbers(&it.1)).map(|it| it.1.items().count()));
+        let is_column = |value: &Json| {
+            value.is_column()
+                && value.items().next().is_some_and(|it| it.number().is_some() || *rows == Some(value.items().count()))
+        };
+        let spent = Vec::from_iter(
+            entries.iter().map(|entry| !is_column(&entry.1) && self.remarks.note(entry) && entry.1.is_nested()),
+        );
+        let mut spent = spent.into_iter();
+        entries.retain(|_| spent.next() == Some(false));
+    }
+}
+
+fn is_only_bookkeeping(record: &Json) -> bool {
+    record.entries().all(|(key, value)| is_bookkeeping(&key) || value.number().is_none())
 }
 
 /// Adds the plain values in a small entry. A large one is a table.
@@ -237,7 +286,7 @@ fn are_columns(times: Json, lists: &[Json]) -> bool {
 
 /// The column that holds a table's times. In rows without names that is recorded, since nothing else would say it.
 /// In one of a list of series, the half of each pair that only rises is the time, whatever it counts.
-fn time_of(found: &mut Found, is_listed: bool) -> Option<usize> {
+fn time_of(found: &mut Found, is_listed: bool, half: Option<usize>) -> Option<usize> {
     let (grid, names) = (&found.grid, found.grid.names());
     let head = |column| (0..grid.rows().min(FIRST_LOOK)).map(move |row| grid.cell(row, column));
     let numbers = |column| head(column).map(Cell::number).collect::<Option<Vec<_>>>().unwrap_or_default();
@@ -251,9 +300,10 @@ fn time_of(found: &mut Found, is_listed: bool) -> Option<usize> {
     let columns = || 0..names.len().min(FIRST_LOOK);
     let is_named =
         |&column: &usize| is_time_key(&names[column]) || is_name_of_time(&names[column]) && is_epochs(&column);
-    // A counter of bytes may pass for epoch times, but does not rise evenly; and a value is often in quotes.
+    // A counter of bytes may pass for epoch times, but seldom rises evenly.
     let unnamed = || columns().filter(|&column| names[column].is_empty() && names.len() > 1);
-    let counted = unnamed().filter(is_epochs).min_by_key(|&column| !time::are_even(&numbers(column)));
+    let counted =
+        unnamed().filter(is_epochs).min_by_key(|&column| (Some(column) != half, !time::are_even(&numbers(column))));
     let counted =
         counted.filter(|&column| is_listed || names.len() == 2 || column == 0).or_else(|| unnamed().find(rises_evenly));
     let other = columns().find(is_written).or_else(|| columns().find(is_named)).filter(|_| grid.rows() > 0);

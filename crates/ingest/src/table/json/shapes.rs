@@ -8,6 +8,7 @@ use crate::context::quote;
 use crate::table::grid::{Cell, Grid, Origin};
 use crate::table::names::{names_only_time, names_series, names_time};
 use crate::table::number::{Gaps, Look};
+use crate::table::view::FIRST_LOOK;
 use crate::{Limits, time};
 use regimen_core::error::count;
 use regimen_core::{Error, Result};
@@ -16,16 +17,18 @@ use regimen_core::{Error, Result};
 const MAX_DEPTH: usize = 4;
 
 /// A table, and what the document says of its columns.
-pub(in crate::table) struct Found {
-    pub(in crate::table) grid: Grid<'static>,
-    pub(in crate::table) time: Option<usize>,
+pub(super) struct Found {
+    pub(super) grid: Grid<'static>,
+    pub(super) time: Option<usize>,
     /// The columns that tell stacked series apart.
-    pub(in crate::table) keys: Vec<usize>,
+    pub(super) keys: Vec<usize>,
+    /// The name of the one column that is a series, if the others are known not to be.
+    pub(super) measure: Option<&'static str>,
 }
 
 impl From<Grid<'static>> for Found {
     fn from(grid: Grid<'static>) -> Self {
-        Self { grid, time: None, keys: Vec::new() }
+        Self { grid, time: None, keys: Vec::new(), measure: None }
     }
 }
 
@@ -47,7 +50,13 @@ pub(super) fn is_keyed_by_step(object: Json) -> bool {
 pub(super) fn list(items: Items, limits: &Limits) -> Result<Found> {
     let mut grid = new_grid(Vec::new(), limits);
     let names = match items.clone().find(|&item| item != Json::NULL) {
-        Some(first) if first.is_object() => return records(items.map(|item| (None, item)), inner_list(first), limits),
+        Some(first) if first.is_object() => {
+            // A run may have given no result.
+            let is_idle = |record: &Json| record.entries().any(|(_, it)| it.is_list() && it.list().is_none());
+            let full = items.clone().take(FIRST_LOOK).find(|record| *record != Json::NULL && !is_idle(record));
+            let inner = inner_list(first).or_else(|| inner_list(full?));
+            return records(items.map(|item| (None, item)), inner, limits);
+        }
         Some(first) if first.is_list() => push_rows(&mut grid, items, &across(first.items(), limits)?)?,
         _ => push_rows(&mut grid, items, &[Json::NULL])?,
     };
@@ -136,14 +145,16 @@ fn records<'a>(
             cells.drain(..).for_each(|value| value.push_to(&mut grid));
             grid.end_row(0)?;
         }
-        own_names = if row == 0 { shared.min(names.len()) } else { own_names };
+        own_names = if own_names == 0 { shared.min(names.len()) } else { own_names };
     }
     // The time of a run is its own, and not that of something in it, which another run may share.
     let is_own_time = |name: &String| !name.contains('.') && names_only_time(name);
     let time = inner.as_ref().and_then(|_| names[..own_names].iter().position(is_own_time));
+    // github-action-benchmark's `range` and `extra` may well be numbers.
+    let measure = inner.as_ref().filter(|inner| inner.key == "benches").map(|_| "value");
     let keys = Vec::from_iter(inner.and_then(|inner| columns.get(&(false, inner.name.into())).copied()));
     grid.origin = Origin::Records(names);
-    Ok(Found { grid, time, keys })
+    Ok(Found { grid, time, keys, measure })
 }
 
 /// Some fields, with those of an inner object as `outer.inner` and those of a list as `outer.0`.

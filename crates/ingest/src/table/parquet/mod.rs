@@ -1,8 +1,10 @@
 //! Parquet to a grid, column by column and without Arrow.
 
 mod footer;
+mod periods;
 mod zone;
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use bytes::Bytes;
@@ -12,10 +14,11 @@ use parquet::column::page::{Page, PageMetadata, PageReader};
 use parquet::column::reader::{ColumnReader, ColumnReaderImpl, get_column_reader};
 use parquet::data_type::DataType;
 use parquet::errors::ParquetError;
-use parquet::file::metadata::RowGroupMetaData;
+use parquet::file::metadata::{FileMetaData, RowGroupMetaData};
 use parquet::file::reader::{ChunkReader, FileReader, Length, SerializedFileReader, SerializedPageReader};
 use parquet::schema::types::ColumnDescriptor;
 
+use self::periods::Period;
 use super::grid::{Cell, Grid, Origin};
 use super::names::{is_name_of_time, names_time};
 use crate::array::element::half;
@@ -70,20 +73,27 @@ fn to_grid(bytes: &[u8], context: &mut Context) -> Result<Grid<'static>> {
     let mut grid = Grid::new(Origin::Records(names), context.limits);
     let order = [index, named].concat();
     Grid::check_width(context.limits, order.len())?;
+    let periods = HashMap::<_, _>::from_iter(periods::of(file.metadata().file_metadata()).unwrap_or_default());
+    let period = |at: &usize| periods.get(&name(at)).copied().map(Clock::Period);
+    let order = Vec::from_iter(order.iter().map(|at| (*at, period(at).or(clock(&schema.column(*at))))));
     for group in groups {
         push_group(&mut grid, &bytes, group, &order, context)?;
     }
     Ok(grid)
 }
 
+fn metadata<'a>(file: &'a FileMetaData, key: &str) -> Option<&'a str> {
+    file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref()
+}
+
 fn push_group(
     grid: &mut Grid,
     file: &Bytes,
     group: &RowGroupMetaData,
-    order: &[usize],
+    order: &[(usize, Option<Clock>)],
     context: &Context,
 ) -> Result<()> {
-    let open = |&at: &usize| {
+    let open = |&(at, clock): &(usize, Option<Clock>)| {
         let (chunk, column) = (group.column(at), group.column(at).column_descr_ptr());
         // Some writers put 0 where there is no dictionary.
         let dictionary = chunk.dictionary_page_offset().filter(|&offset| offset > 0);
@@ -91,14 +101,14 @@ fn push_group(
         let source = Arc::new(Chunk { file: file.clone(), size: chunk.uncompressed_size() as u64 });
         let inner = SerializedPageReader::new(source, chunk, group.num_rows() as usize, None)?;
         let pages = Pages { inner, most_values: context.limits.max_rows };
-        Ok((get_column_reader(column.clone(), Box::new(pages)), column))
+        Ok((get_column_reader(column.clone(), Box::new(pages)), column, clock))
     };
     let mut readers = order.iter().map(open).collect::<Result<Vec<_>, ParquetError>>().map_err(damaged(KIND))?;
     let mut left = group.num_rows() as usize;
     while left > 0 {
         let rows = left.min(BATCH_CELLS.div_ceil(order.len().max(1)));
         let mut budget = context.limits.max_bytes.saturating_sub(grid.text_len());
-        let batch = readers.iter_mut().map(|(reader, column)| decode(reader, column, rows, &mut budget));
+        let batch = readers.iter_mut().map(|(reader, column, clock)| decode(reader, column, *clock, rows, &mut budget));
         let batch = batch.collect::<Result<Vec<_>, _>>().map_err(damaged(KIND))?;
         if budget == 0 {
             context.limits.check_bytes(usize::MAX)?;
@@ -128,6 +138,7 @@ enum Batch {
 fn decode(
     reader: &mut ColumnReader,
     column: &ColumnDescriptor,
+    clock: Option<Clock>,
     rows: usize,
     budget: &mut usize,
 ) -> Result<Batch, ParquetError> {
@@ -138,7 +149,7 @@ fn decode(
         if *budget == 0 { String::new() } else { String::from_utf8_lossy(bytes).into_owned() }
     };
     let is_unsigned = matches!(column.converted_type(), ConvertedType::UINT_32 | ConvertedType::UINT_64);
-    Ok(match (reader, clock(column)) {
+    Ok(match (reader, clock) {
         (ColumnReader::Int32ColumnReader(reader), Some(clock)) => {
             texts(take(reader, column, rows)?, |ticks| clock.spell(ticks.into()))
         }
@@ -216,6 +227,7 @@ fn big_endian(bytes: &[u8]) -> f64 {
 enum Clock {
     Moment { tick: i64, utc: bool },
     TimeOfDay { tick: i64 },
+    Period(Period),
 }
 
 fn clock(column: &ColumnDescriptor) -> Option<Clock> {
@@ -238,11 +250,14 @@ fn clock(column: &ColumnDescriptor) -> Option<Clock> {
 
 impl Clock {
     fn spell(self, ticks: i64) -> String {
-        let (Self::Moment { tick, .. } | Self::TimeOfDay { tick }) = self;
+        let tick = match self {
+            Self::Moment { tick, .. } | Self::TimeOfDay { tick } => tick,
+            Self::Period(period) => return period.spell(ticks).unwrap_or_default(),
+        };
         match (self, time::from_unix_nanos(i128::from(ticks) * i128::from(tick))) {
             (Self::Moment { utc: true, .. }, Some(moment)) => format!("{moment:?}"),
             (Self::Moment { .. }, Some(moment)) => time::spell(DateTime::naive_utc(&moment)),
-            (Self::TimeOfDay { .. }, Some(moment)) => moment.time().to_string(),
+            (_, Some(moment)) => moment.time().to_string(),
             (_, None) => ticks.to_string(),
         }
     }

@@ -10,7 +10,7 @@ const TIMESTAMP: u8 = 10;
 
 /// The first IANA zone that a column has. UTC and fixed offsets say nothing of whose clock a series follows.
 pub(super) fn of(file: &FileMetaData) -> Option<Zone> {
-    let entry = |key: &str| file.key_value_metadata()?.iter().find(|entry| entry.key == key)?.value.as_deref();
+    let entry = |key: &str| super::metadata(file, key);
     let names = entry("ARROW:schema").and_then(in_arrow).or_else(|| in_pandas(entry("pandas")?))?;
     names.iter().filter(|name| name.contains('/') && !name.starts_with("Etc/")).find_map(|name| Zone::named(name).ok())
 }

@@ -1,0 +1,3 @@
+module example.invalid/bench
+
+go 1.19
