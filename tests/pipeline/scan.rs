@@ -216,3 +216,15 @@ fn a_gate_does_not_pass_what_it_could_not_read() {
         .map(|gate| command(&[gate, &["--by", "benchmark", &table]].concat()).status.code());
     assert_eq!(codes, [Some(0), Some(1)]);
 }
+
+#[test]
+fn the_largest_regressions_fail_a_gate_too() {
+    let folder = TempDir::new().unwrap();
+    for (usual, scatter, slower, runs) in [(0, 0, 2, 3), (100, 1, 5000, 2), (100, 1, 65535, 3)] {
+        let line = |run: usize| {
+            format!("BenchmarkA 10 {} B/op\nPASS\n", if run < 30 { usual + scatter * (run * 7 % 3) } else { slower })
+        };
+        let log = write(&folder, "log.txt", (0..30 + runs).map(line).collect());
+        assert_eq!(command(&["--min-percent", "5", "--fail-on-change", &log]).status.code(), Some(3), "{slower}");
+    }
+}

@@ -21,6 +21,8 @@ pub(super) struct Context<'a> {
     pub(super) ignored_columns: Vec<String>,
     pub(super) warnings: Vec<String>,
     pub(super) unread: Vec<String>,
+    /// Whether the format has no fill values.
+    pub(super) is_exact: bool,
     /// The memory that attributes take so far.
     pub(super) attribute_bytes: usize,
     /// For a scan, which keeps stacked series apart: the columns that were found to tell them apart.
@@ -40,7 +42,7 @@ impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Result<Self> {
         let (used, ignored_columns, warnings, attribute_bytes, by, has_other_files) = Default::default();
         let zone = options.time_zone.as_deref().map(Zone::named).transpose()?;
-        let (unread, precedent, notes, units) = Default::default();
+        let (unread, is_exact, precedent, notes, units) = Default::default();
         Ok(Self {
             options,
             limits,
@@ -48,6 +50,7 @@ impl<'a> Context<'a> {
             ignored_columns,
             warnings,
             unread,
+            is_exact,
             attribute_bytes,
             by,
             has_other_files,

@@ -25,6 +25,13 @@ pub(crate) struct File<'a> {
     pub(crate) bytes: Cow<'a, [u8]>,
 }
 
+impl File<'_> {
+    pub(crate) fn is_document(&self) -> bool {
+        let name = self.name.to_lowercase();
+        NOT_DATA.split(' ').any(|end| name.ends_with(end))
+    }
+}
+
 pub(crate) struct Input<'a> {
     pub(crate) history: Option<History>,
     pub(crate) others: Vec<File<'a>>,
@@ -40,10 +47,7 @@ impl<'a> Input<'a> {
         }
         let (history, mut others) = benchmarks::gather(unpacked.files, context)?;
         let is_image = |file: &File| images::Codec::of(&file.bytes).is_some();
-        let is_aside = |file: &File| {
-            let name = file.name.to_lowercase();
-            NOT_DATA.split(' ').any(|end| name.ends_with(end)) || is_image(file)
-        };
+        let is_aside = |file: &File| file.is_document() || is_image(file);
         if history.is_some() || !others.iter().any(is_image) && !others.iter().all(is_aside) {
             let aside = quote_all(Vec::from_iter(others.extract_if(.., |file| is_aside(file)).map(|file| file.name)));
             context.warnings.extend((!aside.is_empty()).then(|| format!("files without data were left out: {aside}")));

@@ -24,7 +24,7 @@ const MOST_KINDS: usize = 4;
 /// Makes gaps of the fill values, unless the caller has said which cells are gaps. Only a column's least or greatest
 /// value can be one, and `-999` may stand beside `-9999`.
 pub(crate) fn mask(values: &mut Array2<f64>, names: &[String], context: &mut Context) {
-    if context.options.missing_values.is_some() {
+    if context.options.missing_values.is_some() || context.is_exact {
         return;
     }
     let mut notes = Vec::new();

@@ -49,7 +49,7 @@ pub(super) fn read(
     for (name, outcome) in benchmarks.chain(tables) {
         let (file, own) = match outcome {
             Ok(read) => read,
-            // A job that was stopped leaves such a file among its results.
+            // A folder of results may hold anything else.
             Err(error) if history.is_some() && !files.is_empty() && error.reason() != Reason::TooLarge => {
                 if whole.unread.len() < MOST_WARNINGS {
                     whole.miss(format!("left out {}, which cannot be read: {error}", quote(name)));

@@ -175,6 +175,8 @@ fn runs_may_follow_one_another_in_a_file() {
     let run = |value: &str| format!("BenchmarkA 10 {value} ns/op\nBenchmarkA 10 {value} ns/op\nPASS\n");
     let log = run("5") + &run("7");
     assert_eq!(show(&log, ""), "BenchmarkA: ns/op | 5 | 7");
+    let stamped = String::from_iter(log.lines().map(|line| format!("2024-01-31T10:00:00.1234567Z {line}\n")));
+    assert_eq!(show(stamped, ""), show(&log, ""));
     let wide = Vec::from_iter([0xfeff].into_iter().chain(log.encode_utf16()).flat_map(u16::to_le_bytes));
     assert_eq!(show(wide, ""), show(&log, ""));
 }
@@ -213,7 +215,9 @@ fn what_lies_beside_a_history_is_read_or_told_of() {
     assert_eq!((names(&noted), noted.unread.len()), (vec!["parse", "render"], 0));
     assert!(noted.warnings[0].contains("README.md"));
     let cut = with(part("runs/run-15.json", &unzipped("hyperfine.zip")[0].bytes[..100]));
-    assert!(cut.unread[0].contains("run-15.json") && cut.unread[0].contains("not valid JSON"), "{:?}", cut.unread);
+    assert!(cut.unread[0].contains("run-15.json"), "{:?}", cut.unread);
+    let old = with(part("runs/run-00.json", ""));
+    assert!(old.unread.is_empty() && old.warnings[0].contains("run-00.json"), "{:?}", old.warnings);
     let table = with(part("size.csv", format!("size\n{}", "5\n6\n".repeat(10))));
     assert_eq!(names(&table), ["benchmarks: parse", "benchmarks: render", "size.csv: "]);
 }
@@ -225,6 +229,10 @@ fn only_a_failure_in_the_latest_run_leaves_the_result_open() {
     assert_eq!(scan(&[part("1", sound), part("2", failed)]).unread, ["benchmarks failed: `BenchmarkB` in run `2`"]);
     let mended = scan(&[part("1", failed), part("2", sound)]);
     assert!(mended.unread.is_empty() && mended.warnings[0].contains("in earlier runs"), "{:?}", mended.warnings);
+    let other = "BenchmarkC 1 5 ns/op\n";
+    assert_eq!(scan(&[part("1a", sound), part("1b", other), part("2a", failed), part("2b", other)]).unread.len(), 1);
+    assert!(scan(&[part("1", sound), part("2", "BenchmarkA 1 5 ns/op\nBenchmarkB \t")]).unread[0].contains("stops"));
+    assert!(scan(&[part("1", sound), part("2", other), part("3", other)]).warnings[0].contains("lacks `BenchmarkA"));
     let all = r#"{"context":{},"benchmarks":[{"name":"a","error_occurred":true,"error_message":"no input"}]}"#;
     assert_refused(all, "", &["no benchmark gave a result", "no input"]);
 }

@@ -161,6 +161,8 @@ fn pages_and_chunks_are_one_reply() {
     }
     assert!(read(&first, "").reading.unread[0].contains("`NextToken`"));
 
+    assert_warned(format!(r#"{first} {{"message":"Rate exceeded"}}"#), "", "`Rate exceeded`");
+
     let chunk = |rows: &str, more: &str| {
         format!(
             r#"{{"results":[{{"series":[{{"name":"cpu","columns":["time","a"],"values":[{rows}]{more}}}]{more}}}]}}"#

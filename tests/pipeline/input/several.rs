@@ -50,3 +50,17 @@ fn a_series_that_is_left_out_is_told_of_and_can_be_chosen() {
 fn a_bad_row_is_no_header() {
     assert_refused("site,flow\na,1\na,2\na,3\na,4\nb,oops\nb,5\nb,6\nb,7\n", "", &["`oops` is not a number"]);
 }
+
+#[test]
+fn screens_without_times_go_on_and_periods_that_start_again_do_not() {
+    let screen = "procs ---cpu---\nr us sy\n1 20 7\n0 25 3\n2 22 5\n";
+    assert_eq!(read(screen.repeat(3), "").series.values().dim(), (9, 3));
+    assert_eq!(read(format!("{USERS}\n# The year before\n{USERS}"), "").reading.columns, ["users", "users_2"]);
+}
+
+#[test]
+fn a_table_of_an_error_is_the_reply_speaking() {
+    let error = "#datatype,string,string\r\n,error,reference\r\n,out of memory,576\r\n\r\n";
+    assert_refused(error, "", &["`out of memory`"]);
+    assert_eq!(read(format!("{USERS}\n{error}"), "").reading.unread, ["the reply says: `out of memory`"]);
+}

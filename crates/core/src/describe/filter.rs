@@ -2,6 +2,7 @@
 
 use crate::segmentation::{ChangeKind, ChangePoint};
 use crate::spec::Spec;
+use crate::tuning::description::NOTHING;
 use crate::{Error, Result};
 
 /// A spec with these settings alone, checked.
@@ -33,15 +34,18 @@ impl Filter {
         self.0.clone()
     }
 
-    /// A change that lacks a figure does not reach any bound on it.
+    /// A change that lacks a figure does not reach any bound on it. But a level that rises from nothing passes any percentage.
     pub fn keeps(&self, change: &ChangePoint) -> bool {
+        let is_from_nothing = |(before, after): (f64, f64)| after > 0.0 && (0.0..=NOTHING * after).contains(&before);
+        let is_boundless =
+            change.kind == ChangeKind::Level && change.before.zip(change.after).is_some_and(is_from_nothing);
         let reaches = |figure: Option<f64>, least: Option<f64>| {
             least.is_none_or(|least| figure.is_some_and(|it| it.abs() >= least))
         };
         self.0.kinds.as_ref().is_none_or(|kinds| kinds.iter().any(|word| word == change.kind.as_str()))
             && self.0.direction.is_none_or(|direction| change.direction == Some(direction))
             && reaches(change.size, self.0.min_size)
-            && reaches(change.percent, self.0.min_percent)
+            && (is_boundless || reaches(change.percent, self.0.min_percent))
             && reaches(Some(change.confidence), self.0.min_confidence)
     }
 }

@@ -45,7 +45,11 @@ fn wild_rows(values: ArrayView1<'_, f64>, extent: Extent) -> Vec<(usize, f64)> {
     let is_beyond = |ranges: f64, row: usize| is_far(ranges, values[row]);
     let wild: Vec<usize> = (0..values.len()).filter(|&row| is_beyond(WILD_RANGES, row)).collect();
     let mut stand_ins = Vec::new();
-    for run in wild.chunk_by(|a, b| a + 1 == *b).filter(|run| run.len() <= LONGEST_RUN) {
+    // The last two rows may be the start of a change, unless no measurement could be so large.
+    let largest = WILD_RANGES * low.abs().max(high.abs());
+    let may_last =
+        |run: &[usize]| matches!(*run, [_, last] if last + 1 == values.len() && values[last].abs() < largest);
+    for run in wild.chunk_by(|a, b| a + 1 == *b).filter(|run| run.len() <= LONGEST_RUN && !may_last(run)) {
         let beside = [run[0].wrapping_sub(1), run[0] + run.len()].into_iter().filter(|&row| row < values.len());
         if let Some(neighbour) =
             beside.clone().next().filter(|_| !beside.clone().any(|row| is_beyond(TAME_RANGES, row)))

@@ -33,7 +33,7 @@ use std::collections::HashSet;
 
 use ndarray::{Array2, Axis};
 
-use super::context::{Context, find_columns, quote, quote_all};
+use super::context::{Context, find_columns, quote, quote_all, tidy};
 use super::time::{Labels, TimeColumn};
 use super::{Format, Layout};
 use attributes::Sources;
@@ -83,7 +83,24 @@ pub(super) fn read_text(bytes: &[u8], context: &mut Context) -> Result<(Format, 
     if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
         return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
     }
-    Ok((Format::Csv, read_grid(&delimited::read(&text, context)?, context)?))
+    let text = without_error_table(&text, context)?;
+    Ok((Format::Csv, read_grid(&delimited::read(text, context)?, context)?))
+}
+
+/// InfluxDB ends its CSV with a table of one error if the query broke off.
+fn without_error_table<'t>(text: &'t str, context: &mut Context) -> Result<&'t str> {
+    let mut lines = text.trim_end().rsplitn(3, '\n');
+    let (Some(last), Some(",error,reference" | "error,reference")) = (lines.next(), lines.next().map(str::trim_end))
+    else {
+        return Ok(text);
+    };
+    let (cause, rest) = (last.rsplit_once(',').map_or(last, |(cause, _)| cause), lines.next().unwrap_or_default());
+    let said = format!("the reply says: `{}`", tidy(cause.trim_start_matches(','), 200));
+    if rest.lines().all(|line| line.trim().is_empty() || line.starts_with('#')) {
+        return Err(Error::input(said));
+    }
+    context.miss(said);
+    Ok(rest)
 }
 
 fn starts_with_any_case(text: &str, start: &str) -> bool {
@@ -142,6 +159,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         }
     }
     if let Some(measure) = declared.measure {
+        context.is_exact = true;
         let is_asked_for = |name: &String| options.columns.iter().flatten().any(|wanted| wanted == name);
         for (column, look) in table.looks.iter_mut().enumerate() {
             let is_text = column != measure && Some(column) != declared.time && !is_asked_for(&table.names[column]);

@@ -25,12 +25,24 @@ const MOST_NAMED: usize = 5;
 struct Found<'a> {
     table: Table<'a>,
     line: usize,
+    /// The first cell of the row above its header, unless that was skipped.
+    title: Option<Cell<'a>>,
     time: Vec<usize>,
 }
 
 impl Found<'_> {
+    /// The columns that say when, and of what, a row is.
     fn axis(&self) -> Vec<&str> {
-        self.time.iter().map(|&column| self.table.names[column].as_str()).collect()
+        let columns = self.time.iter().copied().chain(self.table.columns_of(Look::Word));
+        columns.map(|column| self.table.names[column].as_str()).collect()
+    }
+
+    /// Tables without times go on from one another if they are headed alike, as `vmstat`'s screens are.
+    fn joins(&self, other: &Self) -> bool {
+        match self.time.is_empty() || other.time.is_empty() {
+            true => self.table.names == other.table.names && self.title.zip(other.title).is_none_or(|(a, b)| a == b),
+            false => self.axis() == other.axis(),
+        }
     }
 }
 
@@ -43,12 +55,21 @@ pub(super) fn join(grid: &Grid, gaps: &Gaps, context: &mut Context) -> Result<Op
     let grids = spans.iter().map(|span| copy(grid, span.clone(), context)).collect::<Result<Vec<_>>>()?;
     let options = ReadOptions { skip_rows: None, ..context.options.clone() };
     let mut tables = Vec::new();
-    for grid in &grids {
+    for (span, part) in spans.iter().zip(&grids) {
         let mut own = Context::new(&options, context.limits)?;
         own.used.separator = context.used.separator.clone();
-        let Ok(table) = locate(grid, gaps, &mut own) else { return Ok(None) };
-        let time = roles::assign(&table, None, &mut own).map(|roles| roles.time).unwrap_or_default();
-        tables.push(Found { table, line: grid.line(0), time });
+        let Ok(table) = locate(part, gaps, &mut own) else { return Ok(None) };
+        let mut time = roles::assign(&table, None, &mut own).map(|roles| roles.time).unwrap_or_default();
+        // In a few rows, a measurement may pass for a clock.
+        let is_clock = |column: usize| {
+            let numbers = Vec::from_iter(table.numbers(column));
+            numbers.is_sorted_by(|a, b| a < b) || time::are_recent_epochs(&numbers)
+        };
+        if matches!(time[..], [only] if table.looks[only] == Look::Number && !is_clock(only)) {
+            time.clear();
+        }
+        let title = span.start.checked_sub(1).map(|row| grid.cell(row, 0));
+        tables.push(Found { table, line: part.line(0), title, time });
     }
     // Among tables of settings or totals, a long one with times is the one that is meant.
     let rows = |found: &Found| found.table.rows.len();
@@ -57,7 +78,7 @@ pub(super) fn join(grid: &Grid, gaps: &Gaps, context: &mut Context) -> Result<Op
     let Some(main) = (if is_chosen { tables.first() } else { tables.iter().rev().max_by_key(size) }) else {
         return Ok(None);
     };
-    let belongs = |found: &&Found| found.line == main.line || !main.time.is_empty() && found.axis() == main.axis();
+    let belongs = |found: &&Found| found.joins(main);
     let (joined, others): (Vec<_>, Vec<_>) = tables.iter().partition(belongs);
     if main.time.is_empty() && !is_chosen && others.iter().any(|other| rows(other) >= SERIES_ROWS.max(rows(main) / 2)) {
         let all = describe(&Vec::from_iter(&tables));
@@ -71,9 +92,8 @@ pub(super) fn join(grid: &Grid, gaps: &Gaps, context: &mut Context) -> Result<Op
         if others.iter().any(is_series) && !is_chosen { context.miss(warning) } else { context.warn(warning) }
     }
     if joined.len() > 1 {
-        context.warn(format!("{} tables were joined by their times: {}", joined.len(), describe(&joined)));
+        context.warn(format!("{} tables were joined: {}", joined.len(), describe(&joined)));
     }
-    // What lies between the tables has no figure, or sums one up.
     if let [only] = joined[..] {
         return copy(only.table.grid, 0..only.table.grid.rows(), context).map(Some);
     }
@@ -81,7 +101,7 @@ pub(super) fn join(grid: &Grid, gaps: &Gaps, context: &mut Context) -> Result<Op
 }
 
 /// The rows of each table, from its header on. A header starts another if it stands apart or starts as the last did,
-/// unless it is only that one again.
+/// unless it is only that one again, over rows that go on.
 fn spans(grid: &Grid, gaps: &Gaps, skipped: usize) -> Vec<Range<usize>> {
     let is_empty = |row: usize| grid.filled_len(row) == 0 || grid.is_comment(row);
     let is_data = |row: usize| !grid.is_comment(row) && grid.row(row).any(|cell| gaps.is_figure(cell));
@@ -102,7 +122,8 @@ fn spans(grid: &Grid, gaps: &Gaps, skipped: usize) -> Vec<Range<usize>> {
             || grid.line(row) > grid.line(row - 1) + 1 || is_empty(row - 1) || grid.filled_len(row - 1) == 1;
         let starts_table = |&last: &usize| match grid.cell(row, 0) == grid.cell(last, 0) {
             true if grid.row(row).eq(grid.row(last)) => {
-                (last..row).rfind(|&it| !is_empty(it)).is_some_and(|it| !is_data(it))
+                let starts_again = grid.starts_with_digit(row + 1) && grid.cell(row + 1, 0) == grid.cell(last + 1, 0);
+                starts_again && stands_apart() || (last..row).rfind(|&it| !is_empty(it)).is_some_and(|it| !is_data(it))
             }
             is_alike => row > last + FEWEST_ROWS && (is_alike && !grid.starts_with_digit(row) || stands_apart()),
         };
@@ -140,7 +161,9 @@ fn unite(tables: &[&Found], context: &Context) -> Result<Grid<'static>> {
         table.check_lengths(0)?;
         let is_key = |column: &usize| found.time.contains(column) || table.looks[*column] == Look::Word;
         let key = |row| Vec::from_iter(columns.clone().filter(is_key).map(|column| table.cell(row, column).text()));
-        let known = Vec::from_iter((0..table.rows.len()).map(|row| by_key.get(&key(row)).copied()));
+        let known = Vec::from_iter(
+            (0..table.rows.len()).map(|row| by_key.get(&key(row)).copied().filter(|_| !found.time.is_empty())),
+        );
         let mut place = |column: usize| {
             let name = table.names[column].as_str();
             let is_taken = |&place: &usize| {

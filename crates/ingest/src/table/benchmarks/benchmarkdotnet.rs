@@ -59,7 +59,9 @@ fn row(row: &Fields, log: &mut Log) -> Option<()> {
     let parameters = row.under("").skip_while(|(name, _)| *name != "WarmupCount").skip(1);
     let parameters = parameters.take_while(|(name, _)| *name != "Mean").filter(|(_, text)| *text != "?");
     let job = row.get("Job").filter(|job| *job != "DefaultJob");
-    let job = job.map(|job| ("Job", if job.starts_with("Job-") { row.get("Runtime").unwrap_or(job) } else { job }));
+    let runtime =
+        job.and(row.get("Runtime")).filter(|&runtime| Some(runtime) != job).map(|runtime| ("Runtime", runtime));
+    let job = job.filter(|job| !job.starts_with("Job-")).map(|job| ("Job", job)).into_iter().chain(runtime);
     let name = with_parameters(row.get("Method")?, parameters.chain(job));
     let class = split(&log.path).1.split_once("-report").map(|(class, _)| class.to_owned());
     log.enter(&class.unwrap_or_default());

@@ -34,14 +34,19 @@ fn console(text: &str, log: &mut Log) {
             "goarch:" => log.about.environment = Some(format!("{system:.50}/{rest}")),
             "pkg:" => log.enter(rest),
             "cpu:" => log.about.cpu = text,
-            "commit:" if log.about.commit != text => (log.about.commit = text, log.end_run()).0,
+            "commit:" if log.about.commit != text => {
+                log.end_run();
+                log.about.commit = text;
+            }
             "commit-time:" | "date:" | "runstamp:" => log.about.time = text,
             "PASS" | "ok" => log.pause(),
             // Of a package, which may not have compiled, or may have panicked.
             "FAIL" if !rest.is_empty() => log.fail(rest.split('\t').next().unwrap_or_default(), ""),
             _ => line.split_once("--- FAIL: ").into_iter().for_each(|(_, name)| log.fail(name, "")),
         }
+        begun = begun.filter(|_| !line.contains("--- ") && !matches!(first, "PASS" | "ok" | "FAIL"));
     }
+    begun.into_iter().for_each(|name| log.fail(name, "the output stops there"));
 }
 
 fn values(text: &str) -> Option<Vec<(f64, &str)>> {

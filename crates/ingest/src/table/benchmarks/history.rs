@@ -5,27 +5,26 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use sha2::{Digest, Sha256};
 
 use super::log::{Measurement, Run};
-use super::split;
+use super::{failures, split};
 use crate::Format;
-use crate::context::{Context, quote};
+use crate::context::Context;
 use crate::images::natural_order;
 use crate::table::grid::{Cell, Grid, Origin};
 use crate::table::{Declared, read_declared};
 use regimen_core::preprocess::{MOST_SAMPLES, centre};
 use regimen_core::time::{Order, Stamp};
-use regimen_core::{Error, Result, Series};
+use regimen_core::{Result, Series};
 
 pub(super) const COLUMNS: [&str; 8] = ["benchmark", "value", "unit", "time", "run", "commit", "machine", "cpu"];
 const TIME: usize = 3;
 const RUN: usize = 4;
 
-/// The failures that one warning names.
-const MOST_FAILURES: usize = 5;
-
 pub(crate) struct History {
     /// Those of one harness are together, in the order of their times if all have one, and else of their names.
     runs: Vec<Run>,
     units: HashMap<String, String>,
+    /// The files among the results that hold none.
+    blanks: Vec<String>,
 }
 
 impl History {
@@ -46,7 +45,11 @@ impl History {
                 runs.sort_by_cached_key(millis);
             }
         }
-        Self { runs, units }
+        Self { runs, units, blanks: Vec::new() }
+    }
+
+    pub(super) fn add_blank(&mut self, path: &str) {
+        self.blanks.push(path.into());
     }
 
     pub(super) fn has(&self, format: Format) -> bool {
@@ -64,7 +67,11 @@ impl History {
         let is_history = self.runs.len() > 1 || is_push;
         let is_timed = is_history && self.runs.iter().zip(&of_runs).all(is_apart);
         let labels = self.labels(is_push && !is_timed);
-        self.tell_of_failures(&labels, &of_runs, context)?;
+        failures::tell(&self.runs, &labels, (&names, &of_runs), context)?;
+        failures::tell_of_blanks(&self.blanks, &self.runs, context);
+        if self.runs.iter().any(|run| run.number.is_some() && run.file != self.runs[0].file) {
+            context.warn("some files were taken for several runs, since a benchmark comes again in them");
+        }
 
         let texts = |(run, label): (&Run, &String)| {
             let (about, label) = (run.about.clone(), Some(label.clone()).filter(|label| !label.is_empty()));
@@ -149,39 +156,6 @@ impl History {
             (file, None) => file.into(),
         };
         self.runs.iter().map(label).collect()
-    }
-
-    /// What failed in a run that nothing has followed is not known to be sound.
-    fn tell_of_failures(&self, labels: &[String], of_runs: &[Vec<usize>], context: &mut Context) -> Result<()> {
-        let last: HashMap<_, _> =
-            of_runs.iter().enumerate().flat_map(|(at, all)| all.iter().map(move |it| (it, at))).collect();
-        let is_latest = |&at: &usize| match &of_runs[at][..] {
-            [] => at + 1 == self.runs.len(),
-            series => series.iter().all(|series| last[series] == at),
-        };
-        let (latest, earlier): (Vec<_>, Vec<_>) = (0..self.runs.len()).partition(is_latest);
-        // Each is told of once, at its latest run.
-        let mut seen = HashSet::new();
-        let mut spell = |runs: Vec<usize>| {
-            let place = |at: usize| {
-                if labels[at].is_empty() { String::new() } else { format!(" in run {}", quote(&labels[at])) }
-            };
-            let all = runs.into_iter().rev().flat_map(|at| self.runs[at].failures.iter().map(move |it| (it, at)));
-            let mut all = all.filter(|(failure, _)| seen.insert(*failure));
-            let shown = Vec::from_iter(all.by_ref().take(MOST_FAILURES).map(|(it, at)| format!("{it}{}", place(at))));
-            let more = Some(all.count()).filter(|&more| more > 0).map(|more| format!(" and {more} more"));
-            (!shown.is_empty()).then(|| shown.join(", ") + &more.unwrap_or_default())
-        };
-        let (latest, earlier) = (spell(latest), spell(earlier));
-        if last.is_empty() {
-            return Err(Error::input(format!(
-                "no benchmark gave a result: {}",
-                latest.or(earlier).unwrap_or_default()
-            )));
-        }
-        latest.into_iter().for_each(|failures| context.miss(format!("benchmarks failed: {failures}")));
-        context.warnings.extend(earlier.map(|failures| format!("benchmarks failed in earlier runs: {failures}")));
-        Ok(())
     }
 }
 

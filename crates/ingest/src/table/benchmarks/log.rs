@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap, HashSet};
 
 use super::History;
-use crate::context::{quote, tidy};
+use crate::context::tidy;
 use crate::table::{LONGEST_ATTRIBUTE, Unit};
 use crate::{Format, Limits};
 use regimen_core::Result;
@@ -31,8 +31,8 @@ pub(super) struct Run {
     /// Its place among those of its file, from 1, if that has several.
     pub(super) number: Option<usize>,
     pub(super) measurements: Vec<Measurement>,
-    /// Each in a few words.
-    pub(super) failures: Vec<String>,
+    /// The benchmark or the package, and the cause if that is known.
+    pub(super) failures: Vec<[String; 2]>,
 }
 
 pub(super) struct Measurement {
@@ -172,8 +172,8 @@ impl<'a> Log<'a> {
     }
 
     pub(super) fn fail(&mut self, name: &str, cause: &str) {
-        let failure = if cause.is_empty() { quote(name) } else { format!("{} ({})", quote(name), tidy(cause, 100)) };
-        if let Some(run) = self.run(0, failure.len()) {
+        let failure = [tidy(name, LONGEST_NAME), tidy(cause, 100)];
+        if let Some(run) = self.run(0, failure[0].len() + failure[1].len() + size_of_val(&failure)) {
             self.runs[run].failures.push(failure);
         }
     }

@@ -5,6 +5,7 @@ mod asv;
 mod benchmarkdotnet;
 mod criterion;
 mod custom;
+mod failures;
 mod go;
 mod google;
 mod history;
@@ -15,7 +16,7 @@ mod log;
 mod pytest;
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use memchr::memmem;
 
@@ -99,7 +100,7 @@ fn with_parameters(name: &str, parameters: impl Iterator<Item = (impl AsRef<str>
 }
 
 /// The history that some of these files hold, and the other files.
-pub(crate) fn gather<'f>(mut files: Vec<File<'f>>, context: &Context) -> Result<(Option<History>, Vec<File<'f>>)> {
+pub(crate) fn gather<'f>(files: Vec<File<'f>>, context: &Context) -> Result<(Option<History>, Vec<File<'f>>)> {
     if files.len() == 1 && is_asked_for_as_table(context) {
         return Ok((None, files));
     }
@@ -109,19 +110,29 @@ pub(crate) fn gather<'f>(mut files: Vec<File<'f>>, context: &Context) -> Result<
     for (file, path) in files.iter().zip(&paths) {
         taken.push(read(&file.bytes, path, &mut log, context)?);
     }
-    let history = log.into_history();
-    let formats = COMPANIONS.iter().filter(|(format, _)| history.iter().any(|history| history.has(*format)));
-    let companions = Vec::from_iter(formats.flat_map(|(_, names)| *names));
-    let mut left =
-        taken.into_iter().zip(paths).map(|(is_taken, path)| !is_taken && !companions.contains(&&split(&path).1));
-    files.retain(|_| left.next() == Some(true));
-    Ok((history, files))
+    let Some(mut history) = log.into_history() else { return Ok((None, files)) };
+    let companions = Vec::from_iter(COMPANIONS.iter().filter(|it| history.has(it.0)).flat_map(|(_, names)| *names));
+    let ending = |path| split(path).1.rsplit_once('.').map(|(_, ending)| ending);
+    let endings = HashSet::<_>::from_iter(paths.iter().zip(&taken).filter(|it| *it.1).map(|(path, _)| ending(path)));
+    let mut others = Vec::new();
+    for ((file, path), is_taken) in files.into_iter().zip(&paths).zip(taken) {
+        if is_taken || companions.contains(&&split(path).1) {
+            continue;
+        }
+        // A build that broke, or a job that was stopped, leaves such a file among its results.
+        if endings.contains(&ending(path)) && !file.is_document() {
+            history.add_blank(path);
+        } else {
+            others.push(file);
+        }
+    }
+    Ok((Some(history), others))
 }
 
 /// Files that were uploaded together may share a name.
 fn distinct_paths(files: &[File]) -> Vec<String> {
     let paths = Vec::from_iter(files.iter().map(|file| file.name.replace('\\', "/")));
-    if std::collections::HashSet::<_>::from_iter(&paths).len() == paths.len() { paths } else { distinct(paths) }
+    if HashSet::<_>::from_iter(&paths).len() == paths.len() { paths } else { distinct(paths) }
 }
 
 /// A path's folder with its last slash, and the rest.
@@ -163,13 +174,20 @@ fn read(bytes: &[u8], path: &str, log: &mut Log, context: &Context) -> Result<bo
             (Reader::Json(read), Some(json)) => documents(json, *read, log).is_some(),
             (Reader::Json(_), None) => false,
             (Reader::Row(read), _) => rows(&text, form.mark, *read, log).is_some() && log.has_measured(),
-            (Reader::Text(read), _) => (read(&text, log), log.has_measured()).1,
+            (Reader::Text(read), _) => (read(&unstamped(&text), log), log.has_measured()).1,
         };
         if log.close(is_read)? {
             return Ok(true);
         }
     }
     Ok(false)
+}
+
+/// A log without the time that GitHub Actions puts before each line.
+fn unstamped(text: &str) -> Cow<'_, str> {
+    let is_stamp = |word: &str| word.len() > 20 && word.ends_with('Z') && crate::time::is_time(word);
+    let rest = |line| str::split_once(line, ' ').filter(|(first, _)| is_stamp(first)).map(|(_, rest)| rest);
+    rest(text).map_or(text.into(), |_| text.split_inclusive('\n').map(|line| rest(line).unwrap_or(line)).collect())
 }
 
 /// Documents one after another, or in a list. A script may have added the commit and the time to each.

@@ -11,7 +11,7 @@ use super::shapes::{Found, new_grid};
 use crate::Limits;
 use crate::context::{Context, quote, quote_all, tidy};
 use crate::table::grid::{Cell, Grid, Origin};
-use crate::table::names::names_series;
+use crate::table::names::{names_only_time, names_series};
 use regimen_core::error::count;
 use regimen_core::{Error, Result};
 
@@ -133,7 +133,7 @@ fn labels<'a>(search: &'a Search, chosen: &[usize]) -> Vec<Vec<Label<'a>>> {
 fn names(labels: &[Vec<Label>]) -> Vec<String> {
     let is_name = |label: &str| names_series(label.rsplit('.').next().unwrap_or_default());
     if let [only] = labels {
-        let name = only.iter().find(|(label, _)| is_name(label));
+        let name = only.iter().find(|(label, name)| is_name(label) && !names_only_time(name));
         let inner = || only.iter().find(|(label, _)| label.split('.').next().is_some_and(names_series));
         return vec![name.or_else(inner).map(|(_, value)| value.to_string()).unwrap_or_default()];
     }

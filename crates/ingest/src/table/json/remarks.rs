@@ -21,7 +21,7 @@ const FAILED: [&str; 2] = ["InternalError", "Forbidden"];
 
 /// Words of the keys that describe a page, or the making of it, and not the series in it.
 const BOOKKEEPING: &str = "token cursor next page offset partial status message messages error errors warning warnings \
-    infos notices stats metadata meta links request took statement more count total";
+    infos notices stats metadata meta links request took statement more count total start end from to length";
 
 #[derive(Default)]
 pub(super) struct Remarks {
@@ -52,6 +52,15 @@ impl Remarks {
             return true;
         }
         false
+    }
+
+    /// Starts on a page. One that has only a message is an error in place of the page that was to follow.
+    pub(super) fn turn_to(&mut self, page: &[Entry]) {
+        let message = page.iter().find(|(key, value)| key.eq_ignore_ascii_case("message") && value.is_string());
+        match message.filter(|_| self.more.is_some() && !page.iter().any(|(_, value)| value.is_nested())) {
+            Some((_, message)) => self.add(&message.text(), true),
+            None => self.more = None,
+        }
     }
 
     fn add(&mut self, text: &str, is_loss: bool) {

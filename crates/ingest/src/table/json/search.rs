@@ -222,7 +222,7 @@ impl<'a> Search<'a> {
     /// Notes what an object says of the reply. A series' own labels say nothing of it, and nor does a column of a table.
     fn take_remarks(&mut self, entries: &mut Vec<Entry<'a>>) {
         match &self.path[..] {
-            [page] if page.parse::<usize>().is_ok() => self.remarks.more = None,
+            [page] if page.parse::<usize>().is_ok() => self.remarks.turn_to(entries),
             [.., key]
                 if names_series(key)
                     || ["labels", "values", "data"].contains(&key.as_str())
