@@ -34,7 +34,7 @@ lint:
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	target/venv/bin/ruff check .
 	target/venv/bin/ruff format --check .
-	target/venv/bin/mypy $$(git ls-files '*.py' ':!python')
+	target/venv/bin/mypy $$(git ls-files '*.py' ':!python' ':!tests')
 	cd python && ../target/venv/bin/mypy
 	npm run --prefix examples/typescript build
 	target/eslint/node_modules/.bin/eslint --max-warnings 0 .

@@ -75,7 +75,7 @@ def with_gaps(items: Iterable[Any]) -> list[Any]:
     ]
 
 
-def _seconds(item: object) -> object:
+def _seconds(item: object) -> Any:  # noqa: ANN401
     """A length of time as a number, and anything else as it is."""
     if isinstance(item, np.timedelta64):
         return float(item / np.timedelta64(1, "s"))

@@ -207,7 +207,7 @@ fn rows(text: &str, mark: &str, read: fn(&Fields, &mut Log) -> Option<()>, log: 
     let start = text.match_indices(mark).find(|&(at, _)| at == 0 || text[..at].ends_with('\n'))?.0;
     let separator = mark.bytes().find(|byte| b",;".contains(byte))?;
     let mut reader = csv::ReaderBuilder::new();
-    let reader = reader.has_headers(false).flexible(true).delimiter(separator).from_reader(text[start..].as_bytes());
+    let reader = reader.has_headers(false).flexible(true).delimiter(separator).from_reader(&text.as_bytes()[start..]);
     let mut header = csv::StringRecord::new();
     for record in reader.into_records() {
         let record = record.ok().filter(|record| record.len() <= MOST_FIELDS)?;
