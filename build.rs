@@ -17,7 +17,7 @@ fn generate_grpc() -> Result<(), Box<dyn std::error::Error>> {
     let mut server = tonic_prost_build::configure().build_client(false).btree_map(".");
     server = server.codec_path("crate::api::grpc::codec::Codec");
     // Settings are converted by name through serde, so a new one needs its line in the proto and no code.
-    for settings in ["Spec", "ReadOptions", "ScanSettings", "WatchSettings", "Prometheus"] {
+    for settings in ["Spec", "ReadOptions", "ScanSettings", "CompareSettings", "WatchSettings", "Prometheus"] {
         let settings = &format!(".regimen.v1.{settings}");
         server = server
             .message_attribute(settings, "#[derive(serde::Serialize, serde::Deserialize)]")

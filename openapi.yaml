@@ -86,6 +86,336 @@ paths:
                 $ref: '#/components/schemas/Problem'
       security:
       - {}
+  /v1/compare:
+    post:
+      tags:
+      - jobs
+      summary: Compare runs with their history in one call
+      description: |-
+        As `/v1/scan`, but each series' last run, its rows from `at` on, or those in the form's `new` files, are set against
+        what its earlier rows predict. The job's `result` says which differ, and by how much.
+      operationId: compare
+      parameters:
+      - name: by
+        in: query
+        description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: at
+        in: query
+        description: 'Where the rows to judge begin: a time, a commit or other label, a row from 0, or -3 for the last three runs. Default: the last run.'
+        required: false
+        schema:
+          type: string
+      - name: controls
+        in: query
+        description: Columns, or other series, that the change did not touch. They are not judged, and sharpen the prediction.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: machine
+        in: query
+        description: 'The columns that say which machine a run was made on, or `none`. Default: those with names such as `cpu`, `machine` or `host`.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: columns
+        in: query
+        description: 'The columns to analyse, or to predict from, by name. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: missing
+        in: query
+        description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - interpolate
+          - previous
+          - error
+      - name: transform
+        in: query
+        description: 'Applied to each column first. Default: none.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - none
+          - difference
+          - log_diff
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset were written. Default: the file''s own; else the times as they are written.'
+        required: false
+        schema:
+          type: string
+      - name: calendar
+        in: query
+        description: 'Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a holiday, are left out. A change names those that it falls with. Default: none. It is written as JSON.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: 'The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.'
+        required: false
+        schema:
+          type: string
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: period
+        in: query
+        description: 'The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
+      - name: notify
+        in: query
+        description: The endpoint that gets a webhook when the job succeeds or fails.
+        required: false
+        schema:
+          type: string
+      - name: wait
+        in: query
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
+        required: false
+        schema:
+          type: number
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      - name: Idempotency-Key
+        in: header
+        description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/CompareForm'
+        required: true
+      responses:
+        '200':
+          description: 'The job has ended: see its `state`.'
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        '202':
+          description: The wait ran out. The job goes on, at `Location`.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Job'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs:
     get:
       tags:
@@ -194,7 +524,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -1533,13 +1863,25 @@ paths:
         explode: false
       - name: direction
         in: query
-        description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
         required: false
         schema:
           type: string
           enum:
           - up
           - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
       - name: min_size
         in: query
         description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
@@ -1715,7 +2057,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -1992,13 +2334,25 @@ paths:
         explode: false
       - name: direction
         in: query
-        description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
         required: false
         schema:
           type: string
           enum:
           - up
           - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
       - name: min_size
         in: query
         description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
@@ -2174,7 +2528,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3143,7 +3497,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3703,6 +4057,321 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/compare:
+    post:
+      tags:
+      - watches
+      summary: Compare runs with a watch's history
+      description: The body is what would be pushed, and nothing is stored. A setting that is not given is the watch's own.
+      operationId: compare_with_watch
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: by
+        in: query
+        description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: at
+        in: query
+        description: 'Where the rows to judge begin: a time, a commit or other label, a row from 0, or -3 for the last three runs. Default: the last run.'
+        required: false
+        schema:
+          type: string
+      - name: controls
+        in: query
+        description: Columns, or other series, that the change did not touch. They are not judged, and sharpen the prediction.
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: machine
+        in: query
+        description: 'The columns that say which machine a run was made on, or `none`. Default: those with names such as `cpu`, `machine` or `host`.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: columns
+        in: query
+        description: 'The columns to analyse, or to predict from, by name. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: missing
+        in: query
+        description: 'What to do about missing values. Default: interpolate; previous with a predictor.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - interpolate
+          - previous
+          - error
+      - name: transform
+        in: query
+        description: 'Applied to each column first. Default: none.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - none
+          - difference
+          - log_diff
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, whose clock the seasons follow, and in which times without an offset were written. Default: the file''s own; else the times as they are written.'
+        required: false
+        schema:
+          type: string
+      - name: calendar
+        in: query
+        description: 'Known events, each with a `name`, a `start` and perhaps an `end`. The rows of one with an end, such as a holiday, are left out. A change names those that it falls with. Default: none. It is written as JSON.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: 'The column whose repeats are samples of one run, or `none`. Default: a commit or a time that repeats.'
+        required: false
+        schema:
+          type: string
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: period
+        in: query
+        description: 'The rows in the main season, whose turns are not changes; 0 for no season. Default: chosen from the data.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: format
+        in: query
+        description: 'The form of the answer. Default: json.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - json
+          - markdown
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: The result.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Comparison'
+            text/markdown:
+              schema:
+                type: string
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/watches/{id}/points:
     post:
       tags:
@@ -3718,7 +4387,7 @@ paths:
           type: string
       - name: wait
         in: query
-        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.'
+        description: 'The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.'
         required: false
         schema:
           type: number
@@ -3979,6 +4648,21 @@ components:
             - number
             - 'null'
             format: double
+    Bounds:
+      type: object
+      description: The ends of an interval of numbers.
+      required:
+      - low
+      - high
+      properties:
+        low:
+          type: number
+          format: double
+          description: The least.
+        high:
+          type: number
+          format: double
+          description: The greatest.
     CalendarEntry:
       type: object
       description: A known event.
@@ -4118,6 +4802,11 @@ components:
           - 'null'
           format: double
           description: '`size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.'
+        percent_interval:
+          oneOf:
+          - $ref: '#/components/schemas/Bounds'
+            description: Holds the true `percent` 9 times in 10, to judge by the same figure at rows where nothing changed.
+          - type: 'null'
         reverted_at:
           type:
           - integer
@@ -4222,6 +4911,208 @@ components:
           type: integer
           description: How many series of the group do not.
           minimum: 0
+    CompareForm:
+      type: object
+      description: A history, and the runs to judge. Any other field is a setting, as in the query string.
+      required:
+      - file
+      properties:
+        file:
+          type: array
+          items:
+            type: string
+            format: binary
+            description: A file in any supported format, which is told from the content.
+        new:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+            format: binary
+            description: A file in any supported format, which is told from the content.
+          description: Without these, `at` says which rows of `file` are judged.
+        calendar:
+          oneOf:
+          - type: string
+            format: binary
+            description: A file in any supported format, which is told from the content.
+          - type: 'null'
+          description: The setting `calendar` as a file.
+    CompareSettings:
+      type: object
+      description: Which series a table holds, and what to compare in them.
+      properties:
+        by:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        at:
+          type:
+          - string
+          - 'null'
+          description: |-
+            Where the rows to judge begin: a time, a commit or other label, a row from 0, or -3 for the last three runs.
+            Default: the last run.
+        controls:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: Columns, or other series, that the change did not touch. They are not judged, and sharpen the prediction.
+        machine:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: |-
+            The columns that say which machine a run was made on, or `none`. Default: those with names such as `cpu`,
+            `machine` or `host`.
+      additionalProperties: false
+    ComparedSeries:
+      type: object
+      description: One series of a comparison. Its figures are null if it has an `error`.
+      required:
+      - name
+      - labels
+      - column
+      - attributes
+      - history
+      - compared
+      properties:
+        name:
+          type: string
+          description: 'Its labels, and its column if the table has several, with `: ` between.'
+        labels:
+          type: object
+          description: Its text in each column of `by`.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        column:
+          type: string
+          description: The table's column that holds it.
+        changed:
+          type:
+          - boolean
+          - 'null'
+          description: Whether it surely differs from the prediction, in a way that passes the filters. Null if that cannot be told.
+        direction:
+          oneOf:
+          - $ref: '#/components/schemas/Direction'
+            description: 'Which way it differs: up or down.'
+          - type: 'null'
+        worse:
+          type:
+          - boolean
+          - 'null'
+          description: Whether that is the worse way. Null for a metric of which nothing says which way is better.
+        expected:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The level that the history predicts for the rows compared, after `transform` and otherwise in the caller's units.
+        observed:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: 'The level that they have: the mean of a metric, or the median of a benchmark''s runs.'
+        size:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`observed` less `expected`.'
+        size_interval:
+          oneOf:
+          - $ref: '#/components/schemas/Bounds'
+            description: Holds the true size 9 times in 10.
+          - type: 'null'
+        percent:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: '`size` as a percentage of `expected`. Null where that has no meaning, as from zero or in a column of both signs.'
+        percent_interval:
+          oneOf:
+          - $ref: '#/components/schemas/Bounds'
+            description: Holds the true percentage 9 times in 10.
+          - type: 'null'
+        confidence:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: How sure it is that the difference is no chance, from 0 to 1. It allows for the number of series.
+        index:
+          type:
+          - integer
+          - 'null'
+          description: The first of its own rows that was compared.
+          minimum: 0
+        time:
+          type:
+          - string
+          - 'null'
+          description: That row's timestamp, if it has one.
+        attributes:
+          type: object
+          description: The table's text columns, such as `commit`, at that row.
+          additionalProperties:
+            type: string
+          propertyNames:
+            type: string
+        history:
+          type: integer
+          description: The rows, or runs, that the prediction could draw on.
+          minimum: 0
+        compared:
+          type: integer
+          description: The rows, or runs, that `observed` is of.
+          minimum: 0
+        error:
+          oneOf:
+          - $ref: '#/components/schemas/SeriesError'
+            description: Why it could not be judged.
+          - type: 'null'
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was left out of it, or assumed. Absent if there is nothing.
+    Comparison:
+      type: object
+      description: Which series differ from what their histories predict.
+      required:
+      - series
+      - warnings
+      properties:
+        series:
+          type: array
+          items:
+            $ref: '#/components/schemas/ComparedSeries'
+          description: |-
+            Those that changed, the worse and the larger first; then those that could not be judged; then the rest, in the
+            table's order.
+        warnings:
+          type: array
+          items:
+            type: string
+          description: What was done to the table as it was read, and then the series' own warnings, each once.
+        unread:
+          type: array
+          items:
+            type: string
+          description: Those of the warnings which say that data was not read, or was not in the input. Absent if there are none.
     Covariance:
       type: string
       description: How the columns may vary together within a hidden state.
@@ -4251,10 +5142,12 @@ components:
       additionalProperties: false
     Direction:
       type: string
-      description: Which way something went.
+      description: Which way something went. Results say up or down; `worse` and `better` are for the setting.
       enum:
       - up
       - down
+      - worse
+      - better
     Embedded:
       type: object
       description: One column in a delay embedding.
@@ -4700,7 +5593,7 @@ components:
           minimum: 0
     Job:
       type: object
-      description: 'One run on one series: a segmentation, a scan, or the training of a model.'
+      description: 'One run on one series: a segmentation, a scan, a comparison, or the training of a model.'
       required:
       - id
       - state
@@ -4731,6 +5624,9 @@ components:
         scan:
           $ref: '#/components/schemas/ScanSettings'
           description: There if it is a scan.
+        compare:
+          $ref: '#/components/schemas/CompareSettings'
+          description: There if it is a comparison.
         created_at:
           type: string
           format: date-time
@@ -4796,6 +5692,11 @@ components:
           - $ref: '#/components/schemas/ScanSettings'
             description: Makes the job a scan, even if it is empty.
           - type: 'null'
+        compare:
+          oneOf:
+          - $ref: '#/components/schemas/CompareSettings'
+            description: Makes the job a comparison, even if it is empty.
+          - type: 'null'
         name:
           type:
           - string
@@ -4811,7 +5712,8 @@ components:
       oneOf:
       - $ref: '#/components/schemas/Segmentation'
       - $ref: '#/components/schemas/Scan'
-      description: A segmentation, unless the job is a scan.
+      - $ref: '#/components/schemas/Comparison'
+      description: A segmentation, unless the job is a scan or a comparison.
     JobState:
       type: string
       description: Where a job is in its life. The last three are final.
@@ -5117,6 +6019,11 @@ components:
                 - 'null'
                 format: double
                 description: '`size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.'
+              percent_interval:
+                oneOf:
+                - $ref: '#/components/schemas/Bounds'
+                  description: Holds the true `percent` 9 times in 10, to judge by the same figure at rows where nothing changed.
+                - type: 'null'
               reverted_at:
                 type:
                 - integer
@@ -5294,7 +6201,7 @@ components:
           type: array
           items:
             type: object
-            description: 'One run on one series: a segmentation, a scan, or the training of a model.'
+            description: 'One run on one series: a segmentation, a scan, a comparison, or the training of a model.'
             required:
             - id
             - state
@@ -5325,6 +6232,9 @@ components:
               scan:
                 $ref: '#/components/schemas/ScanSettings'
                 description: There if it is a scan.
+              compare:
+                $ref: '#/components/schemas/CompareSettings'
+                description: There if it is a comparison.
               created_at:
                 type: string
                 format: date-time
@@ -6675,8 +7585,17 @@ components:
         direction:
           oneOf:
           - $ref: '#/components/schemas/Direction'
-            description: 'Report only changes that go this way. Default: both, and those that go neither way.'
+            description: |-
+              Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those
+              that go neither way.
           - type: 'null'
+        higher_is_better:
+          type:
+          - array
+          - 'null'
+          items:
+            type: string
+          description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
         min_size:
           type:
           - number

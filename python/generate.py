@@ -11,7 +11,7 @@ Schema = dict[str, Any]
 
 TARGET = Path(__file__).parent / "regimen" / "_schema.py"
 DOCUMENT = Path(__file__).parent.parent / "openapi.yaml"
-RESULTS = ["Segmentation", "Scan", "StreamEvent"]
+RESULTS = ["Segmentation", "Scan", "Comparison", "StreamEvent"]
 PLAIN = {"boolean": "bool", "integer": "int", "number": "float", "string": "str", "null": "None"}
 # A setting takes NumPy's numbers too, and anything that has a spelling.
 SPELLABLE = {
@@ -94,6 +94,9 @@ def generate() -> str:
         own = [field for field in schemas[group]["properties"] if field in parameters]
         groups.append(settings(name, base, {field: parameters.pop(field) for field in own}))
         base = name
+    own = schemas["CompareSettings"]["properties"]
+    compared = {it["name"]: it["schema"] for it in document["paths"]["/v1/compare"]["post"]["parameters"]}
+    groups.append(settings("CompareSettings", "Settings", {field: compared[field] for field in own}))
     records = Records(schemas)
     for name in RESULTS:
         records.add(name)

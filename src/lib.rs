@@ -35,8 +35,8 @@ mod worker;
 
 #[doc(inline)]
 pub use regimen_core::{
-    Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, online, pipeline, scan, segmentation, series,
-    spec, synthetic,
+    Analysis, Control, Error, Reason, Result, Segmentation, Series, Spec, compare, online, pipeline, scan,
+    segmentation, series, spec, synthetic,
 };
 #[doc(inline)]
 pub use {regimen_ingest as ingest, regimen_predict as predict, regimen_report as report};

@@ -2,6 +2,7 @@
 
 use regimen_core::updated;
 
+use crate::compare::{self, CompareSettings, Comparison};
 use crate::ingest::Ingested;
 use crate::scan::{self, Scan, ScanSettings};
 use crate::{Analysis, Control, Result, Spec, pipeline};
@@ -19,5 +20,18 @@ pub fn scan(table: Ingested, spec: &Spec, asked: ScanSettings, control: &Control
     let mut found = scan::run(&table.series, spec, &settings, control)?;
     found.warnings.splice(0..0, table.reading.warnings);
     found.unread = table.reading.unread;
+    Ok(found)
+}
+
+/// The settings that were `asked` for, with the labels that [`crate::ingest::read_comparison`] settled on.
+pub fn settled(table: &Ingested, asked: CompareSettings) -> CompareSettings {
+    updated!(CompareSettings { by: Some(table.reading.by.clone()), ..asked })
+}
+
+/// Compares what was read. The reader's warnings head the result's.
+pub fn compare(table: &Ingested, spec: &Spec, settings: &CompareSettings, control: &Control) -> Result<Comparison> {
+    let mut found = compare::run(&table.series, spec, settings, control)?;
+    found.warnings.splice(0..0, table.reading.warnings.iter().cloned());
+    found.unread.clone_from(&table.reading.unread);
     Ok(found)
 }

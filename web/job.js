@@ -1,6 +1,6 @@
 // One job: how its file was read, its settings, its progress, and then its result or its model.
 
-import { call, follow } from "./api.js";
+import { call, fetched, follow } from "./api.js";
 import {
   attempt,
   button,
@@ -42,7 +42,8 @@ export async function showJob(view, { id, against, parameters, signal }) {
   const forms = trains
     ? [train, folded("Find changes in this series", segment)]
     : [segment, folded("Predict events in this series", train)];
-  fill(view, card(reading(series), job.scan ? note(`Scanned with ${words({ ...job.scan, ...job.spec })}`) : forms), outcome);
+  const asked = job.scan ? "Scanned" : job.compare && "Compared";
+  fill(view, card(reading(series), asked ? note(`${asked} with ${words({ ...job.scan, ...job.compare, ...job.spec })}`) : forms), outcome);
 
   // On a small screen, the outcome would begin below the fold.
   if (outcome.getBoundingClientRect().top > innerHeight * 0.75) {
@@ -53,6 +54,10 @@ export async function showJob(view, { id, against, parameters, signal }) {
   if (job.state === "cancelled") return fill(outcome, card(element("p", { id: "state" }, "The job was cancelled.")));
   if (job.state === "failed") return fill(outcome, card(errorLine(`The job failed: ${job.error.message}`)));
   if (job.scan) return showScan(outcome, job, series.warnings);
+  if (job.compare) {
+    const picture = { src: await fetched(`v1/jobs/${id}/plot.svg`, { signal }), alt: "Observed against expected" };
+    return fill(outcome, card(element("img", picture)));
+  }
   if (job.model_id) return showModel(outcome, { id: job.model_id, signal });
   if (job.report)
     return fill(outcome, card(element("p", { id: "state" }, "Its model was deleted.")), reportCards(job.report));

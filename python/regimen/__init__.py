@@ -6,14 +6,18 @@ array([30])
 """
 
 from ._client import Client
+from ._comparison import Comparison
 from ._detector import Detector
 from ._errors import Error, RegimenWarning
-from ._local import scan, segment
+from ._local import compare, scan, segment
 from ._native import VERSION
 from ._scan import Scan
 from ._schema import (
+    Bounds,
     ChangePoint,
     Common,
+    ComparedSeries,
+    CompareSettings,
     Group,
     Outlier,
     ScannedSeries,
@@ -29,9 +33,13 @@ from ._stream import Stream
 __version__ = VERSION
 
 __all__ = [
+    "Bounds",
     "ChangePoint",
     "Client",
     "Common",
+    "CompareSettings",
+    "ComparedSeries",
+    "Comparison",
     "Detector",
     "Error",
     "Group",
@@ -46,6 +54,7 @@ __all__ = [
     "Spec",
     "Stream",
     "StreamEvent",
+    "compare",
     "scan",
     "segment",
 ]

@@ -1,4 +1,4 @@
-"""Change points as an array of indices, and as a data frame."""
+"""Change points as an array of indices, and those or other records as a data frame."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -6,14 +6,21 @@ from typing import TYPE_CHECKING
 import numpy as np
 from numpy.typing import NDArray
 
-from ._record import plain_fields
+from ._record import Record, plain_fields
 from ._schema import ChangePoint, StreamEvent
 
 if TYPE_CHECKING:
     import pandas as pd
 
 # So that a column has its type though it has no rows, or only gaps.
-_DTYPES = {int: "int64", int | None: "Int64", float: "float64", float | None: "float64", bool: "bool"}
+_DTYPES = {
+    int: "int64",
+    int | None: "Int64",
+    float: "float64",
+    float | None: "float64",
+    bool: "bool",
+    bool | None: "boolean",
+}
 
 
 def indices(changes: Sequence[ChangePoint | StreamEvent]) -> NDArray[np.int64]:
@@ -21,16 +28,19 @@ def indices(changes: Sequence[ChangePoint | StreamEvent]) -> NDArray[np.int64]:
 
 
 def to_pandas(changes: Sequence[ChangePoint]) -> "pd.DataFrame":
-    """A row for each. Nested fields are named as in the API's CSV, such as `attributes.commit`."""
+    return frame(ChangePoint, changes, ["interval", "attributes", "attributes_before", "percent_interval"])
+
+
+def frame(kind: type[Record], records: Sequence[Record], nested: Sequence[str]) -> "pd.DataFrame":
+    """A row for each. What the `nested` fields hold is named as in the API's CSV, such as `attributes.commit`."""
     import pandas as pd
 
-    fields = plain_fields(ChangePoint)
+    def cells(record: Record, name: str) -> dict[str, object]:
+        inner = vars(record[name]) if isinstance(record[name], Record) else record[name] or {}
+        return {f"{name}.{key}": value for key, value in inner.items()}
+
+    fields = plain_fields(kind)
     dtypes = {name: _DTYPES[annotation] for name, annotation in fields.items() if annotation in _DTYPES}
-    frame = pd.DataFrame([[change[name] for name in fields] for change in changes], columns=list(fields))
-    nested = [
-        {f"interval.{edge}": row for edge, row in (vars(change.interval) if change.interval else {}).items()}
-        | {f"attributes.{name}": text for name, text in change.attributes.items()}
-        | {f"attributes_before.{name}": text for name, text in change.attributes_before.items()}
-        for change in changes
-    ]
-    return frame.astype(dtypes).join(pd.DataFrame(nested))
+    plain = pd.DataFrame([[record[name] for name in fields] for record in records], columns=list(fields))
+    inner = [{key: value for name in nested for key, value in cells(record, name).items()} for record in records]
+    return plain.astype(dtypes).join(pd.DataFrame(inner))

@@ -1,16 +1,17 @@
-"""`segment` and `scan` against a service."""
+"""`segment`, `scan` and `compare` against a service."""
 
 import json
 import math
 import time
 import uuid
+from collections.abc import Sequence
 from functools import partial
 from typing import Any, Unpack
 
-from . import _scan, _segmentation
+from . import _comparison, _scan, _segmentation
 from ._errors import Error
 from ._http import Connection
-from ._schema import ScanSettings, Settings
+from ._schema import CompareSettings, ScanSettings, Settings
 from ._source import Data, Source, source
 
 # The seconds for which the server holds one request for a job. Proxies end a silent one after 30 or 60.
@@ -40,14 +41,24 @@ class Client:
         job_id, result = self._run("/v1/scan", given)
         return _scan.received(result, given.restore, job_id)
 
-    def _run(self, route: str, given: Source) -> tuple[str, str]:
+    def compare(
+        self, x: Data, /, *, new: Data | None = None, **spec: Unpack[CompareSettings]
+    ) -> _comparison.Comparison:
+        """As `regimen.compare`. The series and the job stay on the server."""
+        given = source(x, spec)
+        job_id, result = self._run("/v1/compare", given, [] if new is None else source(new, spec).files)
+        return _comparison.received(result, given.restore, partial(self._draw, job_id), job_id)
+
+    def _run(self, route: str, given: Source, new: Sequence[tuple[str, bytes]] = ()) -> tuple[str, str]:
         """A job's id, and its result as JSON."""
         for name, _ in given.settings:
-            # It goes into a header of the form, where `file` would be taken for data.
-            if not name.isidentifier() or name == "file":
+            # It goes into a header of the form, where `file` and `new` would be taken for data.
+            if not name.isidentifier() or name in ("file", "new"):
                 raise Error("INVALID_SETTING", f"setting {name!r} is unknown")
         # The id comes at once, so that the job can be cancelled at any time after.
-        job = self._job(self._connection.post_form(f"{route}?wait=0", given.settings, given.files))
+        job = self._job(
+            self._connection.post_form(f"{route}?wait=0", given.settings, {"file": given.files, "new": new})
+        )
         path, deadline = f"/v1/jobs/{job['id']}", time.monotonic() + self._timeout
         try:
             while job["state"] in ("queued", "running"):

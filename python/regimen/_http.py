@@ -61,11 +61,13 @@ class Connection:
     def get(self, path: str) -> bytes:
         return self._repeat(path, None, {})
 
-    def post_form(self, path: str, fields: Sequence[tuple[str, str]], files: Sequence[tuple[str, bytes]]) -> bytes:
+    def post_form(
+        self, path: str, fields: Sequence[tuple[str, str]], files: Mapping[str, Sequence[tuple[str, bytes]]]
+    ) -> bytes:
         """Every try has the same idempotency key, so one whose answer was lost makes no second job."""
         boundary = uuid.uuid4().hex
         parts = [(f'name="{name}"', text.encode()) for name, text in fields]
-        parts += [(f'name="file"; filename="{name}"', content) for name, content in files]
+        parts += [(f'name="{field}"; filename="{name}"', content) for field in files for name, content in files[field]]
         body = []
         for names, content in parts:
             body += [f"--{boundary}\r\nContent-Disposition: form-data; {names}\r\n\r\n".encode(), content, b"\r\n"]

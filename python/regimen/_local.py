@@ -1,9 +1,9 @@
-"""Segmenting and scanning in this process."""
+"""Segmenting, scanning and comparing in this process."""
 
 from typing import Unpack
 
-from . import _native, _scan, _segmentation
-from ._schema import ScanSettings, Settings
+from . import _comparison, _native, _scan, _segmentation
+from ._schema import CompareSettings, ScanSettings, Settings
 from ._source import Data, source
 
 
@@ -24,3 +24,13 @@ def scan(x: Data, /, **spec: Unpack[ScanSettings]) -> _scan.Scan:
     """
     given = source(x, spec)
     return _scan.received(_native.scan(given.files, given.settings), given.restore)
+
+
+def compare(x: Data, /, *, new: Data | None = None, **spec: Unpack[CompareSettings]) -> _comparison.Comparison:
+    """Sets the rows of each series from `at` on, or those in `new`, or else its last run, against its history.
+
+    It takes what `scan` takes.
+    """
+    given, files = source(x, spec), [] if new is None else source(new, spec).files
+    text, figure = _native.compare(given.files, files, given.settings)
+    return _comparison.received(text, given.restore, figure.to_svg)

@@ -21,7 +21,8 @@ class Spec(TypedDict, total=False):
     components: SupportsIndex | None
     neighbours: SupportsIndex | None
     kinds: Text | None
-    direction: Literal["up", "down"] | None
+    direction: Literal["up", "down", "worse", "better"] | None
+    higher_is_better: Text | None
     min_size: SupportsFloat | None
     min_percent: SupportsFloat | None
     min_confidence: SupportsFloat | None
@@ -73,12 +74,27 @@ class ScanSettings(Settings, total=False):
     since: Text | None
 
 
+class CompareSettings(Settings, total=False):
+    by: Text | None
+    at: Text | None
+    controls: Text | None
+    machine: Text | None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Interval(Record):
     """A range of rows, both ends included."""
 
     low: int
     high: int
+
+
+@dataclass(frozen=True, kw_only=True)
+class Bounds(Record):
+    """The ends of an interval of numbers."""
+
+    low: float
+    high: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -123,11 +139,12 @@ class ChangePoint(Record):
     interval: Interval | None = None
     end: int | None = None
     kind: Literal["level", "trend", "variance", "dynamics", "correlation"]
-    direction: Literal["up", "down"] | None = None
+    direction: Literal["up", "down", "worse", "better"] | None = None
     before: float | None = None
     after: float | None = None
     size: float | None = None
     percent: float | None = None
+    percent_interval: Bounds | None = None
     reverted_at: int | None = None
     provisional: bool = False
     columns: list[str]
@@ -248,6 +265,41 @@ class Scan(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
+class ComparedSeries(Record):
+    """One series of a comparison. Its figures are null if it has an `error`."""
+
+    name: str
+    labels: dict[str, str]
+    column: str
+    changed: bool | None = None
+    direction: Literal["up", "down", "worse", "better"] | None = None
+    worse: bool | None = None
+    expected: float | None = None
+    observed: float | None = None
+    size: float | None = None
+    size_interval: Bounds | None = None
+    percent: float | None = None
+    percent_interval: Bounds | None = None
+    confidence: float | None = None
+    index: int | None = None
+    time: Time = None
+    attributes: dict[str, str]
+    history: int
+    compared: int
+    error: SeriesError | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison(Record):
+    """Which series differ from what their histories predict."""
+
+    series: list[ComparedSeries]
+    warnings: list[str]
+    unread: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True, kw_only=True)
 class StreamEvent(Record):
     """A change in a stream. Rows count from 0 in the caller's series."""
 
@@ -258,7 +310,7 @@ class StreamEvent(Record):
     confidence: float
     score: float
     kind: Literal["level", "trend", "variance", "dynamics", "correlation"]
-    direction: Literal["up", "down"] | None = None
+    direction: Literal["up", "down", "worse", "better"] | None = None
     before: float | None = None
     after: float | None = None
     size: float | None = None

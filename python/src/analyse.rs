@@ -1,9 +1,10 @@
-//! Segmenting and scanning, and their results as text and as a plot.
+//! Segmenting, scanning and comparing, and their results as text and as a plot.
 
 use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
+use regimen::compare::{CompareSettings, Comparison};
 use regimen::ingest::{self, Part, ReadOptions};
 use regimen::report::plot::{self, PlotFormat};
 use regimen::scan::ScanSettings;
@@ -54,7 +55,42 @@ pub fn scan(py: Python<'_>, files: Files, settings: Vec<(String, String)>) -> Py
     })
 }
 
-/// The most bytes that `segment` and `scan` take.
+/// The same for a comparison.
+#[pyclass(frozen, module = "regimen._native")]
+pub struct ComparisonFigure(Arc<(Series, Spec, CompareSettings, Comparison)>);
+
+#[pymethods]
+impl ComparisonFigure {
+    fn to_svg(&self, py: Python<'_>) -> PyResult<String> {
+        let drawn = Arc::clone(&self.0);
+        interruptible(py, ALL_CORES, move |control| {
+            let (table, spec, settings, found) = &*drawn;
+            String::from_utf8(plot::draw_comparison((table, spec, settings), found, None, PlotFormat::Svg, control)?)
+                .map_err(internal)
+        })
+    }
+}
+
+#[pyfunction]
+pub fn compare(
+    py: Python<'_>,
+    files: Files,
+    new: Files,
+    settings: Vec<(String, String)>,
+) -> PyResult<(String, ComparisonFigure)> {
+    let ((history, new), limits, mut keywords) =
+        ((parts(files), parts(new)), limits().map_err(raise)?, Keywords::new(settings));
+    interruptible(py, ALL_CORES, move |control| {
+        let (spec, asked): (Spec, CompareSettings) = (keywords.take()?, keywords.take()?);
+        let options = keywords.take_last::<ReadOptions>()?.for_comparison(&spec, &asked);
+        let table = ingest::read_comparison(&history, &new, asked.by.as_deref(), &options, &limits)?;
+        let settings = local::settled(&table, asked);
+        let found = local::compare(&table, &spec, &settings, control)?;
+        Ok((to_json(&found)?, ComparisonFigure(Arc::new((table.series, spec, settings, found)))))
+    })
+}
+
+/// The most bytes that an input may have.
 #[pyfunction]
 pub fn max_bytes() -> PyResult<usize> {
     Ok(limits().map_err(raise)?.max_bytes)
@@ -70,6 +106,12 @@ pub fn describe_segmentation(json: &str) -> PyResult<String> {
 #[pyfunction]
 pub fn describe_scan(json: &str) -> PyResult<String> {
     Ok(report::scan::text(&parse(json)?))
+}
+
+/// What `regimen compare` prints for this result.
+#[pyfunction]
+pub fn describe_comparison(json: &str, is_markdown: bool) -> PyResult<String> {
+    Ok(if is_markdown { report::compare::markdown } else { report::compare::text }(&parse(json)?))
 }
 
 fn parts(files: Files) -> Vec<Part> {

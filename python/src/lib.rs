@@ -11,7 +11,10 @@ mod table;
 #[pyo3::pymodule]
 mod _native {
     #[pymodule_export]
-    use crate::analyse::{Figure, describe_scan, describe_segmentation, max_bytes, read_calendar, scan, segment};
+    use crate::analyse::{
+        ComparisonFigure, Figure, compare, describe_comparison, describe_scan, describe_segmentation, max_bytes,
+        read_calendar, scan, segment,
+    };
     #[pymodule_export]
     use crate::monitor::Monitor;
     #[pymodule_export]

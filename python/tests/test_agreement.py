@@ -47,6 +47,32 @@ def test_a_scan_is_the_same_by_every_way(client: regimen.Client) -> None:
     }
 
 
+def test_a_comparison_is_the_same_by_every_way(client: regimen.Client) -> None:
+    signups = ROOT / "examples" / "signups.csv"
+    printed = command("compare", signups, "--at", "2024-08-01", "--columns", "north", "--controls", "south,west")
+    spec: dict[str, Any] = {"at": date(2024, 8, 1), "columns": ["north"], "controls": ["south", "west"]}
+    for data in (signups, pl.read_csv(signups), pd.read_csv(signups, parse_dates=["date"], index_col="date")):
+        here, there = regimen.compare(data, **spec), client.compare(data, **spec)
+        assert here.to_dict() == there.to_dict() == printed
+        assert here.to_svg() == there.to_svg()
+    assert here.changed[0].time == pd.Timestamp("2024-08-01")
+    assert here.to_pandas().loc[0, "percent_interval.low"] == printed["series"][0]["percent_interval"]["low"]
+    for compare in (regimen.compare, client.compare):
+        with pytest.raises(regimen.Error, match="outside the series"):
+            compare(signups, at="2030-01-01")
+
+
+def test_new_runs_may_be_a_file_a_frame_or_a_list(client: regimen.Client) -> None:
+    new = ROOT / "examples" / "pull_request.txt"
+    found = regimen.compare(BENCHMARKS, new=new, by="benchmark")
+    assert found.to_dict() == command("compare", BENCHMARKS, "--by", "benchmark", "--new", new)
+    assert found == client.compare(BENCHMARKS, new=new, by="benchmark")
+    assert found.to_markdown().startswith("**1 of 7 series got worse, and 1 got better.")
+    frame = pd.DataFrame({"benchmark": ["sort", "hash"], "value": [277.4, 8.0]})
+    assert [it.name for it in regimen.compare(pd.read_csv(BENCHMARKS), new=frame, by="benchmark").changed] == ["sort"]
+    assert regimen.compare([4.0] * 20, new=[5.0]).changed[0].percent == 25.0
+
+
 @pytest.mark.parametrize("since", [5, "5d", timedelta(days=5), date(2024, 4, 20), pd.Timestamp("2024-04-20", tz="UTC")])
 def test_since_takes_rows_dates_and_durations(client: regimen.Client, since: int | str | date | timedelta) -> None:
     found = regimen.scan(BENCHMARKS, by="benchmark", since=since)

@@ -3,11 +3,12 @@
 use crate::spec::{Kind, Method, Setting};
 
 /// In the order in which they are shown. A command shows those that its methods take.
-const COMMON: [&str; 13] = [
+const COMMON: [&str; 14] = [
     "columns",
     "min_confidence",
     "min_percent",
     "direction",
+    "higher_is_better",
     "kinds",
     "sensitivity",
     "period",

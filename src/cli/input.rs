@@ -56,10 +56,19 @@ impl Input {
 
     /// The content of each file.
     pub(super) fn parts(&self) -> Result<Vec<Part>> {
+        self.load_all(&self.files)
+    }
+
+    pub(super) fn paths(&self) -> &[PathBuf] {
+        &self.files
+    }
+
+    /// The same for any files and folders.
+    pub(super) fn load_all(&self, named: &[PathBuf]) -> Result<Vec<Part>> {
         let mut parts = Vec::new();
         let mut total = 0;
         let mut paths = Vec::new();
-        self.files.iter().try_for_each(|path| list(path, &mut paths))?;
+        named.iter().try_for_each(|path| list(path, &mut paths))?;
         for path in &paths {
             let bytes = load(path, self.limits.max_bytes - total)?;
             total += bytes.len();

@@ -1,5 +1,6 @@
 //! The command line: each command converts its arguments, calls the library, and prints.
 
+mod compare;
 #[cfg(feature = "server")]
 mod database;
 mod embed;
@@ -49,6 +50,8 @@ enum Command {
     Segment(Box<segment::Segment>),
     /// Finds which of many series changed, by how much, and which changed together. Needs no database.
     Scan(Box<scan::Scan>),
+    /// Says whether a new run, or what came after a date, differs from its history, and by how much. Needs no database.
+    Compare(Box<compare::Compare>),
     /// Prints, as CSV, the components that `segment` would look at with the same settings.
     Embed(Box<embed::Embed>),
     /// Learns to predict events in a file, and tests that on its last rows. Needs no database.
@@ -85,6 +88,10 @@ pub fn main() -> ExitCode {
     let outcome = match Cli::parse().command {
         Command::Segment(command) => command.run(),
         Command::Scan(command) => match command.run() {
+            Ok(code) => return code,
+            Err(error) => Err(error),
+        },
+        Command::Compare(command) => match command.run() {
             Ok(code) => return code,
             Err(error) => Err(error),
         },

@@ -14,7 +14,7 @@ use crate::{Error, Result, Spec, local, report};
 const CHANGED: u8 = 3;
 
 /// The setting's own description gives the default for one series.
-const MIN_CONFIDENCE: &str = "Report only changes whose `confidence` is at least this. Default: 0.5.";
+pub(super) const MIN_CONFIDENCE: &str = "Report only changes whose `confidence` is at least this. Default: 0.5.";
 
 #[derive(Debug, clap::Args)]
 #[command(mut_arg("min_confidence", |flag| flag.help(MIN_CONFIDENCE)))]
@@ -56,12 +56,15 @@ impl Scan {
         if found.series.iter().all(|series| series.error.is_some()) {
             return Err(Error::input("no series could be analysed"));
         }
-        match self.fail_on_change {
-            true if !found.changed().is_empty() => Ok(CHANGED.into()),
-            true if has_bad_cell || !found.unread.is_empty() => {
-                Err(Error::input("some of the data could not be read, and may hide a change"))
-            }
-            _ => Ok(ExitCode::SUCCESS),
-        }
+        gate(self.fail_on_change, !found.changed().is_empty(), has_bad_cell || !found.unread.is_empty())
+    }
+}
+
+/// What `--fail-on-change` makes of a result, if it `is_given`.
+pub(super) fn gate(is_given: bool, has_changed: bool, is_partial: bool) -> Result<ExitCode> {
+    match is_given {
+        true if has_changed => Ok(CHANGED.into()),
+        true if is_partial => Err(Error::input("some of the data could not be read, and may hide a change")),
+        _ => Ok(ExitCode::SUCCESS),
     }
 }

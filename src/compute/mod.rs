@@ -1,6 +1,7 @@
 //! Running the library on the service's behalf: what a job does, and the threads and memory that it does it with.
 
 mod chart;
+mod comparison;
 mod look;
 mod memory;
 mod news;
@@ -9,6 +10,7 @@ mod task;
 mod threads;
 
 pub(crate) use self::chart::chart;
+pub(crate) use self::comparison::{against_watch, comparison_memory};
 pub(crate) use self::look::look;
 pub(crate) use self::memory::Budget;
 pub(crate) use self::review::review;

@@ -76,7 +76,7 @@ impl Judged<'_> {
             announced: is_news,
             group_id: None,
             created_at: self.now,
-            sighting: self.sighting(placed).filter(|it| self.rules.lists(&it.change))?,
+            sighting: self.sighting(placed).filter(|it| self.rules.lists(&it.series, &it.change))?,
             place: (self.id, placed.position),
             was_withdrawn: false,
         };
@@ -86,7 +86,7 @@ impl Judged<'_> {
     /// A known change as it is now, unless that is as it was.
     fn follow(&self, old: &WatchChange, placed: &Placed, is_news: bool) -> Option<(WatchChange, Option<News>)> {
         let (course, sighting) = (&placed.course, self.sighting(placed));
-        let is_listed = sighting.as_ref().is_some_and(|it| self.rules.lists(&it.change));
+        let is_listed = sighting.as_ref().is_some_and(|it| self.rules.lists(&it.series, &it.change));
         if course.is_refuted || old.state == ChangeState::Withdrawn && !is_listed {
             // Whoever changed the settings or the source knows why.
             let (was_withdrawn, is_told) = (old.was_withdrawn || !self.is_revised, old.announced && !self.is_revised);

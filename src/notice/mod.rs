@@ -9,6 +9,7 @@ use self::alerts::Alert;
 use crate::Error;
 use crate::online::Event;
 use crate::report::chat::{self, quoted, quoted_within, sentence};
+use crate::report::compare::headline;
 use crate::scan::Group;
 use crate::segmentation::ChangePoint;
 use crate::store::watch::{Phase, Silence};
@@ -135,6 +136,11 @@ pub(crate) fn job(id: Uuid, name: Option<&str>, outcome: Result<&Product, &Error
         Ok(Product::Findings(_) | Product::Watch(_)) => return None,
         Ok(Product::Model(_)) => {
             return Some(body("job.succeeded", format!("{title} has trained a model."), json!({"job": job})));
+        }
+        Ok(Product::Comparison(found)) => {
+            let listed = &found.changed()[..found.changed().len().min(LISTED)];
+            let data = json!({"job": job, "count": found.changed().len(), "series": listed});
+            return Some(body("job.succeeded", format!("{title}: {}", headline(found, quoted)), data));
         }
         Ok(Product::Analysis(analysis)) => {
             let sure = analysis.result.change_points.iter().filter(|change| !change.is_doubtful());

@@ -11,9 +11,8 @@ use super::paging::ITEMS;
 use super::{Page, Paging, Service, Source, Truth, check_name, parse_id, stopping};
 use crate::compute::Task;
 use crate::ingest::Ingested;
-use crate::scan::ScanSettings;
 use crate::spec::{Method, settings};
-use crate::store::{Job, JobResult, JobSeries, JobState, RequestKey, Submission, Subscription};
+use crate::store::{Job, JobResult, JobSeries, JobState, RequestKey, Submission, Subscription, Work};
 use crate::{Error, Reason, Result, Spec};
 
 /// How long a one-call path waits unless it is told.
@@ -116,7 +115,7 @@ impl Service {
         self.store_job(
             &ingested,
             stored,
-            Submission { spec: &spec, name: name.as_deref(), notify: notify.as_deref(), scan: None },
+            Submission { spec: &spec, name: name.as_deref(), notify: notify.as_deref(), work: Work::Method },
             key,
         )
         .await
@@ -135,17 +134,17 @@ impl Service {
         Ok(self.store().create_job(&self.owner, series, job, key.as_ref(), room.get()).await?)
     }
 
-    /// The source as this spec reads it, and the key with a digest of the request.
+    /// The source as this spec reads it, and the key with a digest of the request, of which there may be `more`.
     pub(super) async fn keyed(
         &self,
         source: Source,
         spec: Spec,
-        scan: Option<ScanSettings>,
+        more: Option<serde_json::Value>,
         key: Option<String>,
     ) -> Result<(Source, Option<RequestKey>)> {
-        // Without a scan, it is spelt as the first release spelt it.
-        let spec_terms = match scan {
-            Some(scan) => serde_json::json!([spec, scan]),
+        // Without more, it is spelt as the first release spelt it.
+        let spec_terms = match more {
+            Some(more) => serde_json::json!([spec, more]),
             None => serde_json::json!(spec),
         };
         match source {
@@ -223,9 +222,10 @@ impl Service {
 
     async fn with_result(&self, mut job: Job) -> Result<Job> {
         if job.state == JobState::Succeeded && job.report.is_none() {
-            job.result = Some(match job.scan {
-                Some(_) => JobResult::Scan(self.scan_result(job.id).await?),
-                None => JobResult::Segmentation(self.result(job.id).await?.into()),
+            job.result = Some(match (&job.scan, &job.compare) {
+                (Some(_), _) => JobResult::Scan(self.scan_result(job.id).await?),
+                (_, Some(_)) => JobResult::Comparison(self.comparison(job.id).await?),
+                _ => JobResult::Segmentation(self.result(job.id).await?.into()),
             });
         }
         Ok(job)

@@ -1,5 +1,6 @@
 //! The use cases, written once. REST and gRPC convert a request, call one of these, and convert the answer.
 
+mod comparisons;
 mod events;
 mod idempotency;
 mod jobs;

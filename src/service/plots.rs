@@ -17,6 +17,10 @@ const COMPONENTS: usize = 2;
 impl Service {
     pub async fn plot(&self, job: &str, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
         let job = parse_id("job", job)?;
+        let mut stored = self.store().job(&self.owner, job).await?;
+        if let Some(settings) = stored.compare.take() {
+            return self.plot_comparison(stored, settings, columns, format).await;
+        }
         let (series, mut analysis) = self.scored_series(job, columns.as_deref()).await?;
         analysis.embedding = self.leading_columns(job, RowTable::Embedding, series.rows()).await?;
         self.with_permit(move || plot::draw(&series, &analysis, columns, format)).await

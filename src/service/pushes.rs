@@ -42,7 +42,7 @@ impl Service {
 }
 
 /// A missing value makes no row of its series.
-fn rows_of(
+pub(super) fn rows_of(
     Push { table: Ingested { series: table, reading, .. }, learnt, units }: Push,
     spec: &Spec,
 ) -> Result<NewRows> {

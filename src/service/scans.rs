@@ -6,7 +6,7 @@ use uuid::Uuid;
 use super::{NAME_CHARS, NewJob, Service, Source, Wait, check_name, parse_id};
 use crate::ingest::{self, Ingested, Reading};
 use crate::scan::{self, Scan, ScanSettings, ScannedSeries};
-use crate::store::{Job, Submission, not_found};
+use crate::store::{Job, Submission, Work, not_found};
 use crate::{Result, Spec, pipeline};
 
 impl Service {
@@ -18,7 +18,7 @@ impl Service {
         wait: Wait,
     ) -> Result<Job> {
         check_name(name.as_deref()).and(pipeline::check_spec(&spec))?;
-        let (source, key) = self.keyed(source, spec.clone(), Some(asked.clone()), key).await?;
+        let (source, key) = self.keyed(source, spec.clone(), Some(serde_json::json!(asked)), key).await?;
         let (table, stored) = match source {
             Source::Upload(upload) => {
                 let (limits, by) = (upload.limits(self.limits()), asked.by.clone());
@@ -35,7 +35,7 @@ impl Service {
             spec: &spec,
             name: name.as_deref(),
             notify: notify.as_deref(),
-            scan: Some((&settings, &parts)),
+            work: Work::Scan(&settings, &parts),
         };
         let id = self.store_job(&table, stored, job, key).await?;
         drop(table);
@@ -68,7 +68,12 @@ impl Service {
         let ((member, spec), name) =
             (self.with_permit(extract).await?, String::from_iter(name.chars().take(NAME_CHARS)));
         let id = self
-            .store_job(&member, None, Submission { spec: &spec, name: Some(&name), notify: None, scan: None }, None)
+            .store_job(
+                &member,
+                None,
+                Submission { spec: &spec, name: Some(&name), notify: None, work: Work::Method },
+                None,
+            )
             .await?;
         self.accepted(id, Wait::default()).await
     }

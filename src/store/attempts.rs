@@ -13,7 +13,8 @@ use uuid::Uuid;
 use super::error::Result;
 use super::pool::Connection;
 use super::watch::{RunStep, runs};
-use super::{Failure, ModelFile, Owner, Store, analyses, document, models, queue, scans};
+use super::{Failure, ModelFile, Owner, Store, analyses, comparisons, document, models, queue, scans};
+use crate::compare::{CompareSettings, Comparison};
 use crate::ingest::Ingested;
 use crate::scan::{Findings, Scan};
 use crate::spec::Settings;
@@ -34,6 +35,7 @@ pub(crate) struct Attempt {
     /// The scan that it works for, if any, and its part of that unless it is the merge.
     pub scan: Option<Uuid>,
     part: Option<String>,
+    compare: Option<String>,
     /// The earlier attempts that ended without a word from their worker.
     pub lost_before: i32,
     /// Whether the last one did.
@@ -48,6 +50,7 @@ pub(crate) enum Product {
     /// Of one part of a scan.
     Findings(Vec<Findings>),
     Scan(Scan),
+    Comparison(Comparison),
     /// Of one job of a watch's run.
     Watch(RunStep),
 }
@@ -62,42 +65,54 @@ macro_rules! fenced {
 impl Store {
     /// Takes a job from whoever had it. Nothing if it has ended or was deleted.
     pub async fn claim(&self, job_id: Uuid) -> Result<Option<Attempt>> {
-        let query = sqlx::query_as::<_, (i32, i32, String, _, _, i16, String, bool, Option<Uuid>, Option<String>)>(
+        let query = sqlx::query_as::<_, (i32, i32, String, _, _, i16, String, bool, Option<Uuid>, _, _)>(
             "UPDATE regimen.jobs SET state = 'running', attempt = attempt + 1, progress = 0, started_at = now()
              FROM (SELECT state AS was FROM regimen.jobs WHERE id = $1) AS earlier
              WHERE id = $1 AND state IN ('queued', 'running')
-             RETURNING attempt, handed_back, owner, series_id, watch_id, format, spec::text, was = 'running', parent, part::text",
+             RETURNING attempt, handed_back, owner, series_id, watch_id, format, spec::text, was = 'running',
+                 parent, part::text, compare::text",
         );
         let row = query.bind(job_id).fetch_optional(&self.pool).await?;
-        if let Some((.., Some(scan), _)) = &row {
+        if let Some((.., Some(scan), _, _)) = &row {
             let start =
                 "UPDATE regimen.jobs SET state = 'running', started_at = now() WHERE id = $1 AND state = 'queued'";
             sqlx::query(start).bind(scan).execute(&self.pool).await?;
         }
-        Ok(row.map(|(number, handed_back, owner, series_id, watch, format, spec, rescued, scan, part)| Attempt {
-            store: self.clone(),
-            job_id,
-            number,
-            owner: Owner(owner.into()),
-            series_id,
-            watch,
-            format,
-            spec,
-            scan,
-            part,
-            lost_before: number - 1 - handed_back,
-            rescued,
+        Ok(row.map(|(number, handed_back, owner, series_id, watch, format, spec, rescued, scan, part, compare)| {
+            Attempt {
+                store: self.clone(),
+                job_id,
+                number,
+                owner: Owner(owner.into()),
+                series_id,
+                watch,
+                format,
+                spec,
+                scan,
+                part,
+                compare,
+                lost_before: number - 1 - handed_back,
+                rescued,
+            }
         }))
     }
+}
+
+/// Unlike a reader, a worker cannot pass over a setting that it does not know.
+fn strictly<S: Settings>(text: &str) -> Result<S> {
+    let later = |cause| Error::new(Reason::InvalidSetting, format!("{cause}; the worker may be older than the server"));
+    Ok(S::from_json(&document::decode(text)?).map_err(later)?)
 }
 
 impl Attempt {
     pub fn spec(&self) -> Result<Spec> {
         document::check_format(self.format)?;
-        // Unlike a reader, a worker cannot pass over a setting that it does not know.
-        let later =
-            |cause| Error::new(Reason::InvalidSetting, format!("{cause}; the worker may be older than the server"));
-        Ok(Spec::from_json(&document::decode(&self.spec)?).map_err(later)?)
+        strictly(&self.spec)
+    }
+
+    /// If the job is a comparison.
+    pub fn compare(&self) -> Result<Option<CompareSettings>> {
+        self.compare.as_deref().map(strictly).transpose()
     }
 
     /// The rows and columns of the series, without loading it.
@@ -160,6 +175,7 @@ impl Attempt {
             Product::Watch(_) => {}
             Product::Findings(found) => scans::finish_part(&mut transaction, scan, self.job_id, found).await?,
             Product::Scan(result) => scans::finish(&mut transaction, scan, result).await?,
+            Product::Comparison(result) => comparisons::insert(&mut transaction, self.job_id, result).await?,
             Product::Analysis(analysis) => analyses::insert(&mut transaction, self.job_id, analysis).await?,
             Product::Model(file) => {
                 models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), file, None).await?;

@@ -10,6 +10,8 @@ use crate::{Error, Reason, Result};
 pub(super) const FORMAT: i16 = 1;
 /// That of a scan and its parts, which a Regimen that knows only the above would take for segmentations.
 pub(super) const SCAN_FORMAT: i16 = 2;
+/// That of a comparison, for the same reason.
+pub(super) const COMPARISON_FORMAT: i16 = 3;
 
 /// A document of this size takes milliseconds to read, and is worth counting as memory.
 pub(super) const LARGE_BYTES: usize = 256 << 10;
@@ -34,7 +36,7 @@ pub(super) fn aside<T>(is_long: bool, work: impl FnOnce() -> T) -> T {
 
 /// Fails on a row that a later Regimen wrote.
 pub(super) fn check_format(format: i16) -> Result<()> {
-    if format > SCAN_FORMAT {
+    if format > COMPARISON_FORMAT {
         return Err(unreadable(format_args!("it has format {format}, which needs a later Regimen")));
     }
     Ok(())

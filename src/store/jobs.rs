@@ -4,11 +4,12 @@ use sqlx::postgres::PgRow;
 use sqlx::{PgExecutor, Row};
 use uuid::Uuid;
 
-use super::document::{self, FORMAT, SCAN_FORMAT};
+use super::document::{self, COMPARISON_FORMAT, FORMAT, SCAN_FORMAT};
 use super::error::Result;
 use super::records::not_found;
 use super::{Job, JobState, Listed, Owner, RequestKey, Store, queue, scans, series};
 use crate::Spec;
+use crate::compare::CompareSettings;
 use crate::ingest::Ingested;
 use crate::scan::{Part, ScanSettings};
 
@@ -25,14 +26,22 @@ pub(crate) struct Submission<'a> {
     pub spec: &'a Spec,
     pub name: Option<&'a str>,
     pub notify: Option<&'a str>,
-    pub scan: Option<(&'a ScanSettings, &'a [Part])>,
+    pub work: Work<'a>,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Work<'a> {
+    /// What the spec's method does, to one series.
+    Method,
+    Scan(&'a ScanSettings, &'a [Part]),
+    Compare(&'a CompareSettings),
 }
 
 macro_rules! select_jobs {
     ($report:literal, $condition:literal) => {
         sqlx::query(concat!(
             "SELECT id, format, state, progress, series_id, spec::text, error::text, created_at, started_at, ended_at,
-                    (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, scan::text,
+                    (SELECT id FROM regimen.models WHERE job_id = jobs.id) AS model_id, scan::text, compare::text,
                     coalesce(name, (SELECT name FROM regimen.series WHERE id = series_id)) AS name, ",
             $report,
             "::text AS report FROM regimen.jobs WHERE parent IS NULL AND watch_id IS NULL AND ",
@@ -51,6 +60,7 @@ fn job(row: &PgRow) -> Result<Job> {
         spec: document::settings(row.try_get("spec")?)?,
         name: row.try_get("name")?,
         scan: row.try_get::<Option<&str>, _>("scan")?.map(document::settings).transpose()?,
+        compare: row.try_get::<Option<&str>, _>("compare")?.map(document::settings).transpose()?,
         created_at: row.try_get("created_at")?,
         started_at: row.try_get("started_at")?,
         ended_at: row.try_get("ended_at")?,
@@ -74,7 +84,7 @@ impl Store {
         &self,
         owner: &Owner,
         source: JobSeries<'_>,
-        Submission { spec, name, notify, scan }: Submission<'_>,
+        Submission { spec, name, notify, work }: Submission<'_>,
         key: Option<&RequestKey>,
         max_queued: u32,
     ) -> Result<Uuid> {
@@ -83,20 +93,27 @@ impl Store {
             JobSeries::Stored(id) => series::hold(&mut transaction, owner, id).await.map(|()| id)?,
             JobSeries::New(_) => Uuid::now_v7(),
         };
+        let (format, scan, compare) = match work {
+            Work::Method => (FORMAT, None, None),
+            Work::Scan(settings, _) => (SCAN_FORMAT, Some(document::encode(settings)?), None),
+            Work::Compare(settings) => (COMPARISON_FORMAT, None, Some(document::encode(settings)?)),
+        };
         let inserted = sqlx::query(
-            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint, name, scan, notify)
-             VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, $9::json, $10) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.jobs (id, owner, series_id, format, spec, request_key, fingerprint, name, scan, notify, compare)
+             VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, $9::json, $10, $11::json)
+             ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
         .bind(series_id)
-        .bind(if scan.is_some() { SCAN_FORMAT } else { FORMAT })
+        .bind(format)
         .bind(document::encode(spec)?)
         .bind(key.map(|key| &key.key))
         .bind(key.map(|key| &key.fingerprint))
         .bind(name)
-        .bind(scan.map(|(settings, _)| document::encode(settings)).transpose()?)
+        .bind(scan)
         .bind(notify)
+        .bind(compare)
         .execute(&mut *transaction)
         .await?;
         if let (0, Some(key)) = (inserted.rows_affected(), key) {
@@ -105,9 +122,11 @@ impl Store {
         if let JobSeries::New(ingested) = source {
             series::insert(&mut transaction, series_id, owner, ingested, name, None).await?;
         }
-        match scan {
-            Some((_, parts)) => scans::add_work(&mut transaction, id, &Vec::from_iter(parts.iter().map(Some))).await?,
-            None => queue::push(&mut transaction, id).await?,
+        match work {
+            Work::Scan(_, parts) => {
+                scans::add_work(&mut transaction, id, &Vec::from_iter(parts.iter().map(Some))).await?
+            }
+            Work::Method | Work::Compare(_) => queue::push(&mut transaction, id).await?,
         }
         queue::check_room(&mut transaction, owner, max_queued).await?;
         transaction.commit().await?;

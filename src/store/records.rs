@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use utoipa::ToSchema;
 use uuid::Uuid;
 
+use crate::compare::{CompareSettings, Comparison};
 use crate::ingest::Reading;
 use crate::predict::Report;
 use crate::scan::{Scan, ScanSettings};
@@ -82,7 +83,7 @@ pub(crate) struct StoredSeries {
     pub reading: Reading,
 }
 
-/// One run on one series: a segmentation, a scan, or the training of a model.
+/// One run on one series: a segmentation, a scan, a comparison, or the training of a model.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 pub(crate) struct Job {
     pub id: Uuid,
@@ -101,6 +102,10 @@ pub(crate) struct Job {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub scan: Option<ScanSettings>,
+    /// There if it is a comparison.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub compare: Option<CompareSettings>,
     /// When it was accepted.
     pub created_at: DateTime<Utc>,
     /// When a worker last took it.
@@ -125,12 +130,13 @@ pub(crate) struct Job {
     pub error: Option<Failure>,
 }
 
-/// A segmentation, unless the job is a scan.
+/// A segmentation, unless the job is a scan or a comparison.
 #[derive(Debug, Clone, PartialEq, Serialize, ToSchema)]
 #[serde(untagged)]
 pub(crate) enum JobResult {
     Segmentation(Box<Segmentation>),
     Scan(Scan),
+    Comparison(Comparison),
 }
 
 choice! {

@@ -11,6 +11,7 @@ use super::error::Result;
 use super::pool::Connection;
 use super::records::not_found;
 use super::{JobState, Owner, Store, document};
+use crate::compare::ComparedSeries;
 use crate::scan::{Group, ScannedSeries};
 use crate::segmentation::{ChangePoint, Expected, FittedModel, Segment};
 use crate::series::Times;
@@ -26,14 +27,22 @@ const BAND_WIDTH: usize = 3;
 pub(crate) trait Item: Serialize + DeserializeOwned + Send + 'static {
     /// Selects at most `$3` bodies of job `$1`, from position `$2`.
     const SELECT: &'static str;
-    /// Whether the list is a scan's.
-    const OF_SCAN: bool;
+    /// The jobs that have the list.
+    const OF: Kind;
+}
+
+/// What a job that is no training leaves behind.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Segmentation,
+    Scan,
+    Comparison,
 }
 
 macro_rules! item {
-    ($type:ty, $body:literal, $table:literal, $of_scan:literal) => {
+    ($type:ty, $body:literal, $table:literal, $of:ident) => {
         impl Item for $type {
-            const OF_SCAN: bool = $of_scan;
+            const OF: Kind = Kind::$of;
             const SELECT: &'static str = concat!(
                 "SELECT ",
                 $body,
@@ -45,11 +54,12 @@ macro_rules! item {
     };
 }
 
-item!(ChangePoint, "coalesce(exact_body, body)", "change_points", false);
-item!(Segment, "body", "segments", false);
-item!(FittedModel, "body", "parameters", false);
-item!(ScannedSeries, "body", "scan_series", true);
-item!(Group, "body", "scan_groups", true);
+item!(ChangePoint, "coalesce(exact_body, body)", "change_points", Segmentation);
+item!(Segment, "body", "segments", Segmentation);
+item!(FittedModel, "body", "parameters", Segmentation);
+item!(ScannedSeries, "body", "scan_series", Scan);
+item!(Group, "body", "scan_groups", Scan);
+item!(ComparedSeries, "body", "compared_series", Comparison);
 
 /// A table of a result that has a line for each row of the series.
 #[derive(Debug, Clone, Copy)]
@@ -115,7 +125,7 @@ impl Store {
     /// At most `limit` items of one of a job's lists, from position `first`.
     pub async fn items<T: Item>(&self, owner: &Owner, job: Uuid, first: usize, limit: usize) -> Result<Vec<T>> {
         let mut snapshot = self.snapshot().await?;
-        require(&mut snapshot, owner, job, T::OF_SCAN).await?;
+        require(&mut snapshot, owner, job, T::OF).await?;
         let query = sqlx::query_scalar::<_, String>(T::SELECT).bind(job).bind(first as i64).bind(limit as i64);
         query.fetch_all(&mut *snapshot).await?.iter().map(|body| Ok(document::decode(body)?)).collect()
     }
@@ -190,22 +200,28 @@ async fn layout(connection: &mut Connection, job: Uuid) -> Result<Layout> {
 
 /// Fails unless the job is this owner's and has segmented its series. Gives the id of that series.
 async fn require_result(connection: &mut Connection, owner: &Owner, job: Uuid) -> Result<Uuid> {
-    require(connection, owner, job, false).await
+    require(connection, owner, job, Kind::Segmentation).await
 }
 
-/// The same, or that it has scanned it.
-async fn require(connection: &mut Connection, owner: &Owner, job: Uuid, wants_scan: bool) -> Result<Uuid> {
+/// The same, or that it has made another kind of result.
+async fn require(connection: &mut Connection, owner: &Owner, job: Uuid, wanted: Kind) -> Result<Uuid> {
     let query = sqlx::query_as(
-        "SELECT format, state, series_id, spec::text, scan IS NOT NULL FROM regimen.jobs
+        "SELECT format, state, series_id, spec::text, scan IS NOT NULL, compare IS NOT NULL FROM regimen.jobs
          WHERE owner = $1 AND id = $2 AND parent IS NULL AND watch_id IS NULL",
     );
     let row = query.bind(owner.as_str()).bind(job).fetch_optional(connection).await?;
-    let (format, state, series, spec, is_scan): (i16, String, Uuid, String, bool) =
+    let (format, state, series, spec, is_scan, is_comparison): (i16, String, Uuid, String, bool, bool) =
         row.ok_or_else(|| not_found("job", job))?;
     document::check_format(format)?;
     let problem = match JobState::stored(&state)? {
-        _ if wants_scan && !is_scan => "is not a scan".to_owned(),
-        _ if is_scan && !wants_scan => "is a scan, so it has no segmentation; see its `series` and `groups`".to_owned(),
+        _ if wanted == Kind::Scan && !is_scan => "is not a scan".to_owned(),
+        _ if wanted == Kind::Comparison && !is_comparison => "is not a comparison".to_owned(),
+        _ if is_comparison && wanted != Kind::Comparison => {
+            "is a comparison, so it has no segmentation; see its `result`".to_owned()
+        }
+        _ if is_scan && wanted != Kind::Scan => {
+            "is a scan, so it has no segmentation; see its `series` and `groups`".to_owned()
+        }
         _ if document::settings::<Spec>(&spec)?.trains() => {
             "trains a model, so it has no segmentation; see its `report`, or predict with its `model_id`".to_owned()
         }

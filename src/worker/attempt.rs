@@ -6,10 +6,10 @@ use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
 use super::{DRAIN, RETRY_PAUSE, Worker};
-use crate::compute::Task;
+use crate::compute::{self, Task};
 use crate::metrics::METRICS;
 use crate::store::{Attempt, Product, StoreError};
-use crate::{Control, Error, Reason, Result};
+use crate::{Control, Error, Reason, Result, local};
 
 /// How often progress is stored. It is also the longest that a cancelled job keeps its threads unawares.
 const REPORT_EVERY: Duration = Duration::from_millis(200);
@@ -68,6 +68,16 @@ impl Worker {
             return self.work_on_watch(watch, attempt).await;
         }
         let (spec, (rows, columns)) = (attempt.spec()?, self.patiently(|| attempt.shape()).await?);
+        if let Some(settings) = attempt.compare()? {
+            let reserved = self.resources.budget.reserve(compute::comparison_memory(rows, columns, &spec)).await?;
+            let table = self.patiently(|| attempt.series(None)).await?;
+            let compare = move |control: &Control| local::compare(&table, &spec, &settings, control);
+            return self
+                .resources
+                .threads
+                .run(control, move |it| Ok((Product::Comparison(compare(it)?), reserved)))
+                .await;
+        }
         let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
         let reserved = self.resources.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
         let (ingested, began) = (self.patiently(|| attempt.series(None)).await?, Instant::now());

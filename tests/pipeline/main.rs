@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod cli;
+mod compare;
 mod gp;
 mod hmm;
 mod input;

@@ -157,19 +157,17 @@ fn a_change_needs_more_evidence_among_many_and_less_in_company() {
 }
 
 #[test]
-fn the_manuals_recipe_fails_a_build_on_a_regression_alone() {
-    let manual = include_str!("../../docs/tasks/gate-a-build.md").split_once("## Fail the build").unwrap().1;
-    let recipe = manual.split_once("```sh\n").unwrap().1.split_once("```").unwrap().0;
-    let history = fs::read_to_string(BENCHMARKS).unwrap();
+fn a_gate_fails_a_build_on_a_recent_regression_alone() {
+    let (history, folder) = (fs::read_to_string(BENCHMARKS).unwrap(), TempDir::new().unwrap());
+    let gate = "--by benchmark --since 5 --kinds level --direction up --min-percent 5 --fail-on-change --markdown";
     // Up to an improvement, and then up to a regression.
     for (commits, code, words) in [(25, 0, "No change in 6 series"), (60, 3, "| `parse_small` | up 2")] {
-        let folder = TempDir::new().unwrap();
-        write(&folder, "benchmarks.csv", history.split_inclusive('\n').take(1 + 6 * commits).collect());
-        let path = Path::new(BINARY).parent().unwrap();
-        let output =
-            Command::new("/bin/sh").args(["-c", recipe]).env("PATH", path).current_dir(&folder).output().unwrap();
-        let comment = fs::read_to_string(folder.path().join("comment.md")).unwrap();
-        assert!(output.status.code() == Some(code) && comment.contains(words), "{output:?} {comment}");
+        let file = write(&folder, "benchmarks.csv", history.split_inclusive('\n').take(1 + 6 * commits).collect());
+        let output = command(&Vec::from_iter(gate.split(' ').chain([&*file])));
+        assert!(
+            output.status.code() == Some(code) && String::from_utf8_lossy(&output.stdout).contains(words),
+            "{output:?}"
+        );
     }
 }
 

@@ -140,7 +140,7 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         }
         let points = format!("/v1/streams/{}/points", ids["streams"]);
         send(Method::POST, &points).json(&json!({"values": [1]})).problem(404, "NOT_FOUND").await;
-        for path in ["/v1/jobs", "/v1/segment", "/v1/scan"] {
+        for path in ["/v1/jobs", "/v1/segment", "/v1/scan", "/v1/compare"] {
             send(Method::POST, path).json(&json!({"series_id": ids["series"]})).problem(404, "NOT_FOUND").await;
         }
         let training = json!({"series_id": ids["series"], "spec": {"method": "mrps_gmm", "event_rows": [9, 19]}});
@@ -156,8 +156,10 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
                 continue;
             }
             let id = id_in(match rpc {
-                "ReadScanSeries" => "jobs",
-                _ if rpc.ends_with("Series") || ["Segment", "Scan", "Train", "CreateJob"].contains(&rpc) => "series",
+                "ReadScanSeries" | "ReadComparedSeries" => "jobs",
+                _ if rpc.ends_with("Series") || ["Segment", "Scan", "Compare", "Train", "CreateJob"].contains(&rpc) => {
+                    "series"
+                }
                 _ if path_of(rpc).contains(".Streams/") => "streams",
                 _ if path_of(rpc).contains(".Watches/") => "watches",
                 _ if path_of(rpc).contains(".Models/") => "models",

@@ -8,6 +8,7 @@ mod attributes;
 mod browser;
 mod changes;
 mod cluster;
+mod comparisons;
 mod conventions;
 mod databases;
 mod errors;

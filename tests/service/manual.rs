@@ -20,17 +20,15 @@ fn read(page: impl AsRef<Path>) -> String {
 async fn the_tasks_print_what_they_show() {
     let server = Server::start(&[]);
     server.run_manual(&read("README.md"), &[]);
-    for task in ["analyse-a-file", "follow-a-stream", "web-app"] {
+    for task in ["analyse-a-file", "follow-a-stream", "gate-a-build", "measure-an-effect", "web-app"] {
         server.run_manual(&read(format!("docs/tasks/{task}.md")), &[]);
     }
-    // Its last command is meant to fail, and the tests of `regimen scan` run that.
-    server.run_manual(read("docs/tasks/gate-a-build.md").split_once("## Fail the build").unwrap().0, &[]);
 }
 
 #[tokio::test(flavor = "multi_thread")]
 async fn the_references_commands_run() {
     let server = Server::start(&[]);
-    for page in ["api", "density-ratio", "gp", "hmm", "page", "predict", "scan", "time"] {
+    for page in ["api", "compare", "density-ratio", "gp", "hmm", "page", "predict", "scan", "time"] {
         let printed = server.run_manual(&read(format!("docs/{page}.md")), &[]);
         // curl succeeds on a refusal.
         assert!(!printed.contains("about:blank"), "{page}: {printed}");

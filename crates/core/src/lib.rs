@@ -4,6 +4,7 @@
 //! these pages is shared only with Regimen's other crates.
 
 mod baseline;
+pub mod compare;
 mod control;
 mod describe;
 mod detect;
@@ -16,6 +17,7 @@ mod hmm;
 #[doc(hidden)]
 pub mod kernels;
 mod linalg;
+mod margin;
 #[cfg(feature = "neural")]
 #[doc(hidden)]
 pub mod neural;

@@ -88,6 +88,9 @@ pub struct ChangePoint {
     /// `size` as a percentage of `before`. Absent where that has no meaning, as from zero or in a column of both signs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub percent: Option<f64>,
+    /// Holds the true `percent` 9 times in 10, to judge by the same figure at rows where nothing changed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub percent_interval: Option<Bounds>,
     /// The later change at which the series went back to how it was, if it did.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub reverted_at: Option<usize>,
@@ -136,13 +139,33 @@ pub struct Outlier {
 }
 
 choice! {
-    /// Which way something went.
+    /// Which way something went. Results say up or down; `worse` and `better` are for the setting.
     pub enum Direction {
         /// It rose.
         Up = "up",
         /// It fell.
         Down = "down",
+        /// It rose, or fell where higher is better.
+        Worse = "worse",
+        /// The other way.
+        Better = "better",
     }
+}
+
+impl Direction {
+    /// From one figure to another, unless they are equal.
+    pub(crate) fn between(before: f64, after: f64) -> Option<Self> {
+        (after != before).then_some(if after > before { Self::Up } else { Self::Down })
+    }
+}
+
+/// The ends of an interval of numbers.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, ToSchema)]
+pub struct Bounds {
+    /// The least.
+    pub low: f64,
+    /// The greatest.
+    pub high: f64,
 }
 
 /// A rectangle of pixels, counted from 0 at the top left of a frame.

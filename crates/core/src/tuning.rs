@@ -270,3 +270,77 @@ pub mod description {
     /// The share of the changed pixels that may lie beyond each side, so that a stray one does not stretch the box.
     pub const STRAYS: f64 = 0.01;
 }
+
+/// The interval of a change's size.
+pub mod precision {
+    /// Trials are made in this many segments on each side of the change's own two.
+    pub const SEGMENTS: usize = 4;
+    pub const MOST_TRIALS: usize = 128;
+    /// The longest of those segments holds this many of a trial's stretches.
+    pub const WINDOWS: usize = 6;
+    /// A second set of trials is this many times shorter.
+    pub const SHORTER: usize = 4;
+    /// A side of more rows gains at most this share of what it would in white noise, since real noise has a long memory.
+    pub const MOST_GAINED: f64 = 0.7;
+    /// A slope or a spread needs this many rows.
+    pub const LEAST_ROWS: usize = 3;
+    /// A residual counts as at most this many deviations, since the models leave outliers out.
+    pub const FARTHEST: f64 = 4.0;
+}
+
+/// Setting some runs against their history.
+pub mod comparison {
+    /// The least history, and the least of it on the machine of the runs to judge.
+    pub const FEWEST_RUNS: usize = 6;
+    pub const FEWEST_RUNS_OF_MACHINE: usize = 3;
+    /// So few runs have no mean worth the name, and no change among them.
+    pub const FEW_RUNS: usize = 3;
+    /// A median is of an even sample of at most this many runs.
+    pub const MOST_IN_MEDIAN: usize = 1024;
+    /// Zero has the logarithm of this share of the mean.
+    pub const ZERO: f64 = 0.1;
+
+    /// A window has at least this many runs, and at most this many times those that are judged.
+    pub const SHORTEST_WINDOW: usize = 3;
+    pub const LONGEST_WINDOW: usize = 16;
+    /// Up to this many predictors are averaged, if their margins are within this factor of the least.
+    pub const PREDICTORS: usize = 6;
+    pub const NEARLY_BEST: f64 = 3.0;
+    /// A slope must be better by this factor: for medians, since builds move in steps, and for means.
+    pub const SLOPE_HANDICAP: (f64, f64) = (4.0, 1.1);
+
+    /// Trials are shortened until the history holds this many end to end.
+    pub const FEWEST_TRIALS: usize = 3;
+    /// The margin then grows with a power of their length that is within these.
+    pub const GROWTH: (f64, f64) = (0.25, 1.0);
+    /// They are made in the last so many runs, or so many times their length.
+    pub const RECENT: (usize, usize) = (200, 40);
+    pub const MOST_TRIALS: usize = 400;
+    /// An error of this many times the median, across a known change, is that change's: for medians, and for means.
+    pub const OUTSIZED: (f64, f64) = (5.0, 10.0);
+    /// More samples in a run narrow the margin by at most this factor.
+    pub const MOST_GAIN: f64 = 2.0;
+    /// A difference under this share of the level is rounding.
+    pub const ROUNDING: f64 = 1e-9;
+
+    /// Errors have Student's tails, with at most so many degrees of freedom: for medians, and for means.
+    pub const TAILS: (f64, f64) = (30.0, 6.0);
+    /// A series is as prone to flukes as its largest error is past so many margins, up to so many more. For each of
+    /// those, one run's squared margin gains the margin times this share.
+    pub const PRONE: (f64, f64) = (1.5, 4.0);
+    pub const FLUKE: f64 = 0.045;
+    /// So many trials may be as far out as a difference, and it still be sure.
+    pub const FLUKES: f64 = 3.0;
+    /// A difference that chance brings this often has a confidence of one half: for medians, and for means. Most builds
+    /// change nothing, but whoever names a date in a metric has a reason.
+    pub const EVEN_ODDS: (f64, f64) = (0.01, 0.02);
+
+    /// Controls are fitted on blocks, of which the runs to judge would make so many.
+    pub const BLOCKS_IN_HORIZON: usize = 4;
+    /// The history gives at least so many for each control, and at most so many in all.
+    pub const BLOCKS: (usize, usize) = (16, 400);
+    /// A step counts for less once it is missed by this many times the median.
+    pub const HUBER: f64 = 2.0;
+    /// Each control's squares are taken as larger by this share.
+    pub const RIDGE: f64 = 0.02;
+}

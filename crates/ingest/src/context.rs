@@ -23,6 +23,8 @@ pub(super) struct Context<'a> {
     pub(super) unread: Vec<String>,
     /// Whether the format has no fill values.
     pub(super) is_exact: bool,
+    /// Whether it gives several samples at a time.
+    pub(super) has_samples: bool,
     /// The memory that attributes take so far.
     pub(super) attribute_bytes: usize,
     /// For a scan, which keeps stacked series apart: the columns that were found to tell them apart.
@@ -34,7 +36,7 @@ pub(super) struct Context<'a> {
     /// For a watch: how its earlier pushes were read, and what this one shows.
     pub(super) precedent: Option<&'a Precedent>,
     pub(super) notes: Notes,
-    /// For a watch: the unit of a table's column, in the series with this number or in all.
+    /// For a scan: the unit of a table's column, in the series with this number or in all.
     pub(super) units: Vec<(Option<usize>, usize, String)>,
 }
 
@@ -42,7 +44,7 @@ impl<'a> Context<'a> {
     pub(super) fn new(options: &'a ReadOptions, limits: &'a Limits) -> Result<Self> {
         let (used, ignored_columns, warnings, attribute_bytes, by, has_other_files) = Default::default();
         let zone = options.time_zone.as_deref().map(Zone::named).transpose()?;
-        let (unread, is_exact, precedent, notes, units) = Default::default();
+        let (unread, is_exact, has_samples, precedent, notes, units) = Default::default();
         Ok(Self {
             options,
             limits,
@@ -51,6 +53,7 @@ impl<'a> Context<'a> {
             warnings,
             unread,
             is_exact,
+            has_samples,
             attribute_bytes,
             by,
             has_other_files,
@@ -62,7 +65,7 @@ impl<'a> Context<'a> {
     }
 
     pub(super) fn note_unit(&mut self, series: Option<usize>, column: usize, unit: &str) {
-        self.units.extend(self.precedent.filter(|_| !unit.is_empty()).map(|_| (series, column, unit.into())));
+        self.units.extend((self.by.is_some() && !unit.is_empty()).then(|| (series, column, unit.into())));
     }
 
     pub(super) fn warn(&mut self, warning: impl Into<String>) {

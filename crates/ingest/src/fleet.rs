@@ -7,7 +7,7 @@ use ndarray::Array2;
 use crate::context::{Context, quote, tidy};
 use crate::push::{Notes, Precedent};
 use crate::table::distinct;
-use crate::{Format, Ingested, Input, Limits, Part, ReadOptions, Reading, finish, one_file};
+use crate::{Format, Ingested, Input, Limits, Part, ReadOptions, Reading, Sent, finish, one_file};
 use regimen_core::series::{Fault, Times};
 use regimen_core::time::{Time, Zone};
 use regimen_core::{Error, Reason, Result, Series, updated};
@@ -21,11 +21,11 @@ const HISTORY: &str = "benchmarks";
 /// Reads files whose series are to be scanned. Stacked series, which the columns `by` tell apart, stay one under another,
 /// and so do files, but for those that are runs of benchmarks. The reading's `by` names the attributes that then hold their labels.
 pub fn read_fleet(parts: &[Part], by: Option<&[String]>, options: &ReadOptions, limits: &Limits) -> Result<Ingested> {
-    read(parts, by, options, limits, None).map(|(table, _)| table)
+    read(parts.iter().map(Part::borrowed), by, options, limits, None).map(|(table, _)| table)
 }
 
-pub(super) fn read(
-    parts: &[Part],
+pub(super) fn read<'a>(
+    sent: impl Sent<'a>,
     by: Option<&[String]>,
     options: &ReadOptions,
     limits: &Limits,
@@ -35,7 +35,7 @@ pub(super) fn read(
     let options = updated!(ReadOptions { stacked_by, ..options.clone() });
     let for_scan = || Ok::<_, Error>(Context { by: Some(Vec::new()), precedent, ..Context::new(&options, limits)? });
     let mut whole = for_scan()?;
-    let Input { history, others } = Input::of(parts.iter().map(Part::borrowed), &mut whole)?;
+    let Input { history, others } = Input::of(sent, &mut whole)?;
     let has_other_files = others.len() + usize::from(history.is_some()) > 1;
     let read = |read: &dyn Fn(&mut Context) -> Result<(Format, Series)>| {
         let mut context = Context { has_other_files, ..for_scan()? };
@@ -112,7 +112,7 @@ fn stack(files: &[Ingested], names: &[String], notes: Vec<Notes>, mut context: C
     let values = Vec::from_iter(cells().map(|(at, column, row)| [files[at].series.values()[[row, column]]]));
     let name = if let [only] = first.series.columns() { only.clone() } else { "value".into() };
     let mut stacked = Notes::default();
-    for (Notes { learnt, units }, file) in notes.into_iter().zip(names) {
+    for (Notes { learnt, units, .. }, file) in notes.into_iter().zip(names) {
         stacked.learnt = stacked.learnt.followed_by(learnt);
         for mut unit in units {
             let column = std::mem::replace(&mut unit.column, name.clone());

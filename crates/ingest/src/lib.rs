@@ -6,6 +6,7 @@
 mod archive;
 mod array;
 mod calendar;
+mod comparison;
 mod context;
 mod files;
 mod fill;
@@ -26,6 +27,9 @@ use std::borrow::Cow;
 #[doc(hidden)]
 pub use calendar::CALENDAR_BYTES;
 pub use calendar::read_calendar;
+pub use comparison::read_comparison;
+#[doc(hidden)]
+pub use comparison::with_new_runs;
 use context::{Context, quote_all};
 use files::{File, Input, Sent};
 pub use fleet::read_fleet;

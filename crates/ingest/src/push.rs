@@ -48,11 +48,13 @@ impl Precedent {
     }
 }
 
-/// What the reader notes of a push.
+/// What the reader notes of a push, or of the history of a comparison.
 #[derive(Default)]
 pub(crate) struct Notes {
     pub learnt: Precedent,
     pub units: Vec<SeriesUnit>,
+    /// Whether the rows are the samples of a single run of a harness.
+    pub is_one_run: bool,
 }
 
 pub(crate) struct SeriesUnit {
@@ -77,7 +79,8 @@ pub fn read(
     limits: &Limits,
     precedent: &Precedent,
 ) -> Result<Push> {
-    let (table, Notes { learnt, units }) = crate::fleet::read(parts, by, options, limits, Some(precedent))?;
+    let (table, Notes { learnt, units, .. }) =
+        crate::fleet::read(parts.iter().map(Part::borrowed), by, options, limits, Some(precedent))?;
     let entry = |SeriesUnit { labels, column, unit }| {
         let labels = Vec::from_iter(table.reading.by.iter().map(|name| labels.get(name).map_or("", String::as_str)));
         ([labels.join(": "), column], unit)
@@ -91,8 +94,8 @@ pub fn is_unit(name: &str, text: &str) -> bool {
     names_unit(name) && Unit::known(text).is_some()
 }
 
-/// Nothing if the two measure different things.
+/// Nothing if the two measure different things. A cost is that of one operation, whether or not its unit says so.
 pub fn conversion(from: &str, to: &str) -> Option<impl Fn(f64) -> f64 + use<>> {
-    let (from, to) = (Unit::of(from), Unit::of(to));
+    let [from, to] = [from, to].map(|unit| Unit::of(unit.trim_end_matches("/op").trim_end_matches("/iter")));
     (from.kind == to.kind).then_some(move |value| if from == to { value } else { from.convert(value, &to) })
 }

@@ -3,7 +3,9 @@
 #[doc(hidden)]
 pub mod chat;
 mod classes;
+pub mod compare;
 pub mod csv;
+mod markdown;
 pub mod plot;
 pub mod prediction;
 pub mod scan;

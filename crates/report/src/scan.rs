@@ -6,17 +6,11 @@ use regimen_core::error::count;
 use regimen_core::scan::{Group, Scan, ScannedSeries};
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 
+use crate::markdown::{LINES_SHOWN, MOST_BYTES, code, grid, notes, rest, unread};
 use crate::terminal::{attributes, caveats, printable, table};
 use crate::wording::{coinciding, in_common, movement, pair, when, when_most};
 
-/// The groups that are shown, and the lines of each list.
 const GROUPS_SHOWN: usize = 10;
-const LINES_SHOWN: usize = 25;
-/// A comment on GitHub holds 65,536 characters. Later lists are left out once this many bytes are written.
-const MARKDOWN_BYTES: usize = 40_000;
-/// Longer text is cut in Markdown.
-const CELL_CHARS: usize = 120;
-const WARNING_CHARS: usize = 300;
 
 const HEADINGS: [&str; 7] = ["series", "change", "before → after", "at", "confidence", "note", "error"];
 /// Which of those hold the caller's text.
@@ -40,27 +34,16 @@ pub fn text(scan: &Scan) -> String {
     format!("{}\n{}", headline(scan), String::from_iter(sections(scan).into_iter().map(section)))
 }
 
-/// GitHub's dialect. The caller's text is shown as code, so it cannot link, mention anyone or break a table.
+/// In GitHub's dialect, with the caller's text as code.
 pub fn markdown(scan: &Scan) -> String {
     let mut text = format!("**{}**\n{}", headline(scan), unread(&scan.unread));
     for Section { title, group, lines, more } in sections(scan) {
-        if text.len() > MARKDOWN_BYTES {
+        if text.len() > MOST_BYTES {
             return text + "\nThe rest is too long for a comment.\n";
         }
-        let used = Vec::from_iter((0..HEADINGS.len()).filter(|&at| lines.iter().any(|line| !line[at].is_empty())));
-        let row = |cell: &dyn Fn(usize) -> String| {
-            format!("|{}\n", String::from_iter(used.iter().map(|&at| format!(" {} |", cell(at)))))
-        };
-        text += &format!(
-            "\n#### {}{}{}\n\n{}{}",
-            code(&title.0),
-            title.1,
-            about(group, code),
-            row(&|at| HEADINGS[at].into()),
-            row(&|_| "---".into())
-        );
-        text.extend(lines.iter().map(|line| row(&|at| if IS_TEXT[at] { code(&line[at]) } else { line[at].clone() })));
-        text += &rest(more, "\n");
+        let (title, table) =
+            (format!("{}{}{}", code(&title.0), title.1, about(group, code)), grid(HEADINGS, IS_TEXT, &lines));
+        text += &format!("\n#### {title}\n\n{table}{}", rest(more, "\n"));
     }
     // A series that has stopped is no change, and must not pass for a sound one.
     let ended = scan.series.iter().filter_map(|series| Some((&series.name, series.early_end()?)));
@@ -72,24 +55,6 @@ pub fn markdown(scan: &Scan) -> String {
     text + &notes(scan.warnings.iter().filter(|warning| !scan.unread.contains(warning)))
 }
 
-/// What was not read, which a verdict must not hide.
-fn unread(warnings: &[String]) -> String {
-    if warnings.is_empty() { String::new() } else { format!("\n#### Not read\n\n{}", list(warnings.iter())) }
-}
-
-/// Other warnings, folded away.
-fn notes<'a>(warnings: impl Iterator<Item = &'a String> + Clone) -> String {
-    match warnings.clone().count() {
-        0 => String::new(),
-        all => format!("\n<details><summary>{}</summary>\n\n{}\n</details>\n", count(all, "warning"), list(warnings)),
-    }
-}
-
-fn list<'a>(mut warnings: impl Iterator<Item = &'a String>) -> String {
-    let shown = warnings.by_ref().take(LINES_SHOWN).map(|it| format!("- {}\n", span(it, WARNING_CHARS)));
-    String::from_iter(shown) + &rest(warnings.count(), "\n")
-}
-
 /// What a group falls with and has in common, and which series moved first, to follow its title.
 fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
     let Some(Group { coincides_with, common, first, .. }) = group else { return String::new() };
@@ -97,26 +62,6 @@ fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
     let first = first.as_ref().map(|name| format!("{} moved first", quoted(name)));
     let parts = [known, common.as_ref().map(|common| in_common(common, quoted)), first];
     parts.into_iter().flatten().map(|part| format!("; {part}")).collect()
-}
-
-fn code(text: &str) -> String {
-    span(text, CELL_CHARS)
-}
-
-fn span(text: &str, most_chars: usize) -> String {
-    let text = printable(text);
-    let cut = text.char_indices().nth(most_chars).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]));
-    // A bar ends a cell even within code, unless a backslash is before it; and one of the text's own would undo that.
-    let cut = cut.replace("\\|", "\\ |").replace('|', "\\|");
-    match cut.split(|c| c != '`').map(str::len).max() {
-        _ if cut.is_empty() => cut,
-        Some(run @ 1..) => format!("{0} {cut} {0}", "`".repeat(run + 1)),
-        _ => format!("`{cut}`"),
-    }
-}
-
-fn rest(more: usize, indent: &str) -> String {
-    if more == 0 { String::new() } else { format!("{indent}and {more} more\n") }
 }
 
 fn headline(scan: &Scan) -> String {
@@ -196,15 +141,4 @@ fn line(series: &ScannedSeries, change: &ChangePoint, at: String) -> [String; 7]
     let sides = change.before.zip(change.after).map(|(before, after)| pair(before, after).join(" → "));
     let (confidence, note) = (format!("{:.2}", change.confidence), caveats(change, &series.change_points));
     [series.name.clone(), moved, sides.unwrap_or_default(), at, confidence, note, String::new()]
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_name_stays_text_in_markdown() {
-        let names = ["@ann <b>[x](y)", "a|b\\|c", "``a`", "two\nlines", ""];
-        assert_eq!(names.map(code), ["`@ann <b>[x](y)`", "`a\\|b\\ \\|c`", "``` ``a` ```", "`two\\nlines`", ""]);
-    }
 }

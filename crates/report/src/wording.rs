@@ -3,7 +3,7 @@
 use regimen_core::error::count;
 use regimen_core::online::Event;
 use regimen_core::scan::{Common, Group};
-use regimen_core::segmentation::{ChangePoint, Direction};
+use regimen_core::segmentation::{Bounds, ChangePoint, Direction};
 
 /// A figure under this share of the one beside it may be shown as 0.
 const NEGLIGIBLE: f64 = 5e-4;
@@ -56,7 +56,18 @@ pub(crate) fn event_movement(event: &Event) -> Option<String> {
     Some(extent(event.direction?, event.percent, event.size))
 }
 
-fn extent(direction: Direction, percent: Option<f64>, size: Option<f64>) -> String {
+/// Such as `+22% to +30%`, with two or three digits.
+pub(crate) fn interval(Bounds { low, high }: Bounds, unit: &str) -> String {
+    let largest = low.abs().max(high.abs());
+    let place = (magnitude(high - low) - 1).clamp(magnitude(largest) - 2, magnitude(largest) - 1);
+    let end = |value: f64| match rounded(value, largest, place) {
+        figure if value > 0.0 && figure != "0" => format!("+{figure}{unit}"),
+        figure => format!("{figure}{unit}"),
+    };
+    format!("{} to {}", end(low), end(high))
+}
+
+pub(crate) fn extent(direction: Direction, percent: Option<f64>, size: Option<f64>) -> String {
     let amount = |value: f64, digits: i32| rounded(value.abs(), value.abs(), magnitude(value) + 1 - digits);
     match (percent, size) {
         // Only a fall to nothing is one of 100%.
@@ -69,8 +80,13 @@ fn extent(direction: Direction, percent: Option<f64>, size: Option<f64>) -> Stri
 
 /// Two figures to the same place: three digits of the larger, or as many as show two of their difference.
 pub(crate) fn pair(first: f64, second: f64) -> [String; 2] {
+    pair_within(first, second, 0.0)
+}
+
+/// The same, where a difference under `noise` means nothing.
+pub(crate) fn pair_within(first: f64, second: f64, noise: f64) -> [String; 2] {
     let largest = first.abs().max(second.abs());
-    let gap = if first == second { largest } else { first - second };
+    let gap = if first == second { largest } else { (first - second).abs().max(noise) };
     let place = (magnitude(largest) - 2).min(magnitude(gap) - 1);
     let own_place = |value: f64| if value.abs() > NEGLIGIBLE * largest { place.min(magnitude(value)) } else { place };
     [first, second].map(|value| rounded(value, largest, own_place(value)))

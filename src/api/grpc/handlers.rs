@@ -6,7 +6,7 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::errors::{reply, status};
 use super::upload::{Pieces, agree};
-use super::{pb, replies, scans, settings};
+use super::{comparisons, pb, replies, scans, settings};
 use crate::Result;
 use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::Viewport;
@@ -45,6 +45,36 @@ impl pb::regimen_server::Regimen for Handlers {
             Ok(replies::job(job)?.into())
         })
         .await
+    }
+
+    async fn compare(&self, request: Request<pb::CompareRequest>) -> Reply<pb::Job> {
+        reply(async {
+            let (caller, pb::CompareRequest { source, spec, request_id, wait, name, compare, files, notify, new }) =
+                open(request)?;
+            let source = match (source, files.is_empty()) {
+                (Some(pb::compare_request::Source::SeriesId(id)), true) => Source::Stored(id),
+                (Some(pb::compare_request::Source::Series(data)), true) => upload(&caller, data).await?,
+                (None, false) => Source::Upload(Box::new(Pieces::whole(files, caller.limits()).await?)),
+                _ => return Err(Source::needed().into()),
+            };
+            if new.iter().any(|file| file.options.is_some()) {
+                return Err(crate::Error::request(
+                    "`new` is read with the history's `options`, and has none of its own",
+                )
+                .into());
+            }
+            let new = if new.is_empty() { Vec::new() } else { Pieces::whole(new, caller.limits()).await?.files };
+            let job = NewJob { source, spec: settings::from_message(spec)?, name, notify, key: given(request_id) };
+            let job = caller.compare(job, new, settings::from_message(compare)?, ONE_CALL_WAIT.unless(wait)?).await?;
+            Ok(replies::job(job)?.into())
+        })
+        .await
+    }
+
+    type ReadComparedSeriesStream = Replies<pb::ComparedSeries>;
+
+    async fn read_compared_series(&self, request: Request<pb::JobRequest>) -> Reply<Self::ReadComparedSeriesStream> {
+        items(request, comparisons::series).await
     }
 
     type ReadScanSeriesStream = Replies<pb::ScannedSeries>;

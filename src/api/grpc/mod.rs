@@ -1,6 +1,7 @@
 //! The gRPC API, with health, reflection and gRPC-Web.
 
 mod codec;
+mod comparisons;
 mod errors;
 mod handlers;
 mod models;

@@ -4,10 +4,10 @@ use chrono::{DateTime, Utc};
 use prost::Message;
 
 use super::settings::to_message;
-use super::{pb, predictions, scans};
+use super::{comparisons, pb, predictions, scans};
 use crate::ingest::Reading;
 use crate::report::plot::traces::{Band, CalendarMark, Trace, Traces};
-use crate::segmentation::{ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
+use crate::segmentation::{Bounds, ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
 use crate::series::FrameShape;
 use crate::service::Page;
 use crate::store::{Block, Failure, Job, JobResult, StoredSeries};
@@ -30,6 +30,12 @@ pub(super) fn page<T, M: Message>(
     let size = fitting.count().max(1);
     let page = Page::cut(messages, size, id);
     Ok((page.items, page.next_page_token.or(next_page_token).unwrap_or_default()))
+}
+
+/// The first of some messages, as many as fit in so many bytes.
+pub(super) fn fitting<M: Message>(messages: impl Iterator<Item = M>, mut room: usize) -> Vec<M> {
+    let fits = |message: &M| room.checked_sub(message.encoded_len() + 8).map(|left| room = left).is_some();
+    messages.take_while(fits).collect()
 }
 
 pub(super) fn traces(traces: Traces) -> pb::Traces {
@@ -101,6 +107,7 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         series_id,
         spec,
         scan,
+        compare,
         created_at,
         started_at,
         ended_at,
@@ -109,16 +116,21 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         report,
         error,
     } = job;
-    let (mut result, scanned) = match result {
-        Some(JobResult::Segmentation(result)) => (Some(segmentation(*result)?), None),
-        Some(JobResult::Scan(result)) => (None, Some(scans::result(result))),
-        None => (None, None),
-    };
-    let result_truncated = result.as_mut().is_some_and(truncate) || scanned.as_ref().is_some_and(|(_, is_cut)| *is_cut);
+    let (mut segmented, mut scanned, mut compared) = (None, None, None);
+    match result {
+        Some(JobResult::Segmentation(result)) => segmented = Some(segmentation(*result)?),
+        Some(JobResult::Scan(result)) => scanned = Some(scans::result(result)),
+        Some(JobResult::Comparison(result)) => compared = Some(comparisons::result(result)),
+        None => {}
+    }
+    let result_truncated = segmented.as_mut().is_some_and(truncate)
+        || matches!((&scanned, &compared), (Some((_, true)), _) | (_, Some((_, true))));
     Ok(pb::Job {
         name,
         scan: scan.map_or(Ok(None), |scan| to_message(&scan))?,
         scan_result: scanned.map(|(result, _)| result),
+        compare: compare.map_or(Ok(None), |compare| to_message(&compare))?,
+        comparison: compared.map(|(result, _)| result),
         id: id.to_string(),
         state: state.to_string(),
         progress,
@@ -127,7 +139,7 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         created_at: Some(timestamp(created_at)),
         started_at: started_at.map(timestamp),
         ended_at: ended_at.map(timestamp),
-        result,
+        result: segmented,
         result_truncated,
         model_id: model_id.map(|id| id.to_string()),
         report: report.map(predictions::report).transpose()?,
@@ -173,6 +185,7 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
         after,
         size,
         percent,
+        percent_interval: change.percent_interval.map(bounds),
         reverted_at: reverted_at.map(|row| row as u64),
         provisional,
         attributes,
@@ -187,6 +200,10 @@ pub(super) fn change_point(change: ChangePoint) -> pb::ChangePoint {
             height: height as u64,
         }),
     }
+}
+
+pub(super) fn bounds(Bounds { low, high }: Bounds) -> pb::Bounds {
+    pb::Bounds { low, high }
 }
 
 fn outlier(Outlier { index, time, column, value, expected, .. }: Outlier) -> pb::Outlier {
@@ -256,6 +273,8 @@ mod tests {
             "ScannedSeries",
             "Group",
             "Common",
+            "Comparison",
+            "ComparedSeries",
         ] {
             let message = files.iter().flat_map(|file| &file.message_type).find(|message| message.name() == name);
             let fields: BTreeSet<_> = message.unwrap().field.iter().map(|field| field.name()).collect();

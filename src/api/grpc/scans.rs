@@ -3,15 +3,11 @@
 use prost::Message;
 
 use super::pb;
-use super::replies::{MESSAGE_BYTES, change_point};
-use crate::scan::{Common, Group, Scan, ScannedSeries};
+use super::replies::{MESSAGE_BYTES, change_point, fitting};
+use crate::scan::{Common, Group, Scan, ScannedSeries, SeriesError};
 
 /// As much of the result as fits in a message, and whether anything was left out.
 pub(super) fn result(Scan { series: all, groups, warnings, unread, .. }: Scan) -> (pb::ScanResult, bool) {
-    fn fitting<M: Message>(messages: impl Iterator<Item = M>, mut room: usize) -> Vec<M> {
-        let fits = |message: &M| room.checked_sub(message.encoded_len() + 8).map(|left| room = left).is_some();
-        messages.take_while(fits).collect()
-    }
     let lengths = (all.len(), groups.len());
     let groups = fitting(groups.into_iter().map(group), MESSAGE_BYTES / 3);
     let mut result = pb::ScanResult { series: Vec::new(), groups, warnings, unread };
@@ -30,9 +26,13 @@ pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
         rows: rows as u64,
         change_points: change_points.into_iter().map(change_point).collect(),
         preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
-        error: error.map(|error| pb::Failure { reason: error.reason.to_string(), message: error.message }),
+        error: error.map(failure),
         warnings,
     }
+}
+
+pub(super) fn failure(error: SeriesError) -> pb::Failure {
+    pb::Failure { reason: error.reason.to_string(), message: error.message }
 }
 
 pub(super) fn group(group: Group) -> pb::Group {

@@ -73,6 +73,24 @@ impl pb::watches_server::Watches for Handlers {
         .await
     }
 
+    async fn compare_with_watch(&self, request: Request<pb::CompareWithWatchRequest>) -> Reply<pb::Comparison> {
+        reply(async {
+            let (caller, pb::CompareWithWatchRequest { id, files, spec, compare }) = open(request)?;
+            caller.get_watch(&id).await?;
+            let (upload, spec) = (Pieces::whole(files, caller.limits()).await?, super::settings::from_message(spec)?);
+            let found = caller.compare_with_watch(&id, upload, spec, super::settings::from_message(compare)?).await?;
+            match super::comparisons::result(found) {
+                (whole, false) => Ok(whole.into()),
+                _ => Err(crate::Error::new(
+                    crate::Reason::TooLarge,
+                    "the result does not fit in a message; send fewer series",
+                )
+                .into()),
+            }
+        })
+        .await
+    }
+
     async fn list_watch_changes(
         &self,
         request: Request<pb::ListWatchChangesRequest>,

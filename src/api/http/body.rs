@@ -19,6 +19,8 @@ use crate::{Error, Reason, Result};
 pub(super) struct Body {
     pub files: Vec<Part>,
     pub fields: Vec<(String, String)>,
+    /// Whether each file came in a field called `new`.
+    are_new: Vec<bool>,
 }
 
 impl FromRequest<Backend> for Body {
@@ -74,7 +76,17 @@ impl Body {
             return Self::read_form(request, &limit).await;
         }
         let bytes = collect(request, &limit).await?.into();
-        Ok(Self { files: vec![Part { name: String::new(), bytes }], fields: Vec::new() })
+        Ok(Self { files: vec![Part { name: String::new(), bytes }], fields: Vec::new(), are_new: vec![false] })
+    }
+
+    /// Takes the runs to compare out of its files.
+    pub fn take_new(&mut self) -> Result<Vec<Part>> {
+        let mut are_new = std::mem::take(&mut self.are_new).into_iter();
+        let new = Vec::from_iter(self.files.extract_if(.., |_| are_new.next() == Some(true)));
+        if self.files.is_empty() {
+            return Err(Error::request("the form holds no history for `new`; with curl, send it as -F file=@PATH"));
+        }
+        Ok(new)
     }
 
     async fn read_form(request: Request, limit: &Limit) -> Result<Self> {
@@ -83,10 +95,10 @@ impl Body {
             |error: axum::extract::multipart::MultipartError| limit.restate(error.status(), error.body_text());
         let mut form =
             Multipart::from_request(request, &()).await.map_err(|error| Error::request(error.body_text()))?;
-        let (mut body, mut settings) = (Self { files: Vec::new(), fields: Vec::new() }, 0);
+        let (mut body, mut settings) = (Self { files: Vec::new(), fields: Vec::new(), are_new: Vec::new() }, 0);
         while let Some(field) = form.next_field().await.map_err(restate)? {
             let (file_name, name) = (field.file_name().map(String::from), field.name().unwrap_or_default().to_owned());
-            if file_name.is_none() && name != "file" {
+            if file_name.is_none() && name != "file" && name != "new" {
                 let text = field.text().await.map_err(restate)?;
                 settings += size_of::<(String, String)>() + name.len() + text.len();
                 check_settings(settings)?;
@@ -95,11 +107,13 @@ impl Body {
                 check_files(body.files.len() + 1)?;
                 let bytes = field.bytes().await.map_err(restate)?.into();
                 calendar = calendar.or((name == "calendar").then_some(body.files.len()));
+                body.are_new.push(name == "new");
                 body.files.push(Part { name: file_name.unwrap_or_default(), bytes });
             }
         }
         // A lone file is the data, whatever its field is called.
-        if let Some(file) = calendar.filter(|_| body.files.len() > 1).map(|at| body.files.remove(at)) {
+        if let Some(at) = calendar.filter(|_| body.files.len() > 1) {
+            let (file, _) = (body.files.remove(at), body.are_new.remove(at));
             let entries = caller.ok_or_else(fault)?.with_permit(move || read_calendar(&file.bytes)).await?;
             body.fields.push(("calendar".into(), serde_json::json!(entries).to_string()));
         }

@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 use super::body::{Body, InlineSeries};
 use super::jobs::{Notifying, Waiting};
 use super::query::{IdempotencyKey, Naming, Query};
+use crate::compare::CompareSettings;
 use crate::ingest::{Part, ReadOptions};
 use crate::scan::ScanSettings;
 use crate::service::{NewJob, ONE_CALL_WAIT, Source, Upload, Wait, blocking, check_settings};
@@ -18,35 +19,37 @@ impl Body {
     /// Takes a file, or the body of a job, with two groups of settings. The first may also be that body's `spec`.
     pub async fn with_series<S: Settings, T: Settings>(self, query: Query) -> Result<(Source, S, T)> {
         let (request, files, mut query) = self.open(query).await?;
-        if request
-            .as_ref()
-            .is_some_and(|request| request.scan.is_some() || request.name.is_some() || request.notify.is_some())
-        {
-            return Err(Error::request("`scan`, `name` and `notify` are for a job, and this request makes none"));
+        if request.as_ref().is_some_and(|request| {
+            request.scan.is_some() || request.compare.is_some() || request.name.is_some() || request.notify.is_some()
+        }) {
+            return Err(Error::request(
+                "`scan`, `compare`, `name` and `notify` are for a job, and this request makes none",
+            ));
         }
         let (spec, others) = (take_spec(request.as_ref(), &mut query)?, query.take()?);
         Ok((source(request, files, query)?, spec, others))
     }
 
-    /// The same for the routes that queue a job and wait for it.
-    pub async fn into_job(
+    /// The same for the routes that queue a job and wait for it. A route with settings of its own names their `group`.
+    pub async fn into_job<S: Settings>(
         self,
         query: Query,
         key: IdempotencyKey,
-        is_scan: bool,
-    ) -> Result<(NewJob, ScanSettings, Wait)> {
+        group: Option<&str>,
+    ) -> Result<(NewJob, S, Wait)> {
         let (request, files, mut query) = self.open(query).await?;
         let spec = take_spec(request.as_ref(), &mut query)?;
-        let scan = match request.as_ref().map_or(Ok(None), JobRequest::scan)? {
-            given if is_scan => query.take_into(given.unwrap_or_default())?,
-            Some(_) => return Err(Error::setting("scan", "is for /v1/scan and /v1/jobs")),
-            None => ScanSettings::default(),
+        let own = match request.as_ref().map_or(Ok(None), JobRequest::group)? {
+            Some((name, json)) if group == Some(name) => query.take_into(settings(json)?)?,
+            Some((name, _)) => return Err(Error::setting(name, format_args!("is for /v1/{name} and /v1/jobs"))),
+            None if group.is_some() => query.take()?,
+            None => S::default(),
         };
         let Naming { name } = query.take_into(Naming { name: request.as_ref().and_then(|it| it.name.clone()) })?;
         let Notifying { notify } =
             query.take_into(Notifying { notify: request.as_ref().and_then(|it| it.notify.clone()) })?;
         let wait = ONE_CALL_WAIT.unless(query.take::<Waiting>()?.wait)?;
-        Ok((NewJob { source: source(request, files, query)?, spec, name, notify, key: key.0 }, scan, wait))
+        Ok((NewJob { source: source(request, files, query)?, spec, name, notify, key: key.0 }, own, wait))
     }
 
     async fn open(self, mut query: Query) -> Result<(Option<JobRequest>, Vec<Part>, Query)> {
@@ -84,6 +87,9 @@ pub(super) struct JobRequest {
     /// Makes the job a scan, even if it is empty.
     #[schema(value_type = Option<ScanSettings>)]
     scan: Option<Box<RawValue>>,
+    /// Makes the job a comparison, even if it is empty.
+    #[schema(value_type = Option<CompareSettings>)]
+    compare: Option<Box<RawValue>>,
     /// What to call the job.
     pub name: Option<String>,
     /// The endpoint that gets a webhook when the job succeeds or fails.
@@ -128,6 +134,18 @@ impl JobRequest {
 
     pub fn scan(&self) -> Result<Option<ScanSettings>> {
         self.scan.as_deref().map(settings).transpose()
+    }
+
+    pub fn compare(&self) -> Result<Option<CompareSettings>> {
+        self.group().and(self.compare.as_deref().map(settings).transpose())
+    }
+
+    /// The settings that make it a scan or a comparison, by their name.
+    fn group(&self) -> Result<Option<(&'static str, &RawValue)>> {
+        match (self.scan.as_deref(), self.compare.as_deref()) {
+            (Some(_), Some(_)) => Err(Error::setting("compare", "cannot go with `scan`")),
+            (scan, compare) => Ok(scan.map(|it| ("scan", it)).or(compare.map(|it| ("compare", it)))),
+        }
     }
 
     pub fn into_source(self, options: ReadOptions) -> Result<Source> {

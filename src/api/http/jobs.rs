@@ -21,7 +21,7 @@ use crate::store::Job;
 settings! {
     /// How long a request may wait.
     pub struct Waiting {
-        /// The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan and /v1/train, else 0.
+        /// The most seconds to wait for the job or the run to end, up to 600. Default: 30 on /v1/segment, /v1/scan, /v1/compare and /v1/train, else 0.
         wait: f64,
     }
 }
@@ -71,7 +71,7 @@ pub(super) async fn train(caller: Caller, query: Query, key: IdempotencyKey, bod
 }
 
 async fn one_call(task: Task, caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
-    let (job, _, wait) = body.into_job(query, key, false).await?;
+    let (job, _, wait) = body.into_job::<Waiting>(query, key, None).await?;
     Ok(answered(&caller.submit(job.only(task)?, wait).await?))
 }
 
@@ -87,7 +87,7 @@ pub(super) fn answered(job: &Job) -> Response {
 pub(super) async fn create_job(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
     query.finish()?;
     let request = blocking(move || JobRequest::parse(&body)).await?;
-    let (spec, scan, name) = (request.spec()?, request.scan()?, request.name.clone());
+    let (spec, scan, compare, name) = (request.spec()?, request.scan()?, request.compare()?, request.name.clone());
     let job = NewJob {
         spec,
         name,
@@ -95,9 +95,10 @@ pub(super) async fn create_job(caller: Caller, query: Query, key: IdempotencyKey
         source: request.into_source(ReadOptions::default())?,
         key: key.0,
     };
-    let job = match scan {
-        Some(scan) => caller.scan(job, scan, Wait::default()).await?,
-        None => caller.submit(job, Wait::default()).await?,
+    let job = match (scan, compare) {
+        (Some(scan), _) => caller.scan(job, scan, Wait::default()).await?,
+        (_, Some(compare)) => caller.compare(job, Vec::new(), compare, Wait::default()).await?,
+        _ => caller.submit(job, Wait::default()).await?,
     };
     Ok(located(StatusCode::ACCEPTED, &job))
 }

@@ -1,6 +1,7 @@
 //! The REST API. Its routes and its OpenAPI document come from the same declarations.
 
 mod body;
+mod comparisons;
 mod document;
 mod job_request;
 mod jobs;
@@ -45,6 +46,7 @@ fn routes() -> OpenApiRouter<Backend> {
     OpenApiRouter::with_openapi(document::base())
         .routes(routes!(jobs::segment))
         .routes(routes!(scans::scan))
+        .routes(routes!(comparisons::compare))
         .routes(routes!(jobs::train))
         .routes(routes!(series::create_series, series::list_series))
         .routes(routes!(series::get_series, series::delete_series))
@@ -78,6 +80,7 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(watches::create_watch, watches::list_watches))
         .routes(routes!(watches::get_watch, watches::update_watch, watches::delete_watch))
         .routes(routes!(watches::push_rows))
+        .routes(routes!(comparisons::compare_with_watch))
         .routes(routes!(watches::list_watch_changes))
         .routes(routes!(watches::get_watch_change, watches::decide_change))
         .routes(routes!(watches::plot_change_svg))

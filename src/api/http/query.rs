@@ -91,6 +91,15 @@ impl<const PREDICTS: bool> IntoParams for SpecParams<PREDICTS> {
     }
 }
 
+/// Documents the part of a spec that bears on a comparison.
+pub(super) struct ComparisonParams;
+
+impl IntoParams for ComparisonParams {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        Spec::ALL.iter().filter(|it| crate::compare::uses(it.name)).map(|setting| parameter(setting, &[])).collect()
+    }
+}
+
 /// `methods` are those that the route takes.
 fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
     let of_type = |schema_type| ObjectBuilder::new().schema_type(schema_type);

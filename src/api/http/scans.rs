@@ -30,7 +30,7 @@ use crate::store::Job;
     ),
 )]
 pub(super) async fn scan(caller: Caller, query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
-    let (job, settings, wait) = body.into_job(query, key, true).await?;
+    let (job, settings, wait) = body.into_job(query, key, Some("scan")).await?;
     Ok(answered(&caller.scan(job, settings, wait).await?))
 }
 

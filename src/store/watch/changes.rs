@@ -246,7 +246,7 @@ pub(super) async fn announced(
 pub(super) async fn exclude(
     transaction: &mut Connection,
     watch: Uuid,
-    is_excluded: impl Fn(&ChangePoint) -> bool,
+    is_excluded: impl Fn(&str, &ChangePoint) -> bool,
 ) -> Result<()> {
     let mut after = Uuid::nil();
     loop {
@@ -257,7 +257,9 @@ pub(super) async fn exclude(
         let open = changes(&query.bind(watch).bind(after).fetch_all(&mut *transaction).await?)?;
         let Some(last) = open.last() else { return Ok(()) };
         after = last.id;
-        let ids = Vec::from_iter(open.iter().filter(|it| is_excluded(&it.sighting.change)).map(|it| it.id));
+        let ids = Vec::from_iter(
+            open.iter().filter(|it| is_excluded(&it.sighting.series, &it.sighting.change)).map(|it| it.id),
+        );
         let query =
             sqlx::query("UPDATE regimen.watch_changes SET state = 'withdrawn' WHERE id = ANY ($1) AND state = 'open'");
         query.bind(ids).execute(&mut *transaction).await?;

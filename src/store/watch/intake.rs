@@ -55,7 +55,7 @@ pub(crate) struct About {
 }
 
 impl About {
-    pub(super) fn id(&self, watch: Uuid) -> Uuid {
+    pub fn id(&self, watch: Uuid) -> Uuid {
         let digest = Sha256::new().chain_update(watch).chain_update(&self.labels).chain_update([0]);
         Uuid::from_bytes(first_bytes(&digest.chain_update(&self.measure).finalize()))
     }
@@ -109,8 +109,13 @@ impl NewRows {
         Ok(units)
     }
 
+    /// Those of the rows, by their digests.
+    pub fn attributes(&self) -> crate::Result<HashMap<[u8; 8], Attributes>> {
+        self.attributes.iter().map(|(digest, (text, _))| Ok((*digest, document::decode(text)?))).collect()
+    }
+
     /// Those of a series, in order.
-    fn of(&self, series: &NewSeries, convert: impl Fn(f64) -> f64) -> Vec<Row> {
+    pub fn of(&self, series: &NewSeries, convert: impl Fn(f64) -> f64) -> Vec<Row> {
         let row = |&(row, value): &(usize, f64)| Row { value: convert(value), ..self.rows[row].clone() };
         let mut rows = Vec::from_iter(series.values.iter().map(row));
         rows.sort_by(|a, b| a.time.position.total_cmp(&b.time.position));

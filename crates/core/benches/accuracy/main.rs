@@ -2,6 +2,7 @@
 //!
 //! `make accuracy ARGS="[TABLE ...] [SUITE ...] [METHOD ...] [each]"`, where `each` lists the corpus series by series.
 
+mod compare;
 mod corpus;
 mod everyday;
 #[path = "../../tests/detectors/families/mod.rs"]
@@ -23,7 +24,10 @@ type Outcome = Result<(), Box<dyn std::error::Error>>;
 /// Each table's name, and what prints it for the methods that were named.
 type Table = (&'static str, fn(&[Method]) -> Outcome);
 
-const TABLES: [Table; 11] = [
+const TABLES: [Table; 14] = [
+    ("gate", |_| compare::print_gate()),
+    ("effects", |_| compare::print_effects()),
+    ("sizes", |_| compare::print_sizes()),
     ("field", |_| field::print()),
     ("corpus", print_corpus),
     ("everyday", |_| everyday::print()),

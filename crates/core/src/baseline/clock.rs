@@ -5,7 +5,7 @@ use ndarray::ArrayView2;
 use super::summer_time::SummerTime;
 use crate::linalg::median;
 use crate::preprocess::{Pace, Prepared};
-use crate::time::{DAY, EVEN, HOUR, Timeline, WEEK};
+use crate::time::{DAY, EVEN, HOUR, Instant, Timeline, WEEK};
 
 const YEAR: f64 = 365.2425 * DAY;
 
@@ -19,6 +19,8 @@ pub(crate) struct Clock {
     pub pace: Option<Pace>,
     /// If summer time was found and not given: each row's seconds on the clock that it follows, and what to say of it.
     pub inferred: Option<(Vec<f64>, String)>,
+    /// The steps after the last row for which its seasons will be wanted.
+    pub ahead: f64,
 }
 
 /// What makes positions dates.
@@ -33,11 +35,17 @@ pub(crate) struct Dating {
 impl Clock {
     /// By the rows' dates if they have them, and else by their `numbers`. `columns` may show summer time.
     pub fn new(prepared: &Prepared<'_>, numbers: &[usize], columns: ArrayView2<'_, f64>) -> Self {
-        let dated = prepared.timeline.as_ref().and_then(Timeline::dates).and_then(|all| {
-            let dates = Vec::from_iter(prepared.rows.iter().map(|&row| all[row]));
+        let dates = prepared.timeline.as_ref().and_then(Timeline::dates);
+        let dates = dates.map(|all| Vec::from_iter(prepared.rows.iter().map(|&row| all[row])));
+        Self { pace: prepared.pace.clone(), ..Self::of(dates.as_deref(), prepared.zone.is_some(), numbers, columns) }
+    }
+
+    /// The same for any rows, with no regard to their pace.
+    pub fn of(dates: Option<&[Instant]>, has_zone: bool, numbers: &[usize], columns: ArrayView2<'_, f64>) -> Self {
+        let dated = dates.and_then(|dates| {
             let written = Self::dated(&Vec::from_iter(dates.iter().map(|date| date.local)))?;
-            let step = written.dating.filter(|_| prepared.zone.is_none()).map(|dating| dating.step);
-            let Some(summer) = step.and_then(|step| SummerTime::find(&dates, step, columns)) else {
+            let step = written.dating.filter(|_| !has_zone).map(|dating| dating.step);
+            let Some(summer) = step.and_then(|step| SummerTime::find(dates, step, columns)) else {
                 return Some(written);
             };
             let seconds = Vec::from_iter(dates.iter().map(|&date| date.local + summer.lead(date)));
@@ -46,7 +54,13 @@ impl Clock {
         });
         let counted =
             || Self { positions: numbers.iter().map(|&row| (row - numbers[0]) as f64).collect(), ..Self::default() };
-        Self { pace: prepared.pace.clone(), ..dated.unwrap_or_else(counted) }
+        dated.unwrap_or_else(counted)
+    }
+
+    /// That of the first so many `rows`.
+    pub fn until(&self, rows: usize) -> Self {
+        let ahead = (self.length() - self.positions[rows - 1]).clamp(0.0, 4.0 * self.positions.len() as f64);
+        Self { positions: self.positions[..rows].to_vec(), dating: self.dating, ahead, ..Self::default() }
     }
 
     fn dated(seconds: &[f64]) -> Option<Self> {

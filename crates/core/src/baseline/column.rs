@@ -178,6 +178,16 @@ impl Baseline {
         self.seasons.iter().chain(&self.special_days).map(|profile| profile.at(position)).sum()
     }
 
+    /// One of the caller's values on this scale, less its seasons at a position.
+    pub fn net(&self, value: f64, position: f64) -> f64 {
+        self.offset.map_or(self.scale.apply(value), |offset| (value.max(0.0) + offset).ln()) - self.season(position)
+    }
+
+    /// What a `shift` on this scale multiplies one of the caller's values by, and then adds to it.
+    pub fn lift(&self, shift: f64) -> (f64, f64) {
+        self.offset.map_or((1.0, self.scale.deviation * shift), |offset| (shift.exp(), offset * shift.exp_m1()))
+    }
+
     /// The caller's units in one of this scale's, near a value.
     pub fn unit(&self, value: f64) -> f64 {
         if self.is_logarithmic() { value.exp() } else { self.scale.deviation }

@@ -1,8 +1,9 @@
 //! How much a change is: its level, slope or spread on either side, in the caller's units and net of season.
 
 use super::model::Model;
+use super::precision::Residuals;
 use crate::baseline::Baseline;
-use crate::segmentation::{ChangeKind, ChangePoint, Direction};
+use crate::segmentation::{Bounds, ChangeKind, ChangePoint, Direction};
 use crate::tuning::description::{BLIP_ROWS, LEFT_OVER, NOTHING};
 
 /// The later changes among which a reversal is looked for, so that the cost stays linear in their number.
@@ -10,13 +11,18 @@ const HORIZON: usize = 64;
 
 /// The first column of a change, in every segment.
 pub(super) struct Subject<'a> {
-    pub baseline: &'a Baseline,
-    pub models: &'a [Model],
+    baseline: &'a Baseline,
+    models: &'a [Model],
+    residuals: Residuals<'a>,
     /// Whether it holds no negative value, so that a percentage of its level has a meaning.
-    pub is_magnitude: bool,
+    is_magnitude: bool,
 }
 
-impl Subject<'_> {
+impl<'a> Subject<'a> {
+    pub fn new(baseline: &'a Baseline, models: &'a [Model], is_magnitude: bool) -> Self {
+        Self { baseline, models, residuals: Residuals::new(baseline, models), is_magnitude }
+    }
+
     /// What a kind of change is measured by, at the start (`end` 0) or the end (1) of a segment.
     fn figure(&self, kind: ChangeKind, segment: usize, end: usize) -> Option<f64> {
         let (Self { baseline, .. }, model) = (self, &self.models[segment]);
@@ -53,10 +59,26 @@ impl Subject<'_> {
         let sides = sides.map(|(before, after)| (before + gained, after + gained));
         let Some((before, after)) = sides.filter(|(before, after)| (after - before).is_finite()) else { return };
         (change.before, change.after, change.size) = (Some(before), Some(after), Some(after - before));
-        change.direction = (after != before).then_some(if after > before { Direction::Up } else { Direction::Down });
+        change.direction = Direction::between(before, after);
         let has_base = before > self.error(kind, at).max(NOTHING * after.abs())
             && after >= 0.0
             && (self.is_magnitude || kind != ChangeKind::Level);
-        change.percent = has_base.then(|| 100.0 * (after - before) / before);
+        let percent = |after: f64| 100.0 * (after - before) / before;
+        change.percent = has_base.then(|| percent(after));
+        let interval = has_base.then(|| self.bounds(kind, at).map(|after| percent(after + gained)));
+        change.percent_interval =
+            interval.filter(|[low, high]| (high - low).is_finite()).map(|[low, high]| Bounds { low, high });
+    }
+
+    /// Of the figure after change number `at`, were that before it exact.
+    fn bounds(&self, kind: ChangeKind, at: usize) -> [f64; 2] {
+        let (margin, Model { ends: [level, _], line, .. }) = (self.residuals.margin(kind, at), &self.models[at + 1]);
+        [-margin, margin].map(|error| match kind {
+            ChangeKind::Level => {
+                self.baseline.restore(level + error).max(-self.baseline.gained(self.models[at + 1].rows.start))
+            }
+            ChangeKind::Trend => self.baseline.unit(*level) * (line.slope + error),
+            _ => self.figure(kind, at + 1, 0).unwrap_or(0.0) * error.exp(),
+        })
     }
 }

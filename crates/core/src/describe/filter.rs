@@ -1,6 +1,9 @@
 //! The settings that choose among changes. They act on the finished changes, so they move none of those that stay.
 
-use crate::segmentation::{ChangeKind, ChangePoint};
+use std::collections::BTreeMap;
+
+use super::better;
+use crate::segmentation::{ChangeKind, ChangePoint, Direction};
 use crate::spec::Spec;
 use crate::tuning::description::NOTHING;
 use crate::{Error, Result};
@@ -8,6 +11,19 @@ use crate::{Error, Result};
 /// A spec with these settings alone, checked.
 #[derive(Debug, Clone)]
 pub(crate) struct Filter(Spec);
+
+/// What they look at, in a change or a comparison.
+pub(crate) struct Move<'a> {
+    /// That of the series in a scan, and that of its column.
+    pub names: (&'a str, &'a str),
+    pub attributes: &'a BTreeMap<String, String>,
+    pub kind: ChangeKind,
+    pub direction: Option<Direction>,
+    /// The figures before and after.
+    pub sides: Option<(f64, f64)>,
+    pub percent: Option<f64>,
+    pub confidence: f64,
+}
 
 impl Filter {
     pub fn new(spec: &Spec) -> Result<Self> {
@@ -27,25 +43,49 @@ impl Filter {
         if let Some(least) = min_confidence.filter(|least| !(0.0..=1.0).contains(least)) {
             return Err(Error::setting("min_confidence", format_args!("must be from 0 to 1, not {least}")));
         }
-        Ok(Self(Spec { kinds: kinds.clone(), direction, min_size, min_percent, min_confidence, ..Spec::default() }))
+        let (kinds, higher_is_better) = (kinds.clone(), spec.higher_is_better.clone());
+        Ok(Self(Spec { kinds, direction, higher_is_better, min_size, min_percent, min_confidence, ..Spec::default() }))
     }
 
     pub fn settings(&self) -> Spec {
         self.0.clone()
     }
 
-    /// A change that lacks a figure does not reach any bound on it. But a level that rises from nothing passes any percentage.
-    pub fn keeps(&self, change: &ChangePoint) -> bool {
+    /// `series` is the name that a scan has for the change's, if any.
+    pub fn keeps(&self, series: &str, change: &ChangePoint) -> bool {
+        let &ChangePoint { kind, direction, before, after, percent, confidence, ref attributes, .. } = change;
+        let names = (series, change.columns.first().map_or("", String::as_str));
+        self.passes(&Move { names, attributes, kind, direction, sides: before.zip(after), percent, confidence })
+    }
+
+    /// A move that lacks a figure does not reach any bound on it. But a level that rises from nothing passes any percentage.
+    pub fn passes(&self, moved: &Move<'_>) -> bool {
         let is_from_nothing = |(before, after): (f64, f64)| after > 0.0 && (0.0..=NOTHING * after).contains(&before);
-        let is_boundless =
-            change.kind == ChangeKind::Level && change.before.zip(change.after).is_some_and(is_from_nothing);
+        let is_boundless = moved.kind == ChangeKind::Level && moved.sides.is_some_and(is_from_nothing);
         let reaches = |figure: Option<f64>, least: Option<f64>| {
             least.is_none_or(|least| figure.is_some_and(|it| it.abs() >= least))
         };
-        self.0.kinds.as_ref().is_none_or(|kinds| kinds.iter().any(|word| word == change.kind.as_str()))
-            && self.0.direction.is_none_or(|direction| change.direction == Some(direction))
-            && reaches(change.size, self.0.min_size)
-            && (is_boundless || reaches(change.percent, self.0.min_percent))
-            && reaches(Some(change.confidence), self.0.min_confidence)
+        let goes = |wanted: Direction| match wanted {
+            Direction::Up | Direction::Down => moved.direction == Some(wanted),
+            Direction::Worse | Direction::Better => self.is_worse(moved) == Some(wanted == Direction::Worse),
+        };
+        self.0.kinds.as_ref().is_none_or(|kinds| kinds.iter().any(|word| word == moved.kind.as_str()))
+            && self.0.direction.is_none_or(goes)
+            && reaches(moved.sides.map(|(before, after)| after - before), self.0.min_size)
+            && (is_boundless || reaches(moved.percent, self.0.min_percent))
+            && reaches(Some(moved.confidence), self.0.min_confidence)
+    }
+
+    /// Nothing if it goes neither way. More spread is worse in any series.
+    pub fn is_worse(&self, moved: &Move<'_>) -> Option<bool> {
+        let patterns = self.0.higher_is_better.as_deref().unwrap_or_default();
+        let is_higher =
+            moved.kind != ChangeKind::Variance && better::is_higher(patterns, moved.names, moved.attributes);
+        Some((moved.direction? == Direction::Up) != is_higher)
+    }
+
+    /// Whether the caller has spoken of better and worse.
+    pub fn knows_better(&self) -> bool {
+        self.0.higher_is_better.is_some() || matches!(self.0.direction, Some(Direction::Worse | Direction::Better))
     }
 }

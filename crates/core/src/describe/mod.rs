@@ -1,9 +1,11 @@
 //! From bare cuts to an answer: what changed at each, in which columns, and which segments are alike.
 
+mod better;
 mod contrast;
 mod effect;
 mod filter;
 mod model;
+mod precision;
 mod profile;
 mod regime;
 mod region;
@@ -16,7 +18,7 @@ use ndarray::s;
 use rayon::prelude::*;
 
 use self::contrast::Contrast;
-pub(crate) use self::filter::Filter;
+pub(crate) use self::filter::{Filter, Move};
 use self::profile::Profile;
 use self::working::Working;
 use crate::baseline::Baselines;
@@ -84,9 +86,9 @@ impl<'a> Describer<'a> {
             parameters = working.parameters(&summarised);
         }
 
-        let kept = Vec::from_iter((0..cuts.len()).filter(|&at| filter.keeps(&changes[at])));
+        let kept = Vec::from_iter((0..cuts.len()).filter(|&at| filter.keeps("", &changes[at])));
         if kept.len() < cuts.len() {
-            changes.retain(|change| filter.keeps(change));
+            changes.retain(|change| filter.keeps("", change));
             segments = self.outline(&Vec::from_iter(kept.iter().map(|&at| cuts[at].clone())), None, control)?.segments;
             parameters.iter_mut().for_each(|model| model.segment = kept.partition_point(|&at| at < model.segment));
         }
@@ -187,6 +189,7 @@ impl<'a> Describer<'a> {
             after: None,
             size: None,
             percent: None,
+            percent_interval: None,
             reverted_at: None,
             provisional: false,
             columns: shifts.iter().map(|shift| shift.column.clone()).collect(),

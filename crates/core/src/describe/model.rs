@@ -29,6 +29,8 @@ pub(super) struct Model {
     pub persistence: f64,
     /// The level at its first row and at its last.
     pub ends: [f64; 2],
+    /// The rows whose mean would be as sure as each of those is.
+    pub support: [usize; 2],
 }
 
 impl Model {
@@ -37,7 +39,8 @@ impl Model {
         let values = without_outliers(&baseline.adjusted[rows.clone()]);
         let (count, tilted) = (values.len() as f64, Line::fit(&values));
         let fit = |line: Line| {
-            let mut model = Self { rows: rows.clone(), line, deviation: 0.0, persistence: 0.0, ends: [0.0; 2] };
+            let (deviation, persistence, ends, support) = Default::default();
+            let mut model = Self { rows: rows.clone(), line, deviation, persistence, ends, support };
             let mut residuals = values.clone();
             vectorised!(for (row, residual) in rows.clone().zip(&mut residuals) {
                 *residual -= model.level(row);
@@ -48,8 +51,10 @@ impl Model {
                 dot(&residuals[1..], &residuals[..residuals.len() - 1]) / squares.max(LEAST_DEVIATION.powi(2));
             let [early, late] = widths.map(|width| width.max(NEAR).min(residuals.len()));
             let ends = [(rows.start, &residuals[..early]), (rows.end - 1, &residuals[residuals.len() - late..])];
-            let strays = f64::from(model.persistence > STRAYING);
-            model.ends = ends.map(|(row, near)| model.level(row) + strays * median(near.iter().copied()));
+            let strays = model.persistence > STRAYING;
+            model.ends = ends.map(|(row, near)| model.level(row) + f64::from(strays) * median(near.iter().copied()));
+            let whole = if line.slope == 0.0 { rows.len() } else { rows.len().div_ceil(4) };
+            model.support = if strays { [early, late] } else { [whole; 2] };
             model
         };
         let model = fit(tilted);

@@ -2,7 +2,7 @@
 //! the expected values.
 
 use std::borrow::Cow;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ndarray::Array2;
 use rayon::prelude::*;
@@ -69,14 +69,13 @@ impl<'a> Working<'a> {
 
     /// Fills in how much each change is.
     pub fn measure(&self, changes: &mut [ChangePoint], subjects: &[Option<usize>], regimes: &[usize]) {
-        let mut magnitudes = BTreeMap::new();
-        for (at, &column) in subjects.iter().enumerate() {
-            let Some((column, (baseline, models))) = column.and_then(|column| Some((column, self.of(column)?))) else {
-                continue;
-            };
-            let is_magnitude = || self.describer.prepared.values.column(column).iter().all(|&value| value >= 0.0);
-            Subject { baseline, models, is_magnitude: *magnitudes.entry(column).or_insert_with(is_magnitude) }
-                .measure(changes, at, regimes);
+        for column in BTreeSet::from_iter(subjects.iter().flatten().copied()) {
+            let Some((baseline, models)) = self.of(column) else { continue };
+            let is_magnitude = self.describer.prepared.values.column(column).iter().all(|&value| value >= 0.0);
+            let subject = Subject::new(baseline, models, is_magnitude);
+            (0..subjects.len())
+                .filter(|&at| subjects[at] == Some(column))
+                .for_each(|at| subject.measure(changes, at, regimes));
         }
     }
 

@@ -12,8 +12,8 @@ use crate::spec::{Method, Settings};
 use crate::{Control, Error, Result, Spec};
 
 /// The settings that need the whole series.
-const WHOLE_SERIES: [&str; 8] =
-    ["run", "changes", "period", "kinds", "direction", "min_size", "min_percent", "min_confidence"];
+const WHOLE_SERIES: [&str; 9] =
+    ["run", "changes", "period", "kinds", "direction", "higher_is_better", "min_size", "min_percent", "min_confidence"];
 /// The settings of Gaussian processes and their embedding, which on a stream only `gp` has.
 const GP_ONLY: [&str; 6] = ["reduce", "components", "neighbours", "lags", "kernel", "window"];
 /// Those rows are part of the saved state.

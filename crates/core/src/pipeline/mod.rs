@@ -1,5 +1,6 @@
 //! Series and spec in, segmentation out: preprocess, reduce, learn what is normal, detect, describe.
 
+mod history;
 mod memory;
 mod normal;
 mod timing;
@@ -9,6 +10,7 @@ use std::sync::Arc;
 
 use ndarray::{Array1, Array2, ArrayView2, Axis, s};
 
+pub(crate) use self::history::{learn, select_any};
 pub use self::memory::memory_estimate;
 pub(crate) use self::normal::Normal;
 pub(crate) use self::timing::SPANS_COVER;
@@ -59,9 +61,12 @@ pub(crate) struct Changes {
     pub normal: Normal,
 }
 
-/// The changes that [`run_bounded`] would give, and none of the working.
-pub(crate) fn changes(series: &Series, spec: &Spec, control: &Control) -> Result<Changes> {
-    changes_by(&Stages::new(spec)?, series, spec, control, |_| ()).map(|(changes, _)| changes)
+/// The changes that [`run_bounded`] would give in a series of this `name`, and none of the working.
+pub(crate) fn changes(name: &str, series: &Series, spec: &Spec, control: &Control) -> Result<Changes> {
+    let stages = Stages::new(spec)?;
+    let (mut found, _) = changes_by(&stages, series, spec, control, |_| ())?;
+    found.changes.retain(|change| stages.filter.keeps(name, change));
+    Ok(found)
 }
 
 /// Some changes, and every candidate that was weighed on the way to them.
@@ -107,8 +112,7 @@ fn changes_by<T>(
     let (_, baselines, found) = stages.detect(&prepared, spec, control)?;
     memory::check_result(series, found.cuts.len())?;
     let describer = Describer::new(series, &prepared, &baselines, &stages.timing.calendar);
-    let mut changes = describer.changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
-    changes.retain(|change| stages.filter.keeps(change));
+    let changes = describer.changes(&found.cuts, found.regimes, &control.stage(0.95..1.0))?;
     let runs = prepared.samples.is_some().then(|| prepared.rows.clone());
     let is_as_given = runs.is_none() && stages.preprocess.rows_lost() == 0;
     let (warnings, normal) = (time_warnings(&prepared, &baselines), Normal::new(&prepared, &baselines, is_as_given));
@@ -225,7 +229,7 @@ impl Stages {
 
     fn select(&self, series: &Series) -> Result<Selection> {
         let needed = self.detector.min_rows();
-        let selection = self.timing.select(series, &self.preprocess, needed + self.preprocess.rows_lost())?;
+        let selection = self.timing.select(series, &self.preprocess, Some(needed + self.preprocess.rows_lost()))?;
         let (usable, total) = (self.preprocess.usable_rows(&selection), series.rows());
         if usable < needed {
             let left = match (&selection.runs, self.timing.calendar.0.is_empty()) {

@@ -2,7 +2,7 @@
 //! and which are absent.
 
 use crate::error::count;
-use crate::preprocess::{self, Runs, Selection};
+use crate::preprocess::{self, Machines, Runs, Selection};
 use crate::time::{Calendar, Timeline, Zone, absent_rows, overdue_at};
 use crate::{Result, Series, Spec};
 
@@ -24,8 +24,8 @@ impl Timing {
         Ok(Self { calendar: Calendar::of(spec)?, settings: Spec { time_zone, calendar, run, ..Spec::default() } })
     }
 
-    /// The rows to analyse, for a detector that `needs` so many.
-    pub fn select(&self, series: &Series, preprocess: &preprocess::Config, needs: usize) -> Result<Selection> {
+    /// The rows to analyse, for a detector that `needs` so many. A comparison needs none, and sees to machines itself.
+    pub fn select(&self, series: &Series, preprocess: &preprocess::Config, needs: Option<usize>) -> Result<Selection> {
         let zone = Zone::of(series, &self.settings)?;
         let timeline = Timeline::of(series, zone.as_ref());
         let dates = timeline.as_ref().and_then(Timeline::dates);
@@ -55,6 +55,12 @@ impl Timing {
                 "rows with the same `{column}` were taken for samples of one run; to analyse each, set `run` to none"
             ));
         }
+        warnings.extend(needs.and_then(|_| match &runs {
+            Some(runs) => {
+                Machines::warning(series, runs.starts.iter().map(|&at| selection.rows[at]), selection.columns[0])
+            }
+            None => Machines::warning(series, selection.rows.iter().copied(), selection.columns[0]),
+        }));
         (selection.runs, selection.timeline, selection.zone, selection.time_warnings) =
             (runs, timeline, zone, warnings);
         Ok(selection)

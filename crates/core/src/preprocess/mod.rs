@@ -1,6 +1,7 @@
 //! From the caller's series to finite, comparable columns: select, fill, transform, standardise (Das §2.1.1).
 
 mod causal;
+mod machines;
 mod missing;
 mod outliers;
 mod pace;
@@ -13,8 +14,9 @@ use std::ops::Range;
 use ndarray::{Array2, ArrayView2, CowArray, Ix2};
 
 pub(crate) use causal::{Causal, CausalRow};
+pub(crate) use machines::Machines;
 pub use missing::LONGEST_FILLED_GAP;
-pub(crate) use outliers::{pull_in_outliers, running_medians, without_outliers};
+pub(crate) use outliers::{pull_in_outliers, running_medians, tame, without_outliers};
 pub(crate) use pace::Pace;
 pub(crate) use runs::Runs;
 pub use runs::{MOST_SAMPLES, centre, names_run};

@@ -1,9 +1,9 @@
 //! Lone outliers: runs of one or two rows that stand far from their neighbours. An outlier is not a regime.
 
-use ndarray::{ArrayView1, ArrayView2};
+use ndarray::{ArrayView1, ArrayView2, ArrayViewMut2};
 use rayon::prelude::*;
 
-use crate::simd::columns::Extent;
+use crate::simd::columns::{self, Extent};
 use crate::simd::{Lanes, MOST_LANES, starts, vectorised};
 
 /// A value is pulled in to this many local deviations from the median of its five rows.
@@ -27,6 +27,13 @@ pub(super) fn wild_values(values: ArrayView2<'_, f64>, extents: &[Extent]) -> Ve
         wild_rows(values.column(column), extent).into_iter().map(move |(row, value)| ([row, column], value))
     };
     extents.par_iter().enumerate().flat_map_iter(wild_in).collect()
+}
+
+/// Puts those in their place.
+pub(crate) fn tame(mut values: ArrayViewMut2<'_, f64>) {
+    wild_values(values.view(), &columns::extents(values.view()))
+        .into_iter()
+        .for_each(|(at, stand_in)| values[at] = stand_in);
 }
 
 fn wild_rows(values: ArrayView1<'_, f64>, extent: Extent) -> Vec<(usize, f64)> {

@@ -38,12 +38,12 @@ pub(crate) struct Runs {
 
 impl Runs {
     /// Those that the setting `run` asks for, if any has several rows. Without it, those of a commit or else of a time,
-    /// if they leave the `needed` rows.
+    /// if they leave the rows that are `needed`, where any are.
     pub fn find(
         series: &Series,
         timeline: Option<&Timeline>,
         rows: &[usize],
-        (setting, needed): (Option<&str>, usize),
+        (setting, needed): (Option<&str>, Option<usize>),
     ) -> Result<Option<Self>> {
         let by = |(column, texts): (&str, &Times)| {
             let text = |at: usize| texts.get(rows[at]).filter(|text| !text.is_empty());
@@ -53,7 +53,8 @@ impl Runs {
         let attributes = || series.attributes().iter().map(|(name, texts)| (name.as_str(), texts));
         let time = series.times().map(|times| (series.time_column().unwrap_or("time"), times));
         let is_likely = |runs: &Self| {
-            (needed.max(FEWEST_RUNS)..=(DISTINCT * rows.len() as f64) as usize).contains(&runs.starts.len())
+            let most = (DISTINCT * rows.len() as f64) as usize;
+            needed.is_none_or(|needed| (needed.max(FEWEST_RUNS)..=most).contains(&runs.starts.len()))
                 && median(runs.lengths(rows.len())) <= MOST_SAMPLES as f64
         };
         let runs = match setting {

@@ -92,13 +92,12 @@ pub(crate) fn examine_one(
     control: &Control,
 ) -> Result<(Findings, Normal)> {
     let (series, rows) = (&member.series, member.series.rows());
-    let (Changes { mut changes, warnings, runs, normal }, error) = match pipeline::changes(series, spec, control) {
-        Ok(found) => (found, None),
-        Err(error) if error.reason() == Reason::Cancelled => return Err(error),
-        Err(error) => {
-            (Changes::default(), Some(SeriesError { reason: error.reason(), message: error.message().into() }))
-        }
-    };
+    let (Changes { mut changes, warnings, runs, normal }, error) =
+        match pipeline::changes(&member.name, series, spec, control) {
+            Ok(found) => (found, None),
+            Err(error) if error.reason() == Reason::Cancelled => return Err(error),
+            Err(error) => (Changes::default(), Some(SeriesError::of(&error))),
+        };
     let timeline = Timeline::of(series, Zone::of(series, spec)?.as_ref());
     let first = since.map_or(0, |since| since.first_row(rows, timeline.as_ref(), runs.as_deref()));
     changes.retain(|change| change.index >= first);

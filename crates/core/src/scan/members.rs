@@ -81,7 +81,7 @@ pub fn plan(table: &Series, spec: &Spec, settings: &ScanSettings) -> Result<Vec<
 
 impl Part {
     /// Its series. `table` holds at least its rows, and starts at row `first_row` of the whole.
-    pub(super) fn members(&self, table: &Series, first_row: usize) -> Result<Vec<Member>> {
+    pub(crate) fn members(&self, table: &Series, first_row: usize) -> Result<Vec<Member>> {
         let blocks = blocks(table, &self.by, self.rows.start - first_row..self.rows.end - first_row)?;
         let member = |((labels, rows), &column): (&(Vec<&str>, Range<usize>), &usize)| {
             let words = labels.iter().copied().chain(self.names_columns.then_some(table.columns()[column].as_str()));
@@ -109,8 +109,7 @@ impl Part {
 /// The stretches of `rows` that share their text in the attributes `by`, each with that text.
 fn blocks<'a>(table: &'a Series, by: &[String], rows: Range<usize>) -> Result<Vec<(Vec<&'a str>, Range<usize>)>> {
     let attribute = |name: &String| {
-        let found = table.attributes().iter().find(|(known, _)| known == name).map(|(_, texts)| texts);
-        found.ok_or_else(|| {
+        table.attribute(name).ok_or_else(|| {
             Error::setting("by", format_args!("names `{name}`, which is no column of text in the series"))
         })
     };

@@ -10,7 +10,7 @@ use crate::Spec;
 use crate::segmentation::{ChangeKind, ChangePoint};
 
 /// Unless the spec says otherwise, a scan leaves out the doubtful.
-pub(super) const LEAST_CONFIDENCE: f64 = 0.5;
+pub(crate) const LEAST_CONFIDENCE: f64 = 0.5;
 /// The odds of a change that the confidence of a lone series supposes.
 const EXPECTED: f64 = 0.2;
 /// The passes by which the share of series that have changed is estimated.
@@ -72,7 +72,7 @@ pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec)
 /// The nats by which changes are rarer among these series than a confidence supposes, which is [`EXPECTED`]. The
 /// share that have changed is estimated from the series themselves, so that one less a confidence is a local false
 /// discovery rate (Efron, 2004). `all` are the confidences of each series' surest change.
-fn discount(all: &[f64]) -> f64 {
+pub(crate) fn discount(all: &[f64]) -> f64 {
     (0..PASSES).fold(0.0, |nats, _| {
         let changed: f64 = all.iter().map(|&confidence| discounted(confidence, nats)).sum();
         (EXPECTED * (all.len() as f64 - changed + 1.0) / (changed + 1.0)).ln()
@@ -80,7 +80,7 @@ fn discount(all: &[f64]) -> f64 {
 }
 
 /// It is never raised.
-fn discounted(confidence: f64, nats: f64) -> f64 {
+pub(crate) fn discounted(confidence: f64, nats: f64) -> f64 {
     confidence / (confidence + (1.0 - confidence) * nats.max(0.0).exp())
 }
 

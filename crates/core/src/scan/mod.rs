@@ -36,8 +36,10 @@ pub(crate) use self::examine::{examine_one, preview};
 pub use self::groups::new_attribute;
 #[doc(hidden)]
 pub use self::members::{Part, member, plan};
+pub(crate) use self::merge::{LEAST_CONFIDENCE, discount, discounted};
 #[doc(hidden)]
 pub use self::merge::{group, merge, merge_among};
+pub(crate) use self::warnings::summary;
 use crate::segmentation::ChangePoint;
 use crate::spec::settings;
 use crate::{Control, Reason, Result, Series, Spec};
@@ -130,6 +132,12 @@ pub struct SeriesError {
     pub reason: Reason,
     /// What to tell a person.
     pub message: String,
+}
+
+impl SeriesError {
+    pub(crate) fn of(error: &crate::Error) -> Self {
+        Self { reason: error.reason(), message: error.message().into() }
+    }
 }
 
 /// Changes that fall together.

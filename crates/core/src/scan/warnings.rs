@@ -40,7 +40,7 @@ impl Outline {
 }
 
 /// Of each series' name and warnings. `rest` leads the count of those that are left out.
-fn summary<'a>(series: impl ExactSizeIterator<Item = (&'a str, &'a [String])>, rest: &str) -> Vec<String> {
+pub(crate) fn summary<'a>(series: impl ExactSizeIterator<Item = (&'a str, &'a [String])>, rest: &str) -> Vec<String> {
     let (mut places, mut all) = (HashMap::new(), Vec::<(&str, Vec<&str>)>::new());
     let fleet = series.len();
     for (name, warnings) in series {

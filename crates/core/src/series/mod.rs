@@ -99,8 +99,7 @@ impl Series {
     #[doc(hidden)]
     #[must_use]
     pub fn with_run(self, attribute: Option<&str>) -> Self {
-        let is_known = |name: &&str| self.attributes.iter().any(|(known, _)| known == name);
-        Self { run: attribute.filter(is_known).map(String::from), ..self }
+        Self { run: attribute.filter(|name| self.attribute(name).is_some()).map(String::from), ..self }
     }
 
     pub(crate) fn run(&self) -> Option<&str> {
@@ -186,6 +185,11 @@ impl Series {
         &self.attributes
     }
 
+    /// The text of one attribute at every row.
+    pub fn attribute(&self, name: &str) -> Option<&Times> {
+        self.attributes.iter().find(|(known, _)| known == name).map(|(_, texts)| texts)
+    }
+
     /// The attributes of one row. A blank one is empty text.
     pub fn attributes_at(&self, row: usize) -> BTreeMap<String, String> {
         self.attributes.iter().filter_map(|(name, texts)| Some((name.clone(), texts.get(row)?.to_owned()))).collect()
@@ -195,4 +199,15 @@ impl Series {
     pub fn time(&self, row: usize) -> Option<&str> {
         self.times.as_ref()?.get(row)
     }
+}
+
+/// The unit that a row's attributes give a column, if any.
+#[doc(hidden)]
+pub fn unit_of<'a>(column: &str, attributes: &'a BTreeMap<String, String>) -> Option<&'a str> {
+    let named =
+        |wanted: &str| attributes.iter().find(|(name, text)| name.eq_ignore_ascii_case(wanted) && !text.is_empty());
+    let (_, text) = [&format!("{column}_unit"), "unit", "units"].into_iter().find_map(named)?;
+    // github-action-benchmark takes the rest of a line of Go's for the unit, and that goes on with a number.
+    let is_figure = |&(at, _): &(usize, &str)| text[at + 1..].starts_with(|c: char| c.is_ascii_digit());
+    Some(text.match_indices(' ').find(is_figure).map_or(text, |(at, _)| &text[..at]))
 }

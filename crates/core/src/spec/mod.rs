@@ -47,8 +47,11 @@ settings! {
         neighbours: usize,
         /// Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.
         kinds: Vec<String>,
-        /// Report only changes that go this way. Default: both, and those that go neither way.
+        /// Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those
+        /// that go neither way.
         direction: Direction,
+        /// The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.
+        higher_is_better: Vec<String>,
         /// Report only changes whose `size` is at least this, up or down. Default: all.
         min_size: f64,
         /// Report only changes whose `percent` is at least this, up or down. Default: all.

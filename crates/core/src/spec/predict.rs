@@ -4,7 +4,7 @@ use super::{Method, Setting, Spec, choice};
 use crate::{Error, Result};
 
 /// Every detector takes these, so their declarations list no method. A predictor scales and embeds for itself.
-const DETECTORS_ONLY: [&str; 12] = [
+const DETECTORS_ONLY: [&str; 13] = [
     "time_zone",
     "calendar",
     "run",
@@ -14,6 +14,7 @@ const DETECTORS_ONLY: [&str; 12] = [
     "neighbours",
     "kinds",
     "direction",
+    "higher_is_better",
     "min_size",
     "min_percent",
     "min_confidence",

@@ -46,24 +46,27 @@ impl Rules {
         })
     }
 
-    /// Whether a change meets the watch's settings.
-    pub fn lists(&self, change: &ChangePoint) -> bool {
-        self.listed.keeps(change)
+    /// Whether a change in the `series` of this name meets the watch's settings.
+    pub fn lists(&self, series: &str, change: &ChangePoint) -> bool {
+        self.listed.keeps(series, change)
     }
 
     /// Whether a change fails one of these settings that differs from the `earlier`. It may have drifted past the others
     /// since it was listed.
-    pub fn excludes(&self, earlier: &Self) -> Result<impl Fn(&ChangePoint) -> bool + use<>> {
+    pub fn excludes(&self, earlier: &Self) -> Result<impl Fn(&str, &ChangePoint) -> bool + use<>> {
         let (new, old) = (self.listed.settings(), earlier.listed.settings());
         let changed = Filter::new(&Spec {
             kinds: new.kinds.filter(|it| Some(it) != old.kinds.as_ref()),
-            direction: new.direction.filter(|&it| Some(it) != old.direction),
+            direction: new
+                .direction
+                .filter(|&it| Some(it) != old.direction || new.higher_is_better != old.higher_is_better),
+            higher_is_better: new.higher_is_better,
             min_size: new.min_size.filter(|&it| Some(it) > old.min_size),
             min_percent: new.min_percent.filter(|&it| Some(it) > old.min_percent),
             min_confidence: new.min_confidence.filter(|&it| Some(it) > old.min_confidence),
             ..Spec::default()
         })?;
-        Ok(move |change: &ChangePoint| !changed.keeps(change))
+        Ok(move |series: &str, change: &ChangePoint| !changed.keeps(series, change))
     }
 
     /// The batch method on one series, which is made of the `latest` of the `rows` that it has ever had. Its trigger

@@ -4,6 +4,7 @@
 #![allow(clippy::unwrap_used)]
 
 mod auto;
+mod compare;
 mod describe;
 mod everyday;
 mod families;

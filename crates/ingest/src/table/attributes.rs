@@ -21,6 +21,18 @@ pub(super) enum Sources {
     Merged { places: Vec<usize>, rows: usize },
 }
 
+impl Sources {
+    /// The `texts` of a table's rows as those of the series, unless rows were merged.
+    pub(super) fn arrange(&self, texts: &Times) -> Option<Times> {
+        let Self::Rows(order) = self else { return None };
+        Some(
+            order
+                .as_ref()
+                .map_or_else(|| texts.clone(), |order| order.iter().filter_map(|&row| texts.get(row)).collect()),
+        )
+    }
+}
+
 /// The text of these columns for each row of the series. Where rows were merged, a column in which they disagree
 /// describes the series and not the time, and is left out.
 pub(super) fn gather(

@@ -227,6 +227,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
     let is_text =
         |column: &usize| matches!(table.looks[*column], Look::Word | Look::Time) || roles.identifiers.contains(column);
     let texts: Vec<_> = (0..table.names.len()).filter(is_text).filter(|column| !taken.contains(column)).collect();
+    let settled = units::settled(&table, &kept, &texts, series, context);
     if context.precedent.is_some() {
         let has_several_times = timeline.as_ref().is_some_and(|times| times.ranks().1 > 1);
         precedent::learn(&table, &roles, [&kept, &texts, &keys], has_several_times, context);
@@ -247,6 +248,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         (None, None) => columns,
     };
     let mut attributes = attributes::gather(&table, &texts, &sources, context);
+    attributes.extend(settled.into_iter().filter_map(|(name, units)| Some((name, sources.arrange(&units)?))));
     if let (Some(by), Sources::Rows(Some(order))) = (&mut context.by, &sources) {
         *by = keys.iter().map(|&key| table.names[key].clone()).collect();
         attributes.extend(by.iter().cloned().zip(keys.iter().map(|&key| attributes::labels(&table, key, order))));

@@ -10,6 +10,7 @@ use super::number::Look;
 use super::quantity::Unit;
 use super::view::Table;
 use crate::context::{Context, quote, quote_all};
+use regimen_core::series::Times;
 use regimen_core::{Error, Result};
 
 const UNIT_WORDS: [&str; 7] = ["unit", "units", "uom", "einheit", "unité", "unidad", "eenheid"];
@@ -24,6 +25,9 @@ const VALUE_WORDS: [&str; 16] = [
 const MOST_UNITS: usize = 1000;
 
 const MOST_COLUMNS: usize = 256;
+
+/// A wider table would carry too many units with each change.
+const MOST_SETTLED: usize = 8;
 
 /// Spellings of units, numbered as they first appear.
 #[derive(Default)]
@@ -156,6 +160,32 @@ pub(super) fn in_column(
         context.warn(format!("{place}: {from} cannot be converted to {to}, so {names} mixes units"));
     }
     converted > 0
+}
+
+/// For a scan, an attribute for each of the `kept` columns with the unit that its series were brought to, unless one
+/// of the `texts` still says that. It tells a rate from a cost, and what new runs are converted to.
+pub(super) fn settled(
+    table: &Table,
+    kept: &[usize],
+    texts: &[usize],
+    series: Option<&[usize]>,
+    context: &Context,
+) -> Vec<(String, Times)> {
+    let attribute = |&column: &usize| {
+        let own = context.units.iter().filter(|(_, of, unit)| *of == column && Unit::known(unit).is_some());
+        let units = HashMap::<_, _>::from_iter(own.map(|(series, _, unit)| (*series, unit.as_str())));
+        let unit = |row: usize| units.get(&Some(series.map_or(0, |series| series[row]))).or(units.get(&None));
+        let name = if kept.len() == 1 { "unit".into() } else { format!("{}_unit", table.names[column]) };
+        (!units.is_empty()).then(|| (name, (0..table.rows.len()).map(|row| *unit(row).unwrap_or(&"")).collect()))
+    };
+    if context.units.is_empty() || kept.len() > MOST_SETTLED || texts.iter().any(|&it| names_unit(&table.names[it])) {
+        return Vec::new();
+    }
+    // A column of units that tells the series apart has that name already.
+    let is_free = |(name, _): &(String, Times)| {
+        !context.used.stacked_by.iter().flat_map(|by| by.split(',')).any(|key| key == name)
+    };
+    kept.iter().filter_map(attribute).filter(is_free).collect()
 }
 
 /// The columns whose unit is in this one: `speed` for `speed_unit`; or those named as values; or else its neighbour.

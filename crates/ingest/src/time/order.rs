@@ -119,7 +119,7 @@ impl TimeColumn {
 
 fn warn_of_repeats(repeats: usize, context: &mut Context) {
     // The samples of a run share its time.
-    if repeats > 0 && context.used.run.is_none() {
+    if repeats > 0 && context.used.run.is_none() && !context.has_samples {
         context.warn(format!("the times are not all different: {} repeated, and kept", count(repeats, "time")));
     }
 }

@@ -22,6 +22,7 @@ const SAMPLE_WIDTH: f32 = 20.0;
 #[derive(Debug, Clone, Copy)]
 pub(super) enum Entry {
     Expected,
+    Predicted,
     Outlier,
     Doubtful,
     Span,
@@ -49,6 +50,11 @@ pub(super) fn draw(Panels { scene, bottom, .. }: &mut Panels, entries: &[Entry])
                 scene.fill(Area { left, right, top: y - 5.0, bottom: y + 5.0 }, MUTED.tint(BAND_TINT));
                 scene.line((left, y), (right, y), EXPECTED);
                 "expected, in a band for 95% of rows"
+            }
+            Entry::Predicted => {
+                scene.fill(Area { left, right, top: y - 5.0, bottom: y + 5.0 }, Colour::of_regime(1).tint(BAND_TINT));
+                scene.line((left, y), (right, y), EXPECTED);
+                "expected had nothing changed, with the 90% interval of its level"
             }
             Entry::Outlier => {
                 scene.shapes.push(ring((middle, y)));

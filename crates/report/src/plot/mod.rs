@@ -7,6 +7,7 @@ mod alarms;
 mod calendar;
 mod change;
 mod choose;
+mod comparison;
 mod embedding;
 mod figure;
 mod font;
@@ -22,9 +23,10 @@ mod timeline;
 #[doc(hidden)]
 pub mod traces;
 
+use regimen_core::compare::{CompareSettings, Comparison};
 use regimen_core::segmentation::ChangePoint;
 use regimen_core::spec::choice;
-use regimen_core::{Analysis, Result, Series};
+use regimen_core::{Analysis, Control, Result, Series, Spec};
 
 choice! {
     /// A form that a plot can take.
@@ -56,6 +58,17 @@ impl PlotFormat {
 /// Draws an analysis of `series`. Without `columns`, a wide series shows those that moved.
 pub fn draw(series: &Series, analysis: &Analysis, columns: Option<Vec<String>>, format: PlotFormat) -> Result<Vec<u8>> {
     format.write(&figure::lay_out(series, analysis, columns)?)
+}
+
+/// Draws a comparison that was `asked` for: the series with these `names`, or else the few that matter most.
+pub fn draw_comparison(
+    asked: (&Series, &Spec, &CompareSettings),
+    found: &Comparison,
+    names: Option<Vec<String>>,
+    format: PlotFormat,
+    control: &Control,
+) -> Result<Vec<u8>> {
+    format.write(&comparison::lay_out(asked, found, names, control)?)
 }
 
 /// Draws one change of a series by itself, under a headline that names the series.

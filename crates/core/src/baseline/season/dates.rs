@@ -43,8 +43,10 @@ impl Fit<'_> {
         if step > DAY || day(length) < FEWEST * MONTH || length > 4.0 * self.rest.len() as f64 {
             return None;
         }
-        let (days, level) =
-            (day(length) + MONTH, level(&self.rest, fit::window(MONTH as f64 * DAY / step, self.clock), false));
+        let (days, level) = (
+            day(length + self.clock.ahead) + MONTH,
+            level(&self.rest, fit::window(MONTH as f64 * DAY / step, self.clock), false),
+        );
         let residuals = Vec::from_iter(self.rest.iter().zip(level).map(|(value, level)| value - level));
         let places = Vec::from_iter(self.clock.positions.iter().map(|&position| day(position)));
         let mut left = by_bin(&residuals, &places, days + 1, |rows| [median(rows.iter().copied())]).into_flattened();

@@ -107,6 +107,7 @@ impl History {
         if !is_history && self.runs[0].measurements.iter().any(|it| it.samples.len() > 1) {
             context.warn("the input is a single run, so its rows are that run's samples; a history takes several runs");
         }
+        (context.has_samples, context.notes.is_one_run) = (true, !is_history);
         context.used.run = (is_scan && columns.contains(&RUN)).then(|| COLUMNS[RUN].into());
         let time = is_timed.then_some(TIME);
         let declared = Declared { time, keys: vec![0], measure: Some(1), ..Declared::default() };
