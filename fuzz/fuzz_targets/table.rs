@@ -1,10 +1,10 @@
 //! Feeds the reader files of any format. The first line holds its settings, as in a query string, and the rest is the file.
-//! For a scan, a form feed starts another file, whose first line is its name.
+//! For a scan, a form feed starts another file, whose first line is its name. For a comparison, the last is the new run.
 
 #![no_main]
 
 use regimen_core::spec::Settings;
-use regimen_ingest::{Limits, Part, ReadOptions, read, read_fleet};
+use regimen_ingest::{Limits, Part, ReadOptions, read, read_comparison, read_fleet};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let mut lines = input.splitn(2, |&byte| byte == b'\n');
@@ -25,5 +25,9 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     };
     let mut files = file.split(|&byte| byte == 12);
     let first = files.next().map(|bytes| Part { name: String::new(), bytes: bytes.into() });
-    let _ = read_fleet(&Vec::from_iter(first.into_iter().chain(files.map(part))), None, &options, &limits);
+    let files = Vec::from_iter(first.into_iter().chain(files.map(part)));
+    let _ = read_fleet(&files, None, &options, &limits);
+    if let Some((new, history @ [_, ..])) = files.split_last() {
+        let _ = read_comparison(history, std::slice::from_ref(new), None, &options, &limits);
+    }
 });

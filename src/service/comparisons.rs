@@ -115,7 +115,7 @@ impl Service {
         let read = move || {
             let push =
                 push::read(&upload.files, Some(&by[..]).filter(|by| !by.is_empty()), &options, &limits, &precedent)?;
-            Ok((push.table.reading.unread.clone(), rows_of(push, &of_rows)?))
+            Ok((push.table.reading.unread.clone(), rows_of(push, &of_rows, false)?))
         };
         let (unread, new) = self.with_permit(read).await?;
         let rows = watch.rows * (new.series.len() as u64).min(watch.series) / watch.series.max(1);

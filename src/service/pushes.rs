@@ -23,7 +23,7 @@ impl Service {
         let (WatchSettings { by, spec, .. }, precedent) = (watch.settings, watch.progress.intake.precedent);
         let read = move || {
             let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
-            rows_of(push::read(&upload.files, by, &options, &limits, &precedent)?, &spec)
+            rows_of(push::read(&upload.files, by, &options, &limits, &precedent)?, &spec, true)
         };
         let (rows, mut changes) = (self.with_permit(read).await?, self.backend.changes.subscribe(watch.id));
         let version = self.store().push_rows(watch.id, &rows, self.backend.resources.most_series).await?;
@@ -41,10 +41,11 @@ impl Service {
     }
 }
 
-/// A missing value makes no row of its series.
+/// A missing value makes no row of its series. Rows that `are_stored` must be told from those of other pushes.
 pub(super) fn rows_of(
     Push { table: Ingested { series: table, reading, .. }, learnt, units }: Push,
     spec: &Spec,
+    are_stored: bool,
 ) -> Result<NewRows> {
     // A push is stored whole or not at all, and its sender can mend it.
     if let Some(fault) = table.faults().first() {
@@ -62,7 +63,7 @@ pub(super) fn rows_of(
         let (mut attributes, time) = (table.attributes_at(row), table.time(row).unwrap_or_default());
         let by = Vec::from_iter(reading.by.iter().filter_map(|name| attributes.remove_entry(name)));
         let labels = Vec::from_iter(by.iter().map(|(_, text)| text.as_str())).join(": ");
-        if time.is_empty() && attributes.is_empty() {
+        if are_stored && time.is_empty() && attributes.is_empty() {
             return Err(Error::input(
                 "a watch's rows need a time, or a column of text such as `commit`, to be told apart",
             ));

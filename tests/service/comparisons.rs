@@ -141,6 +141,7 @@ async fn a_build_is_set_against_a_watch_which_stores_none_of_it() {
     let last =
         String::from_iter(BENCHMARKS.split_inclusive('\n').take(1).chain(BENCHMARKS.split_inclusive('\n').skip(355)));
     assert_eq!(compare("", last).json_with(200).await["series"][0]["history"], 59);
+    assert_eq!(compare("", "benchmark,value\nsort,280\n".into()).json_with(200).await["series"][0]["changed"], true);
     compare("?at=3", PULL_REQUEST.into()).problem(400, "INVALID_SETTING").await;
 
     // Once lower is worse for the parsers, their slowing is no longer listed.

@@ -6,7 +6,11 @@ use crate::Series;
 use crate::linalg::median;
 use crate::series::Times;
 
-const WORDS: [&str; 10] = ["machine", "cpu", "processor", "host", "hostname", "runner", "agent", "node", "arch", "os"];
+/// The words for a column that says what a machine is, and for one that gives its name.
+const MODELS: [&str; 4] = ["cpu", "processor", "arch", "os"];
+const NAMES: [&str; 4] = ["machine", "host", "hostname", "runner"];
+/// So many names that each have their day and never return are those of hired machines.
+const PASSING_NAMES: usize = 4;
 /// Two machines are set against each other once they have followed one another so many times.
 const FEWEST_TURNS: usize = 3;
 /// They differ if they are this many times further apart than two runs on one are.
@@ -22,15 +26,21 @@ pub(crate) struct Machines {
 }
 
 impl Machines {
-    /// By the attributes that are `given`, or else those that are named so. One that most rows or the last lack, or that
-    /// is new for most, as a hired runner's name is, tells nothing.
+    /// By the attributes that are `given`, or else those that are named so. One tells nothing if most rows or the last lack
+    /// it, or if it keeps changing, as a hired runner's name does.
     pub fn of(series: &Series, rows: &[usize], given: Option<&[String]>) -> Option<Self> {
         let tells = |(name, texts): &&(String, Times)| {
-            let known = || rows.iter().filter_map(|&row| texts.get(row)).filter(|text| !text.is_empty());
-            given.map_or_else(|| names_machine(name), |given| given.contains(name))
-                && rows.last().is_some_and(|&last| texts.get(last) != Some(""))
-                && 2 * known().count() > rows.len()
-                && (2..=rows.len() / 2).contains(&HashSet::<_>::from_iter(known()).len())
+            let is_named = given.map_or_else(|| names_machine(name), |given| given.contains(name));
+            let known = rows.iter().filter(|_| is_named).filter_map(|&row| texts.get(row));
+            let mut known = Vec::from_iter(known.filter(|text| !text.is_empty()));
+            let (count, distinct) = (known.len(), HashSet::<_>::from_iter(&known).len());
+            known.dedup();
+            let is_passing =
+                given.is_none() && !has_word(name, &MODELS) && distinct >= PASSING_NAMES && known.len() < 2 * distinct;
+            rows.last().is_some_and(|&last| texts.get(last) != Some(""))
+                && 2 * count > rows.len()
+                && (2..=rows.len() / 2).contains(&distinct)
+                && !is_passing
         };
         let attributes = Vec::from_iter(series.attributes().iter().filter(tells));
         attributes.first()?;
@@ -83,5 +93,9 @@ impl Machines {
 }
 
 fn names_machine(name: &str) -> bool {
-    name.split(|c: char| !c.is_alphabetic()).any(|word| WORDS.iter().any(|known| known.eq_ignore_ascii_case(word)))
+    has_word(name, &MODELS) || has_word(name, &NAMES)
+}
+
+fn has_word(name: &str, words: &[&str]) -> bool {
+    name.split(|c: char| !c.is_alphabetic()).any(|word| words.iter().any(|known| known.eq_ignore_ascii_case(word)))
 }

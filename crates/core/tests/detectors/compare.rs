@@ -161,6 +161,12 @@ fn each_run_is_set_against_its_own_machine_and_an_unseen_one_cannot_be_judged() 
     let unseen = with_last("new", 1.0, json!({}));
     assert!(unseen.changed.is_none() && unseen.error.unwrap().message.contains("it ran on `new`, by `cpu`"));
     assert!(with_last("new", 1.0, json!({"machine": ["none"]})).changed.is_some());
+    // A hired runner has a new name for each run, or for each week.
+    for runs in [1, 10] {
+        let table =
+            labelled(timings(&mut Source::new(5), 61, 0.005, (60, 1.1)), "host", |row| format!("vm{}", row / runs));
+        assert_eq!(compared(&table, "", json!({}))[0].changed, Some(true));
+    }
 }
 
 #[test]
