@@ -58,7 +58,7 @@ def window(table: pd.DataFrame, case: Case, random: np.random.Generator) -> pd.D
 
 def ours(binary: str, rows: pd.DataFrame, case: Case) -> Estimate:
     controls = ["--controls", ",".join(rows.columns[1:])] if case.controls else []
-    command = [binary, "compare", "-", "--json", "--at", str(case.history), *controls]
+    command = [binary, "compare", "-", "--json", "--at", f"+{case.history}", *controls]
     [found] = json.loads(subprocess.check_output(command, input=rows.to_csv(), text=True))["series"]
     interval = found["percent_interval"] or {"low": np.nan, "high": np.nan}
     return found["percent"], interval["low"], interval["high"]

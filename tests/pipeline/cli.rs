@@ -202,7 +202,8 @@ fn help_sections(command: &str) -> Vec<(String, Vec<String>)> {
 
 #[test]
 fn help_leads_with_the_common_settings_and_has_the_rest_under_their_method() {
-    let detecting = "columns min-confidence min-percent direction kinds sensitivity period time-zone calendar method";
+    let detecting = "columns min-confidence min-percent direction higher-is-better kinds sensitivity period time-zone \
+                     calendar method";
     for (command, common) in
         [("segment", detecting), ("scan", detecting), ("train", "columns target threshold horizon method")]
     {

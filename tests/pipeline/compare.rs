@@ -46,7 +46,7 @@ fn the_manuals_gate_fails_a_regression_and_passes_the_rest() {
     let slower = include_str!("../../examples/pull_request.txt");
     let cases = [
         (slower.to_owned(), 3, "**1 of 7 series got worse. 1 could not be judged.**\n\n#### Worse\n"),
-        (slower.replace("277,400", "229,900"), 0, "<details><summary>Moved, but within the settings: 1"),
+        (slower.replace("277,400", "229,900"), 0, "<details><summary>Moved the better way: 1"),
         ("error: could not compile\n".to_owned(), 1, ""),
     ];
     for (new, code, words) in cases {
@@ -134,8 +134,8 @@ fn new_runs_are_matched_converted_and_told_from_samples() {
     ]);
     let found = result(&folder, "compare --by name main.csv --new new.csv");
     assert_eq!((changed(&found), &found["series"][0]["compared"]), (json!([["a", 20]]), &json!(1)), "{found}");
-    assert_eq!((&found["series"][1]["labels"], &found["series"][1]["changed"]), (&json!({"name": "c"}), &Value::Null));
-    assert!(found["warnings"].to_string().contains("in `b`, the new runs have no value"));
+    assert_eq!((&found["series"][2]["labels"], &found["series"][2]["changed"]), (&json!({"name": "c"}), &Value::Null));
+    assert_eq!(found["series"][1]["error"]["message"], "it has no value in the new runs");
     for (new, words) in [
         ("blank.csv", "in the new runs, the input has no rows of numbers"),
         ("bytes.csv", "are in `MB`, and its history in `ms`"),
@@ -158,6 +158,51 @@ fn at_is_a_commit_a_time_a_row_or_a_count_of_runs() {
         assert_eq!(start("benchmarks.csv", at), 57, "{at}");
     }
     assert_eq!([start("nile.csv", "1899"), start("nile.csv", "28")], [28, 28]);
+}
+
+#[test]
+fn digits_are_a_year_or_a_date_unless_they_may_be_a_row_too() {
+    let month = |at: usize| format!("{}-{:02}-01,{}\n", 1800 + at / 12, 1 + at % 12, 50 + at * at % 7);
+    let file = |months: usize| (0..months).fold("date,n\n".to_owned(), |text, at| text + &month(at));
+    let folder = folder(&[("short.csv", &file(240)), ("long.csv", &file(2400))]);
+    let start = |arguments: &str| result(&folder, &format!("compare {arguments}"))["series"][0]["index"].clone();
+    assert_eq!(["short.csv --at 1815", "long.csv --at 18150301", "long.csv --at +1815"].map(start), [180, 182, 1815]);
+    let refusal = String::from_utf8(regimen(&folder, "compare long.csv --at 1815").stderr).unwrap();
+    assert!(refusal.contains("write `1815-01-01` or `+1815`"), "{refusal}");
+}
+
+#[test]
+fn the_workflows_files_are_found_by_commit_and_no_new_one_fails_or_lacks_a_benchmark_unseen() {
+    let line = |name: &str, time: usize| format!("test {name} ... bench: {time} ns/iter (+/- 9)\n");
+    let both = |build: usize| line("a", 115_866_000 + build * build % 7 * 1000) + &line("b", 500 + build * build % 5);
+    let failed = line("a", 115_866_000) + "test b ... FAILED\n";
+    let folder = folder(&[
+        ("0.txt", "error: no\n"),
+        ("1.txt", &failed),
+        ("2.txt", &both(1)),
+        ("a.txt", &line("a", 115_866_000)),
+    ]);
+    fs::create_dir(folder.path().join("history")).unwrap();
+    for build in 10..30 {
+        let text = both(build) + &if build < 20 { line("retired", 7) } else { String::new() };
+        fs::write(folder.path().join(format!("history/202401{build}T120000-{build}7b59a.txt")), text).unwrap();
+    }
+    assert_eq!(result(&folder, "compare history --at 257b59a --columns a --controls b")["series"][0]["compared"], 5);
+    for (arguments, code, words) in [
+        ("--new 0.txt 2.txt", 1, "no result can be read in `0.txt`"),
+        ("--new 1.txt 2.txt", 1, "benchmarks failed: `b` in run `1.txt`"),
+        (
+            "--new a.txt",
+            0,
+            "1 could not be judged.**\n\n#### Cannot tell\n\n- `b`: `it has no value in the new runs`\n",
+        ),
+        ("--new 2.txt", 0, "| `ms/iter` |"),
+        ("--at 2024-01-25", 2, "is a date, and the series has none"),
+    ] {
+        let output = regimen(&folder, &format!("compare history --fail-on-change --markdown {arguments}"));
+        let printed = String::from_utf8([output.stdout, output.stderr].concat()).unwrap();
+        assert!(output.status.code() == Some(code) && printed.contains(words), "{arguments}: {printed}");
+    }
 }
 
 #[test]

@@ -273,7 +273,8 @@ pub mod description {
 
 /// The interval of a change's size.
 pub mod precision {
-    /// Trials are made in this many segments on each side of the change's own two.
+    /// Trials are made in the change's own two segments and, until there is a row for each, in up to this many more on
+    /// each side.
     pub const SEGMENTS: usize = 4;
     pub const MOST_TRIALS: usize = 128;
     /// The longest of those segments holds this many of a trial's stretches.
@@ -320,6 +321,9 @@ pub mod comparison {
     pub const OUTSIZED: (f64, f64) = (5.0, 10.0);
     /// More samples in a run narrow the margin by at most this factor.
     pub const MOST_GAIN: f64 = 2.0;
+    /// A build inherits its change from the last run of the history if that is within so many margins of it, and within
+    /// this share of the change.
+    pub const INHERITED: (f64, f64) = (2.0, 0.25);
     /// A difference under this share of the level is rounding.
     pub const ROUNDING: f64 = 1e-9;
 
@@ -341,6 +345,8 @@ pub mod comparison {
     pub const BLOCKS: (usize, usize) = (16, 400);
     /// A step counts for less once it is missed by this many times the median.
     pub const HUBER: f64 = 2.0;
+    /// A control has changed by itself if it moves by so many of its own margins, and so many times as far as the others.
+    pub const STRAY: (f64, f64) = (4.0, 4.0);
     /// Each control's squares are taken as larger by this share.
     pub const RIDGE: f64 = 0.02;
 }

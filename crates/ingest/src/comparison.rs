@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use ndarray::Array2;
 
-use crate::context::{quote, quote_all};
+use crate::context::{quote, quote_all, quote_first};
 use crate::push::{Precedent, Role, conversion};
 use crate::{Ingested, Limits, Part, ReadOptions, Reading, fleet};
 use regimen_core::compare::{CompareSettings, NEW_RUNS};
@@ -134,7 +134,7 @@ fn join(history: Ingested, new: &Ingested) -> Result<Ingested> {
     let (columns, pairs) = (Vec::from_iter(old.columns().iter().map(column)), pairs(&old_blocks, &new_blocks));
     if pairs.iter().all(Option::is_none) || columns.iter().all(Option::is_none) {
         let names = |blocks: &[Block], series: &Series| match blocks.iter().all(|(name, _)| name.is_empty()) {
-            false if pairs.iter().all(Option::is_none) => quote_all(blocks.iter().map(|(name, _)| name)),
+            false if pairs.iter().all(Option::is_none) => quote_first(2, blocks.iter().map(|(name, _)| name)),
             _ => quote_all(series.columns()),
         };
         let (new, old) = (names(&new_blocks, later), names(&old_blocks, &old));

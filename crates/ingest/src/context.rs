@@ -106,8 +106,12 @@ pub(super) fn quote(text: impl Display) -> String {
 
 /// The first few of some names, as a message shows them.
 pub(super) fn quote_all(names: impl IntoIterator<Item = impl Display>) -> String {
+    quote_first(QUOTED_NAMES, names)
+}
+
+pub(super) fn quote_first(most: usize, names: impl IntoIterator<Item = impl Display>) -> String {
     let mut names = names.into_iter();
-    let shown = names.by_ref().take(QUOTED_NAMES).map(quote).collect::<Vec<_>>().join(", ");
+    let shown = names.by_ref().take(most).map(quote).collect::<Vec<_>>().join(", ");
     match names.count() {
         0 => shown,
         more => format!("{shown} and {more} more"),

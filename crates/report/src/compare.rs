@@ -6,7 +6,7 @@ use regimen_core::compare::{ComparedSeries, Comparison};
 use regimen_core::preprocess::names_run;
 use regimen_core::series::unit_of;
 
-use crate::markdown::{LINES_SHOWN, code, folded, grid, list, notes, rest, unread};
+use crate::markdown::{LINES_SHOWN, bullets, code, folded, grid, message, notes, rest, unread};
 use crate::terminal::{printable, table, with_short_hashes};
 use crate::wording::{extent, interval, pair_within};
 
@@ -30,9 +30,9 @@ pub fn text(comparison: &Comparison) -> String {
     };
     let mut text = headline(comparison, printable) + "\n";
     text.extend(changed(comparison).map(|(title, _, series)| section((title, series))));
-    let reasons = reasons(comparison);
+    let reasons = reasons(comparison, printable, printable);
     if !reasons.is_empty() {
-        let shown = String::from_iter(reasons.iter().take(LINES_SHOWN).map(|line| format!("  {}\n", printable(line))));
+        let shown = String::from_iter(reasons.iter().take(LINES_SHOWN).map(|line| format!("  {line}\n")));
         text += &format!("\nCannot tell\n{shown}{}", rest(reasons.len().saturating_sub(LINES_SHOWN), "  "));
     }
     text.extend(passed(comparison).map(section));
@@ -47,9 +47,9 @@ pub fn markdown(comparison: &Comparison) -> String {
     };
     let mut text = format!("**{}**\n{}", headline(comparison, code), unread(&comparison.unread));
     text.extend(changed(comparison).map(|(title, _, series)| format!("\n#### {title}\n\n{}", table(&series))));
-    let reasons = reasons(comparison);
+    let reasons = reasons(comparison, code, message);
     if !reasons.is_empty() {
-        text += &format!("\n#### Cannot tell\n\n{}", list(reasons.iter()));
+        text += &format!("\n#### Cannot tell\n\n{}", bullets(reasons.into_iter()));
     }
     text.extend(
         passed(comparison).map(|(title, series)| folded(&format!("{title}: {}", series.len()), &table(&series))),
@@ -103,7 +103,9 @@ fn changed(comparison: &Comparison) -> impl Iterator<Item = (&'static str, &'sta
 /// The series that were judged, and have no change to report.
 fn passed(comparison: &Comparison) -> impl Iterator<Item = (&'static str, Vec<&ComparedSeries>)> {
     let (moved, still) = unchanged(comparison).into_iter().partition(|series| series.confidence >= Some(0.5));
-    let sections: [(_, Vec<_>); 2] = [("Moved, but within the settings", moved), ("No clear change", still)];
+    let (better, moved) = Vec::into_iter(moved).partition(|series: &&ComparedSeries| series.worse == Some(false));
+    let sections: [(_, Vec<_>); 3] =
+        [("Moved, but within the settings", moved), ("Moved the better way", better), ("No clear change", still)];
     sections.into_iter().filter(|(_, series)| !series.is_empty())
 }
 
@@ -116,12 +118,12 @@ pub(crate) fn unchanged(comparison: &Comparison) -> Vec<&ComparedSeries> {
 }
 
 /// Why series were not judged, each reason once.
-fn reasons(comparison: &Comparison) -> Vec<String> {
+fn reasons(comparison: &Comparison, name: fn(&str) -> String, reason: fn(&str) -> String) -> Vec<String> {
     let mut names = BTreeMap::<_, Vec<_>>::new();
     for (series, error) in comparison.series.iter().filter_map(|series| Some((series, series.error.as_ref()?))) {
-        names.entry(&error.message).or_default().push(series.name.as_str());
+        names.entry(reason(&error.message)).or_default().push(name(&series.name));
     }
-    let line = |(reason, names): (&String, Vec<&str>)| match names.split_at(names.len().min(NAMES_SHOWN)) {
+    let line = |(reason, names): (String, Vec<String>)| match names.split_at(names.len().min(NAMES_SHOWN)) {
         (shown, []) => format!("{}: {reason}", shown.join(", ")),
         (shown, more) => format!("{} and {} more: {reason}", shown.join(", "), more.len()),
     };
@@ -139,14 +141,27 @@ pub(crate) fn line(series: &ComparedSeries) -> [String; 6] {
     let direction = series.direction.filter(|_| series.size.is_some_and(|size| size.abs() > NEGLIGIBLE * width));
     let bounds =
         series.percent_interval.map(|it| interval(it, "%")).or(series.size_interval.map(|it| interval(it, "")));
-    let sides =
-        series.expected.zip(series.observed).map(|(before, after)| pair_within(before, after, width).join(" → "));
+    let unit = unit_of(&series.column, &series.attributes).unwrap_or_default();
+    // Without a percentage, the change and its interval are in the caller's unit too.
+    let (factor, unit) =
+        series.percent_interval.and(series.expected).and_then(|it| rescaled(it, unit)).unwrap_or((1.0, unit.into()));
+    let pair = |(before, after): (f64, f64)| pair_within(factor * before, factor * after, factor * width).join(" → ");
+    let sides = series.expected.zip(series.observed).map(pair);
     [
         series.name.clone(),
         direction.map_or_else(|| "none".into(), |direction| extent(direction, series.percent, series.size)),
         bounds.filter(|_| width > 0.0).unwrap_or_default(),
         sides.unwrap_or_default(),
-        unit_of(&series.column, &series.attributes).unwrap_or_default().into(),
+        unit,
         format!("{:.2}", series.confidence.unwrap_or(0.0)),
     ]
+}
+
+/// The factor and the unit that give a long or short time, such as 115866000 ns/op, one to three digits.
+fn rescaled(time: f64, unit: &str) -> Option<(f64, String)> {
+    const UNITS: [&str; 4] = ["ns", "us", "ms", "s"];
+    let (own, per) = unit.split_at(unit.find('/').unwrap_or(unit.len()));
+    let from = UNITS.iter().position(|&it| it == own).filter(|_| !(0.1..1e4).contains(&time))? as f64;
+    let to = (from + (time.log10() / 3.0).floor()).clamp(0.0, 3.0);
+    Some((1e3_f64.powf(from - to), format!("{}{per}", UNITS[to as usize])))
 }

@@ -40,9 +40,16 @@ pub(crate) fn folded(summary: &str, body: &str) -> String {
     format!("\n<details><summary>{summary}</summary>\n\n{body}\n</details>\n")
 }
 
-pub(crate) fn list<'a>(mut warnings: impl Iterator<Item = &'a String>) -> String {
-    let shown = warnings.by_ref().take(LINES_SHOWN).map(|it| format!("- {}\n", span(it, WARNING_CHARS)));
-    String::from_iter(shown) + &rest(warnings.count(), "\n")
+fn list<'a>(warnings: impl Iterator<Item = &'a String>) -> String {
+    bullets(warnings.map(|warning| message(warning)))
+}
+
+pub(crate) fn bullets(mut lines: impl Iterator<Item = String>) -> String {
+    String::from_iter(lines.by_ref().take(LINES_SHOWN).map(|line| format!("- {line}\n"))) + &rest(lines.count(), "\n")
+}
+
+pub(crate) fn message(text: &str) -> String {
+    span(text, WARNING_CHARS)
 }
 
 pub(crate) fn code(text: &str) -> String {

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use ndarray::Array2;
 use rayon::prelude::*;
-use regimen_core::compare::{self, CompareSettings, ComparedSeries};
+use regimen_core::compare::{self, CompareSettings, ComparedSeries, NEW_RUNS};
 use regimen_core::scan::Member;
 use regimen_core::segmentation::{Bounds, ChangeKind};
 use regimen_core::spec::Settings;
@@ -60,7 +60,7 @@ fn planted(metric: &Metric, at: usize, runs: usize, factor: f64) -> Series {
 fn gate(fleet: Vec<Member>, runs: usize) -> Vec<ComparedSeries> {
     let spec = Spec::from_json(&serde_json::json!({"direction": "up", "min_percent": 5})).expect("sound settings");
     let mut settings = CompareSettings::default();
-    settings.at = Some(format!("-{runs}"));
+    settings.at = fleet.iter().all(|it| it.series.attribute(NEW_RUNS).is_none()).then(|| format!("-{runs}"));
     compare::run_fleet(fleet, &spec, &settings, &Control::default()).expect("a sound fleet").series
 }
 
@@ -85,14 +85,18 @@ pub fn print_gate() -> Outcome {
     let commits = Vec::from_iter((0..).filter_map(draw).take(COMMITS as usize));
     let slowdowns = [1.0, 1.1, 1.2, 1.5, 2.0];
     print_header(&["Flagged, of 1,000", "Untouched", "10% slower", "20%", "50%", "100%"]);
-    for runs in [1, 3] {
+    for (runs, is_apart) in [(1, false), (1, true), (3, false), (3, true)] {
         let flagged = slowdowns.map(|factor| {
             let is_flagged = |&&(metric, at): &&(&Metric, usize)| {
-                gate(vec![Member::new("", planted(metric, at, runs, factor))], runs)[0].changed == Some(true)
+                let marks = (0..at + runs).map(|row| if row < at { "" } else { "new" }).collect();
+                let marks = Vec::from_iter(is_apart.then(|| (NEW_RUNS.into(), marks)));
+                let series = planted(metric, at, runs, factor).with_attributes(marks).expect("a mark for each row");
+                gate(vec![Member::new("", series)], runs)[0].changed == Some(true)
             };
             format!("{:.1}", 1e3 * commits.par_iter().filter(is_flagged).count() as f64 / commits.len() as f64)
         });
-        println!("| One benchmark, {runs} run{} | {} |", if runs > 1 { "s" } else { "" }, flagged.join(" | "));
+        let which = if is_apart { "with `--new`" } else { "at the end of the history" };
+        println!("| {} {which} | {} |", regimen_core::error::count(runs, "run"), flagged.join(" | "));
     }
     let flagged = slowdowns.map(|factor| {
         format!(
@@ -147,7 +151,7 @@ fn effect(
     let values = Array2::from_shape_fn((own.len(), columns.len()), |(row, column)| columns[column][row]);
     let table = Series::unnamed(values).and_then(|it| it.with_times(window.times.iter().collect())).expect("a table");
     let mut settings = CompareSettings::default();
-    (settings.at, settings.controls) = (Some(at.to_string()), (controls > 0).then(|| table.columns()[1..].to_vec()));
+    (settings.at, settings.controls) = (Some(format!("+{at}")), (controls > 0).then(|| table.columns()[1..].to_vec()));
     let found = compare::run(&table, &Spec::default(), &settings, &Control::default()).ok()?;
     found.series.into_iter().find(|series| series.error.is_none()).map(|series| (100.0 * (factor - 1.0), series))
 }

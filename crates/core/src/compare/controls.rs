@@ -3,10 +3,11 @@
 //! Two levels that both drift would seem related whatever they are, so the fit is of the steps from one block of runs to
 //! the next. It is a ridge regression with Huber's weights, which neither a twin control nor an incident sways.
 
-use ndarray::{Array1, Array2, ArrayView2, Axis, s};
+use ndarray::{Array1, Array2, ArrayView1, ArrayView2, Axis, s};
 
 use crate::linalg::{Cholesky, median};
-use crate::tuning::comparison::{BLOCKS, BLOCKS_IN_HORIZON, HUBER, RIDGE};
+use crate::margin::margin;
+use crate::tuning::comparison::{BLOCKS, BLOCKS_IN_HORIZON, FEWEST_TRIALS, HUBER, RIDGE, STRAY};
 
 const PASSES: usize = 8;
 
@@ -25,6 +26,28 @@ pub(super) fn shared(values: ArrayView2<'_, f64>, history: usize) -> Array1<f64>
     let shared = (&controls - &means).dot(&coefficients(steps.view()));
     // However far a control strays, the series' own values must keep their digits beside it.
     shared.mapv(|shift| shift.clamp(-20.0, 20.0))
+}
+
+/// For each control, whether it changed by itself after the history, as a shop does that closes. A shock that the other
+/// columns share is what controls are for.
+pub(super) fn strays(values: ArrayView2<'_, f64>, history: usize) -> Vec<bool> {
+    let moves = Vec::from_iter(values.columns().into_iter().map(|column| margins_moved(column, history)));
+    let is_stray = |at: usize| {
+        let others = median(moves.iter().enumerate().filter(|(other, _)| *other != at).map(|(_, moved)| *moved));
+        moves[at].abs() > STRAY.0 && STRAY.1 * others / moves[at] < 1.0
+    };
+    (1..moves.len()).map(is_stray).collect()
+}
+
+/// The step from the end of the history to the runs after it, in the margin of such steps at earlier dates.
+fn margins_moved(column: ArrayView1<'_, f64>, history: usize) -> f64 {
+    let length = (column.len() - history).min(history / FEWEST_TRIALS);
+    let running = column.iter().scan(0.0, |sum, value| Some((*sum += value, *sum).1));
+    let sums = Vec::from_iter([0.0].into_iter().chain(running));
+    let mean = |start: usize, end: usize| (sums[end] - sums[start]) / (end - start) as f64;
+    let step = |date: usize, end: usize| mean(date, end) - mean(date - length, date);
+    let earlier = Vec::from_iter((length..=history - length).map(|date| step(date, date + length).abs()));
+    step(history, column.len()) / margin(&earlier, (history / length) as f64).max(f64::EPSILON)
 }
 
 /// The share of the history's freedom that so many `controls` take.

@@ -5,7 +5,7 @@ use ndarray::{Array2, Axis};
 use super::plan::Plan;
 use super::predict::Prediction;
 use super::sides::Sides;
-use super::{CompareSettings, ComparedSeries};
+use super::{CompareSettings, ComparedSeries, NEW_RUNS};
 use crate::segmentation::Expected;
 use crate::{Control, Result, Series, Spec};
 
@@ -44,7 +44,11 @@ pub fn courses(
         let mut shown = Series::new(values, series.columns().to_vec())?.with_time_source(None, series.time_zone());
         // Builds come in bursts, and are plainer one after another.
         if series.times().is_some() || sides.are_builds {
-            let label = |row| if sides.are_builds { super::runs::mark(series, row) } else { series.time(row) };
+            let label = |row| match series.attribute(NEW_RUNS).and_then(|marks| marks.get(row)) {
+                _ if !sides.are_builds => series.time(row),
+                None | Some("") => super::runs::mark(series, row),
+                new => new,
+            };
             shown = shown.with_times(runs[first..].iter().map(|run| label(run.row).unwrap_or_default()).collect())?;
         }
         let values = Array2::from(Vec::from_iter((first..runs.len()).map(band)));

@@ -10,8 +10,8 @@ use super::sides::Sides;
 use crate::linalg::median;
 use crate::margin::{GAUSSIAN, chance, margin};
 use crate::tuning::comparison::{
-    FEWEST_TRIALS, FLUKE, FLUKES, GROWTH, LONGEST_WINDOW, MOST_GAIN, MOST_TRIALS, NEARLY_BEST, OUTSIZED, PREDICTORS,
-    PRONE, RECENT, ROUNDING, SHORTEST_WINDOW, SLOPE_HANDICAP, TAILS,
+    EVEN_ODDS, FEWEST_TRIALS, FLUKE, FLUKES, GROWTH, INHERITED, LONGEST_WINDOW, MOST_GAIN, MOST_TRIALS, NEARLY_BEST,
+    OUTSIZED, PREDICTORS, PRONE, RECENT, ROUNDING, SHORTEST_WINDOW, SLOPE_HANDICAP, TAILS,
 };
 
 #[derive(Clone, Copy)]
@@ -24,6 +24,8 @@ pub(super) struct Prediction {
     margin: f64,
     /// That of so large a difference, had nothing changed.
     pub chance: f64,
+    /// Whether the last run of the history had already moved there, and so is what is expected.
+    pub is_inherited: bool,
 }
 
 impl Prediction {
@@ -43,16 +45,24 @@ impl Prediction {
             spread *= stretch.powf(if growth.is_nan() { 0.0 } else { growth.clamp(GROWTH.0, GROWTH.1) });
         }
 
-        let (line, runs) = (trials.line(&predictors, history), whole.runs(history));
-        let (expected, observed) = (line.expected(levels, runs.clone()), levels.observed(runs));
-        let variance = spread.powi(2) + GAUSSIAN.powi(2) * sides.extra_variance();
+        let (runs, scale) = (whole.runs(history), levels.scale);
+        let (observed, variance) =
+            (levels.observed(runs.clone()), spread.powi(2) + GAUSSIAN.powi(2) * sides.extra_variance());
         let margin = variance.max(0.0).sqrt().max(spread / MOST_GAIN);
-        let error = (levels.scale.apply(observed) - levels.scale.apply(expected)).abs();
-        let rounding = (ROUNDING * expected.abs() * levels.scale.slope(expected)).max(f64::MIN_POSITIVE);
-        let chance = trials.chance(&sizes, [error, margin.max(rounding), spread.max(rounding)], whole);
-        let (expected, margin) =
-            (if error > rounding { expected } else { observed }, if margin > rounding { margin } else { 0.0 });
-        Self { line, expected, observed, margin, chance }
+        let judge = |line: Line, is_inherited: bool| {
+            let expected = line.expected(levels, runs.clone());
+            let error = (scale.apply(observed) - scale.apply(expected)).abs();
+            let rounding = (ROUNDING * expected.abs() * scale.slope(expected)).max(f64::MIN_POSITIVE);
+            let chance = trials.chance(&sizes, [error, margin.max(rounding), spread.max(rounding)], whole);
+            let (expected, margin) =
+                (if error > rounding { expected } else { observed }, if margin > rounding { margin } else { 0.0 });
+            (error, Self { line, expected, observed, margin, chance, is_inherited })
+        };
+        // One run cannot show that the history has a new level, but one that the next build bears out does.
+        let (error, usual) = judge(trials.line(&predictors, history), false);
+        let (from_latest, latest) = judge(Line { level: levels.net(history - 1..history), slope: 0.0 }, true);
+        let is_borne_out = from_latest <= (INHERITED.0 * margin).min(INHERITED.1 * error);
+        if sides.are_proposed && usual.chance < EVEN_ODDS.0 && is_borne_out { latest } else { usual }
     }
 
     /// The ends of the interval about an `expected` value.

@@ -5,6 +5,7 @@ use ndarray::{Array2, Axis, s};
 use super::levels::{Levels, Scale};
 use super::plan::Plan;
 use super::runs::{self, Run};
+use super::start::Start;
 use crate::baseline::Clock;
 use crate::error::count;
 use crate::pipeline::learn;
@@ -20,6 +21,8 @@ pub(super) struct Sides {
     /// The first that is judged. Builds may change again after the start, and what counts is how they were left.
     pub first: usize,
     pub are_builds: bool,
+    /// Whether they are builds that were sent apart, as for a pull request, which answers only for what it adds.
+    pub are_proposed: bool,
     pub levels: Levels,
     /// The runs of the history at which its mean surely changed.
     pub cuts: Vec<usize>,
@@ -29,8 +32,9 @@ pub(super) struct Sides {
 }
 
 /// The runs so far, each with its controls' values.
-struct Table {
+struct Table<'a> {
     rows: Vec<(Run, Vec<f64>)>,
+    controls: Vec<&'a str>,
     history: usize,
     warnings: Vec<String>,
 }
@@ -41,7 +45,7 @@ impl Sides {
         let series = &plan.fleet[*at].series;
         let mut table = Table::new(plan, series, controls)?;
         table.level_machines(series, plan.machine.as_deref())?;
-        let Table { rows, history, warnings } = table;
+        let Table { rows, controls, history, mut warnings } = table;
         if history < FEWEST_RUNS {
             let message = format!("it has {} of history, and needs {FEWEST_RUNS}", count(history, "run"));
             return Err(Error::new(Reason::TooShort, message));
@@ -78,11 +82,20 @@ impl Sides {
             for (mut column, baseline) in values.axis_iter_mut(Axis(1)).zip(&baselines) {
                 column.iter_mut().zip(&clock.positions).for_each(|(value, &at)| *value = baseline.net(*value, at));
             }
-            let shared = super::controls::shared(values.view(), history);
+            let mut sound = vec![0];
+            for ((name, is_stray), at) in controls.iter().zip(super::controls::strays(values.view(), history)).zip(1..)
+            {
+                match is_stray {
+                    true => warnings.push(without(name, "changed by itself, far more than the rest")),
+                    false => sound.push(at),
+                }
+            }
+            let shared = super::controls::shared(values.select(Axis(1), &sound).view(), history);
             let shifts = clock.positions.iter().zip(shared).map(|(&at, shared)| baselines[0].season(at) + shared);
             Levels::of_means(own, shifts.map(|shift| baselines[0].lift(shift)), scale)
         };
-        Ok(Self { runs, history, first, are_builds, levels, cuts, optimism, warnings })
+        let are_proposed = are_builds && matches!(plan.start, Start::New);
+        Ok(Self { runs, history, first, are_builds, are_proposed, levels, cuts, optimism, warnings })
     }
 
     /// What the samples of the runs to judge add to the variance of their level, on its scale, beyond what those of the
@@ -96,22 +109,32 @@ impl Sides {
     }
 }
 
-impl Table {
-    fn new(plan: &Plan, series: &Series, controls: &[usize]) -> Result<Self> {
+fn without(control: &str, reason: &str) -> String {
+    format!("left out the control `{control}`, which {reason}")
+}
+
+impl<'a> Table<'a> {
+    fn new(plan: &'a Plan, series: &Series, controls: &[usize]) -> Result<Self> {
         let (own, warnings) = runs::runs(series, &plan.start, &plan.spec)?;
         let history = plan.start.history(series, &own, &plan.spec)?;
-        let mut table = Self { rows: own.iter().map(|&run| (run, Vec::new())).collect(), history, warnings };
+        let rows = own.iter().map(|&run| (run, Vec::new())).collect();
+        let mut table = Self { rows, controls: Vec::new(), history, warnings };
         for member in controls.iter().map(|&at| &plan.fleet[at]) {
             let name = &member.name;
             let of_control = |error: Error| Error::new(error.reason(), format!("in its control `{name}`, {error}"));
-            let (theirs, _) = runs::runs(&member.series, &plan.start, &plan.spec).map_err(of_control)?;
+            let is_blank = member.series.faults().is_empty() && member.series.values().iter().all(|it| it.is_nan());
+            let theirs = match is_blank {
+                true => Vec::new(),
+                false => runs::runs(&member.series, &plan.start, &plan.spec).map_err(of_control)?.0,
+            };
             let values = runs::aligned((series, &own), (&member.series, &theirs));
-            if let Some(side) = [("history", &values[..history]), ("rows to compare", &values[history..])]
-                .into_iter()
-                .find_map(|(side, values)| (!values.is_empty() && values.iter().all(|it| it.is_nan())).then_some(side))
-            {
-                return Err(Error::input(format!("its control `{name}` has no value at the times of its {side}")));
+            let is_sparse = |values: &[f64]| 2 * values.iter().filter(|it| it.is_nan()).count() > values.len();
+            let sides = [("history", &values[..history]), ("rows to compare", &values[history..])];
+            if let Some((side, _)) = sides.into_iter().find(|(_, values)| is_sparse(values)) {
+                table.warnings.push(without(name, &format!("has no value for most of the {side}")));
+                continue;
             }
+            table.controls.push(name);
             table.rows.iter_mut().zip(values).for_each(|((_, all), value)| all.push(value));
         }
         table.keep("in which a control has no value", |_, (_, values)| !values.iter().any(|value| value.is_nan()))?;
@@ -125,14 +148,17 @@ impl Table {
         let Machines { columns, names, of_rows } = &machines;
         let last = of_rows[rows.len() - 1];
         let seen = of_rows[..self.history].iter().filter(|&&machine| machine == last).count();
-        if seen < FEWEST_RUNS_OF_MACHINE {
+        let too_few = || {
             let message = format!(
-                "it ran on `{}`, by {columns}, where it has {} of history and needs {FEWEST_RUNS_OF_MACHINE}; to take \
-                 all machines as alike, set `machine` to none",
+                "it ran on `{}`, by {columns}, where it has {} of history and needs {FEWEST_RUNS}, or \
+                 {FEWEST_RUNS_OF_MACHINE} if machines take turns; to take all machines as alike, set `machine` to none",
                 names[last],
                 count(seen, "run"),
             );
-            return Err(Error::new(Reason::TooShort, message));
+            Error::new(Reason::TooShort, message)
+        };
+        if seen < FEWEST_RUNS_OF_MACHINE {
+            return Err(too_few());
         }
         let history = || self.rows[..self.history].iter().map(|(run, _)| run.value);
         let scale = Scale::of(history());
@@ -140,7 +166,8 @@ impl Table {
         for ((run, _), &machine) in self.rows.iter_mut().zip(of_rows).filter(|(_, machine)| **machine != last) {
             run.value = scale.restore(scale.apply(run.value) - offsets[machine].unwrap_or(0.0));
         }
-        self.keep(&format!("of other machines, by {columns}"), |at, _| offsets[of_rows[at]].is_some())
+        self.keep(&format!("of other machines, by {columns}"), |at, _| offsets[of_rows[at]].is_some())?;
+        if self.history == seen && seen < FEWEST_RUNS { Err(too_few()) } else { Ok(()) }
     }
 
     /// `others` says which runs are left out.

@@ -1,6 +1,6 @@
 //! Where the rows to judge begin.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::NEW_RUNS;
 use super::runs::{Run, mark};
@@ -43,6 +43,12 @@ impl Start {
             found.map(|(series, row)| Self::Label { text: text.into(), time: time_of(series, row) })
         };
         let is_counted = || fleet.iter().any(|series| matches!(time_of(series, 0), Time::Number(_)));
+        let divides = |start: &Self| {
+            fleet.iter().any(|series| match start {
+                Self::Last { runs, .. } => *runs < series.rows(),
+                _ => start.first_row(series, spec).is_some_and(|row| row > 0),
+            })
+        };
         let mut starts = Vec::from_iter(label(true));
         match (Time::parse(text), text.parse::<isize>().ok()) {
             (time @ Time::Date { .. }, _) => starts.push(Self::Time(time)),
@@ -52,17 +58,24 @@ impl Start {
                     ..0 => Self::Last { runs: whole.unsigned_abs(), latest: latest(fleet) },
                     _ => Self::Row(whole.unsigned_abs()),
                 }));
+                if let Some(date) = as_date(text).filter(|date| divides(&Self::Time(Time::parse(date)))) {
+                    if matches!(starts.iter().find(|start| divides(start)), Some(Self::Row(_))) {
+                        let message = format_args!("is `{text}`, a date or a row; write `{date}` or `+{text}`");
+                        return Err(Error::setting("at", message));
+                    }
+                    starts.push(Self::Time(Time::parse(&date)));
+                }
             }
             (Time::Label, _) => {}
         }
         starts.extend(label(false));
-        let divides = |start: &Self, series: &&Series| match start {
-            Self::Last { runs, .. } => *runs < series.rows(),
-            _ => start.first_row(series, spec).is_some_and(|row| row > 0),
-        };
-        let problem = match starts.iter().position(|start| fleet.iter().any(|series| divides(start, series))) {
+        let is_dated = || fleet.iter().any(|series| matches!(time_of(series, 0), Time::Date { .. }));
+        let problem = match starts.iter().position(divides) {
             Some(at) => return Ok(starts.swap_remove(at)),
             None if starts.is_empty() => "is no date such as 2024-05-01, no row, and no commit or label of the series",
+            None if matches!(starts[0], Self::Time(Time::Date { .. })) && !is_dated() => {
+                "is a date, and the series has none"
+            }
             None => "lies outside the series, or leaves no history before it",
         };
         Err(Error::setting("at", format_args!("is `{text}`, which {problem}; {}", extent(fleet))))
@@ -73,13 +86,21 @@ impl Start {
         !matches!(self, Self::New) || series.attribute(NEW_RUNS).is_some() || !series.faults().is_empty()
     }
 
+    /// Whether a series of a fleet should have something to judge: it has, or it was in the run before the new ones.
+    pub fn due<'a>(&'a self, fleet: impl Iterator<Item = &'a Series>) -> impl Fn(&Series) -> bool + 'a {
+        let before = |series: &'a Series| Some(mark(series, first_new(series)?.checked_sub(1)?));
+        let latest = HashSet::<_>::from_iter(fleet.filter_map(before));
+        move |series| self.reaches(series) || latest.contains(&mark(series, series.rows().saturating_sub(1)))
+    }
+
     /// How many of a series' `runs` are its history.
     pub fn history(&self, series: &Series, runs: &[Run], spec: &Spec) -> Result<usize> {
         let absent = |message: String| Error::new(Reason::TooShort, message);
         let Self::Last { runs: count, latest } = self else {
             let first = self.first_row(series, spec).unwrap_or(usize::MAX);
             let history = Some(runs.partition_point(|run| run.row < first)).filter(|&history| history < runs.len());
-            return history.ok_or_else(|| absent("it has no value among the rows to compare".into()));
+            let rows = if let Self::New = self { "new runs" } else { "rows to compare" };
+            return history.ok_or_else(|| absent(format!("it has no value in the {rows}")));
         };
         let own_time = runs.last().map_or(Time::Label, |run| time_of(series, run.row));
         let is_missed = |(text, time): &&(String, Time)| {
@@ -104,7 +125,7 @@ impl Start {
             }
         };
         match self {
-            Self::New => series.attribute(NEW_RUNS)?.iter().position(|text| !text.is_empty()),
+            Self::New => first_new(series),
             Self::Last { .. } => None,
             Self::Row(row) => Some(*row).filter(|&row| row < series.rows()),
             Self::Time(time) => from(*time),
@@ -115,13 +136,29 @@ impl Start {
     }
 }
 
-/// The first row that has this commit, in full or shortened; or else, this text in any column.
+fn first_new(series: &Series) -> Option<usize> {
+    series.attribute(NEW_RUNS)?.iter().position(|text| !text.is_empty())
+}
+
+/// The day that a year, or a date without its hyphens, would stand for.
+fn as_date(digits: &str) -> Option<String> {
+    let date = match digits.len() {
+        _ if !digits.bytes().all(|byte| byte.is_ascii_digit()) => return None,
+        4 => format!("{digits}-01-01"),
+        8 => format!("{}-{}-{}", &digits[..4], &digits[4..6], &digits[6..]),
+        _ => return None,
+    };
+    matches!(Time::parse(&date), Time::Date { .. }).then_some(date)
+}
+
+/// The first row that has this commit, in full or shortened, as in the name of its file; or else, this text in any column.
 fn labelled(series: &Series, wanted: &str, is_commit: bool) -> Option<usize> {
     let is_hash = |text: &str| text.len() >= SHORTEST_HASH && text.bytes().all(|byte| byte.is_ascii_hexdigit());
     // A short number is a row, a year or a build.
     let may_be_short = |text: &str| is_hash(text) && (text.len() >= 7 || text.parse::<usize>().is_err());
     let begins = |whole: &str, start: &str| whole.starts_with(start) && may_be_short(start) && is_hash(whole);
-    let fits = |text: &str| text == wanted || is_commit && (begins(text, wanted) || begins(wanted, text));
+    let is_wanted = |word: &str| begins(word, wanted) || begins(wanted, word);
+    let fits = |text: &str| text == wanted || is_commit && text.split(|c: char| !c.is_alphanumeric()).any(is_wanted);
     let attributes = series.attributes().iter().filter(|(name, _)| names_run(name) == is_commit);
     let mut columns = attributes.map(|(_, texts)| texts).chain(series.times().filter(|_| !is_commit));
     columns.find_map(|texts| texts.iter().position(fits))

@@ -16,8 +16,9 @@ use crate::tuning::description::NOTHING;
 use crate::{Control, Reason, Result};
 
 pub(super) fn judge(plan: &Plan, control: &Control) -> Result<Comparison> {
-    let is_new = |(at, _): &&(usize, _)| plan.start.reaches(&plan.fleet[*at].series);
-    let ((judged, absent), done): ((Vec<_>, Vec<_>), _) = (plan.judged.iter().partition(is_new), AtomicUsize::new(0));
+    let is_due = plan.start.due(plan.judged.iter().map(|(at, _)| &plan.fleet[*at].series));
+    let (judged, retired): (Vec<_>, Vec<_>) = plan.judged.iter().partition(|(at, _)| is_due(&plan.fleet[*at].series));
+    let done = AtomicUsize::new(0);
     let compare = |entry: &&(usize, Vec<usize>)| {
         control.report(done.fetch_add(1, Ordering::Relaxed), judged.len())?;
         let Member { name, labels, series, .. } = &plan.fleet[entry.0];
@@ -42,16 +43,19 @@ pub(super) fn judge(plan: &Plan, control: &Control) -> Result<Comparison> {
         Some(false) => (3, 0.0),
     };
     series.sort_by(|a, b| rank(a).0.cmp(&rank(b).0).then(rank(a).1.total_cmp(&rank(b).1)));
-    let no_value = ["the new runs have no value".to_owned()];
-    let absent = absent.iter().map(|(at, _)| (&*plan.fleet[*at].name, &no_value[..]));
-    let each = Vec::from_iter(series.iter().map(|it| (&*it.name, &*it.warnings)).chain(absent));
+    let no_value = ["neither the new runs nor the last before them have a value".to_owned()];
+    let retired = retired.iter().map(|(at, _)| (&*plan.fleet[*at].name, &no_value[..]));
+    let each = Vec::from_iter(series.iter().map(|it| (&*it.name, &*it.warnings)).chain(retired));
     let own = scan::summary(each.into_iter(), "the series' own `warnings` hold");
     Ok(Comparison { warnings: [plan.warnings.clone(), own].concat(), series, unread: Vec::new() })
 }
 
 /// As it is when judged alone.
-fn measured(plan: &Plan, at: usize, sides: Sides, blank: ComparedSeries) -> ComparedSeries {
-    let prediction @ Prediction { expected, observed, chance, .. } = Prediction::new(&sides);
+fn measured(plan: &Plan, at: usize, mut sides: Sides, blank: ComparedSeries) -> ComparedSeries {
+    let prediction @ Prediction { expected, observed, chance, is_inherited, .. } = Prediction::new(&sides);
+    sides
+        .warnings
+        .extend(is_inherited.then(|| "the last run of the history had already moved, and is what is expected".into()));
     let (series, scale, row) = (&plan.fleet[at].series, sides.levels.scale, sides.runs[sides.history].row);
     let [low, high] = prediction.bounds(&sides.levels, expected);
     let has_base = scale.is_relative() && observed >= 0.0;

@@ -47,7 +47,9 @@ impl<'a> Residuals<'a> {
             _ => 0.5 / rows as f64,
         };
         let white = |rows: [usize; 2]| GAUSSIAN * rows.map(variance).iter().sum::<f64>().sqrt();
-        let near = &self.models[at.saturating_sub(SEGMENTS)..self.models.len().min(at + 2 + SEGMENTS)];
+        let about = |reach: usize| &self.models[at.saturating_sub(reach)..self.models.len().min(at + 2 + reach)];
+        let is_enough = |near: &&[Model]| near.iter().map(|model| model.rows.len()).sum::<usize>() >= MOST_TRIALS;
+        let near = (0..SEGMENTS).map(about).find(is_enough).unwrap_or(about(SEGMENTS));
         let longest = near.iter().map(|model| model.rows.len()).max().unwrap_or(0);
         let least = if kind == ChangeKind::Level { 1 } else { LEAST_ROWS };
         let within = |most: usize| rows.map(|rows| rows.min(most).max(least));

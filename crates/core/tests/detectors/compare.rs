@@ -53,8 +53,8 @@ fn more_runs_or_more_samples_show_a_smaller_effect() {
     let by_runs = [1, 10].map(|runs| {
         count(40, |source| {
             is_caught(
-                &labelled(timings(source, 150 + runs, 0.03, (150, 1.06)), "commit", |row| format!("c{row}")),
-                "c150",
+                &labelled(timings(source, 400 + runs, 0.03, (400, 1.06)), "commit", |row| format!("c{row}")),
+                "c400",
             )
         })
     });
@@ -110,6 +110,41 @@ fn controls_take_out_what_they_share_and_unrelated_ones_cost_little() {
     assert_eq!((alone.changed, related.changed), (Some(false), Some(true)));
     assert!(width(&related) < 0.3 * width(&alone) && width(&unrelated) < 1.2 * width(&alone));
     assert!((related.percent.unwrap() - 3.0).abs() < 1.5, "{related:?}");
+}
+
+#[test]
+fn a_control_that_closes_or_has_no_values_is_left_out_and_a_shock_to_all_is_not() {
+    let judged = |factors: &[f64]| {
+        let source = &mut Source::new(1);
+        let shared = source.chain(400, |_| 0.9);
+        let column = |&factor: &f64| {
+            let own = timings(source, 400, 0.01, (380, factor)).into_iter().zip(&shared);
+            Vec::from_iter(own.map(|(own, shared)| own * (0.03 * shared).exp()))
+        };
+        let (table, controls) =
+            (series(&Vec::from_iter(factors.iter().map(column))), &["x1", "x2", "x3"][..factors.len() - 1]);
+        let found = compared(&table, "", json!({"at": "380", "controls": controls})).remove(0);
+        (holds(found.percent_interval, 10.0), found.warnings.iter().filter(|it| it.contains("control `x1`")).count())
+    };
+    for broken in [0.0, 0.1, 10.0, f64::NAN] {
+        assert_eq!([judged(&[1.1, broken, 1.0, 1.0]), judged(&[1.1, broken])], [(true, 1); 2], "{broken}");
+    }
+    assert_eq!([judged(&[0.55, 0.5, 0.5, 0.5]).1, judged(&[0.55, 0.5]).1], [0, 0]);
+}
+
+#[test]
+fn a_pull_request_is_not_blamed_for_what_the_last_build_brought() {
+    let with_last = |factor: f64| {
+        let mut values = timings(&mut Source::new(7), 62, 0.01, (60, 1.3));
+        values[61] *= factor;
+        let texts = |text: fn(usize) -> String| (0..62).map(text).collect();
+        let marks = texts(|row| if row == 61 { "new" } else { "" }.into());
+        let attributes = vec![("commit".into(), texts(|row| format!("c{row}"))), (compare::NEW_RUNS.into(), marks)];
+        compared(&series(&[values]).with_attributes(attributes).unwrap(), "", json!({})).remove(0)
+    };
+    let (same, slower) = (with_last(1.0), with_last(1.2));
+    assert_eq!((same.changed, slower.changed), (Some(false), Some(true)));
+    assert!(same.warnings[0].contains("had already moved") && slower.warnings.is_empty());
 }
 
 #[test]

@@ -46,6 +46,7 @@ use number::Look;
 pub(super) use quantity::Unit;
 use recordings::Recordings;
 use regimen_core::error::count;
+use regimen_core::preprocess::names_run;
 use regimen_core::{Error, Result, Series};
 use roles::Roles;
 pub(super) use units::names_unit;
@@ -410,7 +411,10 @@ fn choose_columns(table: &Table, roles: &Roles, keys: &[usize], context: &mut Co
     ];
     for (look, identifies, reason) in reasons {
         let fits = |column: &&usize| table.looks[**column] == look && roles.identifiers.contains(column) == identifies;
-        let names: Vec<_> = left.iter().filter(fits).map(|&column| &table.names[column]).collect();
+        // A scan makes use of these.
+        let is_used = |name: &str| context.by.is_some() && look == Look::Word && (names_run(name) || names_unit(name));
+        let names = left.iter().filter(fits).map(|&column| &table.names[column]);
+        let names = Vec::from_iter(names.filter(|name| !is_used(name)));
         if !names.is_empty() {
             context.warn(format!("left out {} {reason}: {}", count(names.len(), "column"), quote_all(names)));
         }

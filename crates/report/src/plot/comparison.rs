@@ -18,6 +18,8 @@ const SHOWN: (usize, usize) = (4, 16);
 const HEIGHTS: (f32, f32) = (260.0, 130.0);
 /// So few runs after the history are each marked with a ring.
 const RINGED: usize = 3;
+/// A longer name keeps only its end, to leave room for the figures.
+const NAME_CHARS: usize = 54;
 
 pub(super) fn lay_out(
     (table, spec, settings): (&Series, &Spec, &CompareSettings),
@@ -75,8 +77,12 @@ fn choose(comparison: &Comparison, names: Option<Vec<String>>) -> Result<Vec<&Co
 fn panel(panels: &mut Panels<'_>, series: &Series, compared: &ComparedSeries, start: usize, height: f32) {
     let [name, moved, bounds, sides, unit, _] = line(compared);
     let bounds = if bounds.is_empty() { bounds } else { format!(" ({bounds})") };
-    let (traces, (bottom, top)) =
-        (panels.traces, panels.open(&printable(&format!("{name}: {moved}{bounds}, {sides} {unit}")), height));
+    let name = match name.char_indices().rev().nth(NAME_CHARS) {
+        Some((start, _)) => format!("…{}", &name[start..]),
+        None => name,
+    };
+    let heading = printable(&format!("{name}: {moved}{bounds}, {sides} {unit}"));
+    let (traces, (bottom, top)) = (panels.traces, panels.open(&heading, height));
     let (values, band, colour) = (&traces.columns[0].values, &traces.bands[0], Colour::of_regime(0));
     let (scale, points) =
         (Scale::around([values, &band.low, &band.high].into_iter().flatten().copied(), (bottom, top)), 0..values.len());
@@ -92,13 +98,13 @@ fn panel(panels: &mut Panels<'_>, series: &Series, compared: &ComparedSeries, st
         (outlines, expected) =
             (vec![vec![(cut, high), (end, high), (end, low), (cut, low)]], vec![vec![(cut, level), (end, level)]]);
     }
+    panels.scene.shapes.push(Shape::Polygons(outlines, Colour::of_regime(1).tint(BAND_TINT)));
+    panels.scene.line((cut, top), (cut, bottom), CHANGE);
+    let observed = panels.runs(values, &scale, points);
     panels
         .scene
         .shapes
-        .extend([Shape::Polygons(outlines, Colour::of_regime(1).tint(BAND_TINT)), Shape::Lines(expected, EXPECTED)]);
-    panels.scene.line((cut, top), (cut, bottom), CHANGE);
-    let observed = panels.runs(values, &scale, points);
-    panels.scene.shapes.push(Shape::Lines(observed, Pen::solid(colour, panels.line_width())));
+        .extend([Shape::Lines(observed, Pen::solid(colour, panels.line_width())), Shape::Lines(expected, EXPECTED)]);
     let ringed = (start..series.rows()).filter(|_| series.rows() - start <= RINGED);
     let rings =
         Vec::from_iter(ringed.filter_map(|row| panels.point(row, &series.columns()[0], &scale)).map(legend::ring));

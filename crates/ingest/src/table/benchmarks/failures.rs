@@ -1,4 +1,5 @@
-//! What a history lacks. Only what its latest round of runs lacks leaves its result open.
+//! What a history lacks. Only what its latest round of runs lacks leaves its result open; but runs that are added to a
+//! history are all new.
 
 use std::collections::{HashMap, HashSet};
 
@@ -34,8 +35,9 @@ pub(super) fn tell(
 
     let mut seen = HashSet::new();
     let all = runs.iter().enumerate().rev().flat_map(|(at, run)| run.failures.iter().map(move |it| (at, it)));
-    let is_open =
-        |&(at, [name, _]): &(usize, &[String; 2])| at >= first && measured.get(&**name).is_none_or(|&it| it <= at);
+    let is_open = |&(at, [name, _]): &(usize, &[String; 2])| {
+        context.precedent.is_some() || at >= first && measured.get(&**name).is_none_or(|&it| it <= at)
+    };
     let (open, earlier): (Vec<_>, Vec<_>) = all.filter(|(_, [name, _])| seen.insert(name)).partition(is_open);
     let spell = |failures: &[(usize, &[String; 2])]| {
         let one = |&(at, [name, cause]): &(usize, &[String; 2])| {
@@ -66,8 +68,8 @@ pub(super) fn tell(
 /// Of files that hold no result. One is old only if its name says so.
 pub(super) fn tell_of_blanks(paths: &[String], runs: &[Run], context: &mut Context) {
     let last = runs.last().map_or("", |run| &run.file);
-    let is_by_name = runs.is_sorted_by(|a, b| natural_order(&a.file, &b.file).is_le());
-    let (old, open): (Vec<_>, Vec<_>) = paths.iter().partition(|path| is_by_name && natural_order(path, last).is_lt());
+    let has_old = context.precedent.is_none() && runs.is_sorted_by(|a, b| natural_order(&a.file, &b.file).is_le());
+    let (old, open): (Vec<_>, Vec<_>) = paths.iter().partition(|path| has_old && natural_order(path, last).is_lt());
     if !open.is_empty() {
         context.miss(format!("no result can be read in {}", quote_all(open)));
     }

@@ -67,7 +67,7 @@ impl History {
         let is_history = self.runs.len() > 1 || is_push;
         let is_timed = is_history && self.runs.iter().zip(&of_runs).all(is_apart);
         let labels = self.labels(is_push && !is_timed);
-        failures::tell(&self.runs, &labels, (&names, &of_runs), context)?;
+        failures::tell(&self.runs, &self.labels(false), (&names, &of_runs), context)?;
         failures::tell_of_blanks(&self.blanks, &self.runs, context);
         if self.runs.iter().any(|run| run.number.is_some() && run.file != self.runs[0].file) {
             context.warn("some files were taken for several runs, since a benchmark comes again in them");
