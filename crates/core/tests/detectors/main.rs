@@ -12,3 +12,4 @@ mod hard_cases;
 mod long;
 mod ratio;
 mod signals;
+mod watch;

@@ -87,7 +87,11 @@ impl Trigger {
         let values = values.unwrap_or_else(|| latest[segment..].iter().map(|row| row.value).collect());
         let resolution = values.iter().map(|&value| preprocess::resolution(Transform::None, value)).fold(0.0, f64::max);
         self.tests = Column::default();
-        self.tests.learn(&values, false, resolution)?;
+        // No look can judge one row, and it may be the first of a change. So the last is tested, and not learnt from.
+        if let Some((&value, earlier)) = values.split_last() {
+            self.tests.learn(earlier, false, resolution)?;
+            self.tests.test(rows - 1, value, MOST_PER_ROW);
+        }
         let place = |row: usize| (first + row, latest[row].time.position);
         self.outlook = normal.outlook(period, place).unwrap_or_default();
 
