@@ -22,6 +22,9 @@ pub(super) const UNNAMED: Uuid = Uuid::nil();
 /// A waiter looks again after this long unprompted, in case the listener cannot connect.
 const LOOK_AGAIN: Duration = Duration::from_secs(5);
 
+/// It does nothing, but says in `pg_stat_activity` what the connection is for.
+const PING: &str = "-- LISTEN";
+
 const RECONNECT_PAUSE: Duration = Duration::from_millis(500);
 
 /// The waiters, by the id that they wait on. Clones share them.
@@ -77,7 +80,7 @@ impl Changes {
                 Ok(Ok(Some(notification))) => self.wake(notification.payload().parse().unwrap_or(UNNAMED)),
                 Ok(closed) => return closed.map(drop),
                 // A quiet channel and a dropped connection sound alike.
-                Err(_) => timeout(PROMPT, listener.execute("")).await.map_err(|_| silent())?.map(drop)?,
+                Err(_) => timeout(PROMPT, listener.execute(PING)).await.map_err(|_| silent())?.map(drop)?,
             }
         }
     }

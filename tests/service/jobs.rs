@@ -92,8 +92,8 @@ async fn waiters_outnumber_connections_and_survive_their_loss() {
     let server = Server::start(&["--workers", "0"]);
     let path = server.queue(QUICK, step_csv(120)).await;
     let mut followers = futures::future::join_all((0..40).map(|_| Events::of(&server, &path))).await;
-    let cut = "SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE query LIKE 'LISTEN%'";
-    server.until("SELECT count(*) > 0 FROM pg_stat_activity WHERE query LIKE 'LISTEN%'").await;
+    let cut = "SELECT count(pg_terminate_backend(pid)) FROM pg_stat_activity WHERE query = '-- LISTEN'";
+    server.until("SELECT count(*) > 0 FROM pg_stat_activity WHERE query = '-- LISTEN'").await;
     assert_eq!(server.count(cut).await, 1);
     server.post(&format!("{path}/cancel")).json_with(200).await;
     for events in &mut followers {
