@@ -51,7 +51,7 @@ fn one_run_is_enough_far_outside_the_noise_and_a_larger_slowdown_is_no_less_sure
 fn more_runs_or_more_samples_show_a_smaller_effect() {
     let is_caught = |table: &Series, at: &str| compared(table, "", json!({"at": at}))[0].changed == Some(true);
     let by_runs = [1, 10].map(|runs| {
-        count(40, |source| {
+        count(400, |source| {
             is_caught(
                 &labelled(timings(source, 400 + runs, 0.03, (400, 1.06)), "commit", |row| format!("c{row}")),
                 "c400",
@@ -59,13 +59,13 @@ fn more_runs_or_more_samples_show_a_smaller_effect() {
         })
     });
     let by_samples = [2, 20].map(|samples| {
-        count(40, |source| {
+        count(400, |source| {
             let values = timings(source, 61 * samples, 0.03, (60 * samples, 1.04));
             is_caught(&labelled(values, "commit", |row| format!("c{}", row / samples)), "c60")
         })
     });
     assert!(
-        by_runs[0] < 15 && by_runs[1] > 34 && by_samples[0] < 20 && by_samples[1] > 34,
+        by_runs[0] < 150 && by_runs[1] >= 350 && by_samples[0] < 200 && by_samples[1] >= 350,
         "{by_runs:?} {by_samples:?}"
     );
 }
