@@ -8,7 +8,7 @@ use super::grid::{Cell, Grid, Origin, is_comment};
 use super::number::Gaps;
 use super::plain;
 use super::quantity::Unit;
-use crate::context::Context;
+use crate::context::{Context, tidy};
 use crate::{Decimal, Limits};
 use regimen_core::{Error, Result};
 
@@ -44,6 +44,22 @@ pub(super) fn read<'t>(text: &'t str, context: &mut Context) -> Result<Grid<'t>>
         other => char::from(other).into(),
     });
     split(text, separator, skipped, context.limits)
+}
+
+/// InfluxDB ends its CSV with a table of one error if the query broke off.
+pub(super) fn without_error_table<'t>(text: &'t str, context: &mut Context) -> Result<&'t str> {
+    let mut lines = text.trim_end().rsplitn(3, '\n');
+    let (Some(last), Some(",error,reference" | "error,reference")) = (lines.next(), lines.next().map(str::trim_end))
+    else {
+        return Ok(text);
+    };
+    let (cause, rest) = (last.rsplit_once(',').map_or(last, |(cause, _)| cause), lines.next().unwrap_or_default());
+    let said = format!("the reply says: `{}`", tidy(cause.trim_start_matches(','), 200));
+    if rest.lines().all(|line| line.trim().is_empty() || line.starts_with('#')) {
+        return Err(Error::input(said));
+    }
+    context.miss(said);
+    Ok(rest)
 }
 
 fn length_of_lines(text: &str, lines: usize) -> usize {

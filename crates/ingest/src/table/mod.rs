@@ -2,6 +2,8 @@
 
 mod attributes;
 pub(super) mod benchmarks;
+mod choose;
+mod columns;
 mod counters;
 mod delimited;
 mod faults;
@@ -31,13 +33,13 @@ pub(super) mod workbook;
 
 use std::collections::HashSet;
 
-use ndarray::{Array2, Axis};
-
-use super::context::{Context, find_columns, quote, quote_all, tidy};
+use super::context::Context;
 use super::time::{Labels, TimeColumn};
 use super::{Format, Layout};
 use attributes::Sources;
 pub(super) use attributes::{LONGEST_ATTRIBUTE, collect_attribute};
+use choose::{choose_columns, drop_blank_rows};
+use columns::Columns;
 use faults::Untimed;
 use grid::{Cell, Grid, Origin};
 pub(super) use names::{is_name_of_time, names_time};
@@ -45,21 +47,11 @@ pub(super) use number::Gaps;
 use number::Look;
 pub(super) use quantity::Unit;
 use recordings::Recordings;
-use regimen_core::error::count;
-use regimen_core::preprocess::names_run;
 use regimen_core::{Error, Result, Series};
 use roles::Roles;
 pub(super) use units::names_unit;
 use view::Table;
 pub(super) use view::distinct;
-
-/// A series in the making.
-struct Columns {
-    values: Array2<f64>,
-    names: Vec<String>,
-    times: Option<Labels>,
-    sources: Sources,
-}
 
 /// What a format itself says of its columns.
 #[derive(Default)]
@@ -84,24 +76,8 @@ pub(super) fn read_text(bytes: &[u8], context: &mut Context) -> Result<(Format, 
     if ["<!doctype", "<html", "<?xml"].iter().any(|tag| starts_with_any_case(text.trim_start(), tag)) {
         return Err(Error::input("the input is a web page or XML, not a table; save the table as CSV"));
     }
-    let text = without_error_table(&text, context)?;
+    let text = delimited::without_error_table(&text, context)?;
     Ok((Format::Csv, read_grid(&delimited::read(text, context)?, context)?))
-}
-
-/// InfluxDB ends its CSV with a table of one error if the query broke off.
-fn without_error_table<'t>(text: &'t str, context: &mut Context) -> Result<&'t str> {
-    let mut lines = text.trim_end().rsplitn(3, '\n');
-    let (Some(last), Some(",error,reference" | "error,reference")) = (lines.next(), lines.next().map(str::trim_end))
-    else {
-        return Ok(text);
-    };
-    let (cause, rest) = (last.rsplit_once(',').map_or(last, |(cause, _)| cause), lines.next().unwrap_or_default());
-    let said = format!("the reply says: `{}`", tidy(cause.trim_start_matches(','), 200));
-    if rest.lines().all(|line| line.trim().is_empty() || line.starts_with('#')) {
-        return Err(Error::input(said));
-    }
-    context.miss(said);
-    Ok(rest)
 }
 
 fn starts_with_any_case(text: &str, start: &str) -> bool {
@@ -193,7 +169,7 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
         (None, timeline) if declared.keys.is_empty() && recordings.is_none() => {
             match (precedent::keys(&table, timeline.as_ref(), &others, context), timeline) {
-                (None, Some(timeline)) => find_keys(&table, timeline, &others, context)?,
+                (None, Some(timeline)) => stacked::find_keys(&table, timeline, &others, context)?,
                 (keys, _) => keys.unwrap_or_default(),
             }
         }
@@ -283,142 +259,4 @@ fn read_times(table: &mut Table, columns: &[usize], context: &mut Context) -> Re
     };
     let untimed = Untimed::remove(table, first, &parts::spell_times(table, columns)).ok_or(error)?;
     Ok((Some(read(table, context)?), untimed))
-}
-
-impl Columns {
-    fn select(self, wanted: Option<&[String]>) -> Result<Self> {
-        let Some(wanted) = wanted else { return Ok(self) };
-        let kept = find_columns(wanted, &self.names)?;
-        let names = kept.iter().map(|&at| self.names[at].clone()).collect();
-        Ok(Self { values: self.values.select(Axis(1), &kept), names, ..self })
-    }
-
-    /// Leaves stacked series one under another, each with its rows together and in time order.
-    fn keep_apart(self, groups: &[usize], timeline: Option<TimeColumn>, context: &mut Context) -> Result<Self> {
-        let mut order = Vec::from_iter(0..groups.len());
-        order.sort_by_key(|&row| groups[row]);
-        match timeline {
-            Some(timeline) => Ok(self.reorder(timeline.order_each(groups, context)?.or(Some(order)), timeline)),
-            None => {
-                Ok(Self { values: self.values.select(Axis(0), &order), sources: Sources::Rows(Some(order)), ..self })
-            }
-        }
-    }
-
-    fn reorder(self, order: Option<Vec<usize>>, timeline: TimeColumn) -> Self {
-        let values = order.as_ref().map(|order| self.values.select(Axis(0), order)).unwrap_or(self.values);
-        Self {
-            values,
-            names: self.names,
-            times: Some(timeline.into_labels(order.as_deref())),
-            sources: Sources::Rows(order),
-        }
-    }
-}
-
-/// The columns that tell stacked series apart, where the table says that it holds several. Where it only seems to, the
-/// caller decides.
-fn find_keys(table: &Table, timeline: &TimeColumn, others: &[usize], context: &mut Context) -> Result<Vec<usize>> {
-    let Some((keys, series)) = stacked::detect(table, timeline, others, context) else { return Ok(Vec::new()) };
-    if context.by.is_some() {
-        context
-            .warn(format!("the table stacks {series} series, told apart by {}; see `by`", quote(table.spell(&keys))));
-        return Ok(keys);
-    }
-    if !stacked::is_declared(table) {
-        let misnamed = context.options.recording.as_deref().and_then(|name| table.find("recording", name).err());
-        return Err(misnamed.unwrap_or_else(|| stacked::refusal(table, &keys, series)));
-    }
-    let key = quote(table.spell(&keys));
-    context.warn(format!(
-        "the table stacks {series} series, told apart by {key}, and each was made a column; see `stacked_by`"
-    ));
-    Ok(keys)
-}
-
-/// A blank row has no place among dated ones. Without times, a full row of empty cells is a row of missing values, as
-/// pandas writes it, and keeps the later rows at their index.
-fn drop_blank_rows(table: &mut Table, time: Option<usize>, context: &mut Context) -> Result<()> {
-    let (grid, gaps, width, before) = (table.grid, table.gaps, table.names.len(), table.rows.len());
-    if matches!(grid.origin, Origin::Records(_)) || width == 1 {
-        return Ok(());
-    }
-    let mut dashes = Vec::new();
-    table.rows.retain(|&row| match time {
-        None => grid.len(row) >= width || grid.filled_len(row) > 0,
-        // Dashes and no time make a row of units, or a rule.
-        Some(0) if grid.starts_with_digit(row) => true,
-        Some(time) if grid.cell(row, time).text().bytes().all(|byte| byte == b'-') => {
-            let is_empty = grid.row(row).all(|cell| gaps.look(cell) == Look::Missing);
-            dashes.extend(is_empty.then_some(row));
-            !is_empty
-        }
-        Some(_) => true,
-    });
-    locate::report(grid, dashes.into_iter(), "without a time or a value", context);
-    if table.rows.is_empty() {
-        return Err(Error::input("the input has no rows of data"));
-    }
-    if table.rows.len() < before && time.is_none() {
-        context.warn(format!("left out {}", count(before - table.rows.len(), "blank row")));
-    }
-    Ok(())
-}
-
-/// The columns to analyse. Says which others were left out, and why.
-fn choose_columns(table: &Table, roles: &Roles, keys: &[usize], context: &mut Context) -> Result<Vec<usize>> {
-    // The names that stacked series will have are not known yet.
-    if let Some(wanted) = context.options.columns.as_ref().filter(|_| keys.is_empty() || context.by.is_some()) {
-        let kept = find_columns(wanted, &table.names)?;
-        if let Some(&time) = kept.iter().find(|column| roles.time.contains(column)) {
-            let name = quote(&table.names[time]);
-            return Err(Error::setting("columns", format_args!("names {name}, which is the time; see `time_column`")));
-        }
-        return Ok(kept);
-    }
-    let free = (0..table.names.len()).filter(|column| !roles.time.contains(column) && !keys.contains(column));
-    let is_data = |column: &usize| {
-        table.looks[*column] == Look::Number && !roles.counters.contains(column) && !roles.identifiers.contains(column)
-    };
-    let (kept, mut left): (Vec<_>, Vec<_>) = free.partition(is_data);
-    // A separator at the end of each line makes a column that is not one.
-    left.retain(|&column| table.named[column] || table.looks[column] != Look::Missing);
-    if kept.is_empty() {
-        if let Some(&empty) = left.iter().find(|&&column| table.looks[column] == Look::Missing) {
-            return Err(Error::input(format!(
-                "the table has no data: column {} has no values",
-                quote(&table.names[empty])
-            )));
-        }
-        let example = left.iter().rev().chain(&roles.time).find_map(|&column| {
-            let row = table.column(column).position(|cell| table.gaps.look(cell) == Look::Word)?;
-            let cell = table.cell(row, column);
-            let cause = if table.gaps.quantity(cell).is_some() {
-                ", among units of other kinds"
-            } else {
-                ", and text is not analysed"
-            };
-            Some(format!("; {} holds {}{cause}", table.place(row, column), quote(cell)))
-        });
-        return Err(Error::input(format!("the table has no column of numbers{}", example.unwrap_or_default())));
-    }
-    let reasons = [
-        (Look::Word, false, "of text"),
-        (Look::Time, false, "of other times"),
-        (Look::Number, false, "counting rows or time"),
-        (Look::Number, true, "of identifiers"),
-        (Look::Missing, false, "without values"),
-    ];
-    for (look, identifies, reason) in reasons {
-        let fits = |column: &&usize| table.looks[**column] == look && roles.identifiers.contains(column) == identifies;
-        // A scan makes use of these.
-        let is_used = |name: &str| context.by.is_some() && look == Look::Word && (names_run(name) || names_unit(name));
-        let names = left.iter().filter(fits).map(|&column| &table.names[column]);
-        let names = Vec::from_iter(names.filter(|name| !is_used(name)));
-        if !names.is_empty() {
-            context.warn(format!("left out {} {reason}: {}", count(names.len(), "column"), quote_all(names)));
-        }
-    }
-    context.ignored_columns = left.iter().map(|&column| table.names[column].clone()).collect();
-    Ok(kept)
 }

@@ -4,8 +4,8 @@ use std::collections::{HashMap, HashSet};
 
 use ndarray::{Array2, Axis, s};
 
-use super::Columns;
 use super::attributes::Sources;
+use super::columns::Columns;
 use super::names::names_series;
 use super::number::Look;
 use super::view::{Table, distinct};
@@ -31,14 +31,34 @@ pub(super) fn groups(table: &Table, keys: &[usize], most: usize) -> Option<(Vec<
     Some(((0..table.rows.len()).map(group).collect::<Option<_>>()?, names))
 }
 
-/// The columns that tell series apart, and how many of those there are, if most times come more than once and some
-/// columns account for it. A table that calls its series as monitoring tools do may also give each its own times.
-pub(super) fn detect(
+/// The columns that tell stacked series apart, where the table says that it holds several. Where it only seems to, the
+/// caller decides.
+pub(super) fn find_keys(
     table: &Table,
     timeline: &TimeColumn,
     others: &[usize],
-    context: &Context,
-) -> Option<(Vec<usize>, usize)> {
+    context: &mut Context,
+) -> Result<Vec<usize>> {
+    let Some((keys, series)) = detect(table, timeline, others, context) else { return Ok(Vec::new()) };
+    if context.by.is_some() {
+        context
+            .warn(format!("the table stacks {series} series, told apart by {}; see `by`", quote(table.spell(&keys))));
+        return Ok(keys);
+    }
+    if !is_declared(table) {
+        let misnamed = context.options.recording.as_deref().and_then(|name| table.find("recording", name).err());
+        return Err(misnamed.unwrap_or_else(|| refusal(table, &keys, series)));
+    }
+    let key = quote(table.spell(&keys));
+    context.warn(format!(
+        "the table stacks {series} series, told apart by {key}, and each was made a column; see `stacked_by`"
+    ));
+    Ok(keys)
+}
+
+/// The columns that tell series apart, and how many of those there are, if most times come more than once and some
+/// columns account for it. A table that calls its series as monitoring tools do may also give each its own times.
+fn detect(table: &Table, timeline: &TimeColumn, others: &[usize], context: &Context) -> Option<(Vec<usize>, usize)> {
     let (rows, is_scan) = (table.rows.len(), context.by.is_some());
     let is_declared = is_declared(table);
     if timeline.is_strictly_ordered() && !(is_scan && is_declared) {
@@ -96,7 +116,7 @@ pub(super) fn detect(
 }
 
 /// Whether the table says by its columns' names that it is a list of series. `name` and `label` could be anything's.
-pub(super) fn is_declared(table: &Table) -> bool {
+fn is_declared(table: &Table) -> bool {
     let mut names = table.columns_of(Look::Word).map(|column| table.names[column].to_lowercase());
     // InfluxDB starts every table in one of these ways.
     let starts = |at: usize, names: [&str; 2]| table.names.get(at..at + 2).is_some_and(|own| own == names);
@@ -106,7 +126,7 @@ pub(super) fn is_declared(table: &Table) -> bool {
         || starts(1, ["result", "table"])
 }
 
-pub(super) fn refusal(table: &Table, keys: &[usize], series: usize) -> Error {
+fn refusal(table: &Table, keys: &[usize], series: usize) -> Error {
     let key = table.spell(keys);
     Error::input(format!(
         "the table stacks {series} series, told apart by {}; set `stacked_by` to that to make each a column \
