@@ -1,10 +1,28 @@
-//! Generates the gRPC code. protox compiles the proto, so no `protoc` is needed.
+//! Generates the gRPC code, and the list of the page's files. protox compiles the proto, so no `protoc` is needed.
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     println!("cargo::rerun-if-changed=proto");
     #[cfg(feature = "server")]
-    generate_grpc()?;
+    generate_grpc().and_then(|()| list_page())?;
     Ok(())
+}
+
+#[cfg(feature = "server")]
+fn list_page() -> Result<(), Box<dyn std::error::Error>> {
+    println!("cargo::rerun-if-changed=web");
+    let (mut folders, mut entries) = (vec!["web".to_owned()], Vec::new());
+    while let Some(folder) = folders.pop() {
+        for entry in std::fs::read_dir(&folder)? {
+            let path = format!("{folder}/{}", entry?.file_name().display());
+            if std::fs::metadata(&path)?.is_dir() {
+                folders.push(path);
+            } else if [".js", ".mjs", ".css", ".svg", ".LICENSE"].iter().any(|ending| path.ends_with(ending)) {
+                entries.push(format!(r#"("/{path}", include_str!(concat!(env!("CARGO_MANIFEST_DIR"), "/{path}")))"#));
+            }
+        }
+    }
+    entries.sort();
+    Ok(std::fs::write(std::env::var("OUT_DIR")? + "/web.rs", format!("&[{}]", entries.join(",\n")))?)
 }
 
 #[cfg(feature = "server")]

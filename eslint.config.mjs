@@ -8,7 +8,7 @@ export default [
   require("@eslint/js").configs.recommended,
   ...require("typescript-eslint").configs.strict.map((config) => ({ ...config, files: ["**/*.ts"] })),
   {
-    languageOptions: { globals: { ...require("globals").browser, uPlot: "readonly" } },
+    languageOptions: { globals: { ...require("globals").browser, preact: "readonly", preactHooks: "readonly", uPlot: "readonly" } },
     rules: { eqeqeq: "error", "prefer-const": "error" },
   },
 ];

@@ -416,6 +416,32 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/endpoints:
+    get:
+      tags:
+      - watches
+      summary: List endpoints
+      description: The operator adds them with `regimen endpoints add`. Their URLs are not shown.
+      operationId: list_endpoints
+      responses:
+        '200':
+          description: All of them, by name.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_Endpoint'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs:
     get:
       tags:
@@ -852,6 +878,131 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/listing:
+    get:
+      tags:
+      - results
+      summary: Read a job's changes in words
+      description: 'Of a segmentation, a scan or a comparison: chosen, in order, and as the command prints them.'
+      operationId: get_listing
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: search
+        in: query
+        description: Only the lines whose series, time, attributes, caveats or note hold each of these words, in any case.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: Only the changes in the group with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: change
+        in: query
+        description: Only the line with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: sort
+        in: query
+        description: 'Default: earliest for a segmentation, latest for a stream, and else worst.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - worst
+          - largest
+          - latest
+          - earliest
+          - series
+          - confidence
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of lines.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Listing'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/parameters:
     get:
       tags:
@@ -1146,6 +1297,82 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/jobs/{id}/series/{position}/chart:
+    get:
+      tags:
+      - results
+      summary: Chart one series of a scan or a comparison
+      operationId: get_chart
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: position
+        in: path
+        description: The series' place in the result, from 0.
+        required: true
+        schema:
+          type: integer
+          minimum: 0
+      - name: index
+        in: query
+        description: 'The `index` of one of the series'' changes in a scan. Default: none.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: start
+        in: query
+        description: 'The first row. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: end
+        in: query
+        description: 'The row after the last. Default: the end of the series.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: points
+        in: query
+        description: 'More rows than this are thinned to about this many points, from 2 to 8,000. Default: 2,000.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: Its lines, and what is expected of it.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Chart'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/jobs/{id}/series/{position}/segment:
     post:
       tags:
@@ -1294,6 +1521,12 @@ paths:
       description: The body is an export, or a file that `regimen train --output` wrote.
       operationId: import_model
       parameters:
+      - name: name
+        in: query
+        description: A name for lists to show, of up to 200 characters.
+        required: false
+        schema:
+          type: string
       - name: Idempotency-Key
         in: header
         description: 'Makes a retry safe: the same request with the same key gives what the first one created.'
@@ -1722,6 +1955,276 @@ paths:
             application/json:
               schema:
                 $ref: '#/components/schemas/Outlook'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/previews/calendar:
+    post:
+      tags:
+      - watches
+      summary: Read a calendar
+      description: The body is CSV with the columns name, start and end; JSON; or iCalendar. Nothing is stored.
+      operationId: preview_calendar
+      requestBody:
+        content:
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: Its entries, as `calendar` takes them.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Page_CalendarEntry'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/previews/query:
+    post:
+      tags:
+      - watches
+      summary: See what a query matches
+      description: The source is asked at once, and nothing is stored.
+      operationId: preview_query
+      parameters:
+      - name: endpoint
+        in: query
+        description: The endpoint whose URL is that of a Prometheus server.
+        required: false
+        schema:
+          type: string
+      - name: query
+        in: query
+        description: An expression in PromQL.
+        required: false
+        schema:
+          type: string
+      - name: step
+        in: query
+        description: 'The time between rows. Default: 5m.'
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: The series.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/previews/rows:
+    post:
+      tags:
+      - watches
+      summary: See what a watch would make of some rows
+      description: The body is read as a new watch's first push, and nothing is stored.
+      operationId: preview_rows
+      parameters:
+      - name: by
+        in: query
+        description: 'The columns whose labels tell the series apart. Default: those that account for repeated times, if any.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: columns
+        in: query
+        description: 'The columns to keep, by name. Default: every numeric one.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: time_column
+        in: query
+        description: 'The column that holds the times, several with commas between, or `none`. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: date_format
+        in: query
+        description: 'How times are written: day_first, month_first, year_first, epoch_s, epoch_ms, epoch_us, epoch_ns, serial, serial_1904, number, text, or a strftime pattern such as %d.%m.%Y. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: time_zone
+        in: query
+        description: 'The IANA zone, such as Europe/Berlin, that the series goes by unless a spec names another. Default: the file''s own, if it has one.'
+        required: false
+        schema:
+          type: string
+      - name: run
+        in: query
+        description: The column whose repeats are samples of one run. It is kept as text, even if it holds numbers.
+        required: false
+        schema:
+          type: string
+      - name: layout
+        in: query
+        description: 'Which way time runs through a table or an array. Default: down, and wide for a 3-D MATLAB array.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - down
+          - wide
+      - name: stacked_by
+        in: query
+        description: The column whose values tell apart several series stacked in one table; each becomes a column. Or `none`.
+        required: false
+        schema:
+          type: string
+      - name: recording
+        in: query
+        description: The column of numbers or names that tells recordings apart, for a predictor. Each keeps its own times.
+        required: false
+        schema:
+          type: string
+      - name: sheet
+        in: query
+        description: 'The sheet of a workbook, by name or by number from 1. Default: the first with a table of numbers.'
+        required: false
+        schema:
+          type: string
+      - name: variable
+        in: query
+        description: 'The array of a MATLAB or npz file, or the path to the part of a JSON document, that holds the data. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: encoding
+        in: query
+        description: 'The text encoding, such as utf-8, utf-16le, windows-1252 or shift_jis. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: separator
+        in: query
+        description: 'What separates cells: one character, `tab`, or `space` for runs of blanks. Default: detected.'
+        required: false
+        schema:
+          type: string
+      - name: decimal
+        in: query
+        description: 'The decimal mark. Default: detected.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - point
+          - comma
+      - name: skip_rows
+        in: query
+        description: 'How many lines to pass over before the header, or before the data if there is none. Default: detected.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: header
+        in: query
+        description: 'Whether the table''s first row names its columns. Default: detected.'
+        required: false
+        schema:
+          type: boolean
+      - name: missing_values
+        in: query
+        description: 'Cells that mean a missing value, such as -999, beside the usual spellings; or `none`. Default: fill values such as -9999 are detected.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: bilateral
+        in: query
+        description: 'Images: the reach in pixels of a bilateral filter, which smooths noise and keeps edges. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: background
+        in: query
+        description: 'Images: blanks the pixels that differ from the static background by less than this share, from 0 to 1, of the range of brightness. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: equalise
+        in: query
+        description: 'Images: whether to equalise each frame''s histogram. Default: false.'
+        required: false
+        schema:
+          type: boolean
+      - name: blur
+        in: query
+        description: 'Images: the deviation in pixels of a Gaussian blur. Default: off.'
+        required: false
+        schema:
+          type: number
+      - name: resize
+        in: query
+        description: 'Images: the size to give each frame, as WIDTHxHEIGHT, or `none`. Default: shrunk only to fit the limits.'
+        required: false
+        schema:
+          type: string
+      requestBody:
+        content:
+          application/json:
+            schema:
+              $ref: '#/components/schemas/InlineSeries'
+          application/octet-stream:
+            schema:
+              $ref: '#/components/schemas/File'
+          multipart/form-data:
+            schema:
+              $ref: '#/components/schemas/Form'
+        required: true
+      responses:
+        '200':
+          description: The series.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Preview'
         4XX:
           description: The request is at fault.
           content:
@@ -2982,6 +3485,45 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/series/{id}/frame.png:
+    get:
+      tags:
+      - series
+      summary: Show one frame of a series of images
+      description: 'It is as it was analysed: in grey, and after any filter or resizing.'
+      operationId: get_frame
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: row
+        in: query
+        description: 'Its row. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: The frame.
+          content:
+            image/png:
+              schema:
+                $ref: '#/components/schemas/File'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/streams:
     get:
       tags:
@@ -3220,6 +3762,130 @@ paths:
             text/event-stream:
               schema:
                 $ref: '#/components/schemas/SentStreamEvent'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+  /v1/streams/{id}/listing:
+    get:
+      tags:
+      - streams
+      summary: Read a stream's changes in words
+      operationId: get_stream_listing
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: search
+        in: query
+        description: Only the lines whose series, time, attributes, caveats or note hold each of these words, in any case.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: Only the changes in the group with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: change
+        in: query
+        description: Only the line with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: sort
+        in: query
+        description: 'Default: earliest for a segmentation, latest for a stream, and else worst.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - worst
+          - largest
+          - latest
+          - earliest
+          - series
+          - confidence
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of lines, from its latest 1,000 changes.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Listing'
         4XX:
           description: The request is at fault.
           content:
@@ -3983,6 +4649,74 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/changes/{change}/chart:
+    get:
+      tags:
+      - watches
+      summary: Chart a watch's change
+      operationId: get_change_chart
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: change
+        in: path
+        description: The change's id.
+        required: true
+        schema:
+          type: string
+      - name: columns
+        in: query
+        description: 'Up to 16 columns, by name. Default: those analysed; of more than 6, those that moved most.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: start
+        in: query
+        description: 'The first row. Default: 0.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: end
+        in: query
+        description: 'The row after the last. Default: the end of the series.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: points
+        in: query
+        description: 'More rows than this are thinned to about this many points, from 2 to 8,000. Default: 2,000.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      responses:
+        '200':
+          description: The lines of its series, and what is expected of that.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Chart'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/watches/{id}/changes/{change}/plot.png:
     get:
       tags:
@@ -4372,6 +5106,141 @@ paths:
             application/problem+json:
               schema:
                 $ref: '#/components/schemas/Problem'
+  /v1/watches/{id}/listing:
+    get:
+      tags:
+      - watches
+      summary: Read a watch's changes in words
+      operationId: get_watch_listing
+      parameters:
+      - name: id
+        in: path
+        required: true
+        schema:
+          type: string
+      - name: state
+        in: query
+        description: Only the changes in this state.
+        required: false
+        schema:
+          type: string
+          enum:
+          - open
+          - accepted
+          - dismissed
+          - withdrawn
+      - name: search
+        in: query
+        description: Only the lines whose series, time, attributes, caveats or note hold each of these words, in any case.
+        required: false
+        schema:
+          type: string
+      - name: group
+        in: query
+        description: Only the changes in the group with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: change
+        in: query
+        description: Only the line with this `id`.
+        required: false
+        schema:
+          type: string
+      - name: sort
+        in: query
+        description: 'Default: earliest for a segmentation, latest for a stream, and else worst.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - worst
+          - largest
+          - latest
+          - earliest
+          - series
+          - confidence
+      - name: kinds
+        in: query
+        description: 'Report only these kinds of change: level, trend, variance, dynamics or correlation. Default: all.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: direction
+        in: query
+        description: 'Report only changes that go this way. Lower is better, but for rates such as ops/s. Default: both, and those that go neither way.'
+        required: false
+        schema:
+          type: string
+          enum:
+          - up
+          - down
+          - worse
+          - better
+      - name: higher_is_better
+        in: query
+        description: 'The other series in which higher is better, by name, label or column; `*` stands for any text. Default: none.'
+        required: false
+        schema:
+          type: array
+          items:
+            type: string
+        style: form
+        explode: false
+      - name: min_size
+        in: query
+        description: 'Report only changes whose `size` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_percent
+        in: query
+        description: 'Report only changes whose `percent` is at least this, up or down. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: min_confidence
+        in: query
+        description: 'Report only changes whose `confidence` is at least this; 0.5 leaves out the doubtful. Default: all.'
+        required: false
+        schema:
+          type: number
+      - name: limit
+        in: query
+        description: 'The most items in the page. Default: 100, or 10,000 for scores and embeddings. More than ten times the default counts as that.'
+        required: false
+        schema:
+          type: integer
+          minimum: 0
+      - name: page_token
+        in: query
+        description: The `next_page_token` of the page before.
+        required: false
+        schema:
+          type: string
+      responses:
+        '200':
+          description: A page of lines, from its latest 20,000 changes in that state.
+          content:
+            application/json:
+              schema:
+                $ref: '#/components/schemas/Listing'
+        4XX:
+          description: The request is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
+        5XX:
+          description: The server is at fault.
+          content:
+            application/problem+json:
+              schema:
+                $ref: '#/components/schemas/Problem'
   /v1/watches/{id}/points:
     post:
       tags:
@@ -4616,6 +5485,28 @@ components:
           - boolean
           - 'null'
           description: Whether an event began in those rows; null if the series does not show.
+    Assessment:
+      type: object
+      description: A model's figures in words.
+      required:
+      - subject
+      - headline
+      - verdict
+      - figures
+      properties:
+        subject:
+          type: string
+          description: What the model is for, such as `pressure above 8`.
+        headline:
+          type: string
+          description: How it did, in a phrase. Empty if that is not known.
+        verdict:
+          type: string
+          description: A sentence that sets that against chance.
+        figures:
+          type: array
+          items:
+            $ref: '#/components/schemas/Figure'
     Band:
       type: object
       description: One column's expected values, and the edges of a band that holds 95% of rows. Null where rows were not analysed.
@@ -4858,6 +5749,36 @@ components:
       - accepted
       - dismissed
       - withdrawn
+    Chart:
+      type: object
+      description: A change in its series.
+      required:
+      - rows
+      - traces
+      - whole
+      properties:
+        rows:
+          type: integer
+          description: The rows of the series.
+          minimum: 0
+        index:
+          type:
+          - integer
+          - 'null'
+          description: The row at which the change, or what is compared, begins. Null if no change was named.
+          minimum: 0
+        reverted_at:
+          type:
+          - integer
+          - 'null'
+          description: The row at which the series went back to how it was.
+          minimum: 0
+        traces:
+          $ref: '#/components/schemas/Traces'
+          description: The rows that were asked for; by default, those about the change.
+        whole:
+          $ref: '#/components/schemas/Traces'
+          description: All the rows.
     ClassErrors:
       type: object
       description: The classes that were given to windows, against their labels.
@@ -5140,6 +6061,20 @@ components:
           - 'null'
           description: Up to 2,000 characters. Empty text clears it.
       additionalProperties: false
+    Detail:
+      type: object
+      description: One thing on the two sides of a change.
+      required:
+      - name
+      - before
+      - after
+      properties:
+        name:
+          type: string
+        before:
+          type: string
+        after:
+          type: string
     Direction:
       type: string
       description: Which way something went. Results say up or down; `worse` and `better` are for the setting.
@@ -5200,6 +6135,18 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Endpoint:
+      type: object
+      description: An endpoint, without its URL or anything else that may be secret.
+      required:
+      - name
+      - format
+      properties:
+        name:
+          type: string
+          description: What `notify` and `prometheus.endpoint` take.
+        format:
+          $ref: '#/components/schemas/Format'
     Estimator:
       type: string
       description: What learns the ratio of two densities.
@@ -5378,6 +6325,22 @@ components:
         message:
           type: string
           description: What to tell a person.
+    Figure:
+      type: object
+      description: One measure of a model. It is empty where it is not known.
+      required:
+      - name
+      - test
+      - train
+      properties:
+        name:
+          type: string
+        test:
+          type: string
+          description: On the rows that judge the model.
+        train:
+          type: string
+          description: On those that it learnt from.
     File:
       type: string
       format: binary
@@ -5442,32 +6405,11 @@ components:
           description: 'The setting `calendar` as a file: CSV with the columns name, start and end, or iCalendar.'
     Format:
       type: string
-      description: A kind of file, told from its content.
+      description: The form of what an endpoint is sent.
       enum:
-      - csv
-      - json
-      - jsonl
-      - xlsx
-      - xls
-      - parquet
-      - npy
-      - mat
-      - tiff
-      - gif
-      - frames
-      - edf
-      - bdf
-      - wav
-      - pytest_benchmark
-      - google_benchmark
-      - jmh
-      - hyperfine
-      - go_benchmark
-      - criterion
-      - libtest
-      - benchmarkdotnet
-      - asv
-      - benchmark_action
+      - standard
+      - chat
+      - alertmanager
     FrameShape:
       type: object
       description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -5537,6 +6479,14 @@ components:
           items:
             type: string
           description: The entries of `calendar` that most of the changes fall with. Absent if there are none.
+    Health:
+      type: string
+      description: Whether a watch can see changes and tell of them.
+      enum:
+      - healthy
+      - empty
+      - degraded
+      - failing
     InlineSeries:
       type: object
       description: A series in JSON.
@@ -5653,6 +6603,9 @@ components:
         report:
           $ref: '#/components/schemas/Report'
           description: There once a predictor's job has succeeded, except in a list of jobs.
+        assessment:
+          $ref: '#/components/schemas/Assessment'
+          description: The figures of `report` in words.
         error:
           $ref: '#/components/schemas/Failure'
           description: There once the job has failed.
@@ -5761,6 +6714,160 @@ components:
             format: double
           description: The scale of each wavelet in rows. It answers most to a period about 4.4 times as long.
           default: []
+    Line:
+      type: object
+      description: One line of a listing. A text that does not apply is empty.
+      required:
+      - id
+      - series
+      - when
+      - landmark
+      - movement
+      - sides
+      - confidence
+      - doubtful
+      - caveats
+      - remarks
+      - figures
+      - attributes
+      - preview
+      properties:
+        id:
+          type: string
+          description: What `change` takes. In a watch, it is the change's own id.
+        series:
+          type: string
+          description: The name of its series, or the columns that moved.
+        position:
+          type:
+          - integer
+          - 'null'
+          description: The place of that series in a scan or a comparison, if it has a chart.
+          minimum: 0
+        index:
+          type:
+          - integer
+          - 'null'
+          description: Its row.
+          minimum: 0
+        when:
+          type: string
+          description: Its time, or else its row.
+        landmark:
+          type: string
+          description: The attribute that marks its row, such as `commit a1 → b2`.
+        direction:
+          oneOf:
+          - $ref: '#/components/schemas/Direction'
+          - type: 'null'
+        movement:
+          type: string
+          description: Such as `up 25%`, with the kind unless that is the level.
+        sides:
+          type: string
+          description: Such as `4.0 → 5.0`.
+        confidence:
+          type: string
+        doubtful:
+          type: boolean
+          description: Whether its confidence is under 0.5.
+        caveats:
+          type: string
+          description: What it falls with, and why it may not last. Of a series that was not analysed, the cause.
+        remarks:
+          type: array
+          items:
+            type: string
+          description: Sentences on how exact its size and its place are.
+        figures:
+          type: array
+          items:
+            $ref: '#/components/schemas/Detail'
+          description: Plain statistics of the rows on each side, with any season left in.
+        attributes:
+          type: array
+          items:
+            $ref: '#/components/schemas/Detail'
+          description: The table's text columns at its row, and at the row before.
+        preview:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: Its series' values for a small chart, as in a scan.
+        rows:
+          type:
+          - integer
+          - 'null'
+          description: The rows that those stand for.
+          minimum: 0
+        state:
+          type:
+          - string
+          - 'null'
+          description: 'Of a watch''s change: open, accepted, dismissed or withdrawn.'
+        note:
+          type:
+          - string
+          - 'null'
+          description: 'Of a watch''s change: what a person has written.'
+    ListedGroup:
+      type: object
+      description: Changes that fell together.
+      required:
+      - id
+      - text
+      properties:
+        id:
+          type: string
+          description: What `group` takes.
+        text:
+          type: string
+          description: When it was, how many series moved, and what they have in common.
+    Listing:
+      type: object
+      description: A result in words, as the terminal and the plots have it.
+      required:
+      - headline
+      - total
+      - matched
+      - items
+      - groups
+      - sections
+      properties:
+        headline:
+          type: string
+          description: The whole result in a phrase.
+        total:
+          type: integer
+          description: How many changes there are.
+          minimum: 0
+        matched:
+          type: integer
+          description: How many of them were selected.
+          minimum: 0
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Line'
+          description: A page of those.
+        groups:
+          type: array
+          items:
+            $ref: '#/components/schemas/ListedGroup'
+          description: Up to 200 sets of changes that fell together.
+        sections:
+          type: array
+          items:
+            $ref: '#/components/schemas/Section'
+          description: 'What is no change: outliers, and series that stayed as they were or could not be analysed.'
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     Mark:
       type: object
       description: An alarm or an event, or several of a kind that begin too close together to be drawn apart.
@@ -5821,10 +6928,14 @@ components:
       - created_at
       - bytes
       - report
+      - assessment
       properties:
         id:
           type: string
           format: uuid
+        name:
+          type: string
+          description: That of the job that trained it, or the one that it was imported under.
         created_at:
           type: string
           format: date-time
@@ -5847,6 +6958,9 @@ components:
           minimum: 0
         report:
           $ref: '#/components/schemas/Report'
+        assessment:
+          $ref: '#/components/schemas/Assessment'
+          description: The figures of that in words.
     Objective:
       type: string
       description: What a network minimises to learn the ratio of two densities.
@@ -5898,6 +7012,7 @@ components:
       - alarms
       - alarm_count
       - as_trained
+      - assessment
       - warnings
       properties:
         traces:
@@ -5936,10 +7051,45 @@ components:
           - $ref: '#/components/schemas/ClassErrors'
             description: Null unless the model classifies windows whose labels are known.
           - type: 'null'
+        assessment:
+          $ref: '#/components/schemas/Assessment'
+          description: Those figures in words.
         warnings:
           type: array
           items:
             type: string
+    Page_CalendarEntry:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: A known event.
+            required:
+            - name
+            - start
+            properties:
+              name:
+                type: string
+                description: What to call it, in up to 200 characters.
+              start:
+                type: string
+                description: A date or a time, as in 2024-12-25 or 2024-05-01T14:00:00Z. Without an offset, it is on the series' clock.
+              end:
+                type:
+                - string
+                - 'null'
+                description: When a holiday or maintenance is over; a bare date includes its day. Without it, the entry is a moment.
+            additionalProperties: false
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
     Page_ChangePoint:
       type: object
       description: Part of a list.
@@ -6067,6 +7217,31 @@ components:
                 items:
                   type: string
                 description: The names of up to 10 entries of `calendar` that fall in its interval. Absent if there are none.
+        next_page_token:
+          type:
+          - string
+          - 'null'
+          description: The `page_token` of the next page; null on the last.
+    Page_Endpoint:
+      type: object
+      description: Part of a list.
+      required:
+      - items
+      properties:
+        items:
+          type: array
+          items:
+            type: object
+            description: An endpoint, without its URL or anything else that may be secret.
+            required:
+            - name
+            - format
+            properties:
+              name:
+                type: string
+                description: What `notify` and `prometheus.endpoint` take.
+              format:
+                $ref: '#/components/schemas/Format'
         next_page_token:
           type:
           - string
@@ -6261,6 +7436,9 @@ components:
               report:
                 $ref: '#/components/schemas/Report'
                 description: There once a predictor's job has succeeded, except in a list of jobs.
+              assessment:
+                $ref: '#/components/schemas/Assessment'
+                description: The figures of `report` in words.
               error:
                 $ref: '#/components/schemas/Failure'
                 description: There once the job has failed.
@@ -6285,10 +7463,14 @@ components:
             - created_at
             - bytes
             - report
+            - assessment
             properties:
               id:
                 type: string
                 format: uuid
+              name:
+                type: string
+                description: That of the job that trained it, or the one that it was imported under.
               created_at:
                 type: string
                 format: date-time
@@ -6311,6 +7493,9 @@ components:
                 minimum: 0
               report:
                 $ref: '#/components/schemas/Report'
+              assessment:
+                $ref: '#/components/schemas/Assessment'
+                description: The figures of that in words.
         next_page_token:
           type:
           - string
@@ -6490,6 +7675,9 @@ components:
                 id:
                   type: string
                   format: uuid
+                name:
+                  type: string
+                  description: The name that it was given, if any.
                 spec:
                   $ref: '#/components/schemas/Spec'
                   description: The settings as they were given.
@@ -6635,6 +7823,7 @@ components:
               required:
               - id
               - pending
+              - health
               - series
               - rows
               - open_changes
@@ -6648,6 +7837,13 @@ components:
                 pending:
                   type: boolean
                   description: Whether it has rows or settings that no run has seen yet.
+                health:
+                  $ref: '#/components/schemas/Health'
+                trouble:
+                  type:
+                  - string
+                  - 'null'
+                  description: 'Why it is failing or degraded: its `last_error`, or one of its `warnings`.'
                 series:
                   type: integer
                   format: int64
@@ -6842,6 +8038,59 @@ components:
           items:
             type: string
           description: What was done to the data.
+    Preview:
+      type: object
+      description: The series that a watch would get.
+      required:
+      - series
+      - rows
+      - by
+      - items
+      - warnings
+      properties:
+        series:
+          type: integer
+          description: How many there are.
+          minimum: 0
+        rows:
+          type: integer
+          description: How many rows they have in all. A query is tried on its last few hundred steps at most.
+          minimum: 0
+        by:
+          type: array
+          items:
+            type: string
+          description: The columns or the labels that tell them apart.
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/PreviewedSeries'
+          description: The first 20.
+        warnings:
+          type: array
+          items:
+            type: string
+    PreviewedSeries:
+      type: object
+      description: One series of a preview.
+      required:
+      - name
+      - rows
+      - preview
+      properties:
+        name:
+          type: string
+        rows:
+          type: integer
+          minimum: 0
+        preview:
+          type: array
+          items:
+            type:
+            - number
+            - 'null'
+            format: double
+          description: Its values for a small chart, as in a scan.
     Problem:
       type: object
       description: An error, in the form of RFC 9457.
@@ -7080,6 +8329,11 @@ components:
           - $ref: '#/components/schemas/FrameShape'
             description: For images, the size of a frame after any resizing.
           - type: 'null'
+        original_frame:
+          oneOf:
+          - $ref: '#/components/schemas/FrameShape'
+            description: Their size as they were given, in which a change's `region` counts. Absent unless they were resized.
+          - type: 'null'
         options:
           $ref: '#/components/schemas/ReadOptions'
           description: Every setting used, the guessed ones too. Given again, they read the file the same way.
@@ -7123,7 +8377,7 @@ components:
       - none
     Region:
       type: object
-      description: A rectangle of pixels, counted from 0 at the top left of a frame.
+      description: A rectangle of pixels, counted from 0 at the top left of a frame as it was given.
       required:
       - x
       - y
@@ -7330,6 +8584,25 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Section:
+      type: object
+      description: Lines under a title.
+      required:
+      - title
+      - matched
+      - items
+      properties:
+        title:
+          type: string
+        matched:
+          type: integer
+          description: How many of its lines hold the words of `search`.
+          minimum: 0
+        items:
+          type: array
+          items:
+            $ref: '#/components/schemas/Line'
+          description: The first 100 of those.
     Segment:
       type: object
       description: The rows from one change to the next.
@@ -7892,6 +9165,9 @@ components:
           id:
             type: string
             format: uuid
+          name:
+            type: string
+            description: The name that it was given, if any.
           spec:
             $ref: '#/components/schemas/Spec'
             description: The settings as they were given.
@@ -8033,6 +9309,11 @@ components:
           oneOf:
           - $ref: '#/components/schemas/Spec'
           - type: 'null'
+        name:
+          type:
+          - string
+          - 'null'
+          description: A name for lists to show, of up to 200 characters.
         notify:
           type:
           - string
@@ -8179,6 +9460,7 @@ components:
         required:
         - id
         - pending
+        - health
         - series
         - rows
         - open_changes
@@ -8192,6 +9474,13 @@ components:
           pending:
             type: boolean
             description: Whether it has rows or settings that no run has seen yet.
+          health:
+            $ref: '#/components/schemas/Health'
+          trouble:
+            type:
+            - string
+            - 'null'
+            description: 'Why it is failing or degraded: its `last_error`, or one of its `warnings`.'
           series:
             type: integer
             format: int64

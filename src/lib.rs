@@ -27,6 +27,8 @@ mod metrics;
 #[cfg(feature = "server")]
 mod notice;
 #[cfg(feature = "server")]
+mod outbound;
+#[cfg(feature = "server")]
 mod service;
 #[cfg(feature = "server")]
 mod store;

@@ -120,7 +120,7 @@ class Shift(Record):
 
 @dataclass(frozen=True, kw_only=True)
 class Region(Record):
-    """A rectangle of pixels, counted from 0 at the top left of a frame."""
+    """A rectangle of pixels, counted from 0 at the top left of a frame as it was given."""
 
     x: int
     y: int

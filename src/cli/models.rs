@@ -67,7 +67,7 @@ impl Action {
             Self::Export { id } => print_bytes(&store.export_model(owner, id).await?),
             Self::Import { file } => {
                 let file = ModelFile::new(load(&file, Limits::default().max_bytes)?)?;
-                print(&format!("{}\n", store.import_model(owner, &file, None).await?))
+                print(&format!("{}\n", store.import_model(owner, None, &file, None).await?))
             }
             Self::Delete { id } => Ok(store.delete_model(owner, id).await?),
         }

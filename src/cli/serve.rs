@@ -98,7 +98,7 @@ impl Serve {
                 tokio::spawn(store.clone().expire(retention));
             }
             super::print(&format!("listening on http://{bound}\n"))?;
-            let backend = Backend::start(store, limits, load, resources, stopping.clone());
+            let backend = Backend::start(store, limits, load, resources, stopping.clone())?;
             api::serve(adopt(listener)?, backend, access, stopping).await
         })
     }

@@ -1,15 +1,18 @@
 //! The use cases, written once. REST and gRPC convert a request, call one of these, and convert the answer.
 
+mod charts;
 mod comparisons;
 mod events;
 mod idempotency;
 mod jobs;
+mod listings;
 mod load;
 mod models;
 mod paging;
 mod permits;
 mod plots;
 mod points;
+mod previews;
 mod pushes;
 mod results;
 mod scans;
@@ -23,20 +26,24 @@ use std::time::Instant;
 use tokio_util::sync::CancellationToken;
 use uuid::Uuid;
 
+pub(crate) use self::charts::Focus;
 pub(crate) use self::events::Truth;
 pub(crate) use self::jobs::{JobFilter, NewJob, ONE_CALL_WAIT, Wait};
+pub(crate) use self::listings::{Scope, Wanted};
 use self::load::Rates;
 pub(crate) use self::load::{Load, check_files, check_settings};
 pub(crate) use self::paging::{Page, Paging};
 use self::permits::Permits;
 pub(crate) use self::permits::{Permit, Purpose};
 pub(crate) use self::points::{APPEND_BYTES, Points};
+pub(crate) use self::previews::{Labelling, NamedEndpoint, Preview, PreviewedSeries, Trial};
 pub(crate) use self::series::{Source, Upload};
 pub(crate) use self::streams::Acknowledgement;
 pub(crate) use self::watches::{ChangeFilter, Decision};
 use crate::compute::Resources;
 pub(crate) use crate::compute::Task;
 use crate::ingest::Limits;
+use crate::outbound::Outbound;
 use crate::store::{Changes, Owner, Store, not_found};
 use crate::{Control, Error, Reason, Result};
 
@@ -55,16 +62,23 @@ pub(crate) struct Backend {
     rates: Rates,
     permits: Arc<Permits>,
     resources: Resources,
+    outbound: Outbound,
     /// Ends every wait, so that the server can stop.
     stopping: CancellationToken,
 }
 
 impl Backend {
     /// Also starts listening for changes, until the store is closed.
-    pub fn start(store: Store, limits: Limits, load: Load, resources: Resources, stopping: CancellationToken) -> Self {
-        let changes = Changes::start(&store);
+    pub fn start(
+        store: Store,
+        limits: Limits,
+        load: Load,
+        resources: Resources,
+        stopping: CancellationToken,
+    ) -> Result<Self> {
+        let (outbound, changes) = (Outbound::new(&store, &resources.budget)?, Changes::start(&store));
         let permits = Arc::new(Permits::new(load.max_uploads.get().into(), load.client_timeout));
-        Self { store, changes, limits, load, rates: Rates::default(), permits, resources, stopping }
+        Ok(Self { store, changes, limits, load, rates: Rates::default(), permits, resources, outbound, stopping })
     }
 
     pub fn store(&self) -> &Store {

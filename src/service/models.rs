@@ -22,14 +22,15 @@ impl Service {
         Ok(Page::listed(models, size))
     }
 
-    pub async fn import_model(&self, bytes: Vec<u8>, key: Option<String>) -> Result<StoredModel> {
+    pub async fn import_model(&self, bytes: Vec<u8>, name: Option<String>, key: Option<String>) -> Result<StoredModel> {
+        super::check_name(name.as_deref())?;
         let (key, file) = self
             .with_permit(move || {
                 let file = Part { name: String::new(), bytes };
                 Ok((request_key(key, &(), std::slice::from_ref(&file))?, ModelFile::new(file.bytes)?))
             })
             .await?;
-        let id = self.store().import_model(&self.owner, &file, key.as_ref()).await?;
+        let id = self.store().import_model(&self.owner, name.as_deref(), &file, key.as_ref()).await?;
         Ok(self.store().model(&self.owner, id).await?)
     }
 

@@ -42,7 +42,7 @@ impl Paging {
     }
 
     /// In a table: the position of the page's first line.
-    pub(super) fn position(&self) -> Result<usize> {
+    pub fn position(&self) -> Result<usize> {
         self.token().map_or(Ok(0), |token| token.parse::<u32>().map(|at| at as usize).map_err(|_| foreign_token()))
     }
 

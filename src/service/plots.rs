@@ -9,7 +9,7 @@ use crate::report::plot::traces::{Traces, Viewport};
 use crate::report::plot::{self, PlotFormat};
 use crate::segmentation::Scores;
 use crate::store::{Job, RowTable};
-use crate::{Analysis, Result, Series};
+use crate::{Analysis, Error, Result, Series};
 
 /// The components of the embedding that a plot shows.
 const COMPONENTS: usize = 2;
@@ -29,6 +29,17 @@ impl Service {
     pub async fn traces(&self, job: &str, viewport: Viewport) -> Result<Traces> {
         let (series, analysis) = self.scored_series(parse_id("job", job)?, viewport.columns.as_deref()).await?;
         self.with_permit(move || Traces::of(&series, &analysis, viewport)).await
+    }
+
+    /// One row of a series of images.
+    pub async fn frame(&self, series: &str, row: usize) -> Result<Vec<u8>> {
+        let series = self.series(series).await?;
+        if row >= series.reading.rows {
+            return Err(Error::setting("row", format_args!("must be less than {}", series.reading.rows)));
+        }
+        self.permit.take().await?;
+        let image = self.store().load_rows(&self.owner, series.id, Some(row..row + 1)).await?.series;
+        self.with_permit(move || plot::draw_frame(&image, 0)).await
     }
 
     /// A job's series, with its result, its scores and what was expected of the columns to draw. It takes the request's

@@ -50,31 +50,28 @@ impl Service {
 
     /// Queues a job on one series of a scan, by its place in the result, with the scan's spec.
     pub async fn segment_scanned(&self, job: &str, position: usize) -> Result<Job> {
-        let job = parse_id("job", job)?;
+        let (scanned, member, spec) = self.scanned(parse_id("job", job)?, position).await?;
+        let name = String::from_iter(scanned.name.chars().take(NAME_CHARS));
+        let job = Submission { spec: &spec, name: Some(&name), notify: None, work: Work::Method };
+        self.accepted(self.store_job(&member, None, job, None).await?, Wait::default()).await
+    }
+
+    /// What a scan found in the series at this place, its rows, and the spec for it alone.
+    pub(super) async fn scanned(&self, job: Uuid, position: usize) -> Result<(ScannedSeries, Ingested, Spec)> {
         let found = self.store().items(&self.owner, job, position.min(i64::MAX as usize), 1).await?.pop();
-        let ScannedSeries { name, labels, column, first_row, rows, .. } =
-            found.ok_or_else(|| not_found("scanned series", position))?;
+        let found: ScannedSeries = found.ok_or_else(|| not_found("scanned series", position))?;
         let Job { series_id, spec, .. } = self.store().job(&self.owner, job).await?;
         self.permit.take().await?;
-        let table = self.store().load_rows(&self.owner, series_id, Some(first_row..first_row + rows)).await?;
+        let rows = found.first_row..found.first_row + found.rows;
+        let table = self.store().load_rows(&self.owner, series_id, Some(rows)).await?;
         let spec = updated!(Spec { columns: None, ..spec });
-        let extract = move || {
-            let at = table.series.columns().iter().position(|it| *it == column).ok_or_else(super::fault)?;
-            let series = scan::member(&table.series, 0..rows, at, &Vec::from_iter(labels.into_keys()))?;
+        self.with_permit(move || {
+            let at = table.series.columns().iter().position(|it| *it == found.column).ok_or_else(super::fault)?;
+            let series = scan::member(&table.series, 0..found.rows, at, &Vec::from_iter(found.labels.keys().cloned()))?;
             pipeline::check(&series, &spec)?;
             let reading = updated!(Reading { by: Vec::new(), ..table.reading }).of(&series);
-            Ok((Ingested::new(series, reading), spec))
-        };
-        let ((member, spec), name) =
-            (self.with_permit(extract).await?, String::from_iter(name.chars().take(NAME_CHARS)));
-        let id = self
-            .store_job(
-                &member,
-                None,
-                Submission { spec: &spec, name: Some(&name), notify: None, work: Work::Method },
-                None,
-            )
-            .await?;
-        self.accepted(id, Wait::default()).await
+            Ok((found, Ingested::new(series, reading), spec))
+        })
+        .await
     }
 }

@@ -33,10 +33,19 @@ pub(crate) struct Acknowledgement {
 }
 
 impl Service {
-    pub async fn create_stream(&self, spec: Spec, notify: Option<String>, key: Option<String>) -> Result<Stream> {
+    pub async fn create_stream(
+        &self,
+        spec: Spec,
+        [name, notify]: [Option<String>; 2],
+        key: Option<String>,
+    ) -> Result<Stream> {
+        super::check_name(name.as_deref())?;
         self.check_notify(notify.as_deref()).await?;
         let (start, key) = (Step::to(&Monitor::new(&spec)?, Vec::new())?, request_key(key, &spec, &[])?);
-        let id = self.store().create_stream(&self.owner, &spec, start, notify.as_deref(), key.as_ref()).await?;
+        let id = self
+            .store()
+            .create_stream(&self.owner, &spec, start, [name.as_deref(), notify.as_deref()], key.as_ref())
+            .await?;
         self.stream(&id.to_string()).await
     }
 

@@ -7,11 +7,10 @@ use serde_json::{Map, Value};
 use super::idempotency::request_key;
 use super::paging::ITEMS;
 use super::{Page, Paging, Service, check_name, parse_id};
-use crate::report::plot::PlotFormat;
 use crate::spec::{Settings, settings, unknown};
 use crate::store::watch::Phase;
 use crate::store::{ChangeState, Watch, WatchChange, WatchSettings};
-use crate::{Error, Reason, Result, Spec, compute, pipeline};
+use crate::{Error, Reason, Result, Spec};
 
 const FIELDS: [&str; 7] = ["name", "spec", "by", "history", "notify", "prometheus", "every"];
 const PROMETHEUS_FIELDS: [&str; 4] = ["endpoint", "query", "step", "lag"];
@@ -108,15 +107,6 @@ impl Service {
 
     pub async fn watch_change(&self, id: &str, change: &str) -> Result<WatchChange> {
         Ok(self.store().watch_change(&self.get_watch(id).await?, parse_id("change", change)?).await?)
-    }
-
-    pub async fn plot_change(&self, id: &str, change: &str, format: PlotFormat) -> Result<Vec<u8>> {
-        let watch = self.get_watch(id).await?;
-        let change = self.store().watch_change(&watch, parse_id("change", change)?).await?;
-        let (mut histories, attributes) = self.store().histories(&watch, &[change.place.0]).await?;
-        let history = histories.remove(&change.place.0);
-        let bytes = pipeline::memory_estimate(history.as_ref().map_or(0, |it| it.rows.len()), 1, &watch.settings.spec);
-        self.compute(bytes, move |control| compute::chart(&watch, change, (history, attributes), format, control)).await
     }
 
     pub async fn decide_change(

@@ -206,12 +206,12 @@ impl Store {
     }
 
     /// Holds back every call to this one's endpoint.
-    pub async fn pause_endpoint(&self, call: &Call, pause: Duration) -> Result<()> {
+    pub async fn pause_endpoint(&self, owner: &Owner, name: &str, pause: Duration) -> Result<()> {
         let query = sqlx::query(
             "UPDATE regimen.endpoints SET paused_until = greatest(paused_until, now() + make_interval(secs => $3))
              WHERE owner = $1 AND name = $2",
         );
-        query.bind(call.owner.as_str()).bind(&call.endpoint).bind(pause.as_secs_f64()).execute(&self.pool).await?;
+        query.bind(owner.as_str()).bind(name).bind(pause.as_secs_f64()).execute(&self.pool).await?;
         Ok(())
     }
 }

@@ -52,6 +52,7 @@ macro_rules! select_jobs {
 
 fn job(row: &PgRow) -> Result<Job> {
     document::check_format(row.try_get("format")?)?;
+    let report = row.try_get::<Option<&str>, _>("report")?.map(document::decode).transpose()?;
     Ok(Job {
         id: row.try_get("id")?,
         state: JobState::stored(row.try_get("state")?)?,
@@ -66,7 +67,8 @@ fn job(row: &PgRow) -> Result<Job> {
         ended_at: row.try_get("ended_at")?,
         result: None,
         model_id: row.try_get("model_id")?,
-        report: row.try_get::<Option<&str>, _>("report")?.map(document::decode).transpose()?,
+        assessment: report.as_ref().map(crate::report::assessment::Assessment::of),
+        report,
         error: row.try_get::<Option<&str>, _>("error")?.map(document::decode).transpose()?,
     })
 }

@@ -38,7 +38,8 @@ const FILES: &[(&str, &str)] = embedded![
     "0009_watch_series",
     "0010_no_watch_rows",
     "0011_watch_messages",
-    "0012_comparisons"
+    "0012_comparisons",
+    "0013_names"
 ];
 
 /// This one drops the rows of released watches. It runs last, since the code that moves them needs today's tables.

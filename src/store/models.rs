@@ -12,12 +12,17 @@ use super::error::Result;
 use super::pool::Connection;
 use super::{Listed, Owner, RequestKey, Store, not_found};
 use crate::predict::{Model, Report};
+use crate::report::assessment::Assessment;
 
 /// A predictor that can be applied to any series with its columns.
 #[derive(Debug, Serialize, ToSchema)]
 #[schema(as = Model)]
 pub(crate) struct StoredModel {
     pub id: Uuid,
+    /// That of the job that trained it, or the one that it was imported under.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub name: Option<String>,
     /// When it was trained or imported.
     pub created_at: DateTime<Utc>,
     /// The job that trained it; null if it was imported, or that job has been deleted.
@@ -27,6 +32,8 @@ pub(crate) struct StoredModel {
     /// The size of its export.
     pub bytes: usize,
     pub report: Report,
+    /// The figures of that in words.
+    pub assessment: Assessment,
 }
 
 /// The bytes of a model, which are known to be readable.
@@ -45,7 +52,7 @@ impl ModelFile {
 macro_rules! select_models {
     ($condition:literal) => {
         sqlx::query(concat!(
-            "SELECT id, created_at, job_id, format, report::text, octet_length(file) AS bytes,
+            "SELECT id, name, created_at, job_id, format, report::text, octet_length(file) AS bytes,
                     (SELECT series_id FROM regimen.jobs WHERE jobs.id = job_id)
              FROM regimen.models WHERE owner = $1 AND ",
             $condition
@@ -55,21 +62,30 @@ macro_rules! select_models {
 
 fn model(row: &PgRow) -> Result<StoredModel> {
     document::check_format(row.try_get("format")?)?;
+    let report = document::decode(row.try_get("report")?)?;
     Ok(StoredModel {
         id: row.try_get("id")?,
+        name: row.try_get("name")?,
         created_at: row.try_get("created_at")?,
         job_id: row.try_get("job_id")?,
         series_id: row.try_get("series_id")?,
         bytes: row.try_get::<i32, _>("bytes")? as usize,
-        report: document::decode(row.try_get("report")?)?,
+        assessment: Assessment::of(&report),
+        report,
     })
 }
 
 impl Store {
     /// The id of the new model, or of the one that an earlier request with this key made.
-    pub async fn import_model(&self, owner: &Owner, file: &ModelFile, key: Option<&RequestKey>) -> Result<Uuid> {
+    pub async fn import_model(
+        &self,
+        owner: &Owner,
+        name: Option<&str>,
+        file: &ModelFile,
+        key: Option<&RequestKey>,
+    ) -> Result<Uuid> {
         let (id, mut connection) = (Uuid::now_v7(), self.pool.acquire().await?);
-        if let (false, Some(key)) = (insert(&mut connection, id, owner, None, file, key).await?, key) {
+        if let (false, Some(key)) = (insert(&mut connection, id, owner, (None, name), file, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.models WHERE owner = $1 AND request_key = $2");
             return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut connection).await?)?);
@@ -111,15 +127,18 @@ pub(super) async fn insert(
     connection: &mut Connection,
     id: Uuid,
     owner: &Owner,
-    job: Option<Uuid>,
+    (job, name): (Option<Uuid>, Option<&str>),
     ModelFile { bytes, report }: &ModelFile,
     key: Option<&RequestKey>,
 ) -> Result<bool> {
     let insert = sqlx::query(
-        "INSERT INTO regimen.models (id, owner, job_id, format, report, file, request_key, fingerprint)
-         VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8) ON CONFLICT (owner, request_key) DO NOTHING",
+        "INSERT INTO regimen.models (id, owner, job_id, format, report, file, request_key, fingerprint, name)
+         VALUES ($1, $2, $3, $4, $5::json, $6, $7, $8, coalesce($9, (
+             SELECT coalesce(jobs.name, series.name) FROM regimen.jobs JOIN regimen.series ON series.id = series_id
+             WHERE jobs.id = $3
+         ))) ON CONFLICT (owner, request_key) DO NOTHING",
     );
     let insert = insert.bind(id).bind(owner.as_str()).bind(job).bind(FORMAT).bind(report).bind(bytes);
-    let insert = insert.bind(key.map(|key| &key.key)).bind(key.map(|key| &key.fingerprint));
+    let insert = insert.bind(key.map(|key| &key.key)).bind(key.map(|key| &key.fingerprint)).bind(name);
     Ok(insert.execute(connection).await?.rows_affected() == 1)
 }

@@ -11,6 +11,7 @@ use uuid::Uuid;
 use crate::compare::{CompareSettings, Comparison};
 use crate::ingest::Reading;
 use crate::predict::Report;
+use crate::report::assessment::Assessment;
 use crate::scan::{Scan, ScanSettings};
 use crate::spec::choice;
 use crate::{Error, Reason, Result, Segmentation, Spec};
@@ -124,6 +125,10 @@ pub(crate) struct Job {
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]
     pub report: Option<Report>,
+    /// The figures of `report` in words.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub assessment: Option<Assessment>,
     /// There once the job has failed.
     #[serde(skip_serializing_if = "Option::is_none")]
     #[schema(nullable = false)]

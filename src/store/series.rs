@@ -110,10 +110,11 @@ impl Store {
         if let Some(times) = Array::Times(id).read_times(&mut snapshot, rows.clone()).await? {
             series = series.with_times(times)?;
         }
+        let reading: crate::ingest::Reading = document::decode(&reading)?;
         if let Some(frame) = frame {
-            series = series.with_frame(frame)?;
+            series = series.with_frame(frame)?.with_original_frame(reading.original_frame);
         }
-        Ok(Ingested::new(series, document::decode(&reading)?))
+        Ok(Ingested::new(series, reading))
     }
 
     /// Deletes a series with its jobs, unless one of those has yet to end.

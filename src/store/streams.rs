@@ -18,6 +18,10 @@ use crate::{Control, Spec, notice};
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub(crate) struct Stream {
     pub id: Uuid,
+    /// The name that it was given, if any.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    #[schema(nullable = false)]
+    pub name: Option<String>,
     /// The settings as they were given.
     pub spec: Spec,
     #[serde(flatten)]
@@ -93,13 +97,14 @@ impl SavedState {
     }
 }
 
-type StreamRow = (Uuid, i16, String, String, i64, i64, DateTime<Utc>, Option<DateTime<Utc>>);
+type StreamRow = (Uuid, i16, String, String, i64, i64, DateTime<Utc>, Option<DateTime<Utc>>, Option<String>);
 
-fn stored((id, format, spec, outline, rows, events, created_at, closed_at): StreamRow) -> Result<Stream> {
+fn stored((id, format, spec, outline, rows, events, created_at, closed_at, name): StreamRow) -> Result<Stream> {
     document::check_format(format)?;
     let (spec, outline) = (document::settings(&spec)?, document::decode(&outline)?);
     Ok(Stream {
         id,
+        name,
         spec,
         outline,
         rows: rows as usize,
@@ -117,13 +122,13 @@ impl Store {
         owner: &Owner,
         spec: &Spec,
         start: Step,
-        notify: Option<&str>,
+        [name, notify]: [Option<&str>; 2],
         key: Option<&RequestKey>,
     ) -> Result<Uuid> {
         let id = Uuid::now_v7();
         let inserted = sqlx::query(
-            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint, notify, settled)
-             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8, $9, $10) ON CONFLICT (owner, request_key) DO NOTHING",
+            "INSERT INTO regimen.streams (id, owner, format, spec, outline, state, request_key, fingerprint, notify, settled, name)
+             VALUES ($1, $2, $3, $4::json, $5::json, $6, $7, $8, $9, $10, $11) ON CONFLICT (owner, request_key) DO NOTHING",
         )
         .bind(id)
         .bind(owner.as_str())
@@ -135,6 +140,7 @@ impl Store {
         .bind(key.map(|key| &key.fingerprint))
         .bind(notify)
         .bind(start.settled)
+        .bind(name)
         .execute(&self.pool)
         .await?;
         let (0, Some(key)) = (inserted.rows_affected(), key) else { return Ok(id) };
@@ -146,7 +152,7 @@ impl Store {
     pub async fn stream(&self, owner: &Owner, id: Uuid, wanted: impl FnOnce(usize) -> Range<usize>) -> Result<Stream> {
         let mut snapshot = self.snapshot().await?;
         let query = sqlx::query_as(
-            "SELECT id, format, spec::text, outline::text, row_count, event_count, created_at, closed_at
+            "SELECT id, format, spec::text, outline::text, row_count, event_count, created_at, closed_at, name
              FROM regimen.streams WHERE owner = $1 AND id = $2",
         );
         let row = query.bind(owner.as_str()).bind(id).fetch_optional(&mut *snapshot).await?;
@@ -159,7 +165,7 @@ impl Store {
     /// The newest streams whose ids come before `before`.
     pub async fn list_streams(&self, owner: &Owner, before: Uuid, limit: usize) -> Result<Listed<Stream>> {
         let query = sqlx::query_as(
-            "SELECT id, format, spec::text, outline::text, row_count, event_count, created_at, closed_at
+            "SELECT id, format, spec::text, outline::text, row_count, event_count, created_at, closed_at, name
              FROM regimen.streams WHERE owner = $1 AND id < $2 ORDER BY id DESC LIMIT $3",
         );
         let rows = query.bind(owner.as_str()).bind(before).bind(limit as i64).fetch_all(&self.pool).await?;

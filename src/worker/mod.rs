@@ -4,8 +4,6 @@
 mod alerts;
 mod attempt;
 mod calls;
-mod outbound;
-mod prometheus;
 mod pull;
 mod scan;
 mod watch;
@@ -19,6 +17,7 @@ use tokio_util::sync::CancellationToken;
 use tracing::Instrument;
 
 use crate::compute::{Budget, Resources, Threads};
+use crate::outbound::Outbound;
 use crate::store::watch::WATCH_TASK;
 use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason, Result};
@@ -73,7 +72,7 @@ struct Worker {
     delivery: Delivery,
     terms: Terms,
     resources: Resources,
-    client: reqwest::Client,
+    outbound: Outbound,
     stopping: CancellationToken,
 }
 
@@ -86,8 +85,8 @@ pub(crate) async fn run(
     stopping: CancellationToken,
 ) -> Result<()> {
     tracing::info!(workers = slots, memory_budget_mib = resources.budget.mebibytes, "taking jobs");
-    let worker =
-        Worker { delivery: Delivery::start(&store), store, terms, resources, client: outbound::client()?, stopping };
+    let outbound = Outbound::new(&store, &resources.budget)?;
+    let worker = Worker { delivery: Delivery::start(&store), store, terms, resources, outbound, stopping };
     tokio::join!(futures::future::join_all((0..slots).map(|_| worker.keep_slot())), worker.make_calls());
     Ok(())
 }

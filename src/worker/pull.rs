@@ -6,7 +6,7 @@ use std::time::Duration;
 use regimen_core::watch::MOST_ROWS;
 
 use super::Worker;
-use super::prometheus::{Answer, Query};
+use crate::outbound::prometheus::{Answer, Query};
 use crate::store::watch::{Prometheus, Pull, Timing, check_series};
 use crate::store::{Call, Watch};
 use crate::{Reason, Result};
@@ -36,7 +36,7 @@ impl Worker {
         let (mut pull, every) = (progress.pull, timing.every.unwrap_or(timing.step));
         // Pulls keep to the clock, so that each comes just as a new moment can be had.
         let outcome = self.catch_up(call, source, &timing, &mut pull).await;
-        let due = every - Duration::from_millis((present(&timing) % every.as_millis() as i64) as u64);
+        let due = every - Duration::from_millis((timing.present() % every.as_millis() as i64) as u64);
         pull.failures = if outcome.is_ok() { 0 } else { pull.failures.saturating_add(1) };
         pull.error = outcome.err().map(|error| format!("cannot pull from `{}`: {error}", source.endpoint));
         if let Some(error) = &pull.error {
@@ -50,7 +50,7 @@ impl Worker {
         let endpoint = self.patiently(|| self.store.endpoint(&call.owner, "prometheus.endpoint", &source.endpoint));
         let step = timing.step.as_millis() as i64;
         let query = Query { endpoint: endpoint.await?.into(), expression: source.query.clone(), step };
-        let (steps, last) = (|time: Duration| time.as_millis() as i64 / step, present(timing) / step);
+        let (steps, last) = (|time: Duration| time.as_millis() as i64 / step, timing.present() / step);
         let oldest = last - steps(timing.history.unwrap_or_default()).min(MOST_ROWS as i64 - 1);
         let first = pull.asked.map_or(oldest, |[_, asked]| {
             let settled = pull.seen.unwrap_or(0).max(last - steps(LONGEST_DELAY)).min(asked).min(last);
@@ -59,7 +59,7 @@ impl Worker {
         pull.asked = pull.asked.map(|[from, to]| [from.max(oldest), to]);
         if pull.span.is_none() {
             // One moment tells how many series there are, at little cost to the source.
-            let series = self.ask(call, &query, last..=last).await?.rows.series.len();
+            let series = self.outbound.ask(&call.owner, &query, last..=last).await?.rows.series.len();
             check_series(series as u64, self.resources.most_series)?;
             pull.span = Some((FIRST_SAMPLES / series.max(1) as i64).clamp(1, MOST_MOMENTS));
         }
@@ -72,11 +72,6 @@ impl Worker {
     }
 }
 
-/// The latest time that is asked for, in milliseconds of Unix time.
-fn present(timing: &Timing) -> i64 {
-    (chrono::Utc::now().timestamp_millis() - timing.lag.as_millis().min(i64::MAX as u128) as i64).max(0)
-}
-
 impl Pulling<'_> {
     /// Stores these moments a query at a time, going outwards from those that it has.
     async fn fetch(&mut self, moments: RangeInclusive<i64>, is_older: bool) -> Result<()> {
@@ -85,7 +80,7 @@ impl Pulling<'_> {
             let span = self.pull.span.unwrap_or(1);
             let length = span.min(last + 1 - first);
             let [start, end] = if is_older { [last + 1 - length, last] } else { [first, first + length - 1] };
-            let answer = match self.worker.ask(self.call, &self.query, start..=end).await {
+            let answer = match self.worker.outbound.ask(&self.call.owner, &self.query, start..=end).await {
                 Err(error) if matches!(error.reason(), Reason::TooLarge | Reason::DeadlineExceeded) && length > 1 => {
                     self.pull.span = Some(length / 2);
                     // Each time-out takes a minute, so it is shown meanwhile.

@@ -9,8 +9,8 @@ use serde_json::Value;
 use sha2::Sha256;
 
 use super::Worker;
-use super::outbound::answered;
 use crate::metrics::METRICS;
+use crate::outbound::answered;
 use crate::store::watch::{Outcome, WatchDelivery};
 use crate::store::{Call, Endpoint, Format};
 use crate::{Error, Reason, Result, notice};
@@ -60,10 +60,10 @@ impl Worker {
     pub(super) async fn post(&self, call: &Call, body: impl FnOnce(Format) -> String) -> Result<()> {
         let endpoint = self.patiently(|| self.store.endpoint(&call.owner, "notify", &call.endpoint)).await?;
         let (id, now, body) = (webhook_id(call), chrono::Utc::now().timestamp(), body(endpoint.format));
-        let request = self.client.post(address(&endpoint)).header("content-type", "application/json");
+        let request = self.outbound.client.post(address(&endpoint)).header("content-type", "application/json");
         let request = request.header("webhook-signature", signature(&endpoint, &format!("{id}.{now}.{body}"))?);
         let request = request.header("webhook-id", id).header("webhook-timestamp", now).body(body);
-        let mut reply = self.send(call, &endpoint, request, PATIENCE).await?;
+        let mut reply = self.outbound.send(&call.owner, &endpoint, request, PATIENCE).await?;
         let status = reply.status();
         if status.is_success() {
             return Ok(());

@@ -119,6 +119,7 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         ("streams", text(&stream["id"])),
         ("watches", text(&server.post("/v1/watches").bearer_auth(&ann).json_with(201).await["id"])),
     ]);
+    crate::receiver::endpoints(&server, &["add", "metrics", "http://127.0.0.1:9", "--owner", "ann"]);
     let id_in = |collection: &str| ids.get(collection).unwrap_or_else(|| panic!("give Ann one of `{collection}`"));
 
     // Without a key, the caller is the local owner, who is another too.
@@ -145,9 +146,11 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
         }
         let training = json!({"series_id": ids["series"], "spec": {"method": "mrps_gmm", "event_rows": [9, 19]}});
         send(Method::POST, "/v1/train").json(&training).problem(404, "NOT_FOUND").await;
+        send(Method::POST, "/v1/previews/query?endpoint=metrics&query=up").problem(400, "INVALID_SETTING").await;
         let events = format!("/v1/train?method=mrps_gmm&event_job={}", ids["jobs"]);
         send(Method::POST, &events).body(step_csv(120)).problem(404, "NOT_FOUND").await;
         for rpc in rpcs()
+            .filter(|rpc| !rpc.starts_with("Preview"))
             .filter(|rpc| !["CreateSeries", "UploadSeries", "CreateStream", "ImportModel", "CreateWatch"].contains(rpc))
         {
             if rpc.starts_with("List") && rpc != "ListWatchChanges" {
@@ -157,6 +160,7 @@ async fn no_route_or_method_shows_one_owner_the_data_of_another() {
             }
             let id = id_in(match rpc {
                 "ReadScanSeries" | "ReadComparedSeries" => "jobs",
+                "GetFrame" => "series",
                 _ if rpc.ends_with("Series") || ["Segment", "Scan", "Compare", "Train", "CreateJob"].contains(&rpc) => {
                     "series"
                 }

@@ -2,11 +2,10 @@
 
 use serde_json::json;
 
-use crate::browser::Browser;
 use crate::harness::{Expect, Server, job_path, pb, step};
 
 /// A step at the middle, with a commit and a message that would be a formula or an element if it were not text.
-fn history(rows: usize) -> String {
+pub fn history(rows: usize) -> String {
     let lines = step(rows).into_iter().enumerate().map(|(row, value)| format!("c{row},=1+<b>{row},{value}\n"));
     format!("commit,<i>message,seconds\n{}", lines.collect::<String>())
 }
@@ -31,14 +30,4 @@ async fn a_stored_series_gives_its_attributes_over_rest_grpc_and_csv() {
     let [header, line] = table.lines().collect::<Vec<_>>()[..] else { panic!("{table}") };
     assert!(header.ends_with(",attributes.commit,attributes_before.commit"), "{header}");
     assert!(line.ends_with(",'=1+<b>16384,'=1+<b>16383,c16384,c16383"), "{line}");
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn the_page_shows_them_as_text() {
-    let (server, browser) = (Server::start(&[]), Browser::start().await);
-    browser.open(&server.url).await;
-    browser.drop_file("history.csv", &history(400)).await;
-    browser.sees("#changes", "commit c200").await;
-    assert!(browser.sees("#detail", "=1+<b>200").await.contains("c199"));
-    assert_eq!(browser.run("return document.querySelectorAll('main :is(b, i)').length", json!([])).await, 0);
 }

@@ -15,6 +15,16 @@ use crate::harness::{Expect, PATIENCE, Process, eventually};
 /// The key under which WebDriver gives an element's id.
 const ELEMENT: &str = "element-6066-11e4-a52e-4f735466cecf";
 
+/// WebDriver's names for keys.
+pub const ENTER: &str = "\u{e007}";
+pub const DOWN: &str = "\u{e015}";
+const TAB: &str = "\u{e004}";
+const CONTROL: char = '\u{e009}';
+const RELEASE: char = '\u{e000}';
+
+/// Enough to go once round any view.
+const MOST_TABS: usize = 80;
+
 pub struct Browser {
     driver: Process,
     session: String,
@@ -50,8 +60,26 @@ impl Browser {
     }
 
     async fn send(&self, path: &str, body: Value) -> Value {
+        self.post(path, &body).json_with(200).await["value"].take()
+    }
+
+    fn post(&self, path: &str, body: &Value) -> reqwest::RequestBuilder {
         let client = reqwest::Client::builder().no_proxy().timeout(2 * PATIENCE).build().unwrap();
-        client.post(format!("{}{path}", self.session)).json(&body).json_with(200).await["value"].take()
+        client.post(format!("{}{path}", self.session)).json(body)
+    }
+
+    pub async fn back(&self) {
+        self.send("/back", json!({})).await;
+    }
+
+    pub async fn reload(&self) {
+        self.send("/refresh", json!({})).await;
+    }
+
+    /// Gives the page a screen of this size.
+    pub async fn resize(&self, width: u32, height: u32) {
+        let params = json!({"width": width, "height": height, "deviceScaleFactor": 1, "mobile": false});
+        self.send("/goog/cdp/execute", json!({"cmd": "Emulation.setDeviceMetricsOverride", "params": params})).await;
     }
 
     pub async fn open(&self, url: &str) {
@@ -68,9 +96,16 @@ impl Browser {
         self.send("/element", json!({"using": "css selector", "value": selector})).await
     }
 
+    /// Tries again if the page has drawn the element anew meanwhile.
     async fn act_on(&self, selector: &str, action: &str, body: Value) {
-        let element = self.find(selector).await;
-        self.send(&format!("/element/{}/{action}", element[ELEMENT].as_str().unwrap()), body).await;
+        eventually(async || {
+            let element = self.find(selector).await;
+            let reply = self.post(&format!("/element/{}/{action}", element[ELEMENT].as_str().unwrap()), &body);
+            let outcome = reply.send().await.unwrap().json::<Value>().await.unwrap()["value"].take();
+            assert!(outcome.is_null() || outcome["error"] == "stale element reference", "{selector}: {outcome}");
+            outcome.is_null()
+        })
+        .await;
     }
 
     pub async fn click(&self, selector: &str) {
@@ -79,6 +114,51 @@ impl Browser {
 
     pub async fn type_in(&self, selector: &str, text: &str) {
         self.act_on(selector, "value", json!({"text": text})).await;
+    }
+
+    /// Replaces a field's text.
+    pub async fn fill(&self, selector: &str, text: &str) {
+        self.type_in(selector, &format!("{CONTROL}a{RELEASE}{text}")).await;
+    }
+
+    /// Picks the option of a list that has this value.
+    pub async fn choose(&self, selector: &str, value: &str) {
+        self.click(&format!("{selector} option[value='{value}']")).await;
+    }
+
+    /// Presses keys wherever the focus is.
+    pub async fn press(&self, keys: &str) {
+        let strokes = keys.chars().flat_map(|key| ["keyDown", "keyUp"].map(|kind| json!({"type": kind, "value": key})));
+        self.send(
+            "/actions",
+            json!({"actions": [{"type": "key", "id": "keys", "actions": Value::from_iter(strokes)}]}),
+        )
+        .await;
+    }
+
+    /// Presses Tab until an element has the focus.
+    pub async fn tab_to(&self, selector: &str) {
+        self.find(selector).await;
+        for _ in 0..MOST_TABS {
+            if self.run("return document.activeElement.matches(arguments[0])", json!([selector])).await == true {
+                return;
+            }
+            self.press(TAB).await;
+        }
+        panic!("Tab never reached `{selector}`");
+    }
+
+    /// The pause between its clicks is long enough for a quick request to be answered.
+    pub async fn double_click(&self, selector: &str) {
+        let origin = self.find(selector).await;
+        self.run("arguments[0].scrollIntoView({block: 'center'})", json!([origin])).await;
+        let [down, up] = ["pointerDown", "pointerUp"].map(|kind| json!({"type": kind, "button": 0}));
+        let (point, pause) = (
+            json!({"type": "pointerMove", "origin": origin, "x": 0, "y": 0}),
+            json!({"type": "pause", "duration": 120}),
+        );
+        let mouse = json!({"type": "pointer", "id": "mouse", "actions": [point, down, up, pause, down, up]});
+        self.send("/actions", json!({"actions": [mouse]})).await;
     }
 
     /// Presses the mouse and lets it go, each this many pixels right of an element's middle.
@@ -91,9 +171,10 @@ impl Browser {
     }
 
     pub async fn drop_file(&self, name: &str, content: &str) {
+        self.find("h1").await;
         let script = "const dataTransfer = new DataTransfer();
             dataTransfer.items.add(new File([arguments[1]], arguments[0]));
-            document.querySelector('#drop').dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true}));";
+            document.body.dispatchEvent(new DragEvent('drop', {dataTransfer, bubbles: true}));";
         self.run(script, json!([name, content])).await;
     }
 
@@ -114,6 +195,22 @@ impl Browser {
             }
             tokio::time::sleep(Duration::from_millis(100)).await;
         }
+    }
+
+    /// Waits until an expression is true.
+    pub async fn holds(&self, expression: &str) {
+        let began = Instant::now();
+        while self.run(&format!("return {expression}"), json!([])).await != true {
+            if began.elapsed() > PATIENCE {
+                panic!("`{expression}` never held; the page has {}", self.sees("main", "").await);
+            }
+            tokio::time::sleep(Duration::from_millis(100)).await;
+        }
+    }
+
+    /// Waits until so many elements match.
+    pub async fn has(&self, count: usize, selector: &str) {
+        self.holds(&format!("document.querySelectorAll({}).length === {count}", json!(selector))).await;
     }
 
     /// Where downloads go.

@@ -6,7 +6,6 @@ use reqwest::multipart::{Form, Part};
 use serde_json::{Value, json};
 use tonic::Code;
 
-use crate::browser::Browser;
 use crate::faults::ended;
 use crate::grpc::{all, assert_refused};
 use crate::harness::{BINARY, Expect, ROOT, Server, command, job_path, pb};
@@ -93,12 +92,6 @@ async fn an_effect_is_a_job_with_a_plot_that_only_its_owner_sees() {
     for path in [path.clone(), format!("{path}/plot.svg")] {
         server.get(&path).bearer_auth(&stranger).problem(404, "NOT_FOUND").await;
     }
-    let browser = Browser::start().await;
-    browser.open(&format!("{}/#job={}", server.url, job["id"].as_str().unwrap())).await;
-    let is_drawn = async || {
-        browser.run("return document.querySelector('img[alt^=Observed]')?.naturalWidth > 0", json!([])).await == true
-    };
-    crate::harness::eventually(is_drawn).await;
 
     assert!(post("at=2025-01-01").problem(400, "INVALID_SETTING").await.contains("outside the series"));
     assert!(post("controls=east").problem(400, "INVALID_SETTING").await.contains("`east`, which the input lacks"));

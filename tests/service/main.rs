@@ -18,6 +18,7 @@ mod fleets;
 mod grpc;
 mod harness;
 mod jobs;
+mod listings;
 mod load;
 mod manual;
 mod markdown;

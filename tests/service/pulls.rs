@@ -18,15 +18,15 @@ use crate::receiver::{Receiver, endpoints, listen};
 use crate::watches::{changes, create, decide, fields, has_run, once, size, update};
 
 /// A query at a step of one second.
-struct Asked {
+pub struct Asked {
     seconds: std::ops::RangeInclusive<i64>,
-    query: String,
+    pub query: String,
     headers: HeaderMap,
 }
 
 impl Asked {
     /// So many series of noise about a `level`, which may have none at some times.
-    fn matrix(&self, series: usize, level: impl Fn(i64) -> Option<f64>) -> Value {
+    pub fn matrix(&self, series: usize, level: impl Fn(i64) -> Option<f64>) -> Value {
         let noise = step(20_000);
         let value = |time: i64| Some((time, (level(time)? + noise[time as usize % 10_000]).to_string()));
         let values = Vec::from_iter(self.seconds.clone().filter_map(value));
@@ -46,7 +46,7 @@ fn now() -> i64 {
 }
 
 /// Its URL. It hangs where there is no `answer`.
-async fn source(answer: impl Fn(Asked) -> Option<Response> + Send + Sync + 'static) -> String {
+pub async fn source(answer: impl Fn(Asked) -> Option<Response> + Send + Sync + 'static) -> String {
     let answer = Arc::new(answer);
     let handler = async move |Query(mut asked): Query<HashMap<String, String>>, headers: HeaderMap| {
         let [start, end] = ["start", "end"].map(|name| asked[name].parse::<f64>().unwrap() as i64);

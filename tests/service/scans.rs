@@ -3,7 +3,6 @@
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
-use crate::browser::Browser;
 use crate::faults::{API_ONLY, ended};
 use crate::grpc::all;
 use crate::harness::{BINARY, Expect, Server, command, job_path, pb, step, step_csv};
@@ -127,29 +126,4 @@ async fn a_job_has_its_own_name_or_that_of_its_series() {
         let job = server.post("/v1/jobs").json(&json!({"series_id": series["id"], "name": name})).json_with(202).await;
         assert_eq!(job["name"], shown);
     }
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn the_page_lists_a_scan_and_opens_one_of_its_series() {
-    let (server, browser) = (Server::start(&[]), Browser::start().await);
-    browser.open(&server.url).await;
-    browser.click("#scan").await;
-    browser.drop_file("nightly.csv", &BENCHMARKS.replace("encode", "<b>encode")).await;
-    browser.sees("#headline", "3 of 6 series changed").await;
-    browser.sees("#jobs", "nightly.csv").await;
-    let first = "#scanned tbody tr";
-    assert!(browser.sees(first, "<b>encode").await.contains("down 30%"));
-    assert_eq!(browser.run("return document.querySelectorAll('#scanned canvas').length", json!([])).await, 3);
-
-    browser.click("#scanned th [name=Series]").await;
-    browser.click("#scanned th [name=Series]").await;
-    browser.sees(first, "sort").await;
-    browser.click("#groups option:last-child").await;
-    browser.sees(first, "parse_small").await;
-    browser.type_in("#search", "LARGE").await;
-    browser.sees(first, "parse_large").await;
-    browser.click(&format!("{first} button")).await;
-    browser.sees("#headline", "1 change").await;
-    browser.sees("#name", "parse_large").await;
-    assert_eq!(browser.faults().await, [Value::Null; 0]);
 }

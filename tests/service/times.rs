@@ -5,13 +5,12 @@ use reqwest::multipart::{Form, Part};
 use serde_json::{Value, json};
 use tonic::Code;
 
-use crate::browser::Browser;
 use crate::grpc::assert_refused;
 use crate::harness::{Expect, Server, job_path, pb, step};
 use crate::{streams, watches};
 
-const ZONE: &str = "Asia/Tokyo";
-const FILE: &str = "name,start,end\nwork,2025-05-05 13:00,2025-05-06 01:00\n<b>v2,2025-05-13 20:40,\n";
+pub const ZONE: &str = "Asia/Tokyo";
+pub const FILE: &str = "name,start,end\nwork,2025-05-05 13:00,2025-05-06 01:00\n<b>v2,2025-05-13 20:40,\n";
 
 /// The same entries. They are on Tokyo's clock, and so miss rows in UTC unless the zone is heeded too.
 fn calendar() -> Value {
@@ -29,7 +28,7 @@ fn rows() -> (Vec<String>, Vec<f64>) {
     step(800).into_iter().take(400).enumerate().map(row).unzip()
 }
 
-fn file() -> String {
+pub fn file() -> String {
     let (times, values) = rows();
     times.iter().zip(values).fold("time,latency\n".into(), |text, (time, value)| text + &format!("{time},{value}\n"))
 }
@@ -147,20 +146,4 @@ async fn a_stored_fleet_keeps_the_fault_of_one_series() {
     let again = server.post("/v1/jobs").json(&again).json_with(202).await;
     let again = server.get(&format!("{}?wait=170", job_path(&again))).json_with(200).await;
     assert_eq!(again["result"]["series"], job["result"]["series"]);
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn the_page_shows_the_entries_as_text() {
-    let (server, browser) = (Server::start(&[]), Browser::start().await);
-    browser.open(&server.url).await;
-    browser.drop_file("latency.csv", &file()).await;
-    browser.sees("#headline", "3 changes").await;
-    browser.click("#settings summary").await;
-    browser.type_in("#settings [name=time_zone]", ZONE).await;
-    browser.type_in("#settings [name=calendar]", &calendar().to_string()).await;
-    browser.click("#run").await;
-    browser.sees("#changes", "with <b>v2").await;
-    browser.sees("main", "left out, by the calendar").await;
-    assert_eq!(browser.run("return document.querySelectorAll('main b').length", json!([])).await, 0);
-    assert_eq!(browser.faults().await, [Value::Null; 0]);
 }

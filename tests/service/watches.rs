@@ -7,7 +7,6 @@ use std::sync::atomic::Ordering;
 use nix::sys::signal::Signal;
 use serde_json::{Value, json};
 
-use crate::browser::Browser;
 use crate::faults::{API_ONLY, HASTY, ONE_IS_HELD, barrier};
 use crate::harness::{Expect, Server, day, eventually, pb, step, step_csv};
 use crate::postgres::Postgres;
@@ -265,29 +264,4 @@ async fn grpc_has_the_same_operations() {
     assert_eq!((name, by, history), (None, vec!["benchmark".into()], Some("90d".into())));
     client.delete_watch(pb::WatchRequest { id }).await.unwrap();
     assert_eq!(client.list_watches(pb::ListWatchesRequest::default()).await.unwrap().into_inner().items, []);
-}
-
-#[tokio::test(flavor = "multi_thread")]
-async fn the_page_lists_a_watch_and_takes_decisions() {
-    let (server, browser) = (Server::start(&[]), Browser::start().await);
-    let watch = create(&server, json!({"name": "<b>nightly", "by": "benchmark"})).await;
-    push(&server, &watch, BENCHMARKS).await;
-    browser.open(&server.url).await;
-    browser.sees("#watches", "<b>nightly").await;
-    browser.click("#watches a").await;
-    browser.sees("#watched", "parse_small").await;
-    assert_eq!(browser.run("return document.querySelectorAll('#watched canvas').length", json!([])).await, 3);
-    for (state, left) in [("accepted", "2 open changes"), ("dismissed", "1 open change")] {
-        browser.click(&format!("#watched [name={state}]")).await;
-        browser.sees("#view", left).await;
-        let decided = server.get(&format!("{watch}/changes?state={state}")).json_with(200).await;
-        assert_eq!(decided["items"].as_array().unwrap().len(), 1);
-    }
-    browser.click("#watched a").await;
-    browser.sees("#linked", "This change").await;
-    eventually(async || {
-        browser.run("return document.querySelector('#linked img').naturalWidth > 0", json!([])).await == true
-    })
-    .await;
-    assert_eq!(browser.faults().await, [Value::Null; 0]);
 }

@@ -41,6 +41,8 @@ pub mod watch;
 
 pub use control::Control;
 #[doc(hidden)]
+pub use describe::{Filter, MOST_OUTLIERS, Move};
+#[doc(hidden)]
 pub use detect::{confidence, spans};
 pub use error::{Error, Reason, Result};
 pub use segmentation::{Analysis, Segmentation};

@@ -168,7 +168,7 @@ pub struct Bounds {
     pub high: f64,
 }
 
-/// A rectangle of pixels, counted from 0 at the top left of a frame.
+/// A rectangle of pixels, counted from 0 at the top left of a frame as it was given.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, ToSchema)]
 pub struct Region {
     /// Its left edge.

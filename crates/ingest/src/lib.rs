@@ -205,6 +205,7 @@ fn finish(format: Format, series: Series, context: Context) -> Ingested {
         last_time: None,
         missing: 0,
         frame: None,
+        original_frame: None,
         options: used,
         warnings,
         unread,
@@ -226,6 +227,7 @@ impl Reading {
             last_time: series.time(series.rows().saturating_sub(1)).map(String::from),
             missing: series.values().fold(0, |missing, value| missing + usize::from(value.is_nan())),
             frame: series.frame(),
+            original_frame: series.original_frame(),
             ..self
         }
     }

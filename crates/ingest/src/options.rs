@@ -182,6 +182,9 @@ pub struct Reading {
     pub missing: usize,
     /// For images, the size of a frame after any resizing.
     pub frame: Option<FrameShape>,
+    /// Their size as they were given, in which a change's `region` counts. Absent unless they were resized.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub original_frame: Option<FrameShape>,
     /// Every setting used, the guessed ones too. Given again, they read the file the same way.
     #[serde(deserialize_with = "regimen_core::spec::lenient")]
     pub options: ReadOptions,

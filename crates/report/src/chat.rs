@@ -2,11 +2,11 @@
 
 use regimen_core::online::Event;
 use regimen_core::scan::{Common, Group};
-use regimen_core::segmentation::{ChangeKind, ChangePoint};
+use regimen_core::segmentation::ChangePoint;
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{coinciding, event_movement, in_common, movement, pair, when, when_most};
+use crate::wording::{coinciding, event_movement, in_common, movement, pair, time_or_row, when, when_most, with_kind};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -38,7 +38,7 @@ pub fn ended((name, change, end): (&str, &ChangePoint, Option<&str>)) -> String 
         "{} is {} (it was {} from {})",
         quoted(name),
         back(end),
-        moved(change.kind, movement(change)),
+        with_kind(change.kind, movement(change)),
         place(change)
     )
 }
@@ -83,7 +83,7 @@ fn list(clauses: impl ExactSizeIterator<Item = String>) -> String {
 fn extent(change: &ChangePoint) -> String {
     let sides =
         change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
-    moved(change.kind, movement(change)) + &sides.unwrap_or_default()
+    with_kind(change.kind, movement(change)) + &sides.unwrap_or_default()
 }
 
 fn place(change: &ChangePoint) -> String {
@@ -92,23 +92,14 @@ fn place(change: &ChangePoint) -> String {
 
 /// The same for a change in a stream.
 pub fn event(event: &Event) -> String {
-    let (name, place) =
-        (event.columns.join(", "), event.time.clone().unwrap_or_else(|| format!("row {}", event.index)));
-    let (moved, known) = (moved(event.kind, event_movement(event)), known(&event.coincides_with));
+    let (name, place) = (event.columns.join(", "), time_or_row(event.time.as_deref(), event.index));
+    let (moved, known) = (with_kind(event.kind, event_movement(event)), known(&event.coincides_with));
     format!("{} {moved} at {}{known}", quoted(&name), quoted(&place))
 }
 
 fn known(names: &[String]) -> String {
     let names = Vec::from_iter(names.iter().map(|name| quoted(name)));
     coinciding(&names).map(|known| format!(", {known}")).unwrap_or_default()
-}
-
-fn moved(kind: ChangeKind, movement: Option<String>) -> String {
-    match (kind, movement) {
-        (ChangeKind::Level, Some(movement)) => movement,
-        (kind, Some(movement)) => format!("{kind} {movement}"),
-        (kind, None) => format!("changed in {kind}"),
-    }
 }
 
 /// The caller's text as code, which Slack and the dialects of Markdown neither link nor take for a mention.

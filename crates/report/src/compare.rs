@@ -101,7 +101,7 @@ fn changed(comparison: &Comparison) -> impl Iterator<Item = (&'static str, &'sta
 }
 
 /// The series that were judged, and have no change to report.
-fn passed(comparison: &Comparison) -> impl Iterator<Item = (&'static str, Vec<&ComparedSeries>)> {
+pub(crate) fn passed(comparison: &Comparison) -> impl Iterator<Item = (&'static str, Vec<&ComparedSeries>)> {
     let (moved, still) = unchanged(comparison).into_iter().partition(|series| series.confidence >= Some(0.5));
     let (better, moved) = Vec::into_iter(moved).partition(|series: &&ComparedSeries| series.worse == Some(false));
     let sections: [(_, Vec<_>); 3] =

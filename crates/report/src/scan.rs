@@ -4,11 +4,11 @@ use std::collections::{BTreeMap, HashMap, HashSet};
 
 use regimen_core::error::count;
 use regimen_core::scan::{Group, Scan, ScannedSeries};
-use regimen_core::segmentation::{ChangeKind, ChangePoint};
+use regimen_core::segmentation::ChangePoint;
 
 use crate::markdown::{LINES_SHOWN, MOST_BYTES, code, grid, notes, rest, unread};
 use crate::terminal::{attributes, caveats, printable, table};
-use crate::wording::{coinciding, in_common, movement, pair, when, when_most};
+use crate::wording::{coinciding, in_common, movement, pair, when, when_most, with_kind};
 
 const GROUPS_SHOWN: usize = 10;
 
@@ -31,12 +31,12 @@ pub fn text(scan: &Scan) -> String {
         let title = format!("{}{}{}", printable(&title.0), title.1, about(group, printable));
         format!("\n{title}\n{}{}", table(HEADINGS, lines.into_iter()), rest(more, "  "))
     };
-    format!("{}\n{}", headline(scan), String::from_iter(sections(scan).into_iter().map(section)))
+    format!("{}\n{}", headline(scan, &cut()), String::from_iter(sections(scan).into_iter().map(section)))
 }
 
 /// In GitHub's dialect, with the caller's text as code.
 pub fn markdown(scan: &Scan) -> String {
-    let mut text = format!("**{}**\n{}", headline(scan), unread(&scan.unread));
+    let mut text = format!("**{}**\n{}", headline(scan, &cut()), unread(&scan.unread));
     for Section { title, group, lines, more } in sections(scan) {
         if text.len() > MOST_BYTES {
             return text + "\nThe rest is too long for a comment.\n";
@@ -56,7 +56,7 @@ pub fn markdown(scan: &Scan) -> String {
 }
 
 /// What a group falls with and has in common, and which series moved first, to follow its title.
-fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
+pub(crate) fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
     let Some(Group { coincides_with, common, first, .. }) = group else { return String::new() };
     let known = coinciding(&Vec::from_iter(coincides_with.iter().map(|name| quoted(name))));
     let first = first.as_ref().map(|name| format!("{} moved first", quoted(name)));
@@ -64,12 +64,13 @@ fn about(group: Option<&Group>, quoted: fn(&str) -> String) -> String {
     parts.into_iter().flatten().map(|part| format!("; {part}")).collect()
 }
 
-fn headline(scan: &Scan) -> String {
+/// `cut` follows the number of groups, if that is more than are shown.
+pub(crate) fn headline(scan: &Scan, cut: &str) -> String {
     let (all, errors) = (scan.series.len(), scan.series.iter().filter(|series| series.error.is_some()).count());
     let groups = match scan.groups.len() {
         0 => String::new(),
         groups @ ..=GROUPS_SHOWN => format!(", with {}", count(groups, "group")),
-        groups => format!(", with {groups} groups, of which these {GROUPS_SHOWN} matter most"),
+        groups => format!(", with {groups} groups{cut}"),
     };
     let failed = if errors > 0 { format!(" {errors} could not be analysed.") } else { String::new() };
     let failed = match scan.series.iter().filter_map(ScannedSeries::early_end).count() {
@@ -83,6 +84,10 @@ fn headline(scan: &Scan) -> String {
         }
         changed => format!("{changed} of {all} series changed{groups}.{failed}"),
     }
+}
+
+fn cut() -> String {
+    format!(", of which these {GROUPS_SHOWN} matter most")
 }
 
 fn sections(scan: &Scan) -> Vec<Section<'_>> {
@@ -133,11 +138,7 @@ pub(crate) fn landmark(here: &BTreeMap<String, String>, before: &BTreeMap<String
 }
 
 fn line(series: &ScannedSeries, change: &ChangePoint, at: String) -> [String; 7] {
-    let moved = match (change.kind, movement(change)) {
-        (ChangeKind::Level, Some(movement)) => movement,
-        (kind, Some(movement)) => format!("{kind} {movement}"),
-        (kind, None) => kind.to_string(),
-    };
+    let moved = with_kind(change.kind, movement(change));
     let sides = change.before.zip(change.after).map(|(before, after)| pair(before, after).join(" → "));
     let (confidence, note) = (format!("{:.2}", change.confidence), caveats(change, &series.change_points));
     [series.name.clone(), moved, sides.unwrap_or_default(), at, confidence, note, String::new()]

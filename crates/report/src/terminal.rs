@@ -6,12 +6,12 @@ use serde::Serialize;
 use serde_json::Value;
 
 use regimen_core::Segmentation;
-use regimen_core::error::count;
 use regimen_core::online::Event;
-use regimen_core::segmentation::{ChangeKind, ChangePoint, Outlier};
+use regimen_core::scan::attribute_rank;
+use regimen_core::segmentation::{ChangeKind, ChangePoint};
 use regimen_ingest::Reading;
 
-use crate::wording::{coinciding, movement, pair, tally, when};
+use crate::wording::{coinciding, movement, pair, tally, time_or_row};
 
 /// A list of names, or of outliers, is cut after this many.
 const NAMES_SHOWN: usize = 12;
@@ -32,7 +32,7 @@ pub fn printable(text: &str) -> String {
 
 /// The changes, the outliers, the segments and the settings used.
 pub fn segmentation(result: &Segmentation) -> String {
-    let (changes, outliers) = (changes(&result.change_points), outliers(&result.outliers));
+    let (changes, outliers) = (changes(&result.change_points), outliers(result));
     let segments = result.segments.iter().map(|segment| {
         let [start, end, rows, regime] =
             [segment.start, segment.end, segment.end - segment.start, segment.regime].map(|count| count.to_string());
@@ -88,7 +88,7 @@ fn changes(changes: &[ChangePoint]) -> String {
             movement(change).unwrap_or_default(),
             what_moved(change),
             // A direction with no kind beside it is that of the level.
-            match (change.kind, change.direction) {
+            match (change.kind, movement(change)) {
                 (ChangeKind::Level, Some(_)) => String::new(),
                 (kind, _) => kind.to_string(),
             },
@@ -104,9 +104,9 @@ fn changes(changes: &[ChangePoint]) -> String {
     )
 }
 
-fn what_moved(change: &ChangePoint) -> String {
+pub(crate) fn what_moved(change: &ChangePoint) -> String {
     if let Some(region) = change.region {
-        return format!("{} x {} pixels at x {}, y {}", region.width, region.height, region.x, region.y);
+        return format!("{} × {} pixels at x {}, y {}", region.width, region.height, region.x, region.y);
     }
     let (Some((first, others)), Some(before), Some(after)) =
         (change.columns.split_first(), change.before, change.after)
@@ -122,11 +122,11 @@ fn what_moved(change: &ChangePoint) -> String {
     format!("{first}{measure} {}{others}", pair(before, after).join(" → "))
 }
 
-/// The attributes that say most: those that differ from the row before, and of those the shortest named.
+/// The attributes that say most: those that differ from the row before, and of those the commit.
 pub(crate) fn attributes(here: &BTreeMap<String, String>, earlier: &BTreeMap<String, String>) -> String {
     let before = |name: &String| earlier.get(name).filter(|before| Some(*before) != here.get(name));
     let mut all: Vec<_> = here.iter().filter(|(_, text)| !text.is_empty()).collect();
-    all.sort_by_key(|(name, _)| (before(name).is_none(), name.len()));
+    all.sort_by_key(|(name, _)| (before(name).is_none(), attribute_rank(name)));
     let cut = |text: &str| {
         let text = with_short_hashes(text);
         text.char_indices().nth(ATTRIBUTE_CHARS).map_or(text.clone(), |(end, _)| format!("{}…", &text[..end]))
@@ -149,10 +149,17 @@ pub(crate) fn with_short_hashes(text: &str) -> String {
 
 /// What a change falls with, and why it may not be a lasting one.
 pub(crate) fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
-    let reverted = change.reverted_at.map(|row| match changes.binary_search_by_key(&row, |later| later.index) {
-        Ok(position) => format!("reverted at {}", when(&changes[position])),
-        Err(_) => format!("reverted at row {row}"),
-    });
+    caveats_until(change, end_of(change, changes))
+}
+
+/// The time of the one among these changes that undid it.
+pub(crate) fn end_of<'a>(change: &ChangePoint, changes: &'a [ChangePoint]) -> Option<&'a str> {
+    changes[changes.binary_search_by_key(&change.reverted_at?, |later| later.index).ok()?].time.as_deref()
+}
+
+/// Those of a change that was undone at this time, if at all.
+pub(crate) fn caveats_until(change: &ChangePoint, end: Option<&str>) -> String {
+    let reverted = change.reverted_at.map(|row| format!("reverted at {}", time_or_row(end, row)));
     let known = coinciding(&change.coincides_with);
     let caveats = [
         known.as_deref(),
@@ -163,7 +170,8 @@ pub(crate) fn caveats(change: &ChangePoint, changes: &[ChangePoint]) -> String {
     Vec::from_iter(caveats.into_iter().flatten()).join(", ")
 }
 
-fn outliers(outliers: &[Outlier]) -> String {
+fn outliers(result: &Segmentation) -> String {
+    let outliers = &result.outliers;
     if outliers.is_empty() {
         return String::new();
     }
@@ -176,10 +184,10 @@ fn outliers(outliers: &[Outlier]) -> String {
         0 => String::new(),
         more => format!("  and {more} more\n"),
     };
-    format!("\n{}\n{table}{more}", count(outliers.len(), "outlier"))
+    format!("\n{}\n{table}{more}", crate::wording::outliers(result))
 }
 
-fn names(names: &[String]) -> String {
+pub(crate) fn names(names: &[String]) -> String {
     let shown = names[..names.len().min(NAMES_SHOWN)].join(", ");
     if names.len() > NAMES_SHOWN { format!("{shown} and {} more", names.len() - NAMES_SHOWN) } else { shown }
 }

@@ -1,12 +1,17 @@
-//! A change in words, for the terminal and for plots. `web/wording.js` says the same on the page.
+//! A change in words, for the terminal, plots, messages and the page.
 
 use regimen_core::error::count;
 use regimen_core::online::Event;
 use regimen_core::scan::{Common, Group};
-use regimen_core::segmentation::{Bounds, ChangePoint, Direction};
+use regimen_core::segmentation::{Bounds, ChangeKind, ChangePoint, Direction};
+use regimen_core::spec::Transform;
+use regimen_core::{MOST_OUTLIERS, Segmentation};
 
 /// A figure under this share of the one beside it may be shown as 0.
 const NEGLIGIBLE: f64 = 5e-4;
+
+/// A smaller move is given in the column's units.
+pub(crate) const LEAST_PERCENT: f64 = 0.01;
 
 /// How many changes there are. The doubtful ones are counted apart.
 pub(crate) fn tally(changes: &[ChangePoint]) -> String {
@@ -21,12 +26,28 @@ pub(crate) fn tally(changes: &[ChangePoint]) -> String {
 
 /// Its time, or else its row.
 pub(crate) fn when(change: &ChangePoint) -> String {
-    change.time.clone().unwrap_or_else(|| format!("row {}", change.index))
+    time_or_row(change.time.as_deref(), change.index)
+}
+
+pub(crate) fn time_or_row(time: Option<&str>, row: usize) -> String {
+    time.map_or_else(|| format!("row {row}"), String::from)
+}
+
+/// How many outliers a result lists, and whether their values are the caller's own.
+pub(crate) fn outliers(result: &Segmentation) -> String {
+    let listed = match result.outliers.len() {
+        MOST_OUTLIERS => format!("The {MOST_OUTLIERS} largest outliers"),
+        all => count(all, "outlier"),
+    };
+    match result.settings.transform {
+        None | Some(Transform::None) => listed,
+        Some(transform) => format!("{listed}, after the transform {transform}"),
+    }
 }
 
 /// The same for most of a group.
 pub(crate) fn when_most(group: &Group) -> String {
-    group.time.clone().unwrap_or_else(|| format!("row {}", group.indices[0]))
+    time_or_row(group.time.as_deref(), group.indices[0])
 }
 
 /// The entries of a calendar that a change falls with, such as `with deploy 41`.
@@ -47,8 +68,18 @@ pub(crate) fn in_common(Common { labels, changed, of, others, .. }: &Common, quo
 }
 
 /// Which way and how far, such as `down 23%`. Where a percentage has no meaning, it is in the column's units.
+/// Images have none, since their figures are those of one pixel.
 pub(crate) fn movement(change: &ChangePoint) -> Option<String> {
-    Some(extent(change.direction?, change.percent, change.size))
+    Some(extent(change.direction.filter(|_| change.region.is_none())?, change.percent, change.size))
+}
+
+/// A movement, with its kind unless that is the level.
+pub(crate) fn with_kind(kind: ChangeKind, movement: Option<String>) -> String {
+    match (kind, movement) {
+        (ChangeKind::Level, Some(movement)) => movement,
+        (kind, Some(movement)) => format!("{kind} {movement}"),
+        (kind, None) => format!("changed in {kind}"),
+    }
 }
 
 /// The same for a change in a stream.
@@ -69,7 +100,7 @@ pub(crate) fn interval(Bounds { low, high }: Bounds, unit: &str) -> String {
 
 pub(crate) fn extent(direction: Direction, percent: Option<f64>, size: Option<f64>) -> String {
     let amount = |value: f64, digits: i32| rounded(value.abs(), value.abs(), magnitude(value) + 1 - digits);
-    match (percent, size) {
+    match (percent.filter(|percent| percent.abs() >= LEAST_PERCENT || size.is_none()), size) {
         // Only a fall to nothing is one of 100%.
         (Some(percent @ -99.95..-99.0), _) => format!("{direction} {}%", amount(percent, 3)),
         (Some(percent), _) => format!("{direction} {}%", amount(percent, 2)),

@@ -6,12 +6,12 @@ use tonic::{Request, Response, Status, Streaming};
 
 use super::errors::{reply, status};
 use super::upload::{Pieces, agree};
-use super::{comparisons, pb, replies, scans, settings};
+use super::{comparisons, listings, pb, replies, scans, settings};
 use crate::Result;
 use crate::report::plot::PlotFormat;
 use crate::report::plot::traces::Viewport;
 use crate::service::Task;
-use crate::service::{JobFilter, NewJob, ONE_CALL_WAIT, Paging, Service, Source, Wait, fault};
+use crate::service::{Focus, JobFilter, NewJob, ONE_CALL_WAIT, Paging, Service, Source, Wait, fault};
 use crate::spec::{Settings, convert};
 use crate::store::{Block, Item, RowTable};
 
@@ -220,6 +220,33 @@ impl pb::regimen_server::Regimen for Handlers {
         reply(async {
             let (caller, pb::GetTracesRequest { id, columns, start, end, points }) = open(request)?;
             Ok(replies::traces(caller.traces(&id, viewport(columns, [start, end, points])).await?).into())
+        })
+        .await
+    }
+
+    async fn get_listing(&self, request: Request<pb::ListingRequest>) -> Reply<pb::Listing> {
+        reply(async {
+            let (caller, pb::ListingRequest { id, selection }) = open(request)?;
+            listings::answer(selection, |wanted| caller.job_listing(&id, wanted)).await
+        })
+        .await
+    }
+
+    async fn get_chart(&self, request: Request<pb::GetChartRequest>) -> Reply<pb::Chart> {
+        reply(async {
+            let (caller, pb::GetChartRequest { id, position, index, start, end, points }) = open(request)?;
+            let (focus, shown) =
+                (Focus { index: index.map(|row| row as usize) }, viewport(Vec::new(), [start, end, points]));
+            Ok(listings::chart(caller.job_chart(&id, position as usize, focus, shown).await?).into())
+        })
+        .await
+    }
+
+    async fn get_frame(&self, request: Request<pb::GetFrameRequest>) -> Reply<pb::Plot> {
+        reply(async {
+            let (caller, pb::GetFrameRequest { id, row }) = open(request)?;
+            let image = caller.frame(&id, row as usize).await?;
+            Ok(pb::Plot { media_type: PlotFormat::Png.media_type().into(), image }.into())
         })
         .await
     }

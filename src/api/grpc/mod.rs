@@ -4,6 +4,7 @@ mod codec;
 mod comparisons;
 mod errors;
 mod handlers;
+mod listings;
 mod models;
 mod predictions;
 mod replies;

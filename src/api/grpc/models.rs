@@ -55,13 +55,14 @@ impl pb::models_server::Models for Handlers {
     async fn import_model(&self, request: Request<Streaming<pb::ImportModelRequest>>) -> Reply<pb::Model> {
         reply(async {
             let (caller, mut messages) = open(request)?;
-            let (mut whole, mut key) = (Vec::new(), None);
-            while let Some(pb::ImportModelRequest { file, request_id }) = messages.message().await? {
+            let (mut whole, mut key, mut named) = (Vec::new(), None, None);
+            while let Some(pb::ImportModelRequest { file, request_id, name }) = messages.message().await? {
                 agree("request_id", &mut key, given(request_id))?;
+                agree("name", &mut named, name)?;
                 caller.limits().check_bytes(whole.len() + file.len())?;
                 whole.extend(file);
             }
-            Ok(predictions::model(caller.import_model(whole, key).await?)?.into())
+            Ok(predictions::model(caller.import_model(whole, named, key).await?)?.into())
         })
         .await
     }

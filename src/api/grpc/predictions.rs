@@ -5,6 +5,7 @@ use super::replies::{timestamp, traces};
 use super::settings::to_message;
 use crate::Result;
 use crate::predict::{Alarm, Candidate, ClassErrors, Embedded, Evaluation, Event, Learnt, Prediction, Report};
+use crate::report::assessment::{Assessment, Figure};
 use crate::report::plot::forecast::{Mark, Outlook};
 use crate::store::StoredModel;
 
@@ -13,10 +14,16 @@ const PIECE_ROWS: usize = 100_000;
 const PIECE_ITEMS: usize = 2000;
 
 pub(super) fn model(model: StoredModel) -> Result<pb::Model> {
-    let StoredModel { id, created_at, job_id, series_id, bytes, report: about } = model;
+    let StoredModel { id, name, created_at, job_id, series_id, bytes, report: about, assessment: words } = model;
     let [job_id, series_id] = [job_id, series_id].map(|id| id.map(|id| id.to_string()));
     let (created_at, report) = (Some(timestamp(created_at)), Some(report(about)?));
-    Ok(pb::Model { id: id.to_string(), created_at, job_id, series_id, bytes: bytes as u64, report })
+    let assessment = Some(assessment(words));
+    Ok(pb::Model { id: id.to_string(), name, created_at, job_id, series_id, bytes: bytes as u64, report, assessment })
+}
+
+pub(super) fn assessment(Assessment { subject, headline, verdict, figures }: Assessment) -> pb::Assessment {
+    let figures = figures.into_iter().map(|Figure { name, test, train }| pb::Figure { name, test, train }).collect();
+    pb::Assessment { subject, headline, verdict, figures }
 }
 
 pub(super) fn report(report: Report) -> Result<pb::Report> {
@@ -128,6 +135,7 @@ pub(super) fn outlook(outlook: Outlook) -> pb::Outlook {
         first_held_out,
         evaluation: figures,
         errors,
+        assessment: words,
         warnings,
     } = outlook;
     let mark = |Mark { kind, start, end, count }| pb::Mark {
@@ -141,6 +149,7 @@ pub(super) fn outlook(outlook: Outlook) -> pb::Outlook {
         marks: marks.into_iter().map(mark).collect(),
         alarms: alarms.into_iter().map(alarm).collect(),
         alarm_count: alarm_count as u64,
+        assessment: Some(assessment(words)),
         as_trained,
         first_held_out: first_held_out.map(|row| row as u64),
         evaluation: figures.map(evaluation),

@@ -72,11 +72,13 @@ pub(super) fn series(StoredSeries { id, name, created_at, reading }: StoredSerie
         last_time,
         missing,
         frame,
+        original_frame,
         options,
         warnings,
         unread,
         ..
     } = reading;
+    let shape = |FrameShape { width, height }| pb::FrameShape { width: width as u64, height: height as u64 };
     Ok(pb::Series {
         id: id.to_string(),
         created_at: Some(timestamp(created_at)),
@@ -91,7 +93,8 @@ pub(super) fn series(StoredSeries { id, name, created_at, reading }: StoredSerie
         first_time,
         last_time,
         missing: missing as u64,
-        frame: frame.map(|FrameShape { width, height }| pb::FrameShape { width: width as u64, height: height as u64 }),
+        frame: frame.map(shape),
+        original_frame: original_frame.map(shape),
         options: to_message(&options)?,
         warnings,
         unread,
@@ -114,6 +117,7 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         result,
         model_id,
         report,
+        assessment,
         error,
     } = job;
     let (mut segmented, mut scanned, mut compared) = (None, None, None);
@@ -143,6 +147,7 @@ pub(super) fn job(job: Job) -> Result<pb::Job> {
         result_truncated,
         model_id: model_id.map(|id| id.to_string()),
         report: report.map(predictions::report).transpose()?,
+        assessment: assessment.map(predictions::assessment),
         error: error.map(|Failure { reason, message }| pb::Failure { reason: reason.to_string(), message }),
     })
 }
@@ -275,6 +280,10 @@ mod tests {
             "Common",
             "Comparison",
             "ComparedSeries",
+            "Listing",
+            "Line",
+            "Chart",
+            "Preview",
         ] {
             let message = files.iter().flat_map(|file| &file.message_type).find(|message| message.name() == name);
             let fields: BTreeSet<_> = message.unwrap().field.iter().map(|field| field.name()).collect();

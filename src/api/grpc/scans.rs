@@ -25,7 +25,7 @@ pub(super) fn series(series: ScannedSeries) -> pb::ScannedSeries {
         first_row: first_row as u64,
         rows: rows as u64,
         change_points: change_points.into_iter().map(change_point).collect(),
-        preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
+        preview: super::listings::values(preview),
         error: error.map(failure),
         warnings,
     }

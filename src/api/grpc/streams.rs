@@ -22,8 +22,9 @@ pub(super) struct Handlers;
 impl pb::streams_server::Streams for Handlers {
     async fn create_stream(&self, request: Request<pb::CreateStreamRequest>) -> Reply<pb::Stream> {
         reply(async {
-            let (caller, pb::CreateStreamRequest { spec, request_id, notify }) = open(request)?;
-            Ok(stream(caller.create_stream(settings::from_message(spec)?, notify, given(request_id)).await?)?.into())
+            let (caller, pb::CreateStreamRequest { spec, request_id, notify, name }) = open(request)?;
+            Ok(stream(caller.create_stream(settings::from_message(spec)?, [name, notify], given(request_id)).await?)?
+                .into())
         })
         .await
     }
@@ -32,6 +33,14 @@ impl pb::streams_server::Streams for Handlers {
         reply(async {
             let (caller, pb::StreamRequest { id }) = open(request)?;
             Ok(stream(caller.stream(&id).await?)?.into())
+        })
+        .await
+    }
+
+    async fn get_stream_listing(&self, request: Request<pb::ListingRequest>) -> Reply<pb::Listing> {
+        reply(async {
+            let (caller, pb::ListingRequest { id, selection }) = open(request)?;
+            super::listings::answer(selection, |wanted| caller.stream_listing(&id, wanted)).await
         })
         .await
     }
@@ -104,11 +113,12 @@ fn acknowledgement(Acknowledgement { rows, change_points }: Acknowledgement) -> 
 }
 
 fn stream(
-    Stream { id, spec, outline, rows, events, created_at, closed_at, change_points }: Stream,
+    Stream { id, name, spec, outline, rows, events, created_at, closed_at, change_points }: Stream,
 ) -> Result<pb::Stream> {
     let Outline { settings: used, columns, warnings } = outline;
     Ok(pb::Stream {
         id: id.to_string(),
+        name,
         spec: settings::to_message(&spec)?,
         settings: settings::to_message(&used)?,
         columns,

@@ -5,12 +5,12 @@ use serde_json::{Map, Value, json};
 use tonic::Request;
 
 use super::errors::reply;
-use super::handlers::{Reply, given, open, paging, plot_format};
+use super::handlers::{Reply, given, listed, open, paging, plot_format, viewport};
 use super::replies::{change_point, page, timestamp};
 use super::upload::Pieces;
-use super::{pb, settings};
+use super::{listings, pb, settings};
 use crate::Result;
-use crate::service::{ChangeFilter, Decision, Wait, check_settings};
+use crate::service::{ChangeFilter, Decision, Labelling, Scope, Trial, Wait, check_settings};
 use crate::spec::Settings;
 use crate::store::watch::WatchDelivery;
 use crate::store::{Sighting, Watch, WatchChange};
@@ -131,6 +131,62 @@ impl pb::watches_server::Watches for Handlers {
         })
         .await
     }
+
+    async fn get_watch_listing(&self, request: Request<pb::WatchListingRequest>) -> Reply<pb::Listing> {
+        reply(async {
+            let (caller, pb::WatchListingRequest { id, selection, state }) = open(request)?;
+            let scope = Scope::from_json(&json!({"state": state}))?;
+            listings::answer(selection, |wanted| caller.watch_listing(&id, scope, wanted)).await
+        })
+        .await
+    }
+
+    async fn get_change_chart(&self, request: Request<pb::GetChangeChartRequest>) -> Reply<pb::Chart> {
+        reply(async {
+            let (caller, pb::GetChangeChartRequest { id, change_id, start, end, points }) = open(request)?;
+            let chart = caller.change_chart(&id, &change_id, viewport(Vec::new(), [start, end, points])).await?;
+            Ok(listings::chart(chart).into())
+        })
+        .await
+    }
+
+    async fn list_endpoints(&self, request: Request<()>) -> Reply<pb::ListEndpointsResponse> {
+        reply(async {
+            let all = open(request)?.0.list_endpoints().await?.into_iter();
+            let items = all.map(|it| pb::Endpoint { name: it.name, format: it.format.to_string() }).collect();
+            Ok(pb::ListEndpointsResponse { items }.into())
+        })
+        .await
+    }
+
+    async fn preview_rows(&self, request: Request<pb::PreviewRowsRequest>) -> Reply<pb::Preview> {
+        reply(async {
+            let (caller, pb::PreviewRowsRequest { files, by }) = open(request)?;
+            let upload = Pieces::whole(files, caller.limits()).await?;
+            Ok(listings::preview(caller.preview_rows(upload, Labelling { by: listed(by) }).await?).into())
+        })
+        .await
+    }
+
+    async fn preview_calendar(
+        &self,
+        request: Request<pb::PreviewCalendarRequest>,
+    ) -> Reply<pb::PreviewCalendarResponse> {
+        reply(async {
+            let (caller, pb::PreviewCalendarRequest { file }) = open(request)?;
+            let items = settings::to_message(&caller.preview_calendar(file).await?)?.unwrap_or_default();
+            Ok(pb::PreviewCalendarResponse { items }.into())
+        })
+        .await
+    }
+
+    async fn preview_query(&self, request: Request<pb::PreviewQueryRequest>) -> Reply<pb::Preview> {
+        reply(async {
+            let (caller, pb::PreviewQueryRequest { endpoint, query, step }) = open(request)?;
+            Ok(listings::preview(caller.preview_query(Trial { endpoint, query, step }).await?).into())
+        })
+        .await
+    }
 }
 
 /// The settings that are set, as REST has them.
@@ -146,6 +202,8 @@ fn watch(watch: Watch) -> Result<pb::Watch> {
         id: id.to_string(),
         settings: settings::to_message(&settings)?,
         pending,
+        health: watch.health.to_string(),
+        trouble: watch.trouble,
         open_changes,
         created_at: Some(timestamp(created_at)),
         last_run_at: last_run_at.map(timestamp),
@@ -178,7 +236,7 @@ fn change(
         created_at: Some(timestamp(created_at)),
         series,
         rows: rows as u64,
-        preview: preview.into_iter().map(|value| value.unwrap_or(f64::NAN)).collect(),
+        preview: listings::values(preview),
         change: Some(change_point(change)),
     }
 }

@@ -5,11 +5,13 @@ mod comparisons;
 mod document;
 mod job_request;
 mod jobs;
+mod listings;
 mod models;
 mod operations;
 mod page;
 mod plots;
 mod prefix;
+mod previews;
 mod problem;
 mod query;
 mod scans;
@@ -50,6 +52,7 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(jobs::train))
         .routes(routes!(series::create_series, series::list_series))
         .routes(routes!(series::get_series, series::delete_series))
+        .routes(routes!(plots::get_frame))
         .routes(routes!(jobs::create_job, jobs::list_jobs))
         .routes(routes!(jobs::get_job, jobs::delete_job))
         .routes(routes!(jobs::cancel_job))
@@ -57,6 +60,8 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(plots::plot_svg))
         .routes(routes!(plots::plot_png))
         .routes(routes!(plots::get_traces))
+        .routes(routes!(listings::get_listing))
+        .routes(routes!(listings::get_chart))
         .routes(routes!(tables::read_change_points))
         .routes(routes!(tables::read_segments))
         .routes(routes!(tables::read_parameters))
@@ -75,6 +80,7 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(streams::get_stream, streams::delete_stream))
         .routes(routes!(streams::append))
         .routes(routes!(streams::read_changes))
+        .routes(routes!(listings::get_stream_listing))
         .routes(routes!(streams::follow_stream))
         .routes(routes!(streams::close_stream))
         .routes(routes!(watches::create_watch, watches::list_watches))
@@ -85,6 +91,12 @@ fn routes() -> OpenApiRouter<Backend> {
         .routes(routes!(watches::get_watch_change, watches::decide_change))
         .routes(routes!(watches::plot_change_svg))
         .routes(routes!(watches::plot_change_png))
+        .routes(routes!(listings::get_watch_listing))
+        .routes(routes!(listings::get_change_chart))
+        .routes(routes!(previews::list_endpoints))
+        .routes(routes!(previews::preview_rows))
+        .routes(routes!(previews::preview_query))
+        .routes(routes!(previews::preview_calendar))
         .routes(routes!(operations::health))
         .routes(routes!(operations::readiness))
         .routes(routes!(operations::metrics))

@@ -7,7 +7,7 @@ use axum::http::{HeaderMap, StatusCode};
 use axum::response::{IntoResponse, Response};
 
 use super::body::{Body, File, Form, InlineSeries};
-use super::query::{IdempotencyKey, Params, Query};
+use super::query::{IdempotencyKey, Naming, Params, Query};
 use super::tables::{CSV, accepts_csv};
 use super::{Caller, Reply, plots};
 use crate::ingest::ReadOptions;
@@ -69,15 +69,15 @@ pub(super) async fn list_models(caller: Caller, query: Query) -> Reply<Json<Page
 ///
 /// The body is an export, or a file that `regimen train --output` wrote.
 #[utoipa::path(
-    post, path = "/v1/models", tag = "models", params(IdempotencyKey),
+    post, path = "/v1/models", tag = "models", params(Params<Naming>, IdempotencyKey),
     request_body(content((File = "application/octet-stream"), (Form = "multipart/form-data"))),
     responses((status = 201, description = "The stored model, which has an id of its own.", body = StoredModel)),
 )]
 pub(super) async fn import_model(caller: Caller, mut query: Query, key: IdempotencyKey, body: Body) -> Reply<Response> {
     query.extend(body.fields);
-    query.finish()?;
+    let Naming { name } = query.take_last()?;
     let [file] = <[_; 1]>::try_from(body.files).map_err(|_| Error::request("import one model at a time"))?;
-    let model = caller.import_model(file.bytes, key.0).await?;
+    let model = caller.import_model(file.bytes, name, key.0).await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/models/{}", model.id))], Json(model)).into_response())
 }
 

@@ -23,6 +23,26 @@ settings! {
     }
 }
 
+settings! {
+    /// Which frame to show.
+    pub struct FrameChoice {
+        /// Its row. Default: 0.
+        row: usize,
+    }
+}
+
+/// Show one frame of a series of images
+///
+/// It is as it was analysed: in grey, and after any filter or resizing.
+#[utoipa::path(
+    get, path = "/v1/series/{id}/frame.png", tag = "series", params(Params<FrameChoice>),
+    responses((status = 200, description = "The frame.", body = File, content_type = "image/png")),
+)]
+pub(super) async fn get_frame(caller: Caller, Path(id): Path<String>, query: Query) -> Reply<Response> {
+    let FrameChoice { row } = query.take_last()?;
+    Ok(image(caller.frame(&id, row.unwrap_or(0)).await?, PlotFormat::Png))
+}
+
 /// Plot the result as SVG
 #[utoipa::path(
     get, path = "/v1/jobs/{id}/plot.svg", tag = "results", params(Params<Panels>),

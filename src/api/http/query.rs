@@ -100,6 +100,15 @@ impl IntoParams for ComparisonParams {
     }
 }
 
+/// Documents the part of a spec that chooses among changes.
+pub(super) struct FilterParams;
+
+impl IntoParams for FilterParams {
+    fn into_params(_: impl Fn() -> Option<ParameterIn>) -> Vec<Parameter> {
+        regimen_core::Filter::SETTINGS.into_iter().filter_map(Spec::find).map(|it| parameter(it, &[])).collect()
+    }
+}
+
 /// `methods` are those that the route takes.
 fn parameter(setting: &Setting, methods: &[Method]) -> Parameter {
     let of_type = |schema_type| ObjectBuilder::new().schema_type(schema_type);

@@ -29,6 +29,8 @@ struct StreamRequest {
     // Read in a second step, so that a bad setting keeps its own reason.
     #[schema(value_type = Option<Spec>)]
     spec: Option<Value>,
+    /// A name for lists to show, of up to 200 characters.
+    name: Option<String>,
     /// The endpoint that gets a webhook for each change.
     notify: Option<String>,
 }
@@ -104,9 +106,9 @@ pub(super) async fn create_stream(
     body: StreamBody,
 ) -> Reply<Response> {
     query.finish()?;
-    let StreamRequest { spec, notify } = parse(&body)?;
+    let StreamRequest { spec, name, notify } = parse(&body)?;
     let spec = spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)?;
-    let stream = caller.create_stream(spec, notify, key.0).await?;
+    let stream = caller.create_stream(spec, [name, notify], key.0).await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/streams/{}", stream.id))], Json(stream)).into_response())
 }
 

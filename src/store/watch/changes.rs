@@ -163,7 +163,7 @@ impl Store {
         let query =
             query.bind(watch.id).bind(before).bind(state.map(ChangeState::as_str)).bind(phase.map(Phase::as_str));
         let rows = query.bind(limit as i64).fetch_all(&self.pool).await?;
-        rows.iter().map(|row| Ok((row.try_get("id")?, change(row)))).collect()
+        document::aside(rows.len() > 100, || rows.iter().map(|row| Ok((row.try_get("id")?, change(row)))).collect())
     }
 
     pub async fn watch_change(&self, watch: &Watch, id: Uuid) -> Result<WatchChange> {

@@ -12,6 +12,7 @@ mod settings;
 mod states;
 
 use chrono::{DateTime, Utc};
+use regimen_core::scan::NOT_ANALYSED;
 use regimen_core::watch::Rules;
 use serde::Serialize;
 use sqlx::Row;
@@ -32,6 +33,7 @@ use super::error::Result;
 use super::pool::{Connection, Transaction};
 use super::{Listed, Owner, RequestKey, Store, calls, not_found};
 use crate::notice;
+use crate::spec::choice;
 
 /// A new watch is unknown to the statistics, and a table that was empty a minute ago may hold millions of rows. So no
 /// statement on a watch joins two tables but through `LATERAL`, and these leave it one plan: by its table's index.
@@ -45,6 +47,20 @@ macro_rules! begin_by_index {
     };
 }
 
+choice! {
+    /// Whether a watch can see changes and tell of them.
+    pub enum Health {
+        /// It can.
+        Healthy = "healthy",
+        /// It has no rows yet.
+        Empty = "empty",
+        /// Its query matches nothing, or some of its series have stopped or cannot be analysed.
+        Degraded = "degraded",
+        /// Its last run, pull or message failed.
+        Failing = "failing",
+    }
+}
+
 /// A scan that is kept up to date.
 #[derive(Debug, Clone, Serialize, ToSchema)]
 pub(crate) struct Watch {
@@ -53,6 +69,9 @@ pub(crate) struct Watch {
     pub settings: WatchSettings,
     /// Whether it has rows or settings that no run has seen yet.
     pub pending: bool,
+    pub health: Health,
+    /// Why it is failing or degraded: its `last_error`, or one of its `warnings`.
+    pub trouble: Option<String>,
     /// How many series it keeps.
     pub series: u64,
     /// How many rows those have in all.
@@ -128,7 +147,8 @@ fn watch(row: &PgRow) -> Result<Watch> {
     };
     let (settings, count): (WatchSettings, _) =
         (document::decode(row.try_get("settings")?)?, |name| row.try_get::<i64, _>(name).map(i64::unsigned_abs));
-    let (Progress { intake, pull, notices, .. }, of_series) = (&progress, document::decode(row.try_get("warnings")?)?);
+    let Progress { intake, pull, notices, .. } = &progress;
+    let of_series: Vec<String> = document::decode(row.try_get("warnings")?)?;
     let leap = Vec::from_iter(intake.present.warning(settings.history()?));
     let silent = Vec::from_iter(notices.silences.iter().map(notice::silence_in_words));
     let deliveries: Vec<WatchDelivery> = document::decode(row.try_get("deliveries")?)?;
@@ -136,16 +156,26 @@ fn watch(row: &PgRow) -> Result<Watch> {
         .first()
         .filter(|it| settings.notify.as_ref() == Some(&it.endpoint))
         .and_then(|it| Some(format!("the last message did not reach `{}`: {}", it.endpoint, it.error.as_ref()?)));
+    let (series, last_error) = (count("series_count")?, pull.error.clone().or(row.try_get("last_error")?));
+    let unmatched = pull.warnings.iter().find(|it| it.starts_with(Pull::NO_VALUES));
+    let unseen = unmatched.or(silent.first()).or(of_series.iter().find(|it| it.contains(NOT_ANALYSED)));
+    let (health, trouble) = match (last_error.as_ref().or(undelivered.as_ref()), unseen) {
+        (Some(cause), _) => (Health::Failing, Some(cause.clone())),
+        (_, Some(cause)) => (Health::Degraded, Some(cause.clone())),
+        _ => (if series == 0 { Health::Empty } else { Health::Healthy }, None),
+    };
     Ok(Watch {
         id: row.try_get("id")?,
         settings,
         pending: progress.scanned < progress.version,
-        series: count("series_count")?,
+        health,
+        trouble,
+        series,
         rows: count("row_count")?,
         open_changes: count("open")?,
         created_at: row.try_get("created_at")?,
         last_run_at: row.try_get("last_run_at")?,
-        last_error: pull.error.clone().or(row.try_get("last_error")?),
+        last_error,
         warnings: [
             Vec::from_iter(undelivered),
             silent,

@@ -32,6 +32,9 @@ pub(crate) struct Pull {
 }
 
 impl Pull {
+    /// How a warning begins if the query leaves some or all of its series unwatched.
+    pub const NO_VALUES: &str = "the query ";
+
     /// After so many failures in a row.
     pub fn pause(failures: u32, every: Duration) -> Duration {
         Duration::from_secs(2_u64.saturating_pow(failures)).min(every)

@@ -42,6 +42,13 @@ pub(crate) struct Timing {
     pub every: Option<Duration>,
 }
 
+impl Timing {
+    /// The latest time that is asked for, in milliseconds of Unix time.
+    pub fn present(&self) -> i64 {
+        (chrono::Utc::now().timestamp_millis() - self.lag.as_millis().min(i64::MAX as u128) as i64).max(0)
+    }
+}
+
 impl WatchSettings {
     /// In seconds.
     pub fn history(&self) -> Result<Option<f64>> {

@@ -9,11 +9,13 @@ use crate::tuning::description::NOTHING;
 use crate::{Error, Result};
 
 /// A spec with these settings alone, checked.
+#[doc(hidden)]
 #[derive(Debug, Clone)]
-pub(crate) struct Filter(Spec);
+pub struct Filter(Spec);
 
 /// What they look at, in a change or a comparison.
-pub(crate) struct Move<'a> {
+#[doc(hidden)]
+pub struct Move<'a> {
     /// That of the series in a scan, and that of its column.
     pub names: (&'a str, &'a str),
     pub attributes: &'a BTreeMap<String, String>,
@@ -25,7 +27,20 @@ pub(crate) struct Move<'a> {
     pub confidence: f64,
 }
 
+impl<'a> Move<'a> {
+    /// `series` is the name that a scan has for the change's, if any.
+    pub fn of(series: &'a str, change: &'a ChangePoint) -> Self {
+        let &ChangePoint { kind, direction, before, after, percent, confidence, ref attributes, .. } = change;
+        let names = (series, change.columns.first().map_or("", String::as_str));
+        Self { names, attributes, kind, direction, sides: before.zip(after), percent, confidence }
+    }
+}
+
+#[doc(hidden)]
 impl Filter {
+    pub const SETTINGS: [&str; 6] =
+        ["kinds", "direction", "higher_is_better", "min_size", "min_percent", "min_confidence"];
+
     pub fn new(spec: &Spec) -> Result<Self> {
         let &Spec { ref kinds, direction, min_size, min_percent, min_confidence, .. } = spec;
         let known = Vec::from_iter(ChangeKind::ALL.iter().map(|kind| kind.as_str())).join(", ");
@@ -51,11 +66,8 @@ impl Filter {
         self.0.clone()
     }
 
-    /// `series` is the name that a scan has for the change's, if any.
     pub fn keeps(&self, series: &str, change: &ChangePoint) -> bool {
-        let &ChangePoint { kind, direction, before, after, percent, confidence, ref attributes, .. } = change;
-        let names = (series, change.columns.first().map_or("", String::as_str));
-        self.passes(&Move { names, attributes, kind, direction, sides: before.zip(after), percent, confidence })
+        self.passes(&Move::of(series, change))
     }
 
     /// A move that lacks a figure does not reach any bound on it. But a level that rises from nothing passes any percentage.

@@ -18,8 +18,9 @@ use ndarray::s;
 use rayon::prelude::*;
 
 use self::contrast::Contrast;
-pub(crate) use self::filter::{Filter, Move};
+pub use self::filter::{Filter, Move};
 use self::profile::Profile;
+pub use self::working::MOST_OUTLIERS;
 use self::working::Working;
 use crate::baseline::Baselines;
 use crate::detect::{Cause, Cut, Detection};
@@ -142,7 +143,7 @@ impl<'a> Describer<'a> {
                 after: after.summaries[column],
             };
             let change = self.change_point(cut, kind, moved.iter().map(shift).collect());
-            change_points.push(ChangePoint { region, ..change });
+            change_points.push(ChangePoint { region: region.map(|it| self.series.to_original(it)), ..change });
             let room = MOST_SUMMARISED_COLUMNS.saturating_sub(summarised.len());
             summarised.extend(moved.into_iter().take(room));
             if !is_narrow {

@@ -20,7 +20,8 @@ use crate::{Control, Result};
 
 /// An outlier is this many deviations both from its neighbours and from its segment's line.
 const OUTLIER_DEVIATIONS: f64 = 5.0;
-const MOST_OUTLIERS: usize = 100;
+/// A result lists no more.
+pub const MOST_OUTLIERS: usize = 100;
 /// The share of ordinary rows that score above the threshold.
 const ALPHA: f64 = 0.001;
 /// The columns whose expected values are kept.

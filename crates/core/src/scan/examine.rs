@@ -42,12 +42,15 @@ pub struct Outline {
     pub(super) warnings: Vec<String>,
 }
 
+/// What a watch says of a series that fails, before the cause.
+pub const NOT_ANALYSED: &str = "nothing is analysed yet";
+
 impl Findings {
     /// A few bytes for each change, so that a fleet's outlines fit in memory together.
     pub fn outline(&self) -> Outline {
         let ScannedSeries { name, labels, column, change_points, error, warnings, .. } = &self.series;
         let changes = change_points.iter().map(|change| change.confidence).zip(self.windows.iter().cloned());
-        let failure = error.iter().map(|error| format!("nothing is analysed yet: {}", error.message));
+        let failure = error.iter().map(|error| format!("{NOT_ANALYSED}: {}", error.message));
         let warnings = failure.chain(warnings.iter().cloned()).collect();
         let labels = [("column".into(), column.clone())].into_iter().chain(labels.clone()).collect();
         Outline { name: name.clone(), labels, changes: error.is_none().then(|| changes.collect()), warnings }
@@ -114,7 +117,7 @@ pub(crate) fn examine_one(
         column: series.columns()[0].clone(),
         first_row: member.first_row,
         rows,
-        preview: if changes.is_empty() { Vec::new() } else { preview(series) },
+        preview: if changes.is_empty() { Vec::new() } else { preview(series.values().column(0)) },
         change_points: changes,
         error,
         warnings,
@@ -122,10 +125,11 @@ pub(crate) fn examine_one(
     Ok((Findings { series, windows, end }, normal))
 }
 
-pub(crate) fn preview(series: &Series) -> Vec<Option<f64>> {
-    let (rows, stretches) = (series.rows(), STRETCHES.min(series.rows()));
+/// Values for a small chart: the least and the greatest of each of a few stretches.
+pub fn preview(values: ndarray::ArrayView1<f64>) -> Vec<Option<f64>> {
+    let (rows, stretches) = (values.len(), STRETCHES.min(values.len()));
     let extremes = |stretch: usize| {
-        let values = series.values().slice_move(s![stretch * rows / stretches..(stretch + 1) * rows / stretches, 0]);
+        let values = values.slice(s![stretch * rows / stretches..(stretch + 1) * rows / stretches]);
         [f64::min, f64::max].map(|pick| values.iter().copied().reduce(pick).filter(|value| !value.is_nan()))
     };
     (0..stretches).flat_map(extremes).collect()

@@ -44,11 +44,17 @@ impl Window {
     }
 }
 
-/// The text, such as a commit, that marks a change's row: of the attributes that differ from the row before, the one with the
-/// shortest name.
+/// The text, such as a commit, that marks a change's row: of the attributes that differ from the row before, the one that says
+/// most.
 pub fn new_attribute(change: &ChangePoint) -> Option<&String> {
     let is_new = |(name, text): &(&String, &String)| change.attributes_before.get(*name) != Some(text);
-    change.attributes.iter().filter(is_new).min_by_key(|(name, _)| name.len()).map(|(_, text)| text)
+    change.attributes.iter().filter(is_new).min_by_key(|(name, _)| attribute_rank(name)).map(|(_, text)| text)
+}
+
+/// The least is the attribute that says most of a row: its commit, then its build or run, and then the shortest named.
+pub fn attribute_rank(name: &str) -> (bool, bool, usize) {
+    let is_counter = ["build", "run"].iter().any(|word| name.to_lowercase().contains(word));
+    (!crate::preprocess::names_run(name), is_counter, name.len())
 }
 
 /// Changes of different series that may all be at one moment.

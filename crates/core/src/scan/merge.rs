@@ -99,7 +99,7 @@ fn note_early_ends(findings: &mut [Findings]) {
 }
 
 /// How far the series moved, as a share of its size, from 0 to 1; less if that is unsure or was undone.
-fn importance(change: &ChangePoint) -> f64 {
+pub fn importance(change: &ChangePoint) -> f64 {
     let Some(shift) = change.shifts.first() else { return 0.0 };
     let (sides, spreads) = ([shift.before.mean, shift.after.mean], [shift.before.deviation, shift.after.deviation]);
     let is_level = change.kind == ChangeKind::Level;

@@ -29,16 +29,16 @@ use utoipa::ToSchema;
 #[doc(hidden)]
 pub use self::common::Census;
 pub use self::common::Common;
+pub(crate) use self::examine::examine_one;
 #[doc(hidden)]
-pub use self::examine::{Findings, Outline, examine};
-pub(crate) use self::examine::{examine_one, preview};
+pub use self::examine::{Findings, NOT_ANALYSED, Outline, examine, preview};
 #[doc(hidden)]
-pub use self::groups::new_attribute;
+pub use self::groups::{attribute_rank, new_attribute};
 #[doc(hidden)]
 pub use self::members::{Part, member, plan};
 pub(crate) use self::merge::{LEAST_CONFIDENCE, discount, discounted};
 #[doc(hidden)]
-pub use self::merge::{group, merge, merge_among};
+pub use self::merge::{group, importance, merge, merge_among};
 pub(crate) use self::warnings::summary;
 use crate::segmentation::ChangePoint;
 use crate::spec::settings;

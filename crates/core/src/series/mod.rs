@@ -11,6 +11,7 @@ use utoipa::ToSchema;
 
 pub use times::Times;
 
+use crate::segmentation::Region;
 use crate::time::Time;
 use crate::{Error, Result};
 
@@ -26,6 +27,7 @@ pub struct Series {
     run: Option<String>,
     attributes: Vec<(String, Times)>,
     frame: Option<FrameShape>,
+    original_frame: Option<FrameShape>,
     faults: Vec<Fault>,
 }
 
@@ -47,6 +49,13 @@ pub struct FrameShape {
     pub height: usize,
 }
 
+/// Each edge goes to the nearest pixel.
+fn rescaled(Region { x, y, width, height }: Region, from: FrameShape, to: FrameShape) -> Region {
+    let across = |edge: usize| (edge * to.width + from.width / 2) / from.width;
+    let down = |edge: usize| (edge * to.height + from.height / 2) / from.height;
+    Region { x: across(x), y: down(y), width: across(x + width) - across(x), height: down(y + height) - down(y) }
+}
+
 impl Series {
     /// A series with one name for each column of `values`.
     pub fn new(values: Array2<f64>, columns: Vec<String>) -> Result<Self> {
@@ -63,7 +72,19 @@ impl Series {
             return Err(Error::input(format!("row {row}, column `{column}` is infinite")));
         }
         let (times, parsed_times, time_column, time_zone, run, attributes, frame, faults) = Default::default();
-        Ok(Self { values, columns, times, parsed_times, time_column, time_zone, run, attributes, frame, faults })
+        Ok(Self {
+            values,
+            columns,
+            times,
+            parsed_times,
+            time_column,
+            time_zone,
+            run,
+            attributes,
+            frame,
+            original_frame: None,
+            faults,
+        })
     }
 
     /// A series whose columns are called `x0`, `x1` and so on.
@@ -136,6 +157,30 @@ impl Series {
     /// The size of a frame, if the rows are images.
     pub fn frame(&self) -> Option<FrameShape> {
         self.frame
+    }
+
+    /// Notes the size that the frames had before they were resized.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_original_frame(self, original: Option<FrameShape>) -> Self {
+        Self { original_frame: original.filter(|&it| self.frame.is_some_and(|frame| frame != it)), ..self }
+    }
+
+    /// That size, if they were.
+    #[doc(hidden)]
+    pub fn original_frame(&self) -> Option<FrameShape> {
+        self.original_frame
+    }
+
+    /// A part of a frame, in the pixels that were given.
+    pub(crate) fn to_original(&self, region: Region) -> Region {
+        self.frame.zip(self.original_frame).map_or(region, |(from, to)| rescaled(region, from, to))
+    }
+
+    /// The reverse of that.
+    #[doc(hidden)]
+    pub fn to_resized(&self, region: Region) -> Region {
+        self.original_frame.zip(self.frame).map_or(region, |(from, to)| rescaled(region, from, to))
     }
 
     /// The number of rows.

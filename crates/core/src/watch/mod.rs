@@ -89,7 +89,7 @@ impl Rules {
             courses.iter().rfind(|course| course.end.is_none() && !course.is_refuted).map(|course| course.row);
         trigger.refit(latest, rows, (found, unended), &normal, turn)?;
         if found.is_empty() && !courses.is_empty() {
-            findings.series.preview = scan::preview(&member.series);
+            findings.series.preview = scan::preview(member.series.values().column(0));
         }
         Ok((findings, courses))
     }

@@ -178,7 +178,7 @@ fn stack(
 
     let resize = Some(if shape == original { "none".into() } else { spell(shape) });
     context.used = ReadOptions { bilateral, background, equalise, blur, resize, ..std::mem::take(&mut context.used) };
-    into_series(values, frames, shape)
+    Ok(into_series(values, frames, shape)?.with_original_frame(Some(original)))
 }
 
 fn into_series(values: Vec<f64>, frames: usize, shape: FrameShape) -> Result<Series> {

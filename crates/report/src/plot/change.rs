@@ -14,16 +14,12 @@ use super::traces::{Traces, Viewport};
 use crate::terminal::printable;
 use crate::wording::{movement, pair, when};
 
-/// The close view has at least so many rows on each side of the change, and this many times those that it lasted.
-const MARGIN: (usize, usize) = (150, 2);
 const HEIGHTS: [f32; 2] = [220.0, 110.0];
 
 pub(super) fn lay_out(series: &Series, analysis: &Analysis, (name, change): (&str, &ChangePoint)) -> Result<Scene> {
     let (timeline, rows) = (Timeline::of(series, &analysis.result.settings), series.rows());
     let span = change.index..change.reverted_at.unwrap_or(rows).min(rows);
-    let lasted = change.reverted_at.map_or(0, |_| span.len());
-    let margin = MARGIN.0.max(MARGIN.1 * lasted);
-    let close = span.start.saturating_sub(margin)..rows.min(span.start + lasted + margin);
+    let close = super::chart::close(change, rows);
     let traces = |rows: &Range<usize>| {
         let viewport = Viewport { start: Some(rows.start), end: Some(rows.end), points: Some(POINTS), columns: None };
         Traces::along(&timeline, series, analysis, viewport)

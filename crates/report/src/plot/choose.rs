@@ -30,7 +30,8 @@ pub(super) fn columns(series: &Series, result: &Segmentation) -> Vec<String> {
 
 /// The mean of the whole frame and of each region that changed, with their names. One pixel would be mostly noise.
 pub(super) fn brightness(series: &Series, frame: FrameShape, result: &Segmentation) -> Vec<(String, Vec<f64>)> {
-    let whole = Region { x: 0, y: 0, width: frame.width, height: frame.height };
+    let given = series.original_frame().unwrap_or(frame);
+    let whole = Region { x: 0, y: 0, width: given.width, height: given.height };
     let mut regions = vec![whole];
     for region in strongest_first(result).filter_map(|change| change.region) {
         if regions.len() < PANELS && !regions.contains(&region) {
@@ -40,6 +41,7 @@ pub(super) fn brightness(series: &Series, frame: FrameShape, result: &Segmentati
     let line = |region: Region| {
         let Region { x, y, width, height } = region;
         let mean = |row: ndarray::ArrayView1<f64>| {
+            let Region { x, y, width, height } = series.to_resized(region);
             let pixels = (y..y + height).flat_map(|y| (x..x + width).map(move |x| y * frame.width + x));
             let present = pixels.filter_map(|pixel| row.get(pixel)).filter(|value| value.is_finite());
             let (sum, count) = present.fold((0.0, 0.0), |(sum, count), value| (sum + value, count + 1.0));

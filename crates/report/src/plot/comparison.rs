@@ -1,8 +1,7 @@
 //! The layout of a comparison: for each of a few series, what was observed against what was expected.
 
-use regimen_core::compare::{self, CompareSettings, ComparedSeries, Comparison, Course};
-use regimen_core::segmentation::Scores;
-use regimen_core::{Analysis, Control, Error, Reason, Result, Series, Spec, updated};
+use regimen_core::compare::{self, CompareSettings, ComparedSeries, Comparison};
+use regimen_core::{Control, Error, Reason, Result, Series, Spec};
 
 use super::legend::{self, BAND_TINT, CHANGE, EXPECTED, Entry};
 use super::panels::{HEADING, PANELS, POINTS, Panels, SIDE, TOP};
@@ -11,7 +10,7 @@ use super::scene::{Anchor, Colour, Pen, Scene, Shape, TITLE};
 use super::timeline::Timeline;
 use super::traces::{Traces, Viewport};
 use crate::compare::{headline, line, unchanged};
-use crate::terminal::{printable, with_short_hashes};
+use crate::terminal::printable;
 
 /// The series that are drawn unasked, and the most that can be asked for.
 const SHOWN: (usize, usize) = (4, 16);
@@ -31,15 +30,9 @@ pub(super) fn lay_out(
     let title = headline(comparison, printable);
     let (mut scene, mut bottom) = (Scene { width: SIDE.0, ..Scene::default() }, TOP - HEADING);
     scene.text_within(PANELS.1 - PANELS.0, &title, (PANELS.0, TOP - 14.0), Anchor::Start, TITLE);
-    for (at, Course { series, start, expected }) in
-        compare::courses(table, (spec, settings), &shown, control)?.into_iter().enumerate()
-    {
-        let series = match series.times().map(|times| times.iter().map(with_short_hashes).collect()) {
-            Some(times) => series.with_times(times)?,
-            None => series,
-        };
-        let scores = updated!(Scores { values: vec![f64::NAN; series.rows()], ..Scores::default() });
-        let analysis = updated!(Analysis { scores, expected: vec![expected], ..Analysis::default() });
+    for (at, course) in compare::courses(table, (spec, settings), &shown, control)?.into_iter().enumerate() {
+        let start = course.start;
+        let (series, analysis) = super::chart::drawable(course, spec)?;
         let timeline = Timeline::of(&series, spec);
         let traces =
             Traces::along(&timeline, &series, &analysis, Viewport { points: Some(POINTS), ..Viewport::default() })?;

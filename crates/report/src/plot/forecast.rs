@@ -8,6 +8,7 @@ use utoipa::ToSchema;
 
 use super::timeline::Timeline;
 use super::traces::{Traces, Viewport};
+use crate::assessment::Assessment;
 use regimen_core::spec::choice;
 use regimen_core::{Analysis, Result, Series};
 use regimen_predict::{Alarm, ClassErrors, Evaluation, Prediction, Report};
@@ -73,6 +74,8 @@ pub struct Outlook {
     pub evaluation: Option<Evaluation>,
     /// Null unless the model classifies windows whose labels are known.
     pub errors: Option<ClassErrors>,
+    /// Those figures in words.
+    pub assessment: Assessment,
     pub warnings: Vec<String>,
 }
 
@@ -98,6 +101,7 @@ impl Forecast {
             alarm_count: prediction.alarms.len(),
             as_trained: *as_trained,
             first_held_out,
+            assessment: Assessment::new(&report.settings, [evaluation.as_ref(), None], [errors, None]),
             evaluation,
             errors,
             warnings: prediction.warnings.clone(),

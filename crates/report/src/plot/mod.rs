@@ -6,6 +6,8 @@
 mod alarms;
 mod calendar;
 mod change;
+#[doc(hidden)]
+pub mod chart;
 mod choose;
 mod comparison;
 mod embedding;
@@ -80,6 +82,13 @@ pub fn draw_change(
     format: PlotFormat,
 ) -> Result<Vec<u8>> {
     format.write(&change::lay_out(series, analysis, change)?)
+}
+
+/// One row of a series of images as PNG, in grey.
+#[doc(hidden)]
+pub fn draw_frame(series: &Series, row: usize) -> Result<Vec<u8>> {
+    let frame = series.frame().ok_or_else(|| regimen_core::Error::request("the rows of this series are not images"))?;
+    png::grey(series.values().row(row), frame)
 }
 
 /// Draws a model's alarms on a series, beside its events.

@@ -4,6 +4,7 @@ use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, PathBuilder, Pixmap, Str
 
 use super::font::{self, FACE};
 use super::scene::{Anchor, Colour, PAPER, Pen, Point, Scene, Shape};
+use regimen_core::series::FrameShape;
 use regimen_core::{Error, Reason, Result};
 
 /// The pixels to one of the scene's, which keeps a plot sharp on a dense screen.
@@ -16,12 +17,24 @@ pub(super) fn write(scene: &Scene) -> Result<Vec<u8>> {
     for shape in &scene.shapes {
         draw(&mut canvas, shape);
     }
+    // Every pixel is opaque, so premultiplied alpha is the same as PNG's.
+    encode([width, height], png::ColorType::Rgba, canvas.data())
+}
+
+pub(super) fn grey(pixels: ndarray::ArrayView1<f64>, FrameShape { width, height }: FrameShape) -> Result<Vec<u8>> {
+    let [black, most] = [f64::min, f64::max].map(|pick| pixels.iter().copied().fold(0.0, pick));
+    // The usual scales, so that the frames of a series are alike.
+    let white = [1.0, 255.0, 4095.0, 65_535.0].into_iter().find(|&full| most <= full).unwrap_or(most);
+    let level = |&value: &f64| (255.0 * (value - black) / (white - black)).round() as u8;
+    encode([width as u32, height as u32], png::ColorType::Grayscale, &Vec::from_iter(pixels.iter().map(level)))
+}
+
+fn encode([width, height]: [u32; 2], colours: png::ColorType, pixels: &[u8]) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
     let mut encoder = png::Encoder::new(&mut bytes, width, height);
-    // Every pixel is opaque, so premultiplied alpha is the same as PNG's.
-    encoder.set_color(png::ColorType::Rgba);
+    encoder.set_color(colours);
     let mut writer = encoder.write_header().map_err(failure)?;
-    writer.write_image_data(canvas.data()).and_then(|()| writer.finish()).map_err(failure)?;
+    writer.write_image_data(pixels).and_then(|()| writer.finish()).map_err(failure)?;
     Ok(bytes)
 }
 
