@@ -2052,7 +2052,7 @@ paths:
       tags:
       - watches
       summary: See what a watch would make of some rows
-      description: The body is read as a new watch's first push, and nothing is stored.
+      description: The body is read as a push, and nothing is stored.
       operationId: preview_rows
       parameters:
       - name: by
@@ -2065,6 +2065,12 @@ paths:
             type: string
         style: form
         explode: false
+      - name: watch
+        in: query
+        description: The id of a watch. The rows are then read as its next push, and a warning counts the series that it lacks.
+        required: false
+        schema:
+          type: string
       - name: columns
         in: query
         description: 'The columns to keep, by name. Default: every numeric one.'

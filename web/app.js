@@ -44,7 +44,11 @@ function Session({ at, name, View }) {
   // This shows whether a key is needed before the user has chosen a file.
   useQuery("v1/endpoints");
   if (isRefused) return html`<${Key} isRefused />`;
-  return html`<${Loaded} query=${description}>${(api) => html`<${Guarded} key="${name}=${at[name]}"><${View} id=${at[name]} api=${api} /><//>`}<//>`;
+  return html`
+    <${Loaded} query=${description}>
+      ${(api) => html`<${Guarded} key="${name}=${at[name]}"><${View} id=${at[name]} api=${api} /><//>`}
+    <//>
+  `;
 }
 
 function App() {
@@ -66,8 +70,15 @@ function App() {
   const [name, View, section] = VIEWS.find(([field]) => at[field]) ?? ["analyse", Analyse, "analyse"];
   return html`
     <header>
-      <a class="brand" href="#analyse"><img src="web/icon.svg" alt="" width="22" height="22" /> Regimen</a>
-      <${Tabs} id="sections" label="Sections" links=${Object.entries(SECTIONS).map(([to, text]) => [text, `#${to}`, to === section])} />
+      <a class="brand" href="#analyse">
+        <img src="web/icon.svg" alt="" width="22" height="22" />
+        Regimen
+      </a>
+      <${Tabs}
+        id="sections"
+        label="Sections"
+        links=${Object.entries(SECTIONS).map(([to, text]) => [text, `#${to}`, to === section])}
+      />
       <nav class="row aside" aria-label="The API">
         <a href="docs/">API docs</a>
         <a href="#key">${apiKey() ? "Change key" : "API key"}</a>

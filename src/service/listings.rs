@@ -94,7 +94,7 @@ impl Service {
 
 /// `undone` is the earlier change that it ends, if any.
 fn entry<'a>(
-    WatchChange { id, state, note, group_id, sighting, place, .. }: &'a WatchChange,
+    WatchChange { id, state, note, announced, group_id, sighting, place, .. }: &'a WatchChange,
     undone: Option<&ChangePoint>,
 ) -> Entry<'a> {
     let Sighting { series, rows, preview, ended_at, change, .. } = sighting;
@@ -104,6 +104,9 @@ fn entry<'a>(
     }
     let line = &mut entry.line;
     (line.id, line.state, line.note, line.rows) = (id.to_string(), Some(state.to_string()), note.clone(), Some(*rows));
+    let news = "It counted as news, for a message to the watch's receiver.";
+    let no_news = "No message was sent: it is old, part of another, or of a kind that its series often has.";
+    line.remarks.push(if *announced { news } else { no_news }.into());
     // Changes that were not announced have no group, but may still share a commit or a time.
     let moment = if line.landmark.is_empty() { &line.when } else { &line.landmark };
     entry.group = Some(group_id.map_or_else(|| moment.clone(), |id| id.to_string()));

@@ -1,18 +1,18 @@
 //! What a watch would get from a file or a query, and a spec from a calendar. Nothing is stored.
 
+use futures::future::OptionFuture;
 use ndarray::Array1;
 use regimen_core::scan::preview;
 use serde::Serialize;
 use utoipa::ToSchema;
 
-use super::pushes::rows_of;
 use super::{Service, Upload};
-use crate::ingest::{push, read_calendar};
+use crate::ingest::read_calendar;
 use crate::outbound::prometheus::Query;
 use crate::spec::{CalendarEntry, settings};
 use crate::store::watch::{Intake, NewRows, NewSeries, Prometheus, check_series};
 use crate::store::{Format, WatchSettings};
-use crate::{Error, Result, Spec};
+use crate::{Error, Result};
 
 /// The series that a preview shows.
 const SHOWN: usize = 20;
@@ -21,10 +21,12 @@ const MOMENTS: i64 = 288;
 const SAMPLES: i64 = 100_000;
 
 settings! {
-    /// How to tell series apart.
+    /// How to read rows.
     pub struct Labelling {
         /// The columns whose labels tell the series apart. Default: those that account for repeated times, if any.
         by: Vec<String>,
+        /// The id of a watch. The rows are then read as its next push, and a warning counts the series that it lacks.
+        watch: String,
     }
 }
 
@@ -69,6 +71,8 @@ pub(crate) struct PreviewedSeries {
 pub(crate) struct NamedEndpoint {
     /// What `notify` and `prometheus.endpoint` take.
     pub name: String,
+    /// standard, chat or alertmanager.
+    #[schema(value_type = String)]
     pub format: Format,
 }
 
@@ -78,16 +82,22 @@ impl Service {
         Ok(all.into_iter().map(|it| NamedEndpoint { name: it.name, format: it.format }).collect())
     }
 
-    /// Reads files as a new watch's first push.
-    pub async fn preview_rows(&self, upload: Upload, Labelling { by }: Labelling) -> Result<Preview> {
-        let (limits, most) = (upload.limits(self.limits()), self.backend.resources.most_series);
-        self.with_permit(move || {
-            let read = push::read(&upload.files, by.as_deref(), &upload.options, &limits, &Default::default())?;
-            let rows = rows_of(read, &Spec::default(), true)?;
-            check_series(rows.series.len() as u64, most)?;
-            Ok(Preview::of(&rows, &rows.warnings))
-        })
-        .await
+    /// Reads files as a push.
+    pub async fn preview_rows(&self, upload: Upload, Labelling { by, watch }: Labelling) -> Result<Preview> {
+        let watch = OptionFuture::from(watch.as_deref().map(|id| self.get_watch(id))).await.transpose()?;
+        let (mut settings, precedent) =
+            watch.as_ref().map(|it| (it.settings.clone(), it.progress.intake.precedent.clone())).unwrap_or_default();
+        settings.by = by.unwrap_or(settings.by);
+        let mut rows = self.read_push(upload, settings, precedent).await?;
+        check_series(rows.series.len() as u64, self.backend.resources.most_series)?;
+        if let Some(watch) = watch.filter(|watch| watch.series > 0) {
+            let ids = Vec::from_iter(rows.series.iter().map(|series| series.about.id(watch.id)));
+            let new = ids.len() - self.store().count_series(&watch, &ids).await?;
+            let warning =
+                format!("the watch does not have {new} of these {} series yet, and would add them", ids.len());
+            rows.warnings.extend((new > 0).then_some(warning));
+        }
+        Ok(Preview::of(&rows, &rows.warnings))
     }
 
     pub async fn preview_calendar(&self, file: Vec<u8>) -> Result<Vec<CalendarEntry>> {

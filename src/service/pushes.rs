@@ -8,7 +8,7 @@ use tokio::time::Instant;
 
 use super::{Service, Upload, Wait};
 use crate::ingest::Ingested;
-use crate::ingest::push::{self, Push};
+use crate::ingest::push::{self, Precedent, Push};
 use crate::store::watch::{About, NewRows, NewSeries};
 use crate::store::{Watch, WatchSettings};
 use crate::{Error, Reason, Result, Spec};
@@ -19,13 +19,9 @@ const MOST_PUSHED: usize = 2_000_000;
 impl Service {
     /// Stores rows, has a run see them, and gives the watch once that has ended or the wait has run out.
     pub async fn push_rows(&self, id: &str, upload: Upload, Wait(wait): Wait) -> Result<Watch> {
-        let (watch, limits) = (self.get_watch(id).await?, upload.limits(self.limits()));
-        let (WatchSettings { by, spec, .. }, precedent) = (watch.settings, watch.progress.intake.precedent);
-        let read = move || {
-            let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
-            rows_of(push::read(&upload.files, by, &options, &limits, &precedent)?, &spec, true)
-        };
-        let (rows, mut changes) = (self.with_permit(read).await?, self.backend.changes.subscribe(watch.id));
+        let watch = self.get_watch(id).await?;
+        let rows = self.read_push(upload, watch.settings, watch.progress.intake.precedent).await?;
+        let mut changes = self.backend.changes.subscribe(watch.id);
         let version = self.store().push_rows(watch.id, &rows, self.backend.resources.most_series).await?;
         let deadline = Instant::now() + wait;
         drop(rows);
@@ -38,6 +34,21 @@ impl Service {
                 return Ok(watch);
             }
         }
+    }
+
+    /// For a watch with these settings, whose earlier pushes have set this precedent.
+    pub(super) async fn read_push(
+        &self,
+        upload: Upload,
+        WatchSettings { by, spec, .. }: WatchSettings,
+        precedent: Precedent,
+    ) -> Result<NewRows> {
+        let limits = upload.limits(self.limits());
+        self.with_permit(move || {
+            let (by, options) = (Some(&by[..]).filter(|by| !by.is_empty()), upload.options.for_spec(&spec));
+            rows_of(push::read(&upload.files, by, &options, &limits, &precedent)?, &spec, true)
+        })
+        .await
     }
 }
 

@@ -116,7 +116,8 @@ async fn watches_and_streams_are_listed_and_previewed_over_grpc() {
     assert_eq!(calendar.unwrap().into_inner().items[1].name, "<b>v2");
     let files =
         vec![pb::SeriesData { content: Some(pb::series_data::Content::File(builds().into())), ..Default::default() }];
-    let preview = watches.preview_rows(pb::PreviewRowsRequest { files, by: Vec::new() }).await.unwrap().into_inner();
+    let preview =
+        watches.preview_rows(pb::PreviewRowsRequest { files, ..Default::default() }).await.unwrap().into_inner();
     assert_eq!((preview.series, preview.rows, &*preview.by[0], &*preview.items[0].name), (4, 520, "benchmark", "idle"));
     assert_eq!(server.count("SELECT count(*) FROM regimen.watch_series").await, 0);
 

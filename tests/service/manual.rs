@@ -28,7 +28,7 @@ async fn the_tasks_print_what_they_show() {
 #[tokio::test(flavor = "multi_thread")]
 async fn the_references_commands_run() {
     let server = Server::start(&[]);
-    for page in ["api", "compare", "density-ratio", "gp", "hmm", "page", "predict", "scan", "time"] {
+    for page in ["api", "compare", "density-ratio", "gp", "hmm", "plots", "predict", "scan", "time"] {
         let printed = server.run_manual(&read(format!("docs/{page}.md")), &[]);
         // curl succeeds on a refusal.
         assert!(!printed.contains("about:blank"), "{page}: {printed}");

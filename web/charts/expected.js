@@ -9,8 +9,11 @@ const LONE_REACH = 10;
 
 /** @typedef {{column: string, expected: (number | null)[], low: (number | null)[], high: (number | null)[]}} Band */
 
-/** @type {(plot: any, band: Band) => void} */
-export function paintBand(plot, { expected, low, high }) {
+/**
+ * On thinned rows, a line as bold as usual would hide the values.
+ * @type {(plot: any, band: Band, isThinned?: boolean) => void}
+ */
+export function paintBand(plot, { expected, low, high }, isThinned) {
   const { ctx, bbox, data } = plot;
   const through = (points, values, way = 1) => {
     const [x, y] = [(at) => plot.valToPos(data[0][at], "x", true), (at) => plot.valToPos(values[at], "y", true)];
@@ -26,7 +29,12 @@ export function paintBand(plot, { expected, low, high }) {
   ctx.beginPath();
   ctx.rect(bbox.left, bbox.top, bbox.width, bbox.height);
   ctx.clip();
-  Object.assign(ctx, { fillStyle: BAND, strokeStyle: EXPECTED, lineWidth: 1.5 * uPlot.pxRatio, lineJoin: "bevel" });
+  Object.assign(ctx, {
+    fillStyle: BAND,
+    strokeStyle: EXPECTED,
+    lineWidth: (isThinned ? 0.4 : 1.5) * uPlot.pxRatio,
+    lineJoin: "bevel",
+  });
   for (const run of runs) {
     ctx.beginPath();
     through(run, high);
@@ -48,7 +56,10 @@ export function paintOutlier(ctx, x, y) {
   ctx.stroke();
 }
 
-/** @type {(drawn: {bands: boolean, outliers: boolean, doubtful: boolean}, isPrediction?: boolean) => (string[] | false)[]} */
+/**
+ * @type {(drawn: {bands: boolean, outliers: boolean, doubtful: boolean},
+ *   isPrediction?: boolean) => (string[] | false)[]}
+ */
 export function legend({ bands, outliers, doubtful }, isPrediction) {
   const band = isPrediction
     ? "what the history predicts, with its 90% interval"

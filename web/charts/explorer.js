@@ -57,7 +57,14 @@ export function Charts({ picture, of, label }) {
  */
 const Legend = ({ entries }) => html`
   <ul class="legend">
-    ${entries.filter(Boolean).map(([meaning, symbol, color]) => html`<li><span aria-hidden="true" style=${{ color }}>${symbol}</span> ${meaning}</li>`)}
+    ${entries.filter(Boolean).map(
+      ([meaning, symbol, color]) => html`
+        <li>
+          <span aria-hidden="true" style=${{ color }}>${symbol}</span>
+          ${meaning}
+        </li>
+      `,
+    )}
   </ul>
 `;
 
@@ -68,7 +75,12 @@ function ColumnChooser({ series, usual }) {
     ...new Set([...series.columns.slice(0, COLUMNS_OFFERED).map((name) => spell([name])), columns || []].flat()),
   ];
   return html`
-    <select id="shown" aria-label="Columns to draw" value=${columns} onChange=${({ target }) => adjust({ columns: target.value })}>
+    <select
+      id="shown"
+      aria-label="Columns to draw"
+      value=${columns}
+      onChange=${({ target }) => adjust({ columns: target.value })}
+    >
       <option value="">${usual}</option>
       ${offered.map((line) => html`<option value=${line}>${cellsOf(line).join(", ")}</option>`)}
     </select>
@@ -107,7 +119,8 @@ export function Explorer({ picture, of, rows, series, usual, entries = [], title
     <div class="row toolbar">
       ${title}
       <span id="range" class="note">
-        Rows ${count(first)} to ${count(last - 1)}${isPart && ` · ${traces.columns.length} of ${count(series.columns.length, "column")}`}
+        ${`Rows ${count(first)} to ${count(last - 1)}`}
+        ${isPart && ` · ${traces.columns.length} of ${count(series.columns.length, "column")}`}
       </span>
       ${series?.columns.length > 1 && !series.frame && html`<${ColumnChooser} series=${series} usual=${usual} />`}
       <div class="joined" role="group" aria-label="Zoom">
@@ -118,9 +131,15 @@ export function Explorer({ picture, of, rows, series, usual, entries = [], title
         <button onClick=${reset}>Reset</button>
       </div>
     </div>
-    <${Charts} picture=${{ ...picture, zoom, reset }} of=${of} label="Chart of ${traces.columns.map(({ name }) => name).join(", ")}" />
+    <${Charts}
+      picture=${{ ...picture, zoom, reset }}
+      of=${of}
+      label="Chart of ${traces.columns.map(({ name }) => name).join(", ")}"
+    />
     ${children}
-    <${Legend} entries=${[...legend(drawn, picture.isComparison), ...calendarLegend(traces.calendar ?? []), ...entries]} />
+    <${Legend}
+      entries=${[...legend(drawn, picture.isComparison), ...calendarLegend(traces.calendar ?? []), ...entries]}
+    />
   `;
 }
 
@@ -132,9 +151,9 @@ export function SeriesChart({ path, index, isComparison, revision }) {
   const query = useViewport(path, { index }, { revision });
   const chart = (data) => {
     const { rows } = data;
-    const [traces, whole] = [data.traces, data.whole].map((it) =>
-      isIrregular(data.whole) || isIrregular(data.traces) ? byRow(it) : it,
-    );
+    const isByRow = [data.traces, data.whole].some(isIrregular);
+    const [traces, whole] = [data.traces, data.whole].map((it) => (isByRow ? byRow(it) : it));
+    const entries = [isByRow && ["runs are evenly spaced, whatever their times", "↔", "inherit"]];
     const common = {
       span: data.index === null ? undefined : [data.index, data.reverted_at ?? rows],
       isComparison,
@@ -144,8 +163,16 @@ export function SeriesChart({ path, index, isComparison, revision }) {
     const zoom = (first, last) => adjust(zoomed(first, last, rows));
     const overview = { ...common, traces: { ...whole, scores: null, bands: [] }, window, height: 56, zoom };
     return html`
-      <${Explorer} picture=${{ ...common, traces: { ...traces, scores: null } }} of=${[data]} rows=${rows}>
-        ${window[1] - window[0] + 1 < rows && html`<${Charts} picture=${overview} of=${[data]} label="All ${count(rows, "row")}" />`}
+      <${Explorer}
+        picture=${{ ...common, traces: { ...traces, scores: null } }}
+        of=${[data]}
+        rows=${rows}
+        entries=${entries}
+      >
+        ${
+          window[1] - window[0] + 1 < rows &&
+          html`<${Charts} picture=${overview} of=${[data]} label="All ${count(rows, "row")}" />`
+        }
       <//>
     `;
   };

@@ -153,7 +153,7 @@ export class Panels {
     const options = {
       width: this.#holder.clientWidth,
       height: height + (isLast ? AXIS_HEIGHT : 0),
-      padding: [6, 12, isLast ? 0 : 6, values && !window ? 0 : width],
+      padding: [6, unit === "rows" ? 32 : 12, isLast ? 0 : 6, values && !window ? 0 : width],
       legend: { show: false },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), "Etc/UTC"),
       scales: {
@@ -161,7 +161,14 @@ export class Panels {
         y: isLogarithmic ? scoreScale : { range: () => range ?? [0, 1] },
       },
       axes: [timeAxis(traces, isLast), valueAxis(width, Boolean(values) && !window, isLogarithmic)],
-      series: [{}, { stroke: isLogarithmic ? FAINT : INK, width: rows.length > 500 ? 0.8 : 1.3, points: dots }],
+      series: [
+        {},
+        {
+          stroke: isLogarithmic ? FAINT : INK + (traces.thinned ? "80" : ""),
+          width: rows.length > 500 ? 0.8 : 1.3,
+          points: dots,
+        },
+      ],
       cursor: { y: false, sync: { key: this.#holder }, drag: { x: Boolean(zoom), setScale: false, dist: 6 } },
       hooks: {
         drawClear: [(plot) => this.#shade(plot, panel)],
@@ -248,7 +255,7 @@ export class Panels {
     }
     if (panel.values)
       paintCalendar(plot, traces.calendar ?? [], panel.values === traces.columns[0].values && !this.#picture.window);
-    if (panel.band) paintBand(plot, panel.band);
+    if (panel.band) paintBand(plot, panel.band, traces.thinned);
     layer?.paint(plot, panel, (row) => this.#x(plot, row));
     ctx.restore();
   }

@@ -18,7 +18,8 @@ const RETRY_MS = 2000;
 /**
  * The reply to a path, and never that to an earlier one. What `every` gives a pause for is live: it is asked for again
  * after that pause, and after anything that this page changes. A new `revision` asks again too.
- * @type {(path: string | null | false | undefined, options?: {every?: number | ((data: any) => number | false), revision?: unknown, as?: "blob"}) => Query}
+ * @type {(path: string | null | false | undefined, options?: {every?: number | ((data: any) => number | false),
+ *   revision?: unknown, as?: "blob"}) => Query}
  */
 export function useQuery(path, { every, revision, as } = {}) {
   const [state, setState] = useState({});

@@ -2,7 +2,10 @@
 
 import { capitalised, count, names } from "./format.js";
 
-/** @typedef {{name: string, description: string, schema: {type?: string, enum?: string[], items?: {type: string}}}} Parameter */
+/**
+ * @typedef {{name: string, description: string, schema: {type?: string, enum?: string[],
+ *   items?: {type: string}}}} Parameter
+ */
 /** @typedef {Record<string, any>} Values Text for each setting, but a list of entries for `calendar`. */
 
 /** Any other is called by its name. */
@@ -19,7 +22,7 @@ const LABELS = {
   direction: "Direction",
   endpoint: "Source",
   equalise: "Equalise brightness",
-  event: "An event is when it is",
+  event: "What an event is",
   every: "Time between pulls",
   header: "First row has names",
   higher_is_better: "Higher is better in",
@@ -54,6 +57,16 @@ const LABELS = {
 /** What to call the words of a setting. */
 export const CHOICES = {
   direction: { up: "Up", down: "Down", worse: "Worse", better: "Better" },
+  event: {
+    above: "Above the threshold",
+    below: "Below the threshold",
+    rise: "A rise by that many %",
+    fall: "A fall by that many %",
+    trough: "A trough",
+    peak: "A peak",
+    indicator: "A 1 in a column of 0s",
+    rows: "Given rows",
+  },
   layout: { down: "Down the rows", wide: "Across the columns" },
   transform: { none: "None", difference: "Differences", log_diff: "Log differences" },
   method: {

@@ -33,23 +33,50 @@ export function CalendarField({ entries, set }) {
   const input =
     (entry, at) =>
     ([part, label, example]) => html`
-    <input name="event-${part}" aria-label="${label} of event ${at + 1}" placeholder=${example} required=${part !== "end"}
-      value=${entry[part] ?? ""} onInput=${({ target }) => set(entries.with(at, { ...entry, [part]: target.value || undefined }))} />
-  `;
+      <input
+        name="event-${part}"
+        aria-label="${label} of event ${at + 1}"
+        placeholder=${example}
+        required=${part !== "end"}
+        value=${entry[part] ?? ""}
+        onInput=${({ target }) => set(entries.with(at, { ...entry, [part]: target.value || undefined }))}
+      />
+    `;
   const row = (entry, at) => html`
     <div class="event">
       ${PARTS.map(input(entry, at))}
-      <${Button} aria-label="Remove event ${at + 1}" onClick=${() => change(entries.toSpliced(at, 1), "[name=add-event]")}>Remove<//>
+      <${Button}
+        aria-label="Remove event ${at + 1}"
+        onClick=${() => change(entries.toSpliced(at, 1), "[name=add-event]")}
+      >
+        Remove
+      <//>
     </div>
   `;
   const isEdited = entries.length <= MOST_EDITED;
   return html`
     <fieldset ref=${own} class="field wide">
       <legend>Known events</legend>
-      <p class="note">A change is named after a deploy that it falls with. An event with an end, such as a holiday, is left out.</p>
-      ${isEdited ? entries.map(row) : html`<p>${count(entries.length, "event")}, from ${entries[0].name} to ${entries.at(-1).name}</p>`}
+      <p class="note">
+        A change is named after a deploy that it falls with. An event with an end, such as a holiday, is left out.
+      </p>
+      ${
+        isEdited
+          ? entries.map(row)
+          : html`<p>${count(entries.length, "event")}, from ${entries[0].name} to ${entries.at(-1).name}</p>`
+      }
       <div class="row">
-        ${isEdited && html`<${Button} name="add-event" onClick=${() => change([...entries, {}], ".event:last-of-type input, .event:has(+ .row) input")}>Add an event<//>`}
+        ${
+          isEdited &&
+          html`
+            <${Button}
+              name="add-event"
+              onClick=${() => change([...entries, {}], ".event:last-of-type input, .event:has(+ .row) input")}
+            >
+              Add an event
+            <//>
+          `
+        }
         <${FileButton} name="calendar" onFiles=${load.run}>Load CSV or iCalendar<//>
         ${entries.length > 1 && html`<${Button} onClick=${() => change([], "[name=add-event]")}>Remove all<//>`}
       </div>

@@ -1,33 +1,18 @@
 // A result's changes: filters, the list, and one change beside it. Jobs, watches and streams all show theirs with this.
 
 import { Sparkline } from "../charts/sparkline.js";
-import { address, adjust, amend, amended, withQuery } from "../lib/address.js";
-import { capitalised, count } from "../lib/format.js";
+import { address, adjust, amended, withQuery } from "../lib/address.js";
+import { count } from "../lib/format.js";
 import { useQuery } from "../lib/requests.js";
-import { CHOICES } from "../lib/settings.js";
-import { html, useEffect, useKeys, useLayoutEffect, useRef, useState } from "../lib/view.js";
+import { html, useKeys, useLayoutEffect, useRef } from "../lib/view.js";
 import { Empty, Loaded, Name, Prose, Table } from "./controls.js";
-import { Field } from "./fields.js";
+import { FILTERS, Filters, RESET } from "./filters.js";
 import { Pager } from "./page.js";
 
 /** @typedef {import("../lib/view.js").View} View */
 
-const TYPING_MS = 250;
-/** The fields of the address that choose among changes, which are also the API's parameters. */
-const FURTHER = ["kinds", "min_percent", "min_size", "min_confidence", "higher_is_better"];
-const FILTERS = ["search", "group", "direction", ...FURTHER];
-const KINDS = ["level", "trend", "variance", "dynamics", "correlation"];
-const ORDERS = {
-  worst: "Worst first",
-  largest: "Largest first",
-  latest: "Latest first",
-  earliest: "Earliest first",
-  series: "By name",
-  confidence: "Surest first",
-};
 /** What no longer holds once another change, or another list, is shown. */
 export const UNZOOMED = { from: null, to: null, columns: null };
-const RESET = { page: null, change: null };
 
 /**
  * @typedef {object} Listed
@@ -36,8 +21,15 @@ const RESET = { page: null, change: null };
  * @property {any} [chosen] The line that the address names, wherever it is; or else the first.
  */
 
-/** @type {(path: string, options?: {scope?: object, first?: (lines: any[]) => any, every?: any, revision?: unknown}) => Listed} */
-export function useListing(path, { scope, first = (lines) => lines[0], ...freshness } = {}) {
+/** @type {(path: string, options?: {scope?: object, first?: Function, every?: any, revision?: unknown}) => Listed} */
+export function useListing(
+  path,
+  {
+    scope,
+    first = (lines, sections) => lines[0] ?? sections.flatMap(({ items }) => items).find(({ movement }) => movement),
+    ...freshness
+  } = {},
+) {
   const at = address();
   const filters = Object.fromEntries([...FILTERS, "sort"].map((name) => [name, at[name]]));
   const query = useQuery(withQuery(path, { ...scope, ...filters, page_token: at.page }), freshness);
@@ -51,63 +43,9 @@ export function useListing(path, { scope, first = (lines) => lines[0], ...freshn
   return {
     query,
     lines,
-    chosen: at.change ? (find(query.data) ?? find(alone.data)) : first(lines),
+    chosen: at.change ? (find(query.data) ?? find(alone.data)) : first(lines, query.data?.sections ?? []),
     isLost: at.change && !find(query.data) && (alone.error || (alone.data && !alone.isStale && !find(alone.data))),
   };
-}
-
-/** A filter that is typed. The address follows once the typing pauses. */
-function Typed({ name, ...rest }) {
-  const shown = address()[name] ?? "";
-  const [text, setText] = useState(shown);
-  useLayoutEffect(() => setText(shown), [shown]);
-  useEffect(() => {
-    const timer = text !== shown && setTimeout(() => adjust({ [name]: text, ...RESET }), TYPING_MS);
-    return () => clearTimeout(timer);
-  }, [text]);
-  return html`<${Field} name=${name} value=${text} set=${setText} ...${rest} />`;
-}
-
-/** @type {(props: {name: string, usual?: string, choices: string[][]}) => View} */
-const Chosen = ({ name, usual = "", ...rest }) =>
-  html`<${Field} name=${name} value=${address()[name] ?? usual} set=${(word) => amend({ [name]: word, ...RESET })} ...${rest} />`;
-
-/** @type {(props: {listing?: any, order: string}) => View} */
-function Filters({ listing, order }) {
-  const at = address();
-  const [isOpen, setOpen] = useState(FURTHER.some((name) => at[name]));
-  const groups = (listing?.groups ?? []).map(({ id, text }) => [id, text]);
-  const cleared = { ...Object.fromEntries(FILTERS.map((name) => [name, null])), ...RESET };
-  return html`
-    <div id="filters" class="filters ${isOpen ? "" : "brief"}" role="search">
-      <${Typed} name="search" type="search" placeholder="Name, commit or date" />
-      ${(groups.length > 0 || at.group) && html`<${Chosen} name="group" label="Changed together" choices=${[["", "All changes"], ...groups]} />`}
-      <${Chosen} name="direction" choices=${[["", "Any"], ...Object.entries(CHOICES.direction)]} />
-      <${Chosen} name="sort" usual=${order} choices=${Object.entries(ORDERS)} />
-      <button name="more-filters" aria-expanded=${isOpen} onClick=${() => setOpen(!isOpen)}>More filters</button>
-    </div>
-    ${
-      isOpen &&
-      html`
-      <div class="filters">
-        <${Chosen} name="kinds" label="Kind" choices=${[["", "Any"], ...KINDS.map((kind) => [kind, capitalised(kind)])]} />
-        <${Typed} name="min_percent" inputmode="decimal" placeholder="any" />
-        <${Typed} name="min_size" inputmode="decimal" placeholder="any" />
-        <${Typed} name="min_confidence" inputmode="decimal" placeholder="0 to 1" />
-        <${Typed} name="higher_is_better" placeholder="such as *score*" />
-      </div>
-    `
-    }
-    ${
-      FILTERS.some((name) => at[name]) &&
-      html`
-      <p id="matched" class="note" role="status">
-        ${listing && `${count(listing.matched)} of ${count(listing.total, "change")} shown. `}
-        <a href=${amended(cleared)} onClick=${() => document.querySelector("#filters input").focus()}>Clear the filters</a>
-      </p>
-    `
-    }
-  `;
 }
 
 /** @type {(props: {line: any}) => View} */
@@ -130,12 +68,19 @@ function Lines({ lines, chosen }) {
   };
   const item = (line) => html`
     <li key=${line.id}>
-      <a href=${amended({ change: line.id, ...UNZOOMED })} class=${line.doubtful && "doubtful"} tabindex=${line === stop ? 0 : -1}
-        aria-current=${line.id === chosen?.id} onKeyDown=${move}>
+      <a
+        href=${amended({ change: line.id, ...UNZOOMED })}
+        class=${line.doubtful && "doubtful"}
+        tabindex=${line === stop ? 0 : -1}
+        aria-current=${line.id === chosen?.id}
+        onKeyDown=${move}
+      >
         <span class="series"><${Name} text=${line.series} /></span>
         <${Movement} line=${line} />
         <span class="note">
-          ${[line.when, line.landmark, line.sides].filter(Boolean).map((text) => html`<span class="part">${text}</span> `)}
+          ${[line.when, line.landmark, line.sides]
+            .filter(Boolean)
+            .map((text) => [html`<span class="part">${text}</span>`, " "])}
           ${line.caveats && html`<span class="caveats"><${Prose} text=${line.caveats} /></span>`}
           ${line.note && html`<q>${line.note}</q>`}
         </span>
@@ -143,11 +88,15 @@ function Lines({ lines, chosen }) {
       </a>
     </li>
   `;
-  return html`<ol class="lines">${lines.map(item)}</ol>`;
+  return html`
+    <ol class="lines">
+      ${lines.map(item)}
+    </ol>
+  `;
 }
 
 /** Whether the chosen change takes the list's place, as `style.css` has it. */
-const isNarrow = () => matchMedia("(max-width: 899px)").matches;
+export const isNarrow = () => matchMedia("(max-width: 899px)").matches;
 
 /** @type {(props: {line: any, actions?: View, children?: View}) => View} */
 function Detail({ line, actions, children }) {
@@ -164,7 +113,10 @@ function Detail({ line, actions, children }) {
     <div class="heading">
       <div>
         <h2 tabindex="-1"><${Name} text=${line.series} /></h2>
-        <p><${Movement} line=${line} /> <strong>${line.sides}</strong></p>
+        <p>
+          <${Movement} line=${line} />
+          <strong>${line.sides}</strong>
+        </p>
         <p class="about">${about.join(" · ")}</p>
         ${line.caveats && html`<p class="caveats"><${Prose} text=${line.caveats} /></p>`}
       </div>
@@ -172,7 +124,7 @@ function Detail({ line, actions, children }) {
     </div>
     ${children}
     ${line.remarks.length > 0 && html`<p class="note">${line.remarks.join(" ")}</p>`}
-    ${table("About this row", line.attributes)} ${table("Plain statistics", line.figures)}
+    ${table("About this row", line.attributes)} ${table("Over each whole stretch, season left in", line.figures)}
   `;
 }
 
@@ -196,7 +148,9 @@ export function Changes({ listed: { query, lines, chosen, isLost }, order, empty
 
   const section = ({ title, matched, items }) => html`
     <details key=${title} open=${lines.length === 0 || items.some(({ id }) => id === chosen?.id) || undefined}>
-      <summary>${title}${!/\d/.test(title) && html` <span class="note">${count(matched)}</span>`}</summary>
+      <summary>
+        ${title}${!/\d/.test(title) && html`<span class="note">${count(matched)}</span>`}
+      </summary>
       <${Lines} lines=${items} chosen=${chosen} />
       ${matched > items.length && html`<p class="note">The first ${items.length}. Search finds the others.</p>`}
     </details>
@@ -204,7 +158,13 @@ export function Changes({ listed: { query, lines, chosen, isLost }, order, empty
   const list = (listing) => html`
     <div id="changes" class="list ${query.isStale ? "stale" : ""}">
       ${lines.length > 0 && tools}
-      ${lines.length > 0 ? html`<${Lines} lines=${lines} chosen=${chosen} />` : listing.total > 0 ? html`<${Empty} title="No change matches the filters" />` : empty}
+      ${
+        lines.length > 0
+          ? html`<${Lines} lines=${lines} chosen=${chosen} />`
+          : listing.total > 0
+            ? html`<${Empty} title="No change matches the filters" />`
+            : empty
+      }
       <${Pager} next=${listing.next_page_token} />
       ${listing.sections.map(section)}
     </div>
@@ -216,23 +176,37 @@ export function Changes({ listed: { query, lines, chosen, isLost }, order, empty
     query.error?.status === 400;
   const isAlone = !hasFilters && lines.length === 1 && chosen?.id === lines[0].id;
   return html`
-    <section ref=${own} class="changes ${chosen && change ? "opened" : ""} ${isAlone ? "alone" : ""}" aria-label="Changes">
+    <section
+      ref=${own}
+      class="changes ${chosen && change ? "opened" : ""} ${isAlone ? "alone" : ""}"
+      aria-label="Changes"
+    >
       ${hasFilters && html`<div class="stack controls"><${Filters} listing=${query.data} order=${order} /></div>`}
-      ${isLost && html`<p class="notice warning">The change that this address names is not there. <a href=${amended(RESET)}>Show the list</a></p>`}
-      <${Loaded} query=${query}>${(listing) => html`
-        <div class="split">
-          ${list(listing)}
-          ${
-            chosen &&
-            html`
-            <div id="detail" class="stack detail">
-              <a class="parent" href=${amended({ change: null, ...UNZOOMED })}>All changes</a>
-              <${Detail} line=${chosen} actions=${actions?.(chosen)}>${children?.(chosen)}<//>
-            </div>
-          `
-          }
-        </div>
-      `}<//>
+      ${
+        isLost &&
+        html`
+          <p class="notice warning">
+            The change that this address names is not there.${" "}
+            <a href=${amended(RESET)}>Show the list</a>
+          </p>
+        `
+      }
+      <${Loaded} query=${query}>
+        ${(listing) => html`
+          <div class="split">
+            ${list(listing)}
+            ${
+              chosen &&
+              html`
+                <div id="detail" class="stack detail">
+                  <a class="parent" href=${amended({ change: null, ...UNZOOMED })}>All changes</a>
+                  <${Detail} line=${chosen} actions=${actions?.(chosen)}>${children?.(chosen)}<//>
+                </div>
+              `
+            }
+          </div>
+        `}
+      <//>
     </section>
   `;
 }

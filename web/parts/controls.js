@@ -48,11 +48,23 @@ export function Prose({ text }) {
  * A long name, which breaks after its dots and dashes rather than within its words.
  * @type {(props: {text: string}) => View}
  */
-export const Name = ({ text }) => text.split(/(?<=[._/:{,])(?!\d)/).map((part) => html`${part}<wbr />`);
+export const Name = ({ text }) =>
+  text.split(/(?<=[._/:{,])(?!\d)/).map(
+    (part) => html`
+      ${part}
+      <wbr />
+    `,
+  );
 
 /** @type {(props: {error?: Error, children?: View}) => View} */
 export const Failure = ({ error, children }) =>
-  error && html`<div class="notice error" role="alert"><p><${Prose} text=${error.message} /></p>${children}</div>`;
+  error &&
+  html`
+    <div class="notice error" role="alert">
+      <p><${Prose} text=${error.message} /></p>
+      ${children}
+    </div>
+  `;
 
 /**
  * The page shows which columns name the series, so it needs no warning of that.
@@ -65,7 +77,12 @@ export function Warnings({ texts }) {
   const told = worthTelling(texts);
   const lines = told.map((text) => html`<p><${Prose} text=${text} /></p>`);
   if (told.join().length <= WARNINGS_SHOWN) return lines.length > 0 && html`<div class="notice warning">${lines}</div>`;
-  return html`<details class="notice warning"><summary>${count(lines.length, "warning")} about the data</summary>${lines}</details>`;
+  return html`
+    <details class="notice warning">
+      <summary>${count(lines.length, "warning")} about the data</summary>
+      ${lines}
+    </details>
+  `;
 }
 
 /**
@@ -75,13 +92,20 @@ export function Warnings({ texts }) {
 export function Loaded({ query: { data, error }, children }) {
   const waiting = !error && html`<p class="loading" role="status">Loading…</p>`;
   return html`
-    <${Failure} error=${error}>${error?.isPassing && html`<p class="note">Trying again…</p>`}<//>
+    <${Failure} error=${error}>
+      ${error?.isPassing && html`<p class="note">Trying again…</p>`}
+    <//>
     ${data ? children(data) : waiting}
   `;
 }
 
 /** @type {(props: {title: string, children?: View}) => View} */
-export const Empty = ({ title, children }) => html`<div class="empty"><h2>${title}</h2>${children}</div>`;
+export const Empty = ({ title, children }) => html`
+  <div class="empty">
+    <h2>${title}</h2>
+    ${children}
+  </div>
+`;
 
 /** @type {(props: {tone?: "good" | "warning" | "bad" | "busy", children: View}) => View} */
 export const Badge = ({ tone = "", ...rest }) => html`<span class="badge ${tone}" ...${rest} />`;
@@ -91,7 +115,14 @@ export const Ago = ({ time }) => html`<time datetime=${time} title=${new Date(ti
 
 /** @type {(props: {of: Record<string, View>}) => View} */
 export function Facts({ of }) {
-  const fact = ([name, value]) => value && html`<div><dt>${name}</dt><dd>${value}</dd></div>`;
+  const fact = ([name, value]) =>
+    value &&
+    html`
+      <div>
+        <dt>${name}</dt>
+        <dd>${value}</dd>
+      </div>
+    `;
   return html`<dl class="facts">${Object.entries(of).map(fact)}</dl>`;
 }
 
@@ -101,9 +132,19 @@ export function Facts({ of }) {
  */
 export const Table = ({ headings, rows, stacked, ...rest }) => html`
   <table class=${stacked && "stacked"} ...${rest}>
-    <thead><tr>${headings.map((heading) => html`<th scope="col">${heading}</th>`)}</tr></thead>
+    <thead>
+      <tr>
+        ${headings.map((heading) => html`<th scope="col">${heading}</th>`)}
+      </tr>
+    </thead>
     <tbody>
-      ${rows.map((cells) => html`<tr key=${cells[0]?.key}>${cells.map((cell, at) => html`<td data-heading=${headings[at]}>${cell}</td>`)}</tr>`)}
+      ${rows.map(
+        (cells) => html`
+          <tr key=${cells[0]?.key}>
+            ${cells.map((cell, at) => html`<td data-heading=${headings[at]}>${cell}</td>`)}
+          </tr>
+        `,
+      )}
     </tbody>
   </table>
 `;
@@ -118,9 +159,22 @@ export const Tabs = ({ label, links, ...rest }) => html`
   </nav>
 `;
 
+/** @type {(props: {name: string, of: object, chosen: string, set: (word: string) => void}) => View} */
+export function Choices({ name, of, chosen, set }) {
+  const choice = ([word, { title, about }]) => html`
+    <label class="choice">
+      <input type="radio" name=${name} value=${word} checked=${word === chosen} onChange=${() => set(word)} />
+      <strong>${title}</strong>
+      <span class="note">${about}</span>
+    </label>
+  `;
+  return html`<div class="choices" role="radiogroup" aria-label=${labelOf(name)}>${Object.entries(of).map(choice)}</div>`;
+}
+
 /**
  * A button for what cannot be undone, which asks first.
- * @type {(props: {verb: string, question: string, work: (tools: import("../lib/requests.js").Tools) => Promise<unknown>, children: View}) => View}
+ * @type {(props: {verb: string, question: string,
+ *   work: (tools: import("../lib/requests.js").Tools) => Promise<unknown>, children: View}) => View}
  */
 export function Confirm({ verb, question, work, children }) {
   const [dialog, title, name] = [useRef(), useId(), verb.toLowerCase()];
@@ -154,7 +208,12 @@ export function Command({ text }) {
     );
     say(copied ? "Copied" : "Selected");
   };
-  return html`<div class="command"><pre ref=${block}>${text}</pre><${Button} onClick=${copy}>${said}<//></div>`;
+  return html`
+    <div class="command">
+      <pre ref=${block}>${text}</pre>
+      <${Button} onClick=${copy}>${said}<//>
+    </div>
+  `;
 }
 
 /**
@@ -172,7 +231,11 @@ export function Downloads({ of, files }) {
     Object.assign(document.createElement("a"), { href, download: `${stem || "regimen"}-${ending}` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   });
-  const button = ([label, ...file]) =>
-    html`<${Button} name=${file[0]} action=${save} onClick=${() => save.run(...file)}>${label}<//>`;
-  return html`<div class="row">${files.map(button)}</div><${Failure} error=${save.error} />`;
+  const button = ([label, ...file]) => html`
+    <${Button} name=${file[0]} action=${save} onClick=${() => save.run(...file)}>${label}<//>
+  `;
+  return html`
+    <div class="row">${files.map(button)}</div>
+    <${Failure} error=${save.error} />
+  `;
 }

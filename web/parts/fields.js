@@ -26,8 +26,7 @@ const HELP = {
   date_format: "Such as day_first for 31/01/2024, or a pattern such as %d.%m.%Y. Default: detected.",
   decimal: "Default: detected.",
   direction: "Lower counts as better, except in rates such as ops/s. Default: any.",
-  event:
-    "A level above or below the threshold, a rise or fall by that many %, or a column of 0s and 1s (indicator). Default: above, with a threshold.",
+  event: "Above the threshold if one is given, and else a 1 in a column of 0s. Default: detected.",
   header: "Default: detected.",
   higher_is_better: "Names of series, where * stands for any text. Default: rates only.",
   layout: "Default: down the rows.",
@@ -37,6 +36,7 @@ const HELP = {
   min_size: "Up or down. Default: any.",
   sensitivity: "Higher finds fainter changes, and more false ones.",
   since: "A date, a time such as 7d, or a number of rows. Default: all.",
+  target: "The one in which events show. Default: choose one.",
   time_column: "Default: detected.",
   time_zone: "The clock that daily and weekly patterns follow, so that summer time is no change. Default: as written.",
 };
@@ -49,7 +49,8 @@ const SUGGESTIONS = {
 
 /**
  * One labelled input. It is a choice if it has `choices`, which are each a value and its text.
- * @type {(props: {name: string, label?: string, help?: string, value?: string, set: (text: string) => void, choices?: string[][], suggestions?: string[], wide?: boolean}) => View}
+ * @type {(props: {name: string, label?: string, help?: string, value?: string, set: (text: string) => void,
+ *   choices?: string[][], suggestions?: string[], wide?: boolean}) => View}
  */
 export function Field({
   name,
@@ -78,16 +79,29 @@ export function Field({
       <label for=${id}>${label}</label>
       ${
         known
-          ? html`<select ...${common}>${known.map(([word, text]) => html`<option value=${word}>${text}</option>`)}</select>`
+          ? html`
+              <select ...${common}>
+                ${known.map(([word, text]) => html`<option value=${word}>${text}</option>`)}
+              </select>
+            `
           : html`<${tag} autocomplete="off" spellcheck=${false} list=${suggestions && `${id}-list`} ...${common} />`
       }
-      ${suggestions && html`<datalist id="${id}-list">${suggestions.map((word) => html`<option value=${word} />`)}</datalist>`}
+      ${
+        suggestions &&
+        html`
+          <datalist id="${id}-list">
+            ${suggestions.map((word) => html`<option value=${word} />`)}
+          </datalist>
+        `
+      }
       ${help && html`<p id="${id}-help" class="note">${help}</p>`}
     </div>
   `;
 }
 
-/** @type {(props: {parameter: Parameter, value: any, set: (value: any) => void, series?: any, used?: unknown}) => View} */
+/**
+ * @type {(props: {parameter: Parameter, value: any, set: (value: any) => void, series?: any, used?: unknown}) => View}
+ */
 function Setting({ parameter: { name, description, schema }, value, set, series, used }) {
   if (name === "calendar") return html`<${CalendarField} entries=${value ?? []} set=${set} />`;
   const [said, fallback = ""] = (HELP[name] ?? description)
@@ -101,7 +115,17 @@ function Setting({ parameter: { name, description, schema }, value, set, series,
   const help = capitalised(`${said.replace(IMAGE_OPTIONS, "")}${isShort ? "" : ` Default: ${fallback}`}`);
   const common = { name, help, value, set };
   if (name === "sensitivity") {
-    return html`<${Field} ...${common} label="Sensitivity: ${value || 0.5}" value=${value || "0.5"} type="range" min="0" max="1" step="0.05" />`;
+    return html`
+      <${Field}
+        ...${common}
+        label="Sensitivity: ${value || 0.5}"
+        value=${value || "0.5"}
+        type="range"
+        min="0"
+        max="1"
+        step="0.05"
+      />
+    `;
   }
   const all = series && !series.frame ? [series.time_column ?? [], series.ignored_columns, series.columns].flat() : [];
   const columns = [...new Set(["target", "label"].includes(name) ? series?.columns : all)].slice(0, COLUMNS_OFFERED);
@@ -109,22 +133,42 @@ function Setting({ parameter: { name, description, schema }, value, set, series,
   if (ONE_COLUMN.includes(name) && columns.length > 0) {
     choices = [...columns.map(named), ...(name === "time_column" ? [["none", "No time column"]] : [])];
   }
+  // A default that is one of the choices must not look like it.
+  const unset = choices?.some(([, text]) => text.toLowerCase() === usual.toLowerCase())
+    ? `${usual} (default)`
+    : usual || "default";
   if (name === "method")
-    return html`<${Field} ...${common} help=${choices[0][0] === "auto" && help} value=${value || choices[0][0]} choices=${choices} />`;
-  if (choices) return html`<${Field} ...${common} choices=${[["", usual || "default"], ...choices]} />`;
+    return html`
+      <${Field}
+        ...${common}
+        help=${choices[0][0] === "auto" && help}
+        value=${value || choices[0][0]}
+        choices=${choices}
+      />
+    `;
+  if (choices) return html`<${Field} ...${common} choices=${[["", unset], ...choices]} />`;
   const suggestions = COLUMNS.includes(name) ? columns : SUGGESTIONS[name]?.();
   return html`<${Field} ...${common} placeholder=${usual} suggestions=${suggestions} />`;
 }
 
 /**
  * `used` are the values that the server chose, and `series` offers its columns.
- * @type {(props: {parameters: Parameter[], values: Values, set: (values: Values) => void, series?: any, used?: object}) => View}
+ * @type {(props: {parameters: Parameter[], values: Values, set: (values: Values) => void, series?: any,
+ *   used?: object}) => View}
  */
 export const Fields = ({ parameters, values, set, series, used = {} }) => html`
   <div class="fields">
     ${parameters.map(
-      (it) => html`<${Setting} key=${it.name} parameter=${it} value=${values[it.name]} series=${series}
-      used=${used[it.name]} set=${(value) => set({ ...values, [it.name]: value })} />`,
+      (it) => html`
+        <${Setting}
+          key=${it.name}
+          parameter=${it}
+          value=${values[it.name]}
+          series=${series}
+          used=${used[it.name]}
+          set=${(value) => set({ ...values, [it.name]: value })}
+        />
+      `,
     )}
   </div>
 `;
@@ -140,7 +184,9 @@ export function FoldedFields({ parameters, leading, more = "More settings", ...r
   return html`
     <${Fields} parameters=${first} ...${rest} />
     <details>
-      <summary>${more}${set.length > 0 && html` <span class="note">${set.join(", ")}</span>`}</summary>
+      <summary>
+        ${more}${set.length > 0 && html`<span class="note">${set.join(", ")}</span>`}
+      </summary>
       <${Fields} parameters=${others} ...${rest} />
     </details>
   `;
@@ -155,11 +201,21 @@ export function ReadingFields({ parameters, series, ...rest }) {
     ({ description }) => !series || IMAGE_OPTIONS.test(description) === Boolean(series.frame),
   );
   if (series?.frame) return html`<${Fields} parameters=${fitting} used=${series.options} ...${rest} />`;
-  return html`<${FoldedFields} parameters=${fitting} leading=${COMMON_OPTIONS} more="More options" series=${series} used=${series?.options} ...${rest} />`;
+  return html`
+    <${FoldedFields}
+      parameters=${fitting}
+      leading=${COMMON_OPTIONS}
+      more="More options"
+      series=${series}
+      used=${series?.options}
+      ...${rest}
+    />
+  `;
 }
 
 /**
- * Why files were refused. If that proposes an option, as in `(layout=wide)`, or two readings of a date, a button takes each up.
+ * Why files were refused. If that proposes an option, as in `(layout=wide)`, or two readings of a date, a button
+ * takes each up.
  * @type {(props: {error?: Error, parameters: Parameter[], retry: (option: Values) => unknown}) => View}
  */
 export function Refusal({ error, parameters, retry }) {
@@ -172,7 +228,8 @@ export function Refusal({ error, parameters, retry }) {
       `It means ${inFull(date)}`,
     ]),
   ].filter(([name]) => parameters.some((it) => it.name === name));
-  const button = ([name, value, text]) =>
-    html`<${Button} value=${value} onClick=${() => retry({ [name]: value })}>${text}<//>`;
+  const button = ([name, value, text]) => html`
+    <${Button} value=${value} onClick=${() => retry({ [name]: value })}>${text}<//>
+  `;
   return html`<${Failure} error=${error}><div class="row">${remedies.map(button)}</div><//>`;
 }

@@ -50,11 +50,15 @@ function FileInput({ onFiles, ...rest }) {
 }
 
 /** @type {(props: {onFiles: Taker, primary?: boolean, children: View}) => View} */
-export const FileButton = ({ children, primary, ...rest }) =>
-  html`<label class="button ${primary ? "primary" : ""}"><${FileInput} ...${rest} />${children}</label>`;
+export const FileButton = ({ children, primary, ...rest }) => html`
+  <label class="button ${primary ? "primary" : ""}">
+    <${FileInput} ...${rest} />
+    ${children}
+  </label>
+`;
 
-/** @type {(props: {onFiles: Taker, files?: File[], prompt: string}) => View} */
-export function DropZone({ onFiles, files, prompt }) {
+/** @type {(props: {onFiles: Taker, files?: File[], prompt: string, hint?: string}) => View} */
+export function DropZone({ onFiles, files, prompt, hint }) {
   useDrop(onFiles);
   const formats = "CSV, Excel, JSON, Parquet, benchmark output, NumPy, MATLAB, EDF, WAV or images";
   return html`
@@ -62,6 +66,7 @@ export function DropZone({ onFiles, files, prompt }) {
       <${FileInput} id="file" multiple onFiles=${onFiles} />
       <strong>${files ? nameOf(files) : prompt}</strong>
       <span class="note">${files ? "Drop or choose another" : formats}</span>
+      ${hint && !files && html`<span class="note">${hint}</span>`}
     </label>
   `;
 }
@@ -73,11 +78,11 @@ export function Sending({ action: { isBusy, share, cancel }, then = "Reading" })
     isBusy &&
     share !== undefined &&
     html`
-    <div id="sending" class="row progress" role="status">
-      <span>${isSent ? `${then}…` : `Sending, ${count(Math.floor(100 * share))}%`}</span>
-      ${isSent ? html`<progress key="waiting" />` : html`<progress value=${share} />`}
-      <${Button} name="cancel" onClick=${cancel}>Cancel<//>
-    </div>
-  `
+      <div id="sending" class="row progress" role="status">
+        <span>${isSent ? `${then}…` : `Sending, ${count(Math.floor(100 * share))}%`}</span>
+        ${isSent ? html`<progress key="waiting" />` : html`<progress value=${share} />`}
+        <${Button} name="cancel" onClick=${cancel}>Cancel<//>
+      </div>
+    `
   );
 }

@@ -11,7 +11,8 @@ const LISTED = 50;
 
 /**
  * A view starts at the top, with the keyboard on its title.
- * @type {(props: {title: string, parent?: [string, string], status?: View, about?: View, actions?: View, children: View}) => View}
+ * @type {(props: {title: string, parent?: [string, string], status?: View, about?: View, actions?: View,
+ *   children: View}) => View}
  */
 export function Page({ title, parent, status, about, actions, children }) {
   const heading = useRef();
@@ -26,7 +27,10 @@ export function Page({ title, parent, status, about, actions, children }) {
     <div class="heading">
       <div>
         ${parent && html`<a class="parent" href=${parent[1]}>${parent[0]}</a>`}
-        <div class="row"><h1 ref=${heading} tabindex="-1">${title}</h1>${status}</div>
+        <div class="row">
+          <h1 ref=${heading} tabindex="-1">${title}</h1>
+          ${status}
+        </div>
         ${about && html`<p class="about">${about}</p>`}
       </div>
       <div class="row actions">${actions}</div>
@@ -37,30 +41,39 @@ export function Page({ title, parent, status, about, actions, children }) {
 
 /**
  * The view of one thing, once that has been read. Until then, and if it is gone, the page says so.
- * @type {(props: {query: import("../lib/requests.js").Query, noun: string, parent: [string, string], children: (data: any) => View}) => View}
+ * @type {(props: {query: import("../lib/requests.js").Query, noun: string, parent: [string, string],
+ *   children: (data: any) => View}) => View}
  */
 export function Opened({ query, noun, parent, children }) {
   const loaded = html`<${Loaded} query=${query}>${children}<//>`;
   if (query.data || !query.error) return loaded;
   if (query.error.status !== 404)
     return html`<${Page} title="The ${noun} cannot be shown" parent=${parent}>${loaded}<//>`;
-  return html`<${Page} title="No such ${noun}" parent=${parent} about="It has been deleted, or it belongs to another API key." />`;
+  return html`
+    <${Page} title="No such ${noun}" parent=${parent} about="It has been deleted, or it belongs to another API key." />
+  `;
 }
 
 /** @type {(props: {next: string | null}) => View} */
 export function Pager({ next }) {
   const { page } = address();
-  const link = (text, to) =>
-    html`<a class="button" href=${amended({ page: to, change: null })} onClick=${() => scrollTo(0, 0)}>${text}</a>`;
+  const link = (text, to) => html`
+    <a class="button" href=${amended({ page: to, change: null })} onClick=${() => scrollTo(0, 0)}>${text}</a>
+  `;
   return (
     (page || next) &&
-    html`<nav class="row pager" aria-label="Pages">${page && link("First page", null)}${next && link("Next page", next)}</nav>`
+    html`
+      <nav class="row pager" aria-label="Pages">
+        ${page && link("First page", null)}${next && link("Next page", next)}
+      </nav>
+    `
   );
 }
 
 /**
  * A page of a collection, which keeps itself fresh. `columns` give each heading its cell.
- * @type {(props: {name: string, filter?: object, columns: Record<string, (item: any) => View>, children: View}) => View}
+ * @type {(props: {name: string, filter?: object, columns: Record<string, (item: any) => View>,
+ *   children: View}) => View}
  */
 export function Collection({ name, filter, columns, children: empty }) {
   const query = useQuery(withQuery(`v1/${name}`, { ...filter, limit: LISTED, page_token: address().page }), {
@@ -80,5 +93,9 @@ export function Collection({ name, filter, columns, children: empty }) {
  * The first cell of a collection's row.
  * @type {(kind: string, id: string, text: string, note?: string) => View}
  */
-export const linkTo = (kind, id, text, note) =>
-  html`<div key=${id}><a class="name" href="#${kind}=${id}">${text}</a>${note && html`<p class="note">${note}</p>`}</div>`;
+export const linkTo = (kind, id, text, note) => html`
+  <div key=${id}>
+    <a class="name" href="#${kind}=${id}">${text}</a>
+    ${note && html`<p class="note">${note}</p>`}
+  </div>
+`;

@@ -5,7 +5,7 @@ import { useAction } from "../lib/requests.js";
 import { parametersOf, splitParameters } from "../lib/settings.js";
 import { TASKS, nameOf, startOnFiles, store } from "../lib/tasks.js";
 import { html, useState } from "../lib/view.js";
-import { Button, Failure, Form } from "../parts/controls.js";
+import { Button, Choices, Failure, Form } from "../parts/controls.js";
 import { Fields, ReadingFields, Refusal } from "../parts/fields.js";
 import { DropZone, FileButton, Sending } from "../parts/files.js";
 import { Page } from "../parts/page.js";
@@ -16,24 +16,26 @@ import { EXAMPLES, exampleFiles } from "./examples.js";
 /** What a task may need to know before it reads a file. */
 const ASKED_FIRST = { segment: [], scan: [], compare: ["at"], train: ["recording"] };
 const PROMPTS = { compare: "Drop the history here, or choose it" };
+const SEVERAL = {
+  scan: "Several files are several series.",
+  compare: "Several files are several series. A file of new runs goes above.",
+};
 
 /** @type {(props: {api: any}) => View} */
 export function Analyse({ api }) {
   const task = Object.hasOwn(TASKS, address().task) ? address().task : "segment";
-  const choice = ([name, { title, about }]) => html`
-    <label class="choice">
-      <input type="radio" name="task" value=${name} checked=${name === task} onChange=${() => adjust({ analyse: true, task: name })} />
-      <strong>${title}</strong><span class="note">${about}</span>
-    </label>
-  `;
   return html`
     <${Page} title="Analyse a file" about="Regimen finds where a time series changes behaviour. It needs no tuning.">
       <div class="card stack">
-        <div class="choices" role="radiogroup" aria-label="What to do">${Object.entries(TASKS).map(choice)}</div>
+        <${Choices} name="task" of=${TASKS} chosen=${task} set=${(name) => adjust({ analyse: true, task: name })} />
         <${Source} key=${task} task=${task} api=${api} />
       </div>
       <${Examples} />
-      <p class="note">To be told of changes as new rows arrive, <a href="#new-watch">make a watch</a>.</p>
+      <p class="note">
+        To be told of changes as new rows arrive,${" "}
+        <a href="#new-watch">make a watch</a>
+        .
+      </p>
     <//>
   `;
 }
@@ -62,37 +64,48 @@ function Source({ task, api }) {
     ${
       first.length > 0 &&
       html`
-      <div class="fields">
-        <${Fields} parameters=${first} values=${values} set=${setValues} />
-        ${
-          task === "compare" &&
-          html`
-          <div class="field">
-            <span>Or judge runs from other files</span>
-            <div class="row">
-              <${FileButton} name="new" multiple onFiles=${setNews}>${news.length > 0 ? nameOf(news) : "Choose the new runs"}<//>
-              ${news.length > 0 && html`<${Button} onClick=${() => setNews([])}>Remove<//>`}
-            </div>
-            <p class="note">Such as the benchmark output of a pull request.</p>
-          </div>
-        `
-        }
-      </div>
-    `
+        <div class="fields">
+          <${Fields} parameters=${first} values=${values} set=${setValues} />
+          ${
+            task === "compare" &&
+            html`
+              <div class="field">
+                <span>Or judge runs from other files</span>
+                <div class="row">
+                  <${FileButton} name="new" multiple onFiles=${setNews}>
+                    ${news.length > 0 ? nameOf(news) : "Choose the new runs"}
+                  <//>
+                  ${news.length > 0 && html`<${Button} onClick=${() => setNews([])}>Remove<//>`}
+                </div>
+                <p class="note">Such as the benchmark output of a pull request.</p>
+              </div>
+            `
+          }
+        </div>
+      `
     }
-    <${DropZone} onFiles=${take} files=${upload?.files} prompt=${PROMPTS[task] ?? "Drop a file here, or choose one"} />
+    <${DropZone}
+      onFiles=${take}
+      files=${upload?.files}
+      prompt=${PROMPTS[task] ?? "Drop a file here, or choose one"}
+      hint=${SEVERAL[task]}
+    />
     <${Sending} action=${start} />
     <${Refusal} error=${start.error} parameters=${options} retry=${retry} />
     ${
       upload &&
       (start.error || Object.keys(upload.reading).length > 0) &&
       html`
-      <${Form} id="reading" onSubmit=${() => retry({})}>
-        <h2>How to read it</h2>
-        <${ReadingFields} parameters=${options} values=${upload.reading} set=${(given) => setUpload({ ...upload, reading: given })} />
-        <div class="row"><${Button} type="submit" class="primary" action=${start}>Try again<//></div>
-      <//>
-    `
+        <${Form} id="reading" onSubmit=${() => retry({})}>
+          <h2>How to read it</h2>
+          <${ReadingFields}
+            parameters=${options}
+            values=${upload.reading}
+            set=${(given) => setUpload({ ...upload, reading: given })}
+          />
+          <div class="row"><${Button} type="submit" class="primary" action=${start}>Try again<//></div>
+        <//>
+      `
     }
   `;
 }
@@ -104,7 +117,9 @@ function Examples() {
   });
   const example = (it) => html`
     <${Button} class="choice" name=${it.file} action=${start} onClick=${() => start.run(it)}>
-      <span class="kind">${TASKS[it.task].title}</span><strong>${it.title}</strong><span class="note">${it.about}</span>
+      <span class="kind">${TASKS[it.task].title}</span>
+      <strong>${it.title}</strong>
+      <span class="note">${it.about}</span>
     <//>
   `;
   return html`

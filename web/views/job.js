@@ -59,7 +59,9 @@ export function Jobs() {
     <${Page} title="Jobs" about="Each analysis of a file, with its result." actions=${start}>
       <${Tabs} label="State" links=${Object.entries({ "": ["All"], ...STATES }).map(tab)} />
       <${Collection} name="jobs" filter=${{ state }} columns=${columns}>
-        <${Empty} title=${state ? "No job is in this state" : "No jobs yet"}>${!state && html`<p>Analyse a file, and its result is kept here.</p>`}<//>
+        <${Empty} title=${state ? "No job is in this state" : "No jobs yet"}>
+          ${!state && html`<p>Analyse a file, and its result is kept here.</p>`}
+        <//>
       <//>
     <//>
   `;
@@ -71,7 +73,12 @@ export function Jobs() {
  */
 export function Series({ id, api }) {
   const page = (series) => html`
-    <${Page} title=${series.name ?? "Series"} parent=${["Analyse", "#analyse"]} about=${extentOf(series)} actions=${html`<${Toggle} name="data">Data<//>`}>
+    <${Page}
+      title=${series.name ?? "Series"}
+      parent=${["Analyse", "#analyse"]}
+      about=${extentOf(series)}
+      actions=${html`<${Toggle} name="data">Data<//>`}
+    >
       <${Warnings} texts=${series.warnings} />
       ${address().panel === "data" && html`<${DataPanel} series=${series} api=${api} />`}
       <${SettingsPanel} series=${series} api=${api} />
@@ -83,7 +90,11 @@ export function Series({ id, api }) {
 /** @type {(props: {name: string, children: View}) => View} */
 function Toggle({ name, children }) {
   const isOpen = address().panel === name;
-  return html`<${Button} name=${name} aria-expanded=${isOpen} onClick=${() => adjust({ panel: !isOpen && name, task: null })}>${children}<//>`;
+  return html`
+    <${Button} name=${name} aria-expanded=${isOpen} onClick=${() => adjust({ panel: !isOpen && name, task: null })}>
+      ${children}
+    <//>
+  `;
 }
 
 /** @type {(props: {id: string, api: any}) => View} */
@@ -103,13 +114,21 @@ export function Job({ id, api }) {
     const panels = { settings: SettingsPanel, data: DataPanel, export: ExportPanel };
     const warnings = [...new Set([...(series?.warnings ?? []), ...(job.result?.warnings ?? [])])];
     return html`
-      <${Page} title=${titleOf(job)} parent=${PARENT} about=${about} actions=${actions} status=${job.state !== "succeeded" && html`<${State} job=${job} />`}>
-        <${Loaded} query=${stored}>${() => html`
-          <${Failure} error=${job.error} />
-          ${Object.hasOwn(panels, panel) && html`<${panels[panel]} job=${job} series=${series} api=${api} />`}
-          <${Warnings} texts=${warnings} />
-          <${Outcome} job=${job} series=${series} />
-        `}<//>
+      <${Page}
+        title=${titleOf(job)}
+        parent=${PARENT}
+        about=${about}
+        actions=${actions}
+        status=${job.state !== "succeeded" && html`<${State} job=${job} />`}
+      >
+        <${Loaded} query=${stored}>
+          ${() => html`
+            <${Failure} error=${job.error} />
+            ${Object.hasOwn(panels, panel) && html`<${panels[panel]} job=${job} series=${series} api=${api} />`}
+            <${Warnings} texts=${warnings.filter((text) => !job.report?.warnings.includes(text))} />
+            <${Outcome} job=${job} series=${series} />
+          `}
+        <//>
       <//>
     `;
   };
@@ -122,7 +141,11 @@ function Outcome({ job, series }) {
   if (job.state === "cancelled")
     return html`<div id="state" class="card"><${Empty} title="The job was cancelled" /></div>`;
   if (job.model_id) return html`<${Trained} id=${job.model_id} />`;
-  if (job.report) return html`<p id="state" class="notice">Its model was deleted.</p><${Report} of=${job} />`;
+  if (job.report)
+    return html`
+      <p id="state" class="notice">Its model was deleted.</p>
+      <${Report} of=${job} />
+    `;
   return job.result && html`<${job.scan || job.compare ? Fleet : Segmentation} job=${job} series=${series} />`;
 }
 
@@ -132,7 +155,9 @@ function Progress({ job }) {
   return html`
     <div class="card stack">
       <div class="row progress">
-        <span id="state" role="status">${job.state === "queued" ? "Waiting for a worker" : `Running, ${count(Math.floor(100 * job.progress))}%`}</span>
+        <span id="state" role="status">
+          ${job.state === "queued" ? "Waiting for a worker" : `Running, ${count(Math.floor(100 * job.progress))}%`}
+        </span>
         <progress value=${job.progress} />
         <${Button} name="cancel" action=${cancel} onClick=${cancel.run}>Cancel<//>
       </div>
@@ -158,7 +183,16 @@ function Fleet({ job }) {
     html`<${Button} name="open" action=${open} onClick=${() => open.run(line)}>Analyse it alone<//>`;
   const chart = (line) => html`
     <${Failure} error=${open.error} />
-    ${line.position !== null && html`<${SeriesChart} path="${path}/series/${line.position}/chart" index=${job.scan && line.index} isComparison=${Boolean(job.compare)} />`}
+    ${
+      line.position !== null &&
+      html`
+        <${SeriesChart}
+          path="${path}/series/${line.position}/chart"
+          index=${job.scan && line.index}
+          isComparison=${Boolean(job.compare)}
+        />
+      `
+    }
   `;
   return html`
     <div class="card flush">
@@ -180,7 +214,10 @@ function ExportPanel({ job }) {
   return html`
     <section id="export" class="card stack" aria-label="Export">
       <h2>Download</h2>
-      <${Downloads} of=${titleOf(job)} files=${[...files, ["JSON", "result.json", ""]].map(([label, name, path]) => [label, name, `v1/jobs/${job.id}${path}`])} />
+      <${Downloads}
+        of=${titleOf(job)}
+        files=${[...files, ["JSON", "result.json", ""]].map(([label, name, path]) => [label, name, `v1/jobs/${job.id}${path}`])}
+      />
       <h2>The same from a terminal</h2>
       <${Command} text=${commandOf(job)} />
     </section>

@@ -31,12 +31,24 @@ export function Models() {
   const columns = {
     Name: (model) => linkTo("model", model.id, titleOf(model), model.report.settings.method),
     Predicts: ({ assessment }) => assessment.subject,
-    "On rows held out": ({ assessment }) => assessment.headline || "Untested",
+    "On rows held out": ({ assessment }) => html`
+      <div>
+        ${assessment.headline || "Untested"}
+        <p class="note">${assessment.verdict}</p>
+      </div>
+    `,
     Made: (model) => html`<${Ago} time=${model.created_at} />`,
   };
-  const actions = html`<${FileButton} id="import" onFiles=${load.run}>Import<//><a class="button primary" href="#analyse&task=train">Train a model</a>`;
+  const actions = html`
+    <${FileButton} id="import" onFiles=${load.run}>Import<//>
+    <a class="button primary" href="#analyse&task=train">Train a model</a>
+  `;
   return html`
-    <${Page} title="Models" about="Each has learnt the signs that come before an event, and can be applied to new data." actions=${actions}>
+    <${Page}
+      title="Models"
+      about="Each looks for the signs that come before an event, and can be applied to new data."
+      actions=${actions}
+    >
       <${Failure} error=${load.error} />
       <${Collection} name="models" columns=${columns}>
         <${Empty} title="No models yet"><p>Train one on a file that shows the event a few dozen times.</p><//>
@@ -64,15 +76,26 @@ export function Model({ id, api }) {
     const actions = html`
       <${FileButton} id="apply" primary multiple onFiles=${apply.run}>Apply to a file<//>
       <${Downloads} of=${titleOf(model)} files=${[["Export", "model.json", `v1/models/${id}/export`]]} />
-      <${Confirm} verb="Delete" question="Delete this model?" work=${erase}>It cannot be had back, unless you have exported it.<//>
+      <${Confirm} verb="Delete" question="Delete this model?" work=${erase}>
+        It cannot be had back, unless you have exported it.
+      <//>
     `;
-    const origin = model.job_id ? html`<a href="#job=${model.job_id}">trained</a>` : "made";
+    const made = html`<${Ago} time=${model.created_at} />`;
+    const origin = model.job_id ? html`<a href="#job=${model.job_id}">${["trained ", made]}</a>` : ["made ", made];
     const series = address().series ?? model.series_id;
     return html`
-      <${Page} title=${titleOf(model)} parent=${PARENT} actions=${actions}
-        about=${html`Predicts ${model.assessment.subject} · ${origin} <${Ago} time=${model.created_at} />`}>
+      <${Page}
+        title=${titleOf(model)}
+        parent=${PARENT}
+        actions=${actions}
+        about=${[`Predicts ${model.assessment.subject} · `, origin]}
+      >
         <${Sending} action=${apply} />
-        <${Refusal} error=${apply.error} parameters=${parametersOf(api, "/v1/series")} retry=${(option) => apply.run(upload.files, { ...upload.reading, ...option })} />
+        <${Refusal}
+          error=${apply.error}
+          parameters=${parametersOf(api, "/v1/series")}
+          retry=${(option) => apply.run(upload.files, { ...upload.reading, ...option })}
+        />
         ${series && html`<${Prediction} key=${series} model=${model} id=${series} />`}
         <${Report} of=${model} />
       <//>
@@ -87,7 +110,10 @@ export function Model({ id, api }) {
  */
 export function Trained({ id }) {
   const shown = (model) => html`
-    <p class="notice">It has learnt to predict ${model.assessment.subject}. <a id="model" href="#model=${id}">Open the model</a> to apply it to other files.</p>
+    <p class="notice ${model.report.test?.beats_chance === false ? "warning" : ""}">
+      ${`It was trained to predict ${model.assessment.subject}. ${model.assessment.verdict} `}
+      <a id="model" href="#model=${id}">Open the model, to apply it to other files</a>
+    </p>
     <${Prediction} model=${model} id=${model.series_id} />
     <${Report} of=${model} />
   `;
@@ -101,9 +127,15 @@ function Prediction({ model, id }) {
   const shown = (outlook) => {
     const { assessment, alarms, traces } = outlook;
     const unjudged = settings.label === undefined ? count(outlook.alarm_count, "alarm") : count(series.rows, "window");
-    const title = html`<h2 id="headline">${outlook.first_held_out !== null && "Held out: "}${assessment.headline || unjudged}</h2>`;
+    const title = html`
+      <h2 id="headline">${outlook.first_held_out !== null && "Held out: "}${assessment.headline || unjudged}</h2>
+    `;
     const alarm = ({ index, time, score, start, end, correct }) => [
-      html`<button class="link" onClick=${() => adjust(zoomed(index - CONTEXT, end + CONTEXT, series.rows))}>${time ?? `row ${index}`}</button>`,
+      html`
+        <button class="link" onClick=${() => adjust(zoomed(index - CONTEXT, end + CONTEXT, series.rows))}>
+          ${time ?? `row ${index}`}
+        </button>
+      `,
       onChart(score, 0.1),
       `${start} to ${end - 1}`,
       OUTCOMES[correct],
@@ -115,24 +147,48 @@ function Prediction({ model, id }) {
       { json: { series_id: id } },
     ]);
     return html`
-      <${Explorer} title=${title} rows=${series.rows} series=${series} usual="Its inputs" of=${[outlook]}
-        picture=${{ traces, layer: layerOf(outlook, settings) }} entries=${legend(outlook, settings)} />
+      <${Explorer}
+        title=${title}
+        rows=${series.rows}
+        series=${series}
+        usual="Its inputs"
+        of=${[outlook]}
+        picture=${{ traces, layer: layerOf(outlook, settings) }}
+        entries=${legend(outlook, settings)}
+      />
       <p id="verdict">${assessment.verdict} ${scope(outlook, series)}</p>
-      ${outlook.first_held_out === null && html`<${Facts} of=${Object.fromEntries(assessment.figures.map(({ name, test }) => [capitalised(name), test]))} />`}
-      <${Warnings} texts=${outlook.warnings} />
+      ${
+        outlook.first_held_out === null &&
+        html`
+          <${Facts} of=${Object.fromEntries(assessment.figures.map(({ name, test }) => [capitalised(name), test]))} />
+        `
+      }
+      <${Warnings} texts=${outlook.as_trained ? [] : outlook.warnings} />
       ${
         alarms.length > 0 &&
         html`
-        <details id="alarms">
-          <summary>The latest ${count(alarms.length, "alarm")} in view</summary>
-          <div class="scroll"><${Table} headings=${["When", "Score", "Covers rows", "Outcome"]} rows=${alarms.toReversed().map(alarm)} /></div>
-        </details>
-      `
+          <details id="alarms">
+            <summary>The latest ${count(alarms.length, "alarm")} in view</summary>
+            <div class="scroll">
+              <${Table}
+                headings=${["When", "Score", "Covers rows", "Outcome"]}
+                rows=${alarms.toReversed().map(alarm)}
+              />
+            </div>
+          </details>
+        `
       }
-      <div class="row"><span class="note">Download</span><${Downloads} of=${series.name ?? ""} files=${downloads} /></div>
+      <div class="row">
+        <span class="note">Download</span>
+        <${Downloads} of=${series.name ?? ""} files=${downloads} />
+      </div>
     `;
   };
-  return html`<section class="card stack chart" aria-label="Prediction"><${Loaded} query=${series ? viewport : stored}>${shown}<//></section>`;
+  return html`
+    <section class="card stack chart" aria-label="Prediction">
+      <${Loaded} query=${series ? viewport : stored}>${shown}<//>
+    </section>
+  `;
 }
 
 /** @type {(outlook: any, series: any) => string} */
@@ -159,7 +215,9 @@ export function Report({ of: { report, assessment } }) {
     <div id="report" class="pair">
       <section class="card stack">
         <h2>How it did in training</h2>
-        <p>${assessment.headline ? `Tested from row ${count(report.first_held_out)}. ${assessment.verdict}` : "Nothing was held out to test it."}</p>
+        <p>
+          ${assessment.headline ? `Tested from row ${count(report.first_held_out)}. ${assessment.verdict}` : "Nothing was held out to test it."}
+        </p>
         ${listed(
           ["Measure", "Held out", "Training rows"],
           assessment.figures.map(({ name, test, train }) => [capitalised(name), test, train]),

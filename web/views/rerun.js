@@ -30,7 +30,11 @@ export function SettingsPanel(props) {
   const task = Object.hasOwn(TASKS, address().task) ? address().task : own;
   return html`
     <section class="card stack" aria-label="Settings">
-      <${Tabs} id="tasks" label="What to do" links=${Object.entries(TASKS).map(([name, { title }]) => [title, amended({ task: name }), name === task])} />
+      <${Tabs}
+        id="tasks"
+        label="What to do"
+        links=${Object.entries(TASKS).map(([name, { title }]) => [title, amended({ task: name }), name === task])}
+      />
       <${SettingsForm} key=${task} task=${task} ...${props} />
     </section>
   `;
@@ -43,7 +47,11 @@ function SettingsForm({ task, job, series, api }) {
   const { time_zone: zone = "", calendar = [] } = valuesOf(job);
   const before = isSameTask
     ? valuesOf(job)
-    : { time_zone: zone, calendar, ...(task === "train" && { method: "mrps_gmm" }) };
+    : {
+        time_zone: zone,
+        calendar,
+        ...(task === "train" && { method: "mrps_gmm", target: series.columns.length === 1 ? series.columns[0] : "" }),
+      };
   const [values, setValues] = useState(before);
   const isHidden = (name) => name === "event_job" || (values.event_job && EVENT_RULE.includes(name));
   const applying = settings.filter((it) => appliesTo(it, values.method || "auto") && !isHidden(it.name));
@@ -68,18 +76,32 @@ function SettingsForm({ task, job, series, api }) {
   return html`
     <${Form} id="settings" onSubmit=${start.run}>
       ${!isSameTask && html`<p class="about">${TASKS[task].about}</p>`}
-      <${FoldedFields} parameters=${applying} leading=${TASKS[task].leading} values=${values} set=${setValues} series=${series} />
+      <${FoldedFields}
+        parameters=${applying}
+        leading=${TASKS[task].leading}
+        values=${values}
+        set=${setValues}
+        series=${series}
+      />
       ${
         offersEvents &&
         html`
-        <label class="row"><input type="checkbox" name="event_job" onChange=${({ target }) => setValues({ ...values, event_job: target.checked ? job.id : "" })} />
-          Take this job's changes as the events</label>
-      `
+          <label class="row">
+            <input
+              type="checkbox"
+              name="event_job"
+              onChange=${({ target }) => setValues({ ...values, event_job: target.checked ? job.id : "" })}
+            />
+            Take this job's changes as the events
+          </label>
+        `
       }
       <${Failure} error=${start.error} />
       <${Sending} action=${start} />
       <div class="row">
-        <${Button} type="submit" id="run" class="primary" action=${start}>${task === "train" ? "Train" : isSameTask ? "Run again" : "Run"}<//>
+        <${Button} type="submit" id="run" class="primary" action=${start}>
+          ${task === "train" ? "Train" : isSameTask ? "Run again" : "Run"}
+        <//>
         ${used && html`<span class="note">The last run used: ${inWords(used)}</span>`}
       </div>
     <//>
@@ -94,8 +116,7 @@ export function DataPanel({ job, series, api }) {
   const start = useAction(async ({ send, go }, files, option) => {
     const upload = { ...held, files, reading: { ...reading, ...option } };
     setReading(upload.reading);
-    // The columns that were found to name its series may not be there once it is read otherwise.
-    const values = { ...valuesOf(job), by: held?.by ?? "" };
+    const values = valuesOf(job);
     go(
       job ? { job: (await startOnFiles(send, task, upload, values)).id } : { series: await store(send, upload), task },
     );
@@ -126,7 +147,11 @@ export function DataPanel({ job, series, api }) {
       <${Facts} of=${facts} />
       <h2>Read it another way</h2>
       <${ReadingFields} parameters=${parameters} values=${reading} set=${setReading} series=${series} />
-      <${Refusal} error=${start.error} parameters=${held ? parameters : []} retry=${(option) => start.run(held.files, option)} />
+      <${Refusal}
+        error=${start.error}
+        parameters=${held ? parameters : []}
+        retry=${(option) => start.run(held.files, option)}
+      />
       <${Sending} action=${start} />
       <div class="row">
         ${held && html`<${Button} type="submit" id="reread" class="primary" action=${start}>Read the file again<//>`}

@@ -52,8 +52,14 @@ export function Segmentation({ job, series }) {
   };
   const title = html`<h2 id="headline">${listed.query.data?.headline}</h2>`;
   const chart = (traces) => html`
-    <${Explorer} title=${title} rows=${series.rows} series=${series} usual="What moved" of=${[traces, runs, marked]}
-      picture=${{ traces, runs, marked, pick: (row) => adjust({ change: row }) }} />
+    <${Explorer}
+      title=${title}
+      rows=${series.rows}
+      series=${series}
+      usual="What moved"
+      of=${[traces, runs, marked]}
+      picture=${{ traces, runs, marked, pick: (row) => adjust({ change: row }) }}
+    />
   `;
   const region = (line) => changeOf(line)?.region && html`<${Frames} series=${series} change=${changeOf(line)} />`;
   return html`
@@ -64,10 +70,16 @@ export function Segmentation({ job, series }) {
     ${
       changes.length + job.result.outliers.length > 0 &&
       html`
-      <div class="card flush">
-        <${Changes} listed=${listed} order="earliest" actions=${(line) => html`<${Button} name="closer" onClick=${() => closer(line)}>Zoom to it<//>`}>${region}<//>
-      </div>
-    `
+        <div class="card flush">
+          <${Changes}
+            listed=${listed}
+            order="earliest"
+            actions=${(line) => html`<${Button} name="closer" onClick=${() => closer(line)}>Zoom to it<//>`}
+          >
+            ${region}
+          <//>
+        </div>
+      `
     }
   `;
 }
@@ -82,7 +94,13 @@ function Agreement({ job, earlier, rows }) {
     if (theirs[next] <= index + margin) [shared, next] = [shared + 1, next + 1];
   }
   const counts = `${count(shared, "change")} in both, within ${count(margin, "row")}; ${ours.length - shared} new; ${theirs.length - shared} gone.`;
-  return html`<p id="comparison" class="notice">Against <a href="#job=${earlier.id}">the earlier run</a>: ${counts}</p>`;
+  return html`
+    <p id="comparison" class="notice">
+      Against${" "}
+      <a href="#job=${earlier.id}">the earlier run</a>
+      : ${counts}
+    </p>
+  `;
 }
 
 /**

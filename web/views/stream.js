@@ -1,4 +1,4 @@
-// The list of streams, and one stream. The server keeps its changes and not its rows, so only the example's values are drawn.
+// The list of streams, and one stream. The server does not serve its rows, so only the example's are drawn.
 
 import { Charts } from "../charts/explorer.js";
 import { count, names } from "../lib/format.js";
@@ -23,8 +23,9 @@ const EXAMPLE = "example";
 /** @type {(stream: any) => string} */
 const titleOf = ({ id, name }) => name ?? `Stream ${id.slice(-8)}`;
 /** @type {(props: {stream: any}) => View} */
-const State = ({ stream }) =>
-  html`<${Badge} tone=${stream.closed_at ? "" : "good"}>${stream.closed_at ? "Closed" : "Open"}<//>`;
+const State = ({ stream }) => html`
+  <${Badge} tone=${stream.closed_at ? "" : "good"}>${stream.closed_at ? "Closed" : "Open"}<//>
+`;
 
 export function Streams() {
   const [name, setName] = useState("");
@@ -48,10 +49,20 @@ export function Streams() {
     <${Button} name="example" action=${create} onClick=${() => create.run(true)}>Play an example<//>
   `;
   return html`
-    <${Page} title="Streams" about="A program sends one series row by row, and hears of each change at once." actions=${actions}>
+    <${Page}
+      title="Streams"
+      about="A program sends one series row by row, and hears of each change at once."
+      actions=${actions}
+    >
       <${Failure} error=${create.error} />
       <${Collection} name="streams" columns=${columns}>
-        <${Empty} title="No streams yet"><p>For many metrics, or to review changes later, <a href="#new-watch">a watch</a> suits better.</p><//>
+        <${Empty} title="No streams yet">
+          <p>
+            For many metrics, or to review changes later,${" "}
+            <a href="#new-watch">make a watch</a>
+            .
+          </p>
+        <//>
       <//>
     <//>
   `;
@@ -60,7 +71,11 @@ export function Streams() {
 /** @type {(props: {id: string}) => View} */
 export function Stream({ id }) {
   const query = useQuery(`v1/streams/${id}`, { every: ({ closed_at: closed }) => (closed ? 5 : 1) * POLL_MS });
-  return html`<${Opened} query=${query} noun="stream" parent=${PARENT}>${(stream) => html`<${Followed} stream=${stream} />`}<//>`;
+  return html`
+    <${Opened} query=${query} noun="stream" parent=${PARENT}>
+      ${(stream) => html`<${Followed} stream=${stream} />`}
+    <//>
+  `;
 }
 
 /** @type {(props: {stream: any}) => View} */
@@ -73,7 +88,14 @@ function Followed({ stream }) {
   const erase = ({ send, go }) => send(path, { method: "DELETE" }).then(() => go({ streams: true }));
   const close = ({ send }) => send(`${path}/close`, { method: "POST" });
   const actions = html`
-    ${!stream.closed_at && html`<${Confirm} verb="Close" question="Close this stream?" work=${close}>It keeps its changes, and takes no more rows.<//>`}
+    ${
+      !stream.closed_at &&
+      html`
+        <${Confirm} verb="Close" question="Close this stream?" work=${close}>
+          It keeps its changes, and takes no more rows.
+        <//>
+      `
+    }
     <${Confirm} verb="Delete" question="Delete this stream?" work=${erase}>Its changes go with it.<//>
   `;
   const about = [count(stream.rows, "row"), names(stream.columns), inWords(stream.spec)].filter(Boolean).join(" · ");
@@ -82,27 +104,37 @@ function Followed({ stream }) {
     stream.columns.length > 1 ? [stream.columns.map(() => 0)] : [12.1, 11.8],
   ];
   return html`
-    <${Page} title=${titleOf(stream)} parent=${PARENT} status=${html`<${State} stream=${stream} />`} about=${about} actions=${actions}>
+    <${Page}
+      title=${titleOf(stream)}
+      parent=${PARENT}
+      status=${html`<${State} stream=${stream} />`}
+      about=${about}
+      actions=${actions}
+    >
       <${Warnings} texts=${stream.warnings} />
       ${
         stream.rows > 1 &&
         html`
-        <section class="card stack chart" aria-label="Charts">
-          <h2 id="headline">${listed.query.data?.headline}</h2>
-          <${Charts} picture=${{ ...pictureOf(stream, sent), marked }} of=${[stream.rows, stream.events, marked]} label="The stream's regimes" />
-        </section>
-      `
+          <section class="card stack chart" aria-label="Charts">
+            <h2 id="headline">${listed.query.data?.headline}</h2>
+            <${Charts}
+              picture=${{ ...pictureOf(stream, sent), marked }}
+              of=${[stream.rows, stream.events, marked]}
+              label="The stream's regimes"
+            />
+          </section>
+        `
       }
       ${stream.events > 0 && html`<div class="card flush"><${Changes} listed=${listed} order="latest" /></div>`}
       ${
         !stream.closed_at &&
         !sent &&
         html`
-        <section class="card stack">
-          <h2>Send it rows</h2>
-          <${Command} text=${curl(`${path}/points`, [["-d", JSON.stringify({ values: row })]])} />
-        </section>
-      `
+          <section class="card stack">
+            <h2>Send it rows</h2>
+            <${Command} text=${curl(`${path}/points`, [["-d", JSON.stringify({ values: row })]])} />
+          </section>
+        `
       }
     <//>
   `;

@@ -3,12 +3,13 @@
 import { address, amend, href } from "../lib/address.js";
 import { count } from "../lib/format.js";
 import { OFTEN_MS, useQuery } from "../lib/requests.js";
-import { html, useState } from "../lib/view.js";
+import { html, useLayoutEffect, useState } from "../lib/view.js";
 import { Ago, Badge, Confirm, Empty, Prose, Table, Tabs, worthTelling } from "../parts/controls.js";
 import { useDrop } from "../parts/files.js";
 import { Collection, Opened, Page, linkTo } from "../parts/page.js";
 import { Inbox } from "./inbox.js";
-import { AddRows, WatchForm } from "./watch-form.js";
+import { WatchForm } from "./watch-form.js";
+import { AddRows } from "./watch-rows.js";
 
 /** @typedef {import("../lib/view.js").View} View */
 
@@ -40,17 +41,25 @@ const healthOf = ({ health, pending }) =>
 export function Watches() {
   const columns = {
     Name: (watch) => linkTo("watch", watch.id, titleOf(watch), sourceOf(watch)),
-    Health: (watch) =>
-      html`<div>${healthOf(watch)}${watch.trouble && html`<p class="note trouble"><${Prose} text=${watch.trouble} /></p>`}</div>`,
+    Health: (watch) => html`
+      <div>
+        ${healthOf(watch)}${watch.trouble && html`<p class="note trouble"><${Prose} text=${watch.trouble} /></p>`}
+      </div>
+    `,
     "To review": ({ open_changes: open }) => (open > 0 ? html`<strong>${count(open, "change")}</strong>` : "None"),
     Series: (watch) => count(watch.series),
     "Last run": ({ last_run_at: time }) => (time ? html`<${Ago} time=${time} />` : "None yet"),
   };
   return html`
-    <${Page} title="Watches" about="Each keeps looking at its series as rows arrive, and tells you of a change once."
-      actions=${html`<a class="button primary" href="#new-watch">New watch</a>`}>
+    <${Page}
+      title="Watches"
+      about="Each keeps looking at its series as rows arrive, and tells you of a change once."
+      actions=${html`<a class="button primary" href="#new-watch">New watch</a>`}
+    >
       <${Collection} name="watches" columns=${columns}>
-        <${Empty} title="No watches yet"><p>Make one from a file of benchmarks or metrics, or from a Prometheus query.</p><//>
+        <${Empty} title="No watches yet">
+          <p>Make one from a file of benchmarks or metrics, or from a Prometheus query.</p>
+        <//>
       <//>
     <//>
   `;
@@ -59,7 +68,11 @@ export function Watches() {
 /** @type {(props: {id: string, api: any}) => View} */
 export function Watch({ id, api }) {
   const query = useQuery(`v1/watches/${id}`, { every: ({ pending }) => (pending ? PENDING_MS : OFTEN_MS) });
-  return html`<${Opened} query=${query} noun="watch" parent=${PARENT}>${(watch) => html`<${Watched} watch=${watch} api=${api} />`}<//>`;
+  return html`
+    <${Opened} query=${query} noun="watch" parent=${PARENT}>
+      ${(watch) => html`<${Watched} watch=${watch} api=${api} />`}
+    <//>
+  `;
 }
 
 /** @type {(props: {watch: any, api: any}) => View} */
@@ -82,22 +95,47 @@ function Watched({ watch, api }) {
       warnings.length > 0 ? `Health (${warnings.length})` : "Health",
       html`<${Health} watch=${watch} warnings=${warnings} />`,
     ],
-    settings: ["Settings", html`<${WatchForm} watch=${watch} api=${api} />`],
+    settings: ["Settings"],
   };
   const shown = Object.hasOwn(tabs, tab) ? tab : "changes";
+  // The form outlives a look at another tab.
+  const [editing, setEditing] = useState(false);
+  useLayoutEffect(() => setEditing(editing || shown === "settings"), [shown]);
   const links = Object.entries(tabs).map(([name, [text]]) => [
     text,
     href({ watch: id, tab: name !== "changes" && name }),
     name === shown,
   ]);
   const erase = ({ send, go }) => send(`v1/watches/${id}`, { method: "DELETE" }).then(() => go({ watches: true }));
-  const about = html`${sourceOf(watch)} · ${count(watch.series, "series")}, ${count(watch.rows, "row")}${lastRun && html` · last run <${Ago} time=${lastRun} />`}`;
-  const actions = html`<${Confirm} verb="Delete" question="Delete this watch?" work=${erase}>Its rows, its changes and their notes go with it.<//>`;
+  const about = [
+    `${sourceOf(watch)} · ${count(watch.series, "series")}, ${count(watch.rows, "row")}`,
+    lastRun && [" · last run ", html`<${Ago} time=${lastRun} />`],
+  ];
+  const actions = html`
+    <${Confirm} verb="Delete" question="Delete this watch?" work=${erase}>
+      Its rows, its changes and their notes go with it.
+    <//>
+  `;
   return html`
     <${Page} title=${titleOf(watch)} parent=${PARENT} status=${healthOf(watch)} about=${about} actions=${actions}>
-      ${trouble && html`<p id="trouble" class="notice ${watch.health === "failing" ? "error" : "warning"}"><${Prose} text=${trouble} /></p>`}
+      ${
+        trouble &&
+        html`
+          <p id="trouble" class="notice ${watch.health === "failing" ? "error" : "warning"}">
+            <${Prose} text=${trouble} />
+          </p>
+        `
+      }
       <${Tabs} id="parts" label="Parts of the watch" links=${links} />
       ${tabs[shown][1]}
+      ${
+        editing &&
+        html`
+          <div hidden=${shown !== "settings"}>
+            <${WatchForm} watch=${watch} api=${api} onDone=${() => setEditing(false)} />
+          </div>
+        `
+      }
     <//>
   `;
 }
@@ -107,19 +145,36 @@ function Health({ watch: { id, notify, deliveries }, warnings }) {
   const row = (it) => [
     it.type,
     it.endpoint,
-    html`<div>${badge(OUTCOMES[it.outcome])}<p class="note">${it.error}</p></div>`,
+    html`
+      <div>
+        ${badge(OUTCOMES[it.outcome])}
+        <p class="note">${it.error}</p>
+      </div>
+    `,
     html`<${Ago} time=${it.attempted_at} />`,
   ];
   const cause = notify
     ? html`<p>The last 20 that are sent to ${notify} will be listed here.</p>`
-    : html`<p>It tells nobody of its changes. Choose whom under <a href="#watch=${id}&tab=settings">Settings</a>.</p>`;
+    : html`
+        <p>
+          It tells nobody of its changes. Choose whom under${" "}
+          <a href="#watch=${id}&tab=settings">Settings</a>
+          .
+        </p>
+      `;
   return html`
     <section id="warnings" class="card stack">
       <h2>${warnings.length > 0 ? "Warnings" : "No warnings"}</h2>
       ${warnings.map((text) => html`<p><${Prose} text=${text} /></p>`)}
     </section>
     <section id="messages" class="card flush">
-      ${deliveries.length > 0 ? html`<${Table} stacked headings=${["Message", "To", "Outcome", "Last tried"]} rows=${deliveries.map(row)} />` : html`<${Empty} title="No messages yet">${cause}<//>`}
+      ${
+        deliveries.length > 0
+          ? html`
+              <${Table} stacked headings=${["Message", "To", "Outcome", "Last tried"]} rows=${deliveries.map(row)} />
+            `
+          : html`<${Empty} title="No messages yet">${cause}<//>`
+      }
     </section>
   `;
 }

@@ -161,9 +161,10 @@ impl pb::watches_server::Watches for Handlers {
 
     async fn preview_rows(&self, request: Request<pb::PreviewRowsRequest>) -> Reply<pb::Preview> {
         reply(async {
-            let (caller, pb::PreviewRowsRequest { files, by }) = open(request)?;
+            let (caller, pb::PreviewRowsRequest { files, by, watch_id }) = open(request)?;
             let upload = Pieces::whole(files, caller.limits()).await?;
-            Ok(listings::preview(caller.preview_rows(upload, Labelling { by: listed(by) }).await?).into())
+            Ok(listings::preview(caller.preview_rows(upload, Labelling { by: listed(by), watch: watch_id }).await?)
+                .into())
         })
         .await
     }

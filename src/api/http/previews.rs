@@ -24,7 +24,7 @@ pub(super) async fn list_endpoints(caller: Caller, query: Query) -> Reply<Json<P
 
 /// See what a watch would make of some rows
 ///
-/// The body is read as a new watch's first push, and nothing is stored.
+/// The body is read as a push, and nothing is stored.
 #[utoipa::path(
     post, path = "/v1/previews/rows", tag = "watches", params(Params<Labelling>, Params<ReadOptions>),
     request_body(content(

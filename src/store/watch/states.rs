@@ -166,6 +166,16 @@ impl Store {
         document::aside(true, || all.into_iter().map(with_new_rows).collect())
     }
 
+    /// How many of these series a watch has.
+    pub async fn count_series(&self, watch: &Watch, ids: &[Uuid]) -> Result<usize> {
+        let query = sqlx::query_scalar::<_, i64>(
+            "SELECT count(*) FROM unnest($2) AS wanted, LATERAL (
+                 SELECT FROM regimen.watch_series WHERE watch_id = $1 AND id = wanted OFFSET 0
+             ) AS own",
+        );
+        Ok(query.bind(watch.id).bind(ids).fetch_one(&mut *self.snapshot_of_watches().await?).await? as usize)
+    }
+
     /// Those of these series that are still there, and their rows' attributes.
     pub async fn histories(
         &self,

@@ -49,7 +49,6 @@ async fn a_dropped_file_becomes_plotted_segments_and_a_download() {
     browser.double_click("#run").await;
     browser.sees("#comparison", "1 change in both").await;
     assert_eq!(server.count("SELECT count(*) FROM regimen.jobs").await, 2);
-    browser.holds("document.activeElement.matches('h1')").await;
     browser.back().await;
     browser.sees("#range", &range).await;
 

@@ -86,6 +86,8 @@ async fn a_model_of_recordings_gives_on_the_page_what_it_gives_over_the_api() {
     browser.choose("#settings [name=target]", "pressure").await;
     browser.type_in("#settings [name=horizon]", "4").await;
     browser.type_in("#settings [name=threshold]", &format!("8{ENTER}")).await;
+    browser.has(1, "#model").await;
+    browser.holds("document.activeElement.matches('h1')").await;
     browser.click("#model").await;
     browser.has(1, "#apply").await;
     browser.drop_file("again.csv", &table).await;

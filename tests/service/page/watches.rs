@@ -37,6 +37,8 @@ async fn a_watch_is_made_from_a_file_given_rows_edited_and_deleted() {
     browser.sees(".heading", "<b>nightlyHealthy").await;
     assert_eq!(server.count("SELECT count(*) FROM regimen.watches").await, 1);
 
+    browser.drop_file("other.csv", &BENCHMARKS.replace("encode", "recode")).await;
+    browser.sees("#preview", "does not have 1 of these 6 series").await;
     browser.drop_file("late.csv", &[&lines[..1], &lines[241..]].concat().join("\n")).await;
     browser.sees("#preview", "with 120 rows").await;
     browser.click("#push").await;
@@ -46,6 +48,10 @@ async fn a_watch_is_made_from_a_file_given_rows_edited_and_deleted() {
     browser.choose("#watch-form [name=direction]", "worse").await;
     browser.fill("#watch-form [name=name]", "weekly").await;
     browser.fill("#watch-form [name=history]", "soon").await;
+    browser.sees("#watch-form", "Saving deletes the rows").await;
+    for tab in ["health", "settings"] {
+        browser.click(&format!("#parts [href$={tab}]")).await;
+    }
     browser.click("#save").await;
     browser.sees(".error", "“Keep rows for” must be a time").await;
     browser.fill("#watch-form [name=history]", "9000d").await;
@@ -129,6 +135,7 @@ async fn the_inbox_is_worst_first_and_takes_one_decision_a_note_and_an_undo() {
 
     browser.click("[name=group] option:nth-child(2)").await;
     browser.sees(".bulk", "Accept these 2").await;
+    browser.has(0, "[aria-disabled=true]").await;
     browser.click("[name=accepted-all]").await;
     browser.sees("#states", &format!("To review ({})", open - 2)).await;
 
@@ -173,13 +180,17 @@ async fn a_review_needs_only_the_keyboard_and_never_loses_its_focus() {
     has_focus(".lines [aria-current=true]").await;
     browser.tab_to("[name=accepted]").await;
     for left in [1, 0] {
+        browser.has(0, "[aria-disabled=true]").await;
         browser.press(ENTER).await;
         browser.has(left, ".lines a").await;
     }
     has_focus("[name=undo]").await;
     browser.press(ENTER).await;
     browser.sees(OPENED, "large").await;
-    assert_eq!((in_state(&server, &watch, "dismissed").await, in_state(&server, &watch, "accepted").await), (1, 1));
+    browser.has(0, "[aria-disabled=true]").await;
+    browser.press("u").await;
+    browser.sees(OPENED, "small").await;
+    assert_eq!((in_state(&server, &watch, "dismissed").await, in_state(&server, &watch, "accepted").await), (1, 0));
 
     browser.tab_to("[name=delete]").await;
     browser.press(ENTER).await;

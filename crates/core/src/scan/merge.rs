@@ -16,7 +16,7 @@ const EXPECTED: f64 = 0.2;
 /// The passes by which the share of series that have changed is estimated.
 const PASSES: usize = 20;
 /// A change that was undone matters this share of one that stands.
-const REVERTED: f64 = 0.1;
+pub const REVERTED: f64 = 0.1;
 
 /// From the findings of every part, in order.
 pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {

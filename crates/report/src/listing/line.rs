@@ -7,7 +7,7 @@ use regimen_core::compare::ComparedSeries;
 use regimen_core::error::count;
 use regimen_core::online::Event;
 use regimen_core::preprocess::names_run;
-use regimen_core::scan::{SeriesError, attribute_rank, importance};
+use regimen_core::scan::{REVERTED, SeriesError, attribute_rank, importance};
 use regimen_core::segmentation::{ChangeKind, ChangePoint, Direction, Interval, Outlier, Shift, Summary};
 use regimen_core::time::Time;
 use serde::Serialize;
@@ -82,6 +82,7 @@ pub struct Entry<'a> {
     pub(super) moved: Move<'a>,
     /// From 0 to 1.
     pub(super) importance: f64,
+    is_reverted: bool,
 }
 
 impl<'a> Entry<'a> {
@@ -93,6 +94,7 @@ impl<'a> Entry<'a> {
         let size = size.map(|it| format!("90% interval: {}.", interval(it, "%")));
         let start = change.interval.filter(|it| it.low < it.high);
         let start = start.map(|Interval { low, high }| format!("It most likely began in rows {low} to {high}."));
+        let provisional = change.provisional.then(|| "Too few rows follow to tell whether it will last.".into());
         // Single pixels say nothing of the region.
         let shifts = change.shifts.iter().filter(|_| change.region.is_none());
         let line = Line {
@@ -107,16 +109,23 @@ impl<'a> Entry<'a> {
             confidence: format!("{:.2}", change.confidence),
             doubtful: change.is_doubtful(),
             caveats: caveats_until(change, end),
-            remarks: size.filter(|_| change.region.is_none()).into_iter().chain(start).collect(),
+            remarks: size.filter(|_| change.region.is_none()).into_iter().chain(start).chain(provisional).collect(),
             figures: shifts.flat_map(|shift| figures(shift, *kind, series.is_empty())).collect(),
             attributes: details(here, before),
             ..Line::default()
         };
-        Self::new(line, Move::of(series, change), importance(change), change.time.as_deref())
+        Self {
+            is_reverted: change.reverted_at.is_some(),
+            ..Self::new(line, Move::of(series, change), weight(change), change.time.as_deref())
+        }
     }
 
-    /// Marks it as the end of an earlier change. That is no news by itself, however large.
+    /// Marks it as the end of an earlier change. That is no news by itself, however large. One that was undone in turn
+    /// is left as it is.
     pub fn undoes(&mut self, earlier: &ChangePoint) {
+        if self.is_reverted {
+            return;
+        }
         let others = if self.line.caveats.is_empty() { String::new() } else { format!(", {}", self.line.caveats) };
         self.line.caveats = format!("back to how it was before {}{others}", when(earlier));
         self.importance *= RETURN;
@@ -150,6 +159,8 @@ impl<'a> Entry<'a> {
         let judgement = series.worse.filter(|_| series.changed == Some(true));
         let judged = format!("It sets {} against the {} before.", count(series.compared, "run"), series.history);
         let bounds = (!bounds.is_empty()).then(|| format!("90% interval: {bounds}."));
+        let chance =
+            series.confidence.filter(|&it| it < 0.5).map(|_| "Its history has strayed as far by chance.".into());
         // The reader numbers new runs, which tells a person nothing.
         let mut own = attributes.clone();
         own.remove("run");
@@ -165,7 +176,7 @@ impl<'a> Entry<'a> {
             sides: format!("{sides} {unit}").trim_end().into(),
             confidence: shown,
             caveats: judgement.map(|worse| if worse { "worse" } else { "better" }).unwrap_or_default().into(),
-            remarks: bounds.into_iter().chain([judged]).chain(series.warnings.iter().cloned()).collect(),
+            remarks: bounds.into_iter().chain([judged]).chain(chance).chain(series.warnings.iter().cloned()).collect(),
             attributes: details(&own, &NO_ATTRIBUTES),
             ..Line::default()
         };
@@ -181,7 +192,7 @@ impl<'a> Entry<'a> {
             time => time.and_then(|time| time.instant(None, None)).map(|instant| instant.seconds()),
         };
         let place = place.unwrap_or(line.index.unwrap_or(0) as f64);
-        Self { line, place, group: None, preview: &[], moved, importance }
+        Self { line, place, group: None, preview: &[], moved, importance, is_reverted: false }
     }
 
     pub(super) fn into_line(self) -> Line {
@@ -221,6 +232,13 @@ impl Line {
 
 fn named(series: &str, columns: &[String]) -> String {
     if series.is_empty() { names(columns) } else { series.into() }
+}
+
+/// From 0 to 1. Unlike a scan's, that of a level goes by its percentage, so that a list looks in order.
+fn weight(change: &ChangePoint) -> f64 {
+    let standing = if change.reverted_at.is_some() { REVERTED } else { 1.0 };
+    let percent = change.percent.filter(|_| change.kind == ChangeKind::Level);
+    percent.map_or_else(|| importance(change), |it| share(Some((100.0, 100.0 + it))) * change.confidence * standing)
 }
 
 /// How far a level moved, as a share of its size.

@@ -16,9 +16,8 @@ use utoipa::ToSchema;
 pub use self::line::{Detail, Entry, Line};
 pub use self::results::{comparison, events, scan, segmentation};
 
-/// Outside benchmarks, and unless the caller has said which way is better, a fall may be an outage. So a change that goes
-/// the better way still counts for this share.
-const PRESUMED_BETTER: f64 = 0.25;
+/// A change is recent if it lies in this last share of its series.
+const RECENT: f64 = 0.1;
 /// The most groups that a listing offers, and the most lines of a section.
 const MOST_GROUPS: usize = 200;
 const MOST_IN_SECTION: usize = 100;
@@ -26,7 +25,7 @@ const MOST_IN_SECTION: usize = 100;
 choice! {
     /// Which changes come first.
     pub enum Order {
-        /// The largest and surest that still stand. One that goes the better way counts for less.
+        /// The largest and surest that still stand. Those for the better come last.
         Worst = "worst",
         /// By percentage, up or down.
         Largest = "largest",
@@ -136,14 +135,18 @@ impl Request {
         Listing { headline, total, matched, items, next_page_token, ..Listing::default() }
     }
 
+    /// Outside benchmarks, and unless the caller has said which way is better, a recent fall may be an outage.
+    fn is_gain(&self, Entry { moved, line, .. }: &Entry<'_>) -> bool {
+        let is_old =
+            line.index.zip(line.rows).is_some_and(|(index, rows)| (index as f64) < (1.0 - RECENT) * rows as f64);
+        let is_known = self.filter.knows_better() || moved.attributes.keys().any(|name| names_run(name));
+        self.filter.is_worse(moved) == Some(false) && (is_known || is_old)
+    }
+
     /// The greatest comes first.
-    fn rank(&self, Entry { moved, importance, place, .. }: &Entry<'_>, order: Order) -> f64 {
+    fn rank(&self, entry @ Entry { moved, importance, place, .. }: &Entry<'_>, order: Order) -> f64 {
         match order {
-            Order::Worst if self.filter.is_worse(moved) != Some(false) => *importance,
-            Order::Worst if self.filter.knows_better() || moved.attributes.keys().any(|name| names_run(name)) => {
-                importance - 1.0
-            }
-            Order::Worst => importance * PRESUMED_BETTER,
+            Order::Worst => importance - f64::from(self.is_gain(entry)),
             Order::Largest => moved.percent.map_or(importance - 1.0, f64::abs),
             Order::Latest => *place,
             Order::Earliest | Order::Series => -place,
