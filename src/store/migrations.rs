@@ -39,7 +39,8 @@ const FILES: &[(&str, &str)] = embedded![
     "0010_no_watch_rows",
     "0011_watch_messages",
     "0012_comparisons",
-    "0013_names"
+    "0013_names",
+    "0014_report_views"
 ];
 
 /// This one drops the rows of released watches. It runs last, since the code that moves them needs today's tables.

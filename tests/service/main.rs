@@ -41,6 +41,7 @@ mod replays;
 mod results;
 mod scans;
 mod series;
+mod sql;
 mod stalls;
 mod streams;
 mod times;

@@ -181,6 +181,39 @@ async fn what_a_release_stored_reads_as_it_did() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+async fn its_results_are_in_the_views_for_sql() {
+    for release in Release::all() {
+        let (old, mut seen) = (Upgraded::from(&release).await, 0);
+        let database = &mut old.server.database().await;
+        for (request, said) in entries(&old.answers) {
+            let (view, id, found) = match Vec::from_iter(request.split('/'))[..] {
+                ["GET ", "v1", "jobs", id] => ("report_changes WHERE job_id", id, &said["result"]["change_points"]),
+                ["GET ", "v1", "jobs", id, "segments"] => ("report_segments WHERE job_id", id, &said["items"]),
+                ["GET ", "v1", "jobs", id, "parameters"] => ("report_parameters WHERE job_id", id, &said["items"]),
+                ["GET ", "v1", "watches", id, "changes"] => ("report_watch_changes WHERE watch_id", id, &said["items"]),
+                _ => continue,
+            };
+            let scanned = said["result"]["series"].as_array().into_iter().flatten().map(|it| &it["change_points"]);
+            let found = Vec::from_iter(scanned.chain([found]).filter_map(Value::as_array).flatten());
+            let rows = crate::sql::rows(database, &format!("SELECT * FROM regimen.{view} = '{id}'")).await;
+            assert_eq!(rows.len(), found.len(), "{request}");
+            let key = |it: &Value| ["id", "index", "start", "component", "column"].map(|name| it[name].to_string());
+            for item in found {
+                let is_it = |row: &&Value| {
+                    key(row) == key(item)
+                        && ["segment", "score"]
+                            .iter()
+                            .all(|name| item.get(name).is_none_or(|it| it.as_f64() == row[name].as_f64()))
+                };
+                crate::sql::assert_shows(rows.iter().find(is_it).expect(request), item);
+                seen += 1;
+            }
+        }
+        assert!(seen > 10, "{seen}");
+    }
+}
+
+#[tokio::test(flavor = "multi_thread")]
 async fn its_api_keys_and_idempotency_keys_mean_what_they_did() {
     for release in Release::all() {
         let upgraded = Upgraded::from(&release).await;
