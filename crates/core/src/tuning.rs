@@ -88,7 +88,13 @@ pub mod dates {
 /// The search, and what it asks of a change.
 pub mod search {
     /// A change must bring ln(rows) nats, for all the places that it could have been, and this many more.
-    pub const MARGIN: f64 = 4.0;
+    const MARGIN: f64 = 4.0;
+
+    /// The evidence that a change or a season must bring at the default sensitivity: the log odds against one, a priori.
+    pub fn default_threshold(rows: usize) -> f64 {
+        MARGIN + (rows as f64).ln()
+    }
+
     /// The factor by which the least and the greatest `sensitivity` move the threshold.
     pub const SENSITIVITY_RANGE: f64 = 4.0;
     /// The log odds that a fitted confidence must have at the least sensitivity, and less which at the greatest.

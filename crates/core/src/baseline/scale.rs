@@ -1,8 +1,8 @@
 //! Whether a column's noise adds or multiplies, and what lets its zeros have a logarithm.
 
-use crate::detect::default_threshold;
 use crate::linalg::{majority, median, quantile, sampled};
 use crate::tuning::scale::{OFFSET, TOTAL_LEAN};
+use crate::tuning::search::default_threshold;
 
 /// What to add before the logarithm, if the column may have one: its resolution, and more as zeros are commoner.
 pub(super) fn offset(values: &[f64]) -> Option<f64> {

@@ -18,7 +18,7 @@ use std::ops::Range;
 use ndarray::ArrayView2;
 
 pub(crate) use self::classifier::neighbour_workload;
-pub(crate) use self::settings::{SENSITIVITY, default_threshold, least_odds, threshold};
+pub(crate) use self::settings::{SENSITIVITY, least_odds, threshold};
 use crate::baseline::Baselines;
 use crate::segmentation::{ChangeKind, FittedModel, Interval, Scores};
 use crate::tuning::dynamics::MOST_FILLED_SHARE;

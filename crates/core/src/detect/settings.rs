@@ -4,17 +4,12 @@ use std::ops::Range;
 
 use super::Cut;
 use super::search::{Search, Split, segments};
-use crate::tuning::search::{MARGIN, ODDS_RANGE, SENSITIVITY_RANGE};
+use crate::tuning::search::{ODDS_RANGE, SENSITIVITY_RANGE, default_threshold};
 use crate::{Control, Error, Result, Spec};
 
 pub(crate) const SENSITIVITY: f64 = 0.5;
 
-/// The evidence that a change must bring at the default sensitivity: the log odds against one, a priori.
-pub(crate) fn default_threshold(rows: usize) -> f64 {
-    MARGIN + (rows as f64).ln()
-}
-
-/// The same at any sensitivity.
+/// The evidence that a change must bring at a sensitivity.
 pub(crate) fn threshold(sensitivity: f64, rows: usize) -> f64 {
     default_threshold(rows) * SENSITIVITY_RANGE.powf(1.0 - 2.0 * sensitivity)
 }

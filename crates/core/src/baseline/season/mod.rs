@@ -22,9 +22,9 @@ use self::profile::Form;
 pub(crate) use self::profile::Profile;
 use self::spectrum::{pooled, strongest_period};
 use super::Clock;
-use crate::detect::default_threshold;
 use crate::linalg::{median, sampled};
 use crate::simd::dot;
+use crate::tuning::search::default_threshold;
 use crate::tuning::season::{ABRUPT, ECHO, EXACT, FEWEST_CYCLES, FRACTION_GAIN, MANY_CYCLES};
 use crate::{Control, Result};
 

@@ -59,7 +59,7 @@ fn peak(values: &[f64], positions: &[f64]) -> Option<(f64, usize)> {
         contrast.extend(band[contrast.len() - from..].iter().map(|power| power / background));
     }
     // Power over its median is exponential, so this is the threshold for a change with room for the median's own error.
-    let threshold = 2.0 * crate::detect::default_threshold(values.len());
+    let threshold = 2.0 * crate::tuning::search::default_threshold(values.len());
     let is_peak = |bin: usize| {
         let tops = |other: Option<&f64>| other.is_none_or(|other| power[bin] >= *other);
         bin as f64 >= FEWEST_CYCLES * per_cycle

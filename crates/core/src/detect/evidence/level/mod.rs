@@ -22,9 +22,10 @@ pub(in crate::detect) use self::turn::Turns;
 use crate::baseline::Baselines;
 use crate::detect::confidence::{Candidate, Features, Model};
 use crate::detect::search::{Proposal, Split, SplitScorer};
-use crate::detect::{Cause, Weighed, default_threshold};
+use crate::detect::{Cause, Weighed};
 use crate::segmentation::{ChangeKind, Interval};
 use crate::tuning::level::{FINEST_SPAN, HOPEFUL, PLAIN_CREDIT, SCREENING_CREDIT, SURE, TESTED_CHANNELS};
+use crate::tuning::search::default_threshold;
 use crate::{Control, Result};
 
 /// There are fewer long spans than short ones, and so fewer chances of a false alarm among them.
