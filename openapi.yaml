@@ -6152,7 +6152,8 @@ components:
           type: string
           description: What `notify` and `prometheus.endpoint` take.
         format:
-          $ref: '#/components/schemas/Format'
+          type: string
+          description: standard, chat or alertmanager.
     Estimator:
       type: string
       description: What learns the ratio of two densities.
@@ -6390,6 +6391,11 @@ components:
           type: number
           format: double
           description: The log marginal likelihood of the rows that it was fitted on.
+        seasons:
+          oneOf:
+          - $ref: '#/components/schemas/Seasons'
+            description: What comes round in its column. All segments share that, and only the first one's model has it.
+          - type: 'null'
     Form:
       type: object
       description: One file, or several frames. Any other field is a setting, as in the query string.
@@ -6411,11 +6417,32 @@ components:
           description: 'The setting `calendar` as a file: CSV with the columns name, start and end, or iCalendar.'
     Format:
       type: string
-      description: The form of what an endpoint is sent.
+      description: A kind of file, told from its content.
       enum:
-      - standard
-      - chat
-      - alertmanager
+      - csv
+      - json
+      - jsonl
+      - xlsx
+      - xls
+      - parquet
+      - npy
+      - mat
+      - tiff
+      - gif
+      - frames
+      - edf
+      - bdf
+      - wav
+      - pytest_benchmark
+      - google_benchmark
+      - jmh
+      - hyperfine
+      - go_benchmark
+      - criterion
+      - libtest
+      - benchmarkdotnet
+      - asv
+      - benchmark_action
     FrameShape:
       type: object
       description: The size in pixels of the images that a series' rows hold, each line by line from the top left.
@@ -7247,7 +7274,8 @@ components:
                 type: string
                 description: What `notify` and `prometheus.endpoint` take.
               format:
-                $ref: '#/components/schemas/Format'
+                type: string
+                description: standard, chat or alertmanager.
         next_page_token:
           type:
           - string
@@ -7300,6 +7328,11 @@ components:
                 type: number
                 format: double
                 description: The log marginal likelihood of the rows that it was fitted on.
+              seasons:
+                oneOf:
+                - $ref: '#/components/schemas/Seasons'
+                  description: What comes round in its column. All segments share that, and only the first one's model has it.
+                - type: 'null'
         next_page_token:
           type:
           - string
@@ -8590,6 +8623,58 @@ components:
           - string
           - 'null'
           description: The `page_token` of the next page; null on the last.
+    Season:
+      type: object
+      description: One repeating pattern.
+      required:
+      - name
+      - period
+      - profile
+      properties:
+        name:
+          type: string
+          description: As in `model`, such as `daily season`.
+        period:
+          type: number
+          format: double
+          description: Its length in positions.
+        profile:
+          type: array
+          items:
+            type: number
+            format: double
+          description: Its values at evenly spaced phases from position 0. Between those it is a straight line.
+    Seasons:
+      type: object
+      description: What is added to a column's level, in its units; or to the logarithm of that, if the model is multiplicative.
+      required:
+      - profiles
+      - special_days
+      properties:
+        origin:
+          type:
+          - string
+          - 'null'
+          description: The time of position 0, on the clock that the seasons follow. Without dates, positions are rows from the first.
+        step:
+          type:
+          - number
+          - 'null'
+          format: double
+          description: The seconds from one position to the next.
+        profiles:
+          type: array
+          items:
+            $ref: '#/components/schemas/Season'
+          description: The strongest first.
+        special_days:
+          type: object
+          description: What month ends and holidays add, by date.
+          additionalProperties:
+            type: number
+            format: double
+          propertyNames:
+            type: string
     Section:
       type: object
       description: Lines under a title.

@@ -271,6 +271,35 @@ pub struct FittedModel {
     pub parameters: BTreeMap<String, f64>,
     /// The log marginal likelihood of the rows that it was fitted on.
     pub log_likelihood: f64,
+    /// What comes round in its column. All segments share that, and only the first one's model has it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub seasons: Option<Seasons>,
+}
+
+/// What is added to a column's level, in its units; or to the logarithm of that, if the model is multiplicative.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Seasons {
+    /// The time of position 0, on the clock that the seasons follow. Without dates, positions are rows from the first.
+    pub origin: Option<String>,
+    /// The seconds from one position to the next.
+    pub step: Option<f64>,
+    /// The strongest first.
+    pub profiles: Vec<Season>,
+    /// What month ends and holidays add, by date.
+    pub special_days: BTreeMap<String, f64>,
+}
+
+/// One repeating pattern.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize, ToSchema)]
+#[non_exhaustive]
+pub struct Season {
+    /// As in `model`, such as `daily season`.
+    pub name: String,
+    /// Its length in positions.
+    pub period: f64,
+    /// Its values at evenly spaced phases from position 0. Between those it is a straight line.
+    pub profile: Vec<f64>,
 }
 
 /// The squared Mahalanobis distance of each row from its prediction; with `density_ratio`, the ratio at that row.

@@ -7,7 +7,9 @@ use super::settings::to_message;
 use super::{comparisons, pb, predictions, scans};
 use crate::ingest::Reading;
 use crate::report::plot::traces::{Band, CalendarMark, Trace, Traces};
-use crate::segmentation::{Bounds, ChangePoint, FittedModel, Interval, Outlier, Region, Segment, Shift, Summary};
+use crate::segmentation::{
+    Bounds, ChangePoint, FittedModel, Interval, Outlier, Region, Season, Seasons, Segment, Shift, Summary,
+};
 use crate::series::FrameShape;
 use crate::service::Page;
 use crate::store::{Block, Failure, Job, JobResult, StoredSeries};
@@ -229,9 +231,16 @@ pub(super) fn segment(Segment { start, end, regime, first_time, last_time, stati
 }
 
 pub(super) fn fitted_model(fitted: FittedModel) -> pb::FittedModel {
-    let FittedModel { segment, component, column, model, parameters, log_likelihood, .. } = fitted;
+    let FittedModel { segment, component, column, model, parameters, log_likelihood, seasons, .. } = fitted;
+    let season = |Season { name, period, profile, .. }| pb::Season { name, period, profile };
+    let seasons = seasons.map(|Seasons { origin, step, profiles, special_days, .. }| pb::Seasons {
+        origin,
+        step,
+        profiles: profiles.into_iter().map(season).collect(),
+        special_days,
+    });
     let component = component.map(|component| component as u64);
-    pb::FittedModel { segment: segment as u64, component, column, model, parameters, log_likelihood }
+    pb::FittedModel { segment: segment as u64, component, column, model, parameters, log_likelihood, seasons }
 }
 
 pub(super) fn scores(block: Block) -> pb::ScoreBlock {
@@ -275,6 +284,8 @@ mod tests {
             "Summary",
             "Segment",
             "FittedModel",
+            "Seasons",
+            "Season",
             "ScannedSeries",
             "Group",
             "Common",

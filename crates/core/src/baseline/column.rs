@@ -19,7 +19,7 @@ pub(crate) struct Baseline {
     /// Each row on the scale below, less its seasons.
     pub adjusted: Vec<f64>,
     /// If that scale is logarithmic, what is added to a value first. Otherwise it is the standardised column.
-    offset: Option<f64>,
+    pub offset: Option<f64>,
     /// The deviation of the column on that scale, seasons and all.
     pub height: f64,
     /// Whether the column is a sawtooth, whose drops `adjusted` leaves out.

@@ -4,6 +4,7 @@
 mod clock;
 mod column;
 mod cycle;
+mod export;
 mod forecast;
 mod readings;
 mod scale;

@@ -107,6 +107,7 @@ impl Model {
             ("persistence", self.persistence),
         ];
         let mut parameters = BTreeMap::from(figures.map(|(name, value)| (name.to_owned(), value)));
+        parameters.extend(baseline.offset.map(|offset| ("offset".to_owned(), offset)));
         let mut terms = vec![if self.line.slope == 0.0 { "level" } else { "level + trend" }.to_owned()];
         for (number, season) in (1..).zip(&baseline.seasons) {
             parameters.extend([
@@ -139,6 +140,7 @@ impl Model {
             model: format!("{}, {}", terms.join(" + "), traits.join(", ")),
             parameters,
             log_likelihood: self.rows.len() as f64 * density,
+            seasons: (segment == 0).then(|| baseline.seasons(clock)).flatten(),
         }
     }
 }

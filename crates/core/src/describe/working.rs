@@ -90,6 +90,8 @@ impl<'a> Working<'a> {
                 let mut report = model.report(&baselines.columns[at], &baselines.clock, segment);
                 let within = has_own_baselines.then(|| prepared.deviation_within(model.rows.clone(), at)).flatten();
                 report.parameters.extend(within.map(|deviation| ("deviation_within_run".into(), deviation)));
+                let span = [model.rows.start, model.rows.end].map(|row| self.describer.boundary(row) as f64);
+                report.parameters.extend(["start", "end"].map(String::from).into_iter().zip(span));
                 FittedModel {
                     column: has_own_baselines.then(|| self.describer.name(at)),
                     component: (!has_own_baselines).then_some(at),

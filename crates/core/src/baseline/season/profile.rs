@@ -71,6 +71,11 @@ impl Profile {
         (self.period, self.table.clone())
     }
 
+    /// The size of that table.
+    pub fn phases(&self) -> usize {
+        self.table.len()
+    }
+
     /// From the lowest phase to the highest.
     pub fn range(&self) -> f64 {
         greatest(self.table.iter().copied()).1 + greatest(self.table.iter().map(|value| -value)).1

@@ -198,6 +198,7 @@ impl Model {
                 model: gp.kernel().to_string(),
                 parameters,
                 log_likelihood: gp.log_likelihood() - self.fitted_on as f64 * examples.scale.ln(),
+                seasons: None,
             }
         })
     }

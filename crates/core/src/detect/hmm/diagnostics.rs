@@ -52,6 +52,7 @@ pub(super) fn of(fit: &Fit, data: ArrayView2<'_, f64>, units: &[(usize, Scale)])
             model: "gaussian".into(),
             parameters: parameters(fit, state, &order, units),
             log_likelihood: own.map(|(_, rows)| total(state, rows) - rows.len() as f64 * log_scale).sum(),
+            seasons: None,
         })
     });
     Detection {

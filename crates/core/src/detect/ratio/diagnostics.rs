@@ -36,6 +36,7 @@ pub(super) fn of(scorer: &RatioScorer<'_>, splits: &[Split], control: &Control) 
             model: scorer.learner.estimator().to_string(),
             parameters: BTreeMap::from(parameters.map(|(name, value)| (name.to_owned(), value))),
             log_likelihood: of_test * test.len() as f64,
+            seasons: None,
         });
     }
     Ok((models, Scores { values, threshold: THRESHOLD }))
