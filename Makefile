@@ -15,9 +15,10 @@ run:
 	cargo build --release --locked
 	exec "$${CARGO_TARGET_DIR:-target}/release/regimen" serve $(ARGS)
 
+# The tests on real data count as ignored unless REGIMEN_DATA names its folder.
 test:
 	@scripts/require.sh rust postgres pgbouncer nss_wrapper openssl browser prometheus victoria_metrics alertmanager curl jq
-	cargo test --locked --workspace $(ARGS)
+	cargo test --locked --workspace $(ARGS) $(if $(REGIMEN_DATA),$(if $(filter --,$(ARGS)),,--) --include-ignored)
 
 # The Python package, in place, and the TypeScript and gRPC examples, against this checkout's server. With the examples,
 # cargo settles on the features that `make test` has, and so compiles nothing twice.

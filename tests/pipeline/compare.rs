@@ -1,7 +1,7 @@
 //! `regimen compare`, and the directions `worse` and `better`.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::{Command, Output};
 
 use serde_json::{Value, json};
@@ -267,9 +267,9 @@ fn names_stay_text_in_the_comment_and_the_plot_and_hashes_are_short() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn the_gates_that_once_passed_are_right() {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let folder = PathBuf::from(data).join("failing/gate");
+    let folder = crate::data::path("failing/gate");
     let gate = "--by benchmark --direction up --min-percent 5";
     for command in ["scan --since 5 --kinds level", "compare", "compare --at -2"] {
         let output = regimen(&folder, &format!("{command} {gate} --fail-on-change ten_samples_slower.csv"));

@@ -148,9 +148,9 @@ fn outliers_too_near_the_end_for_a_jumping_window_are_a_warning() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn retail_trade_shows_2008_and_the_rule_alone_gives_the_manuals_table() {
-    let Some(folder) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let bytes = std::fs::read(std::path::Path::new(&folder).join("samples/series/retail_trade.csv")).unwrap();
+    let bytes = crate::data::read("samples/series/retail_trade.csv");
     let series = ingest::read(&bytes, &Default::default(), &Default::default()).unwrap().series;
     for settings in ["", "transform=log_diff"] {
         let found = changes(&series, settings);

@@ -31,9 +31,9 @@ fn the_papers_model_is_labelled_with_no_settings() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn activities_get_their_own_regimes() {
-    let Some(folder) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let read = |name: &str| std::fs::read(std::path::Path::new(&folder).join("corpus/activities").join(name)).unwrap();
+    let read = |name: &str| crate::data::read(&format!("corpus/activities/{name}"));
     let cases: HashMap<String, serde_json::Value> = serde_json::from_slice(&read("labels.json")).unwrap();
     for (name, case) in cases {
         let series =

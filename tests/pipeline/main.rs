@@ -5,6 +5,7 @@
 
 mod cli;
 mod compare;
+mod data;
 mod gp;
 mod hmm;
 mod input;

@@ -1,7 +1,6 @@
 //! `auto` on real metrics, and on small series that it once got wrong. They need `REGIMEN_DATA`.
 
 use std::ops::Range;
-use std::path::Path;
 
 use ndarray::s;
 use rayon::prelude::*;
@@ -10,13 +9,8 @@ use regimen::{Series, ingest};
 
 use crate::signals::{Source, indices, run};
 
-fn read(name: &str) -> Option<Series> {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else {
-        eprintln!("skipped: REGIMEN_DATA is not set");
-        return None;
-    };
-    let bytes = std::fs::read(Path::new(&data).join(name)).unwrap();
-    Some(ingest::read(&bytes, &Default::default(), &Default::default()).unwrap().series)
+fn read(name: &str) -> Series {
+    ingest::read(&crate::data::read(name), &Default::default(), &Default::default()).unwrap().series
 }
 
 fn found(series: &Series, settings: &str) -> Vec<usize> {
@@ -31,6 +25,7 @@ fn excerpt(series: &Series, rows: Range<usize>, factor: impl Fn(usize) -> f64) -
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn plain_cases_have_their_plain_answers() {
     let cases: [(&str, &[usize], usize); 16] = [
         ("failing/season_outage_48h", &[730, 778], 0),
@@ -51,7 +46,7 @@ fn plain_cases_have_their_plain_answers() {
         ("corpus/tep/d14_te", &[160], 1),
     ];
     for (name, truth, margin) in cases {
-        let Some(series) = read(&format!("{name}.csv")) else { return };
+        let series = read(&format!("{name}.csv"));
         let changes = run(&series, "").unwrap().result.change_points;
         let is_right =
             changes.iter().zip(truth).all(|(change, &at)| change.index.abs_diff(at) <= margin && !change.is_doubtful());
@@ -60,9 +55,10 @@ fn plain_cases_have_their_plain_answers() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_blizzard_and_a_planted_drop_are_found_in_taxi_traffic() {
     const WEEK: usize = 7 * 48;
-    let Some(taxi) = read("samples/monitoring/taxi.csv") else { return };
+    let taxi = read("samples/monitoring/taxi.csv");
     let changes = run(&taxi, "min_confidence=0.5 direction=down").unwrap().result.change_points;
     assert!(
         changes
@@ -80,8 +76,9 @@ fn a_blizzard_and_a_planted_drop_are_found_in_taxi_traffic() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn later_runs_leave_a_benchmarks_earlier_changes_as_they_were() {
-    let Some(history) = read("samples/monitoring/server_benchmark.csv") else { return };
+    let history = read("samples/monitoring/server_benchmark.csv");
     let whole = found(&history, "");
     assert!([401, 485, 1145].iter().all(|at| whole.contains(at)), "{whole:?}");
     for rows in (200..history.rows()).step_by(94) {
@@ -93,12 +90,13 @@ fn later_runs_leave_a_benchmarks_earlier_changes_as_they_were() {
 }
 
 /// The changes of confidence 0.5 or more in a file of `failing/series`.
-fn claimed(name: &str) -> Option<Vec<ChangePoint>> {
-    let series = read(&format!("failing/series/{name}.csv"))?;
-    Some(run(&series, "min_confidence=0.5").unwrap().result.change_points)
+fn claimed(name: &str) -> Vec<ChangePoint> {
+    let series = read(&format!("failing/series/{name}.csv"));
+    run(&series, "min_confidence=0.5").unwrap().result.change_points
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_plain_step_is_a_sure_change_of_level_with_its_whole_size() {
     let cases: [(&str, Range<usize>, Range<f64>); 6] = [
         ("ridership_minus_15", 980..1001, -19.0..-11.0),
@@ -109,7 +107,7 @@ fn a_plain_step_is_a_sure_change_of_level_with_its_whole_size() {
         ("plain_step_10_rows", 30..31, 10.0..16.0),
     ];
     for (name, rows, percent) in cases {
-        let Some(changes) = claimed(name) else { return };
+        let changes = claimed(name);
         let is_it = |it: &ChangePoint| {
             let is_sure_level = it.kind == ChangeKind::Level && it.confidence >= 0.9;
             is_sure_level && rows.contains(&it.index) && percent.contains(&it.percent.unwrap())
@@ -121,15 +119,17 @@ fn a_plain_step_is_a_sure_change_of_level_with_its_whole_size() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn days_that_differ_are_no_change_and_a_nightly_job_that_stops_is_one() {
-    let Some((days, job)) = claimed("days_differ").zip(claimed("nightly_job_stops")) else { return };
+    let (days, job) = (claimed("days_differ"), claimed("nightly_job_stops"));
     assert!(days.is_empty(), "{days:?}");
     assert!(job.len() == 1 && job[0].index.abs_diff(2664) <= 288, "{job:?}");
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn each_lockdown_is_sure_and_the_first_has_its_whole_size() {
-    let Some(changes) = claimed("lockdowns") else { return };
+    let changes = claimed("lockdowns");
     let is_march = |it: &&ChangePoint| it.time.as_ref().is_some_and(|time| time.starts_with("2020-03"));
     let fall = changes.iter().filter(is_march).filter_map(|it| it.percent).fold(0.0, f64::min);
     assert!((-92.0..-78.0).contains(&fall), "{changes:?}");
@@ -140,15 +140,14 @@ fn each_lockdown_is_sure_and_the_first_has_its_whole_size() {
 
 /// Seeded windows of real metrics, each with a row in its second half.
 fn windows() -> Vec<(Series, usize)> {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return Vec::new() };
     let (mut source, mut windows) = (Source::new(7), Vec::new());
     for (suite, rows) in [("kpi", 2400), ("aiops", 2016), ("bikes", 1344), ("trains", 730), ("numpy", 300)] {
-        let files = std::fs::read_dir(Path::new(&data).join("field").join(suite)).unwrap();
+        let files = std::fs::read_dir(crate::data::path("field").join(suite)).unwrap();
         let mut names = Vec::from_iter(files.map(|file| file.unwrap().file_name().into_string().unwrap()));
         names.retain(|name| name.ends_with(".csv"));
         names.sort();
         let draw = |_| {
-            let series = read(&format!("field/{suite}/{}", names[source.whole(0, names.len() - 1)]))?;
+            let series = read(&format!("field/{suite}/{}", names[source.whole(0, names.len() - 1)]));
             let start = source.whole(0, series.rows().checked_sub(rows)?);
             let window = excerpt(&series, start..start + rows, |_| 1.0);
             window.values().iter().all(|&value| value >= 0.0).then(|| (window, source.whole(rows / 2, rows * 7 / 8)))
@@ -163,6 +162,7 @@ fn scaled(series: &Series, factor: impl Fn(usize) -> f64) -> Series {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_step_that_is_made_larger_is_not_lost() {
     windows().par_iter().enumerate().for_each(|(number, (window, at))| {
         let is_found = |size: f64| {
@@ -176,6 +176,7 @@ fn a_step_that_is_made_larger_is_not_lost() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_change_of_unit_moves_nothing() {
     windows().par_iter().enumerate().for_each(|(number, (window, at))| {
         let in_unit = |unit: f64| found(&scaled(window, |row| if row < *at { unit } else { 1.5 * unit }), "");
@@ -185,6 +186,7 @@ fn a_change_of_unit_moves_nothing() {
 
 /// A change that is near the bar may cross it either way, so what is sure must stay likely, in its interval.
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn one_stray_zero_neither_makes_nor_loses_a_sure_change() {
     windows().par_iter().enumerate().for_each(|(number, (window, at))| {
         let planted = scaled(window, |row| if row < *at { 1.0 } else { 2.0 });
@@ -201,8 +203,9 @@ fn one_stray_zero_neither_makes_nor_loses_a_sure_change() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn an_outage_with_ragged_edges_is_no_sawtooth() {
-    let Some(metric) = read("field/kpi/009.csv") else { return };
+    let metric = read("field/kpi/009.csv");
     let outage = [&[0.7, 0.3, 0.55][..], &[0.03; 24], &[0.2, 0.6, 0.4, 0.85]].concat();
     let planted = scaled(&metric, |row| outage.get(row.wrapping_sub(600)).copied().unwrap_or(1.0));
     let found = found(&planted, "min_confidence=0.9");
@@ -210,8 +213,9 @@ fn an_outage_with_ragged_edges_is_no_sawtooth() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn three_years_of_commits_have_no_yearly_season() {
-    let Some(history) = read("field/numpy/i7_reduce.SmallReduction.time_small_0.csv") else { return };
+    let history = read("field/numpy/i7_reduce.SmallReduction.time_small_0.csv");
     let result = run(&history, "min_confidence=0.5").unwrap().result;
     assert_eq!(result.settings.period, Some(0));
     assert!(indices(&result).contains(&624), "{:?}", indices(&result));

@@ -1,7 +1,6 @@
 //! `regimen scan`.
 
 use std::fs;
-use std::path::Path;
 use std::process::{Command, Output};
 
 use rand::{Rng, SeedableRng};
@@ -172,13 +171,10 @@ fn a_gate_fails_a_build_on_a_recent_regression_alone() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_real_history_has_its_group_and_no_change_of_unit() {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let result = scanned(&[
-        "--by",
-        "benchmark",
-        Path::new(&data).join("samples/monitoring/game_benchmarks.csv").to_str().unwrap(),
-    ]);
+    let result =
+        scanned(&["--by", "benchmark", crate::data::path("samples/monitoring/game_benchmarks.csv").to_str().unwrap()]);
     let mut leading = result["groups"].as_array().unwrap().iter().take(3);
     assert!(
         leading.any(|it| it["attributes"]["commit"] == "cc056cd293" && it["series"].as_array().unwrap().len() > 10)

@@ -10,6 +10,8 @@ mod changes;
 mod cluster;
 mod comparisons;
 mod conventions;
+#[path = "../pipeline/data.rs"]
+mod data;
 mod databases;
 mod errors;
 mod fairness;

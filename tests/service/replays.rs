@@ -15,13 +15,8 @@ struct Replay {
 }
 
 impl Replay {
-    async fn of(file: &str, mut settings: Value, rows: Range<usize>, each: usize) -> Option<Self> {
-        let Some(data) = std::env::var_os("REGIMEN_DATA") else {
-            eprintln!("skipped: REGIMEN_DATA is not set");
-            return None;
-        };
-        let (file, server) =
-            (std::fs::read_to_string(std::path::Path::new(&data).join(file)).unwrap(), Server::start(&[]));
+    async fn of(file: &str, mut settings: Value, rows: Range<usize>, each: usize) -> Self {
+        let (file, server) = (String::from_utf8(crate::data::read(file)).unwrap(), Server::start(&[]));
         settings["notify"] = json!("chat");
         let (receiver, watch) = (Receiver::named_at(&server).await, create(&server, settings).await);
         let (header, lines) = file.split_once('\n').unwrap();
@@ -31,7 +26,7 @@ impl Replay {
         }
         let messages = receiver.messages(&server).await;
         messages.iter().for_each(|message| println!("{}", message["text"]));
-        Some(Self { lines, messages })
+        Self { lines, messages }
     }
 
     /// The change in each message of a type.
@@ -41,10 +36,9 @@ impl Replay {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs REGIMEN_DATA"]
 async fn each_step_of_a_benchmark_is_announced_once_and_promptly() {
-    let Some(replay) = Replay::of("samples/monitoring/server_benchmark.csv", json!({}), 1..usize::MAX, 1).await else {
-        return;
-    };
+    let replay = Replay::of("samples/monitoring/server_benchmark.csv", json!({}), 1..usize::MAX, 1).await;
     let (found, withdrawn) = (replay.told("change.found"), replay.told("change.withdrawn"));
     for row in [401, 485, 1145] {
         let near = Vec::from_iter(found.iter().filter(|it| it["index"].as_u64().unwrap().abs_diff(row) <= 5));
@@ -57,8 +51,9 @@ async fn each_step_of_a_benchmark_is_announced_once_and_promptly() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs REGIMEN_DATA"]
 async fn a_blizzard_is_told_of_in_the_night_and_never_taken_back() {
-    let Some(replay) = Replay::of("samples/monitoring/taxi.csv", json!({}), 10_000..10_300, 2).await else { return };
+    let replay = Replay::of("samples/monitoring/taxi.csv", json!({}), 10_000..10_300, 2).await;
     let ([found], [ended]) = (&replay.told("change.found")[..], &replay.told("change.ended")[..]) else { panic!() };
     // Twelve rows are six hours.
     assert!(
@@ -69,17 +64,17 @@ async fn a_blizzard_is_told_of_in_the_night_and_never_taken_back() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs REGIMEN_DATA"]
 async fn a_holiday_is_not_told_of_again_and_again() {
-    let Some(replay) = Replay::of("samples/monitoring/taxi.csv", json!({}), 7100..7400, 2).await else { return };
+    let replay = Replay::of("samples/monitoring/taxi.csv", json!({}), 7100..7400, 2).await;
     assert!(replay.told("change.found").len() <= 1 && replay.told("change.withdrawn").is_empty());
 }
 
 #[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs REGIMEN_DATA"]
 async fn the_last_two_weeks_of_a_bursty_host_bring_its_two_changes_alone() {
     let settings = json!({"history": "28d", "spec": {"min_percent": 10}});
-    let Some(replay) = Replay::of("failing/series/autoscaling_cpu.csv", settings, 14_000..usize::MAX, 24).await else {
-        return;
-    };
+    let replay = Replay::of("failing/series/autoscaling_cpu.csv", settings, 14_000..usize::MAX, 24).await;
     let days = Vec::from_iter(replay.told("change.found").into_iter().map(|it| &it["time"].as_str().unwrap()[..10]));
     assert_eq!((days, replay.told("change.withdrawn")), (vec!["2014-07-12", "2014-07-14"], vec![]));
 }

@@ -66,9 +66,9 @@ async fn gaps_and_odd_names_come_back_as_the_command_gives_them() {
 }
 
 #[tokio::test(flavor = "multi_thread")]
+#[ignore = "needs REGIMEN_DATA"]
 async fn one_request_dates_the_changes_in_retail_trade() {
-    let Some(data) = std::env::var_os("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
-    let file = std::fs::read(std::path::Path::new(&data).join("samples/series/retail_trade.csv")).unwrap();
+    let file = crate::data::read("samples/series/retail_trade.csv");
     let query = "method=gp&transform=log_diff&window=20";
     let result = Server::start(&[]).segment(query, file.clone()).await["result"].take();
     let changes = result["change_points"].as_array().unwrap();

@@ -1,6 +1,6 @@
 //! Real files as their publishers saved them, from the folder in `REGIMEN_DATA`.
 
-use super::{assert_refused, read, shared};
+use super::{assert_refused, read};
 
 /// The file, the settings that its refusal names, the shape, the first time, and the first column's last value.
 /// Shapes and values are as pandas, SciPy and Pillow read them.
@@ -26,9 +26,10 @@ const CASES: [Case; 16] = [
 ];
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn published_files_are_read_rightly() {
     for (name, settings, shape, first_time, last_value) in CASES {
-        let Some(bytes) = shared(&format!("samples/{name}")) else { return };
+        let bytes = crate::data::read(&format!("samples/{name}"));
         if !settings.is_empty() {
             assert_refused(&bytes, "", &[settings]);
         }

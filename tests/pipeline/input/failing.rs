@@ -2,7 +2,7 @@
 
 use regimen::ingest::Ingested;
 
-use super::{assert_refused, assert_warned, changes, read, shared};
+use super::{assert_refused, assert_warned, changes, read};
 
 /// The file, its shape, its first column, what a warning says, and its changes where those are known.
 type Case = (&'static str, (usize, usize), &'static str, &'static str, Option<&'static [usize]>);
@@ -32,9 +32,10 @@ const CASES: [Case; 21] = [
 ];
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn each_gives_its_right_answer() {
     for (name, shape, first, warning, expected) in CASES {
-        let Some(bytes) = shared(&format!("failing/{name}")) else { return };
+        let bytes = crate::data::read(&format!("failing/{name}"));
         let series = read(&bytes, "").series;
         assert_eq!((series.values().dim(), series.columns()[0].as_str()), (shape, first), "{name}");
         if !warning.is_empty() {
@@ -42,11 +43,12 @@ fn each_gives_its_right_answer() {
         }
         expected.into_iter().for_each(|expected| assert_eq!(changes(&series), expected, "{name}"));
     }
-    assert_refused(shared("failing/nile_empty_column.csv").unwrap(), "", &["no data"]);
-    assert_refused(shared("failing/states_as_words.csv").unwrap(), "", &["text is not analysed"]);
+    assert_refused(crate::data::read("failing/nile_empty_column.csv"), "", &["no data"]);
+    assert_refused(crate::data::read("failing/states_as_words.csv"), "", &["text is not analysed"]);
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn replies_and_exports_give_their_changes() {
     let cases = [
         ("cloudwatch_pages.json", (60, 1), 30),
@@ -62,7 +64,7 @@ fn replies_and_exports_give_their_changes() {
         ("periods.parquet", (800, 1), 400),
     ];
     for (name, shape, change) in cases {
-        let Some(bytes) = shared(&format!("failing/files/{name}")) else { return };
+        let bytes = crate::data::read(&format!("failing/files/{name}"));
         let Ingested { series, reading, .. } = read(&bytes, "");
         assert_eq!((series.values().dim(), changes(&series)), (shape, vec![change]), "{name}");
         assert_eq!(reading.unread.is_empty(), name != "prom_warn.json", "{name}");
@@ -70,12 +72,13 @@ fn replies_and_exports_give_their_changes() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn a_change_of_unit_is_no_change() {
-    let Some(table) = shared("samples/monitoring/game_benchmarks.csv") else { return };
+    let table = crate::data::read("samples/monitoring/game_benchmarks.csv");
     assert_refused(&table, "", &["stacked_by=benchmark"]);
     assert_warned(&table, "stacked_by=benchmark", "in 25 series");
     let long = read(&table, "stacked_by=benchmark").series;
-    let script = read(shared("samples/monitoring/benchmark_action.js").unwrap(), "").series;
+    let script = read(crate::data::read("samples/monitoring/benchmark_action.js"), "").series;
     assert_eq!((long.values().dim(), script.values().dim()), ((479, 54), (70, 6)));
     for (series, attribute) in [(long, "commit"), (script, "commit.id")] {
         let row =

@@ -89,15 +89,6 @@ fn changes(series: &Series) -> Vec<usize> {
     analysis.result.change_points.iter().map(|change| change.index).collect()
 }
 
-/// A file of the folder in `REGIMEN_DATA`.
-fn shared(path: &str) -> Option<Vec<u8>> {
-    let folder = std::env::var_os("REGIMEN_DATA");
-    if folder.is_none() {
-        eprintln!("skipped: REGIMEN_DATA is not set");
-    }
-    Some(std::fs::read(Path::new(&folder?).join(path)).unwrap())
-}
-
 fn gzip(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();

@@ -58,10 +58,9 @@ fn events_that_nothing_foretells_seldom_beat_chance() {
 }
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn the_real_series_are_judged_on_wangs_rows() {
-    let (Some(river), Some(index)) = (sample("saugeen_monthly.csv"), sample("dow_jones.csv")) else {
-        return eprintln!("skipped: REGIMEN_DATA is not set");
-    };
+    let [river, index] = ["saugeen_monthly.csv", "dow_jones.csv"].map(|name| sample(name).expect("REGIMEN_DATA"));
     for (series, settings, first) in [(&river, SAUGEEN, 500), (&index, DOW_JONES, 200)] {
         let model = train(series, settings).unwrap();
         let figures = model.report().test.as_ref().unwrap();

@@ -6,11 +6,11 @@ use super::{outline, says};
 use crate::cli::json_of;
 
 #[test]
+#[ignore = "needs REGIMEN_DATA"]
 fn each_gives_its_right_answer() {
-    let Ok(folder) = std::env::var("REGIMEN_DATA") else { return eprintln!("skipped: REGIMEN_DATA is not set") };
     let run = |words: &str, name: &str| {
-        let path = format!("{folder}/failing/times/{name}");
-        json_of(&Vec::from_iter(words.split(' ').chain(["--json", &path])), "")
+        let path = crate::data::path("failing/times").join(name);
+        json_of(&Vec::from_iter(words.split(' ').chain(["--json", path.to_str().unwrap()])), "")
     };
     let unchanged = [
         ("segment", "clock_change_utc.csv", "set `time_zone`"),

@@ -5,10 +5,11 @@ use rayon::prelude::*;
 use crate::families;
 use crate::signals::{Source, indices, run};
 
-const SEEDS: u64 = 4;
+const SEEDS: u64 = 12;
 
-/// No family is right in every draw, so each must be in half of them, and the group in 85%.
-fn check(group: &str) {
+/// No family is right in every draw. Each must be in two thirds of them, and the group in a few `percent` less than
+/// docs/accuracy.md has for it.
+fn check(group: &str, percent: usize) {
     let (mut wrong, mut draws) = (Vec::new(), 0);
     for family in families::all().filter(|family| family.group == group) {
         let miss = |seed: u64| {
@@ -18,41 +19,41 @@ fn check(group: &str) {
             (!draw.is_answered_by(&result)).then_some(said)
         };
         let misses: Vec<_> = (0..SEEDS).into_par_iter().filter_map(miss).collect();
-        assert!(2 * misses.len() <= SEEDS as usize, "{misses:#?}");
+        assert!(3 * misses.len() <= SEEDS as usize, "{misses:#?}");
         wrong.extend(misses);
         draws += SEEDS as usize;
     }
-    assert!(draws > 0 && 100 * wrong.len() <= 15 * draws, "{wrong:#?}");
+    assert!(draws > 0 && 100 * wrong.len() <= (100 - percent) * draws, "of {draws}: {wrong:#?}");
 }
 
 #[test]
 fn seasons() {
-    check("seasons");
+    check("seasons", 95);
 }
 
 #[test]
 fn counts() {
-    check("counts");
+    check("counts", 93);
 }
 
 #[test]
 fn benchmarks() {
-    check("benchmarks");
+    check("benchmarks", 93);
 }
 
 #[test]
 fn wandering() {
-    check("wandering");
+    check("wandering", 94);
 }
 
 #[test]
 fn columns() {
-    check("columns");
+    check("columns", 86);
 }
 
 #[test]
 fn shapes() {
-    check("shapes");
+    check("shapes", 83);
 }
 
 #[test]
