@@ -220,3 +220,12 @@ fn three_years_of_commits_have_no_yearly_season() {
     assert_eq!(result.settings.period, Some(0));
     assert!(indices(&result).contains(&624), "{:?}", indices(&result));
 }
+
+/// Traffic was down 57% over the next day, and nine tenths in its first few hours, which had a dozen bicycles each.
+#[test]
+#[ignore = "needs REGIMEN_DATA"]
+fn a_drop_that_begins_at_night_is_not_sized_by_the_night_alone() {
+    let changes = run(&read("field/bikes/100020113.csv"), "").unwrap().result.change_points;
+    let drop = changes.iter().find(|change| change.index == 13_639).unwrap();
+    assert!((-72.0..-42.0).contains(&drop.percent.unwrap()), "{drop:?}");
+}

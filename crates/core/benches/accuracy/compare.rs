@@ -181,7 +181,7 @@ pub fn print_effects() -> Outcome {
 /// How often the interval of a planted step that is found holds its size.
 pub fn print_sizes() -> Outcome {
     let Some(data) = crate::data() else { return Ok(()) };
-    print_header(&["Suite", "Steps found", "Held", "Width"]);
+    print_header(&["Suite", "Steps found", "Held", "Width", "Error", "Worst tenth"]);
     for (suite, rows, (factor, margin), _) in SUITES {
         let all = field::read(&data.join("field").join(suite))?;
         let step = |seed: u64| {
@@ -194,12 +194,15 @@ pub fn print_sizes() -> Outcome {
             let mut changes = run(&window.series(rows), "").ok()?.result.change_points.into_iter();
             let change = changes
                 .find(|it| it.index.abs_diff(at) <= margin && it.kind == ChangeKind::Level && !it.is_doubtful())?;
-            Some((100.0 * (factor - 1.0), change.percent_interval))
+            Some((100.0 * (factor - 1.0), change))
         };
         let found: Vec<_> = (0..DATES).into_par_iter().filter_map(step).collect();
-        let width = median(found.iter().filter_map(|(_, bounds)| bounds.map(|it| it.high - it.low)));
-        let held = 100.0 * share(&found, |(truth, bounds)| holds(*bounds, *truth));
-        println!("| `{suite}` | {} of {DATES} | {held:.0}% | {width:.1} |", found.len());
+        let width = median(found.iter().filter_map(|(_, it)| it.percent_interval).map(|it| it.high - it.low));
+        let held = 100.0 * share(&found, |(truth, it)| holds(it.percent_interval, *truth));
+        let mut errors = Vec::from_iter(found.iter().filter_map(|(truth, it)| Some((it.percent? - truth).abs())));
+        errors.sort_by(f64::total_cmp);
+        let [error, worst] = [5, 9].map(|tenths| errors[errors.len() * tenths / 10]);
+        println!("| `{suite}` | {} of {DATES} | {held:.0}% | {width:.1} | {error:.1} | {worst:.1} |", found.len());
     }
     Ok(())
 }

@@ -35,9 +35,11 @@ pub(super) struct Model {
 
 impl Model {
     /// The changes at its two ends showed best in so many rows, its `widths`.
-    pub fn fit(baseline: &Baseline, rows: Range<usize>, widths: [usize; 2]) -> Self {
+    pub fn fit(baseline: &Baseline, clock: &Clock, rows: Range<usize>, widths: [usize; 2]) -> Self {
         let values = without_outliers(&baseline.adjusted[rows.clone()]);
         let (count, tilted) = (values.len() as f64, Line::fit(&values));
+        let early = reach(baseline, clock, rows.clone(), widths[0]);
+        let late = reach(baseline, clock, rows.clone().rev(), widths[1]);
         let fit = |line: Line| {
             let (deviation, persistence, ends, support) = Default::default();
             let mut model = Self { rows: rows.clone(), line, deviation, persistence, ends, support };
@@ -49,7 +51,6 @@ impl Model {
             model.deviation = (squares / (count - 1.0).max(1.0)).sqrt().max(LEAST_DEVIATION);
             model.persistence =
                 dot(&residuals[1..], &residuals[..residuals.len() - 1]) / squares.max(LEAST_DEVIATION.powi(2));
-            let [early, late] = widths.map(|width| width.max(NEAR).min(residuals.len()));
             let ends = [(rows.start, &residuals[..early]), (rows.end - 1, &residuals[residuals.len() - late..])];
             let strays = model.persistence > STRAYING;
             model.ends = ends.map(|(row, near)| model.level(row) + f64::from(strays) * median(near.iter().copied()));
@@ -143,4 +144,17 @@ impl Model {
             seasons: (segment == 0).then(|| baseline.seasons(clock)).flatten(),
         }
     }
+}
+
+/// How many of the `rows` from an end show the level there: `width` rows' worth, and a few at least. Where seasons
+/// multiply, a quiet row is worth its share of a usual one, since a handful at night says little about the day.
+fn reach(baseline: &Baseline, clock: &Clock, rows: impl Iterator<Item = usize>, width: usize) -> usize {
+    let mut lacking = width.max(NEAR) as f64;
+    let is_needed = |&row: &usize| {
+        let quietness = if baseline.is_logarithmic() { baseline.season(clock.positions[row]).min(0.0) } else { 0.0 };
+        let is_needed = lacking > 0.0;
+        lacking -= quietness.exp();
+        is_needed
+    };
+    rows.take_while(is_needed).count()
 }

@@ -40,8 +40,9 @@ impl<'a> Working<'a> {
     pub fn new(describer: Describer<'a>, cuts: &[Cut], subjects: &[Option<usize>], control: &Control) -> Result<Self> {
         let spans = crate::spans(&Vec::from_iter(cuts.iter().map(|cut| cut.index)), 0..describer.prepared.rows.len());
         let widths = |at: usize| [at.wrapping_sub(1), at].map(|at| cuts.get(at).map_or(0, |cut| cut.cause.width));
+        let clock = &describer.baselines.clock;
         let fit = |baseline: &Baseline| {
-            Vec::from_iter((0..spans.len()).map(|at| Model::fit(baseline, spans[at].clone(), widths(at))))
+            Vec::from_iter((0..spans.len()).map(|at| Model::fit(baseline, clock, spans[at].clone(), widths(at))))
         };
         let models = describer
             .baselines
@@ -52,8 +53,7 @@ impl<'a> Working<'a> {
         let mut named = BTreeMap::new();
         for &column in subjects.iter().flatten().filter(|_| !describer.has_own_baselines) {
             if let std::collections::btree_map::Entry::Vacant(entry) = named.entry(column) {
-                let baseline =
-                    Baseline::learn(describer.prepared.column(column), &describer.baselines.clock, Some(0), control)?;
+                let baseline = Baseline::learn(describer.prepared.column(column), clock, Some(0), control)?;
                 let models = fit(&baseline);
                 entry.insert((baseline, models));
             }
