@@ -74,6 +74,8 @@ fn lead(changes: &[ClockChange], seconds: f64) -> f64 {
 struct Days {
     within: Range<f64>,
     days: Vec<Day>,
+    /// The sum of the shapes before each day, and then of all.
+    sums: Vec<Array2<f64>>,
 }
 
 struct Day {
@@ -113,16 +115,27 @@ impl Days {
         };
         let (rows, number) = (Vec::from_iter(0..dates.len()), |row| (last - hour(row)).div_euclid(HOURS as i64));
         let days = Vec::from_iter(rows.chunk_by(|&a, &b| number(a) == number(b)).filter_map(day));
-        let days = Self { within: days.first()?.start..dates.last()?.seconds(), days };
+        let mut sums = vec![Array2::zeros((HOURS, width))];
+        days.iter().enumerate().for_each(|(at, day)| sums.push(&sums[at] + &day.shape));
+        let days = Self { within: days.first()?.start..dates.last()?.seconds(), days, sums };
         let (total, count) = (days.days.iter().map(|day| squares(&day.shape)).sum::<f64>(), days.days.len());
         (count >= FEWEST_DAYS && days.fit(&[]).explained > (PATTERN + 2.0 / count as f64) * total).then_some(days)
     }
 
     fn fit(&self, changes: &[ClockChange]) -> Fit {
         let (mut totals, mut counts) = (Array2::zeros(self.days[0].shape.dim()), Array2::<f64>::zeros((HOURS, 1)));
-        for (phase, hour) in self.days.iter().flat_map(|day| day.phases(changes).zip(day.shape.rows())) {
-            totals.row_mut(phase).scaled_add(1.0, &hour);
-            counts[[phase, 0]] += 1.0;
+        // Every zone is tried, so the days between two changes, which have the same phases, are taken together.
+        let reached = |at: f64| self.days.partition_point(|day| day.start + (HOURS - 1) as f64 * HOUR < at);
+        let edges = changes.iter().map(|change| reached(change.at)).flat_map(|day| [day, day + 1]);
+        let mut edges = Vec::from_iter(edges.filter(|&day| day < self.days.len()).chain([0, self.days.len()]));
+        edges.sort_unstable();
+        edges.dedup();
+        for &[first, end] in edges.array_windows() {
+            let sum = &self.sums[end] - &self.sums[first];
+            for (phase, hour) in self.days[first].phases(changes).zip(sum.rows()) {
+                totals.row_mut(phase).scaled_add(1.0, &hour);
+                counts[[phase, 0]] += (end - first) as f64;
+            }
         }
         let pattern = &totals / &counts.mapv(|count| count.max(1.0));
         Fit { explained: (&pattern * &totals).sum(), pattern }
