@@ -16,6 +16,10 @@ DAS = ["--method=gp", "--confirm=false"]
 RETAIL_WINDOW = 20
 # The rows of each series in a scan, and how many there are.
 FLEET = 500, 1000
+# Three years of hours.
+LOAD_ROWS = 26_298
+# A change of less confidence is not claimed.
+DOUBTFUL = 0.5
 # The two recessions of the retail data, and three months either way.
 RECESSIONS = [range(108, 122), range(189, 213)]
 
@@ -147,6 +151,22 @@ def fastest(arena: Arena) -> Iterator[Outcome]:
         yield Outcome(work, peer, (ours, theirs), "covering", scores)
 
 
+def seasonal(arena: Arena) -> Iterator[Outcome]:
+    """The peers are told each series' periods, which Regimen has to find."""
+    load = arena.scratch / "electricity.csv"
+    apart("inputs.electricity", load, LOAD_ROWS, 1)
+    suites = {suite: sorted((arena.data / "field" / suite).glob("*.csv")) for suite in ("kpi", "aiops", "bikes")}
+    for name, files in [*suites.items(), ("simulated load", [load])]:
+        ours, results = arena.segment(files)
+        claimed = sum(change["confidence"] >= DOUBTFUL for result in results for change in result["change_points"])
+        periods = apart("peers.calendar_periods", files)
+        cases = [(file, {"periods": its}) for file, its in zip(files, periods, strict=True)]
+        for function, peer in {"augurs": "augurs' fit", "mstl_fpop": "statsmodels' MSTL, `FPOP`"}.items():
+            theirs, found = arena.peer(function, cases)
+            counts = [f"{claimed:,}", "none sought" if found[0] is None else f"{sum(map(len, found)):,}"]
+            yield Outcome(f"`auto`, {name}", peer, (ours, theirs), "changes", counts)
+
+
 def scan(arena: Arena) -> Iterator[Outcome]:
     file, (rows, count), covering = arena.scratch / "fleet.csv", FLEET, arena.covering()
     truths = apart("inputs.fleet", file, rows, count)
@@ -174,7 +194,7 @@ def reading(arena: Arena) -> Iterator[Outcome]:
         yield Outcome(work, "pandas", (ours, theirs), "rows", [f"{json.loads(report)['rows']:,}", f"{rows:,}"])
 
 
-CONTESTS = {contest.__name__: contest for contest in (gp, auto, lle, hmm, evidence, fastest, scan, reading)}
+CONTESTS = {contest.__name__: contest for contest in (gp, auto, lle, hmm, evidence, fastest, seasonal, scan, reading)}
 
 
 def report(arena: Arena, names: list[str]) -> None:

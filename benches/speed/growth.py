@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from contests import FLEET, Arena, indices
+from contests import FLEET, LOAD_ROWS, Arena, indices
 from measure import Cost, apart, commands, use_threads
 
 
@@ -24,6 +24,7 @@ TRIALS = [
     Trial("auto", "shifts", 8, 100_000, 5),
     Trial("auto", "sines", 1, 100_000, 40),
     Trial("auto", "traffic", 1, 100_000, 5),
+    Trial("auto", "electricity", 1, LOAD_ROWS, 5),
     Trial("gp", "shifts", 1, 100_000, 100),
     Trial("gp", "shifts", 8, 100_000, 100),
     Trial("hmm", "shifts", 1, 100_000, 5),

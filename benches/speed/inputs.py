@@ -43,6 +43,21 @@ def traffic(path: Path, rows: int, columns: int) -> list[int]:
     return [change]
 
 
+def electricity(path: Path, rows: int, columns: int) -> list[int]:
+    """Hourly load with two peaks a day and low weekends, which rises as the weather leaves 16 °C. The weather follows
+    the year, and wanders for days. The load gains 15% once. Returns the row of that."""
+    rng, hours, change = np.random.default_rng(10), np.arange(rows), 7 * rows // 10
+    times = pd.date_range("2000-01-01", periods=rows, freq="h", name="time")
+    shocks = pd.Series(rng.standard_normal(2 * rows)).ewm(halflife=48).mean().to_numpy()[rows:]
+    weather = 11 - 9 * np.cos(2 * np.pi * (hours - 480) / 8766) + 3 * shocks / shocks.std()
+    day = -0.15 * np.cos(2 * np.pi * (hours - 2) / 24) - 0.07 * np.cos(4 * np.pi * (hours - 2) / 24)
+    levels = np.where(hours < change, 1000, 1150) * np.exp(day - 0.12 * (times.dayofweek > 4))
+    levels *= 1 + 0.012 * np.abs(weather - 16)
+    noise = rng.lognormal(0, 0.01, (rows, columns))
+    pd.DataFrame(levels[:, None] * noise, times).add_prefix("x").to_csv(path, float_format="%.1f")
+    return [change]
+
+
 def fleet(path: Path, rows: int, series: int) -> list[int]:
     """A series of unit noise in each column, whose level moves once, by 3 to 5. Returns the row of each move."""
     rng = np.random.default_rng(8)

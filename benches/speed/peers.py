@@ -134,6 +134,32 @@ def otava(values: np.ndarray, threads: int) -> list[int]:
         return []
 
 
+def augurs(values: np.ndarray, threads: int, periods: list[int]) -> None:
+    """It fits seasons and a trend, and looks for no change."""
+    from augurs import MSTL
+
+    MSTL.ets(repeating(periods, values)).fit(np.ascontiguousarray(values[:, 0]))
+
+
+def mstl_fpop(values: np.ndarray, threads: int, periods: list[int]) -> list[int]:
+    """FPOP's penalty is for unit noise, so it gets what the seasons leave in units of MSTL's remainder."""
+    from statsmodels.tsa.seasonal import MSTL
+
+    parts = MSTL(values[:, 0], periods=repeating(periods, values)).fit()
+    return fpop(((parts.trend + parts.resid) / (parts.resid.std() or 1))[:, None], threads)
+
+
+def repeating(periods: list[int], values: np.ndarray) -> list[int]:
+    """MSTL needs more than two cycles."""
+    return [period for period in periods if 2 * period < len(values)]
+
+
+def calendar_periods(paths: list[Path]) -> list[list[int]]:
+    """For each file, the rows in a day, a week and a year."""
+    steps = [pd.to_datetime(pd.read_csv(path)["time"]).diff().median() for path in paths]
+    return [[round(pd.Timedelta(days=days) / step) for days in (1, 7, 365.25)] for step in steps]
+
+
 def each_column(values: np.ndarray, threads: int, peer: str) -> list[list[int]]:
     return [globals()[peer](column[:, None], threads) for column in np.ascontiguousarray(values.T)]
 
