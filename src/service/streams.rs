@@ -36,7 +36,8 @@ impl Service {
     pub async fn create_stream(
         &self,
         spec: Spec,
-        [name, notify]: [Option<String>; 2],
+        name: Option<String>,
+        notify: Option<String>,
         key: Option<String>,
     ) -> Result<Stream> {
         super::check_name(name.as_deref())?;
@@ -44,7 +45,7 @@ impl Service {
         let (start, key) = (Step::to(&Monitor::new(&spec)?, Vec::new())?, request_key(key, &spec, &[])?);
         let id = self
             .store()
-            .create_stream(&self.owner, &spec, start, [name.as_deref(), notify.as_deref()], key.as_ref())
+            .create_stream(&self.owner, &spec, start, name.as_deref(), notify.as_deref(), key.as_ref())
             .await?;
         self.stream(&id.to_string()).await
     }

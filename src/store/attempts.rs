@@ -178,7 +178,7 @@ impl Attempt {
             Product::Comparison(result) => comparisons::insert(&mut transaction, self.job_id, result).await?,
             Product::Analysis(analysis) => analyses::insert(&mut transaction, self.job_id, analysis).await?,
             Product::Model(file) => {
-                models::insert(&mut transaction, Uuid::now_v7(), &self.owner, (Some(self.job_id), None), file, None)
+                models::insert(&mut transaction, Uuid::now_v7(), &self.owner, Some(self.job_id), None, file, None)
                     .await?;
             }
         }

@@ -205,7 +205,7 @@ impl Store {
         call.end(&mut connection, again).await
     }
 
-    /// Holds back every call to this one's endpoint.
+    /// Holds back every call to an endpoint.
     pub async fn pause_endpoint(&self, owner: &Owner, name: &str, pause: Duration) -> Result<()> {
         let query = sqlx::query(
             "UPDATE regimen.endpoints SET paused_until = greatest(paused_until, now() + make_interval(secs => $3))

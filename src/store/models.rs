@@ -85,7 +85,7 @@ impl Store {
         key: Option<&RequestKey>,
     ) -> Result<Uuid> {
         let (id, mut connection) = (Uuid::now_v7(), self.pool.acquire().await?);
-        if let (false, Some(key)) = (insert(&mut connection, id, owner, (None, name), file, key).await?, key) {
+        if let (false, Some(key)) = (insert(&mut connection, id, owner, None, name, file, key).await?, key) {
             let query =
                 sqlx::query_as("SELECT id, fingerprint FROM regimen.models WHERE owner = $1 AND request_key = $2");
             return Ok(key.replay(query.bind(owner.as_str()).bind(&key.key).fetch_optional(&mut connection).await?)?);
@@ -127,7 +127,8 @@ pub(super) async fn insert(
     connection: &mut Connection,
     id: Uuid,
     owner: &Owner,
-    (job, name): (Option<Uuid>, Option<&str>),
+    job: Option<Uuid>,
+    name: Option<&str>,
     ModelFile { bytes, report }: &ModelFile,
     key: Option<&RequestKey>,
 ) -> Result<bool> {

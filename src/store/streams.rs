@@ -122,7 +122,8 @@ impl Store {
         owner: &Owner,
         spec: &Spec,
         start: Step,
-        [name, notify]: [Option<&str>; 2],
+        name: Option<&str>,
+        notify: Option<&str>,
         key: Option<&RequestKey>,
     ) -> Result<Uuid> {
         let id = Uuid::now_v7();

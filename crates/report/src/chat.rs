@@ -6,7 +6,9 @@ use regimen_core::segmentation::ChangePoint;
 
 use crate::scan::landmark;
 use crate::terminal::printable;
-use crate::wording::{coinciding, event_movement, in_common, movement, pair, time_or_row, when, when_most, with_kind};
+use crate::wording::{
+    coinciding, event_movement, from_to, in_common, movement, time_or_row, when, when_most, with_kind,
+};
 
 /// The changes that a sentence spells out, and the characters of a name in it.
 const SPELT: usize = 3;
@@ -81,8 +83,7 @@ fn list(clauses: impl ExactSizeIterator<Item = String>) -> String {
 
 /// Such as "up 25% (4.0 → 5.0)".
 fn extent(change: &ChangePoint) -> String {
-    let sides =
-        change.before.zip(change.after).map(|(before, after)| format!(" ({})", pair(before, after).join(" → ")));
+    let sides = change.before.zip(change.after).map(|sides| format!(" ({})", from_to(sides)));
     with_kind(change.kind, movement(change)) + &sides.unwrap_or_default()
 }
 

@@ -8,7 +8,7 @@ use regimen_core::segmentation::ChangePoint;
 
 use crate::markdown::{LINES_SHOWN, MOST_BYTES, code, grid, notes, rest, unread};
 use crate::terminal::{attributes, caveats, printable, table};
-use crate::wording::{coinciding, in_common, movement, pair, when, when_most, with_kind};
+use crate::wording::{coinciding, from_to, in_common, movement, when, when_most, with_kind};
 
 const GROUPS_SHOWN: usize = 10;
 
@@ -139,7 +139,7 @@ pub(crate) fn landmark(here: &BTreeMap<String, String>, before: &BTreeMap<String
 
 fn line(series: &ScannedSeries, change: &ChangePoint, at: String) -> [String; 7] {
     let moved = with_kind(change.kind, movement(change));
-    let sides = change.before.zip(change.after).map(|(before, after)| pair(before, after).join(" → "));
+    let sides = change.before.zip(change.after).map(from_to);
     let (confidence, note) = (format!("{:.2}", change.confidence), caveats(change, &series.change_points));
     [series.name.clone(), moved, sides.unwrap_or_default(), at, confidence, note, String::new()]
 }

@@ -11,7 +11,7 @@ use regimen_core::scan::attribute_rank;
 use regimen_core::segmentation::{ChangeKind, ChangePoint};
 use regimen_ingest::Reading;
 
-use crate::wording::{coinciding, movement, pair, tally, time_or_row};
+use crate::wording::{coinciding, from_to, movement, pair, tally, time_or_row};
 
 /// A list of names, or of outliers, is cut after this many.
 const NAMES_SHOWN: usize = 12;
@@ -119,7 +119,7 @@ pub(crate) fn what_moved(change: &ChangePoint) -> String {
         _ => "",
     };
     let others = if others.is_empty() { String::new() } else { format!("; also {}", names(others)) };
-    format!("{first}{measure} {}{others}", pair(before, after).join(" → "))
+    format!("{first}{measure} {}{others}", from_to((before, after)))
 }
 
 /// The attributes that say most: those that differ from the row before, and of those the commit.

@@ -109,6 +109,11 @@ pub(crate) fn extent(direction: Direction, percent: Option<f64>, size: Option<f6
     }
 }
 
+/// Such as "4.0 → 5.0".
+pub(crate) fn from_to((before, after): (f64, f64)) -> String {
+    pair(before, after).join(" → ")
+}
+
 /// Two figures to the same place: three digits of the larger, or as many as show two of their difference.
 pub(crate) fn pair(first: f64, second: f64) -> [String; 2] {
     pair_within(first, second, 0.0)

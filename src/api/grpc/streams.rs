@@ -23,7 +23,7 @@ impl pb::streams_server::Streams for Handlers {
     async fn create_stream(&self, request: Request<pb::CreateStreamRequest>) -> Reply<pb::Stream> {
         reply(async {
             let (caller, pb::CreateStreamRequest { spec, request_id, notify, name }) = open(request)?;
-            Ok(stream(caller.create_stream(settings::from_message(spec)?, [name, notify], given(request_id)).await?)?
+            Ok(stream(caller.create_stream(settings::from_message(spec)?, name, notify, given(request_id)).await?)?
                 .into())
         })
         .await

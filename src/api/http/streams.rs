@@ -108,7 +108,7 @@ pub(super) async fn create_stream(
     query.finish()?;
     let StreamRequest { spec, name, notify } = parse(&body)?;
     let spec = spec.as_ref().map_or(Ok(Spec::default()), Spec::from_json)?;
-    let stream = caller.create_stream(spec, [name, notify], key.0).await?;
+    let stream = caller.create_stream(spec, name, notify, key.0).await?;
     Ok((StatusCode::CREATED, [(LOCATION, format!("/v1/streams/{}", stream.id))], Json(stream)).into_response())
 }
 

@@ -15,7 +15,7 @@ use utoipa::ToSchema;
 
 use crate::terminal::{attributes, caveats_until, names, what_moved};
 use crate::wording::{
-    LEAST_PERCENT, coinciding, event_movement, interval, movement, pair, time_or_row, when, with_kind,
+    LEAST_PERCENT, coinciding, event_movement, from_to, interval, movement, pair, time_or_row, when, with_kind,
 };
 
 /// The end of a change matters this share of a change of its size.
@@ -89,7 +89,7 @@ impl<'a> Entry<'a> {
     /// Of a change in a series of this name, or with none in a segmentation. `end` is the time of its `reverted_at`.
     pub fn of_change(series: &'a str, change: &'a ChangePoint, end: Option<&str>) -> Self {
         let ChangePoint { attributes: here, attributes_before: before, kind, .. } = change;
-        let sides = change.before.zip(change.after).map(|(before, after)| pair(before, after).join(" → "));
+        let sides = change.before.zip(change.after).map(from_to);
         let size = change.percent_interval.filter(|it| it.low.abs().max(it.high.abs()) >= LEAST_PERCENT);
         let size = size.map(|it| format!("90% interval: {}.", interval(it, "%")));
         let start = change.interval.filter(|it| it.low < it.high);
@@ -142,7 +142,7 @@ impl<'a> Entry<'a> {
             when: time_or_row(event.time.as_deref(), index),
             direction,
             movement: with_kind(kind, event_movement(event)),
-            sides: sides.map(|(before, after)| pair(before, after).join(" → ")).unwrap_or_default(),
+            sides: sides.map(from_to).unwrap_or_default(),
             confidence: format!("{confidence:.2}"),
             caveats: Vec::from_iter(caveats).join(", "),
             ..Line::default()
