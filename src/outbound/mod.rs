@@ -52,7 +52,7 @@ impl Outbound {
         let reply = request.headers(headers).timeout(patience).send().await.map_err(failure)?;
         let asked = reply.headers().get(RETRY_AFTER).filter(|_| !reply.status().is_success());
         if let Some(pause) = asked.and_then(|value| pause(value.to_str().ok()?)) {
-            self.store.pause_endpoint(owner, &endpoint.name, pause.min(LONGEST_PAUSE)).await?;
+            self.store.patiently(|| self.store.pause_endpoint(owner, &endpoint.name, pause.min(LONGEST_PAUSE))).await?;
         }
         Ok(reply)
     }

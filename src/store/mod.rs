@@ -56,6 +56,10 @@ use crate::{Error, Reason};
 
 /// The silence after which a process is presumed dead, unless it is told otherwise.
 pub(crate) const SILENCE: Duration = Duration::from_secs(12);
+/// How often a database that is away is tried again.
+pub(crate) const RETRY_PAUSE: Duration = Duration::from_millis(500);
+/// A query that fails this often while the database answers will never succeed.
+const MAX_REFUSALS: usize = 5;
 
 /// The parameters of a URL that the driver knows. It would pass over any other, such as a misspelt `sslmode`.
 const URL_PARAMETERS: [&str; 13] = [
@@ -131,6 +135,19 @@ impl Store {
             Err(Error::new(Reason::Unavailable, READ_ONLY).into())
         } else {
             Ok(())
+        }
+    }
+
+    /// Waits out a database that is away, so that an outage costs neither finished work nor one of a job's attempts.
+    pub async fn patiently<T, F: Future<Output = Result<T>>>(&self, query: impl Fn() -> F) -> crate::Result<T> {
+        let mut refusals = 0;
+        loop {
+            match query().await.map_err(Error::from) {
+                Err(error) if error.reason() == Reason::Unavailable && refusals < MAX_REFUSALS => {}
+                outcome => return outcome,
+            }
+            refusals += usize::from(self.ping().await.is_ok());
+            tokio::time::sleep(RETRY_PAUSE).await;
         }
     }
 

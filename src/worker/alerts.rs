@@ -14,29 +14,31 @@ const RETRY: Duration = Duration::from_secs(10);
 
 impl Worker {
     pub(super) async fn send_alerts(&self, call: &Call) -> Result<()> {
-        let site = self.patiently(|| self.store.public_url()).await?;
-        let firing = match self.patiently(|| self.store.watch_to_run(call.watch.unwrap_or_default())).await {
-            Ok(watch) if watch.settings.notify.as_ref() == Some(&call.endpoint) => {
-                alerts::firing(&watch, &self.patiently(|| self.store.firing_changes(&watch)).await?, site.as_deref())
-            }
+        let site = self.store.patiently(|| self.store.public_url()).await?;
+        let firing = match self.store.patiently(|| self.store.watch_to_run(call.watch.unwrap_or_default())).await {
+            Ok(watch) if watch.settings.notify.as_ref() == Some(&call.endpoint) => alerts::firing(
+                &watch,
+                &self.store.patiently(|| self.store.firing_changes(&watch)).await?,
+                site.as_deref(),
+            ),
             Err(error) if error.reason() != Reason::NotFound => return Err(error),
             _ => Vec::new(),
         };
         let sent = call.body.as_deref().and_then(|body| serde_json::from_str(body).ok()).unwrap_or_default();
         let all = [alerts::resolved(sent, &firing), firing.clone()].concat();
         if all.is_empty() {
-            return self.patiently(|| self.store.end_call(call, None)).await;
+            return self.store.patiently(|| self.store.end_call(call, None)).await;
         }
         let posted = self.post(call, |_| serde_json::json!(all).to_string()).await;
         let again = match self.record(call, "alerts", &posted, false).await? {
             Outcome::Delivered => {
                 let body = serde_json::json!(firing).to_string();
-                self.patiently(|| self.store.keep_sent(call, &body)).await?;
+                self.store.patiently(|| self.store.keep_sent(call, &body)).await?;
                 (!firing.is_empty()).then_some(REFRESH)
             }
             Outcome::Retried => Some(RETRY),
             Outcome::Abandoned => None,
         };
-        self.patiently(|| self.store.end_call(call, again)).await
+        self.store.patiently(|| self.store.end_call(call, again)).await
     }
 }

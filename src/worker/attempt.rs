@@ -5,10 +5,10 @@ use std::time::{Duration, Instant};
 use tokio::sync::OwnedSemaphorePermit;
 use uuid::Uuid;
 
-use super::{DRAIN, RETRY_PAUSE, Worker};
+use super::{DRAIN, Worker};
 use crate::compute::{self, Task};
 use crate::metrics::METRICS;
-use crate::store::{Attempt, Product, StoreError};
+use crate::store::{Attempt, Product};
 use crate::{Control, Error, Reason, Result, local};
 
 /// How often progress is stored. It is also the longest that a cancelled job keeps its threads unawares.
@@ -16,9 +16,6 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 
 /// A job that has lost this many workers is taken to be what kills them.
 const MAX_LOST_ATTEMPTS: i32 = 3;
-
-/// A query that fails this often while the database answers will never succeed.
-const MAX_REFUSALS: usize = 5;
 
 /// How long an owner with nothing running waits before another owner's job gives way, and how often jobs ask.
 const STARVED_AFTER: Duration = Duration::from_secs(2);
@@ -43,14 +40,14 @@ impl Worker {
         };
         let written = match analysed {
             Some(analysed) => self.conclude(&attempt, analysed).await?,
-            None => self.patiently(|| attempt.hand_back()).await?.then_some("handed_back"),
+            None => self.store.patiently(|| attempt.hand_back()).await?.then_some("handed_back"),
         };
         let outcome = written.unwrap_or("abandoned");
         tracing::info!(outcome, seconds = began.elapsed().as_secs_f64(), "finished");
         METRICS.attempts.with_label_values(&[outcome]).inc();
         // If this fails, the oldest job is next.
         let _ = self.store.choose_next(&attempt.owner).await;
-        if written.is_none() && self.patiently(|| attempt.job_is_live()).await? {
+        if written.is_none() && self.store.patiently(|| attempt.job_is_live()).await? {
             return Err(Error::new(Reason::Conflict, "another worker has the job, and needs its ticket"));
         }
         Ok(())
@@ -67,10 +64,10 @@ impl Worker {
         if let Some(watch) = attempt.watch {
             return self.work_on_watch(watch, attempt).await;
         }
-        let (spec, (rows, columns)) = (attempt.spec()?, self.patiently(|| attempt.shape()).await?);
+        let (spec, (rows, columns)) = (attempt.spec()?, self.store.patiently(|| attempt.shape()).await?);
         if let Some(settings) = attempt.compare()? {
             let reserved = self.resources.budget.reserve(compute::comparison_memory(rows, columns, &spec)).await?;
-            let table = self.patiently(|| attempt.series(None)).await?;
+            let table = self.store.patiently(|| attempt.series(None)).await?;
             let compare = move |control: &Control| local::compare(&table, &spec, &settings, control);
             return self
                 .resources
@@ -80,7 +77,7 @@ impl Worker {
         }
         let (task, method) = (Task::of(&spec), spec.method.unwrap_or_default());
         let reserved = self.resources.budget.reserve(task.memory_estimate(rows, columns, &spec)).await?;
-        let (ingested, began) = (self.patiently(|| attempt.series(None)).await?, Instant::now());
+        let (ingested, began) = (self.store.patiently(|| attempt.series(None)).await?, Instant::now());
         // The reservation goes with the fit, which may take a moment to notice that it was given up.
         let fit =
             self.resources.threads.run(control, move |control| Ok((task.run(ingested, &spec, control)?, reserved)));
@@ -107,14 +104,14 @@ impl Worker {
     /// Ends the job and says how, unless the attempt no longer has it. An error is final: the same input would repeat it.
     async fn conclude(&self, attempt: &Attempt, analysed: Analysed) -> Result<Option<&'static str>> {
         let stored = match analysed {
-            Ok((product, _reserved)) => self.patiently(|| attempt.succeed(&product)).await,
+            Ok((product, _reserved)) => self.store.patiently(|| attempt.succeed(&product)).await,
             Err(error) => Err(error),
         };
         let error = match stored {
             Ok(written) => return Ok(written.then_some("succeeded")),
             Err(error) => error,
         };
-        let written = self.patiently(|| attempt.fail(&error)).await?;
+        let written = self.store.patiently(|| attempt.fail(&error)).await?;
         if written {
             tracing::warn!(reason = %error.reason(), detail = ?error.message(), "failed");
             METRICS.failures.with_label_values(&[error.reason().as_str()]).inc();
@@ -122,27 +119,11 @@ impl Worker {
         Ok(written.then_some("failed"))
     }
 
-    /// Waits out a database that is away, so that an outage costs neither a finished fit nor one of the job's attempts.
-    pub(super) async fn patiently<T, F: Future<Output = Result<T, StoreError>>>(
-        &self,
-        query: impl Fn() -> F,
-    ) -> Result<T> {
-        let mut refusals = 0;
-        loop {
-            match query().await.map_err(Error::from) {
-                Err(error) if error.reason() == Reason::Unavailable && refusals < MAX_REFUSALS => {}
-                outcome => return outcome,
-            }
-            refusals += usize::from(self.store.ping().await.is_ok());
-            tokio::time::sleep(RETRY_PAUSE).await;
-        }
-    }
-
     /// Returns when the job was cancelled, deleted or given to another worker.
     async fn report_while_current(&self, attempt: &Attempt, control: &Control) {
         loop {
             tokio::time::sleep(REPORT_EVERY).await;
-            if let Ok(false) = self.patiently(|| attempt.report(control.progress())).await {
+            if let Ok(false) = self.store.patiently(|| attempt.report(control.progress())).await {
                 return;
             }
         }

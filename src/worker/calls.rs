@@ -37,7 +37,7 @@ impl Worker {
             match call.errand {
                 Errand::Webhook => self.deliver(&call).await,
                 Errand::Pull => self.pull(&call).await,
-                Errand::Check => self.patiently(|| self.store.check_for_silence(&call)).await,
+                Errand::Check => self.store.patiently(|| self.store.check_for_silence(&call)).await,
                 Errand::Alerts => self.send_alerts(&call).await,
             }
         };

@@ -19,7 +19,7 @@ use tracing::Instrument;
 use crate::compute::{Budget, Resources, Threads};
 use crate::outbound::Outbound;
 use crate::store::watch::WATCH_TASK;
-use crate::store::{Delivery, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
+use crate::store::{Delivery, RETRY_PAUSE, SCAN_TASK, SEGMENT_TASK, SILENCE, Store, Ticket};
 use crate::{Error, Reason, Result};
 
 /// A worker is presumed dead when it has missed this many heartbeats. It looks for dead ones at each of its own.
@@ -27,9 +27,6 @@ const MISSED_HEARTBEATS: u32 = 4;
 
 /// How long a stopping worker lets its jobs run before it hands them back. Container engines kill after 10 s.
 const DRAIN: Duration = Duration::from_secs(3);
-
-/// How often a database that is away is tried again.
-const RETRY_PAUSE: Duration = Duration::from_millis(500);
 
 /// The terms on which a process runs jobs.
 #[derive(Debug, Clone, Copy, clap::Args)]

@@ -31,7 +31,7 @@ struct Pulling<'a> {
 
 impl Worker {
     pub(super) async fn pull(&self, call: &Call) -> Result<()> {
-        let Watch { settings, progress, .. } = self.patiently(|| self.store.watch_to_run(call.id)).await?;
+        let Watch { settings, progress, .. } = self.store.patiently(|| self.store.watch_to_run(call.id)).await?;
         let (Some(source), timing) = (&settings.prometheus, settings.timing()?) else { return Ok(()) };
         let (mut pull, every) = (progress.pull, timing.every.unwrap_or(timing.step));
         // Pulls keep to the clock, so that each comes just as a new moment can be had.
@@ -43,11 +43,12 @@ impl Worker {
             tracing::warn!(error, "a pull failed");
         }
         let after = if pull.error.is_some() { Pull::pause(pull.failures, every) } else { due };
-        self.patiently(|| self.store.end_pull(call, &pull, after)).await
+        self.store.patiently(|| self.store.end_pull(call, &pull, after)).await
     }
 
     async fn catch_up(&self, call: &Call, source: &Prometheus, timing: &Timing, pull: &mut Pull) -> Result<()> {
-        let endpoint = self.patiently(|| self.store.endpoint(&call.owner, "prometheus.endpoint", &source.endpoint));
+        let endpoint =
+            self.store.patiently(|| self.store.endpoint(&call.owner, "prometheus.endpoint", &source.endpoint));
         let step = timing.step.as_millis() as i64;
         let query = Query { endpoint: endpoint.await?.into(), expression: source.query.clone(), step };
         let (steps, last) = (|time: Duration| time.as_millis() as i64 / step, timing.present() / step);
@@ -109,7 +110,7 @@ impl Pulling<'_> {
             ..self.pull.clone()
         };
         let add = || worker.store.add_pulled(call, &pull, &answer.rows, is_history, worker.resources.most_series);
-        let is_held = worker.patiently(add).await?;
+        let is_held = worker.store.patiently(add).await?;
         *self.pull = pull;
         Ok(is_held)
     }

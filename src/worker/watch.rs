@@ -30,7 +30,7 @@ const FINDINGS_COPIES: u64 = 8;
 
 impl Worker {
     pub(super) async fn work_on_watch(&self, id: Uuid, attempt: &Attempt) -> Analysed {
-        let watch = Arc::new(self.patiently(|| self.store.watch_to_run(id)).await?);
+        let watch = Arc::new(self.store.patiently(|| self.store.watch_to_run(id)).await?);
         match attempt.part()? {
             Some(RunPart { version, series: Some(ids) }) => self.examine(watch, version, ids).await,
             _ => self.review(watch).await,
@@ -39,7 +39,7 @@ impl Worker {
 
     async fn examine(&self, watch: Arc<Watch>, version: i64, ids: [Uuid; 2]) -> Analysed {
         let (began, most) = (Instant::now(), (STALE.1 * watch.series / watch.rows.max(1)).clamp(1, STALE.0) as usize);
-        let stale = self.patiently(|| self.store.stale_series(&watch, version, ids, most)).await?;
+        let stale = self.store.patiently(|| self.store.stale_series(&watch, version, ids, most)).await?;
         let is_all = stale.len() < most;
         let (mut examined, mut due) = crate::service::blocking(|| test(stale)).await?;
 
@@ -61,7 +61,7 @@ impl Worker {
 
     async fn look(&self, watch: Arc<Watch>, due: Vec<Stale>) -> Result<Vec<Examined>> {
         let ids = Vec::from_iter(due.iter().map(|series| series.id));
-        let (mut histories, attributes) = self.patiently(|| self.store.histories(&watch, &ids)).await?;
+        let (mut histories, attributes) = self.store.patiently(|| self.store.histories(&watch, &ids)).await?;
         let due = Vec::from_iter(due.into_iter().filter_map(|series| Some((histories.remove(&series.id)?, series))));
         let each = move |control: &Control| {
             let one = |(history, series)| look(&watch, series, history, &attributes, &control.stage(0.0..0.0));
@@ -72,7 +72,7 @@ impl Worker {
 
     async fn review(&self, watch: Arc<Watch>) -> Analysed {
         let (budget, waiting) =
-            (&self.resources.budget, self.patiently(|| self.store.unreviewed_sizes(watch.id)).await?);
+            (&self.resources.budget, self.store.patiently(|| self.store.unreviewed_sizes(watch.id)).await?);
         let room = FINDINGS_BYTES.min((u64::from(budget.mebibytes) << 20) / FINDINGS_COPIES / 2);
         let (mut bytes, mut last, mut waiting) = (0, Uuid::nil(), waiting.into_iter());
         while bytes < room
@@ -82,7 +82,7 @@ impl Worker {
         }
         let reserved = budget.reserve(FINDINGS_COPIES * bytes + OUTLINE_BYTES * watch.series).await?;
         let (unreviewed, has_more) =
-            (self.patiently(|| self.store.unreviewed(watch.id, last)).await?, waiting.len() > 0);
+            (self.store.patiently(|| self.store.unreviewed(watch.id, last)).await?, waiting.len() > 0);
         let work = move |_: &Control| {
             let review = Some(review(&watch, unreviewed)?);
             Ok((Product::Watch(RunStep { examined: Vec::new(), review, has_more }), reserved))

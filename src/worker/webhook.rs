@@ -25,13 +25,13 @@ const LONGEST_POWER: i32 = 10;
 impl Worker {
     pub(super) async fn deliver(&self, call: &Call) -> Result<()> {
         let (body, site) =
-            (call.body.as_deref().unwrap_or_default(), self.patiently(|| self.store.public_url()).await?);
+            (call.body.as_deref().unwrap_or_default(), self.store.patiently(|| self.store.public_url()).await?);
         let sent = self.post(call, |format| notice::rendered(body, format, site.as_deref())).await;
         let fields: Value = serde_json::from_str(body).unwrap_or_default();
         let outcome =
             self.record(call, fields["type"].as_str().unwrap_or_default(), &sent, call.attempt >= ATTEMPTS).await?;
         let pause = Duration::from_secs_f64(f64::from(call.attempt.min(LONGEST_POWER)).exp());
-        self.patiently(|| self.store.end_call(call, (outcome == Outcome::Retried).then_some(pause))).await
+        self.store.patiently(|| self.store.end_call(call, (outcome == Outcome::Retried).then_some(pause))).await
     }
 
     /// Counts an attempt, and shows it on its watch.
@@ -52,13 +52,13 @@ impl Worker {
         if let Some(watch) = call.watch {
             let (id, endpoint, attempted_at) = (webhook_id(call), call.endpoint.clone(), chrono::Utc::now());
             let delivery = WatchDelivery { id, kind: kind.into(), endpoint, outcome, error, attempted_at };
-            self.patiently(|| self.store.note_delivery(watch, &delivery)).await?;
+            self.store.patiently(|| self.store.note_delivery(watch, &delivery)).await?;
         }
         Ok(outcome)
     }
 
     pub(super) async fn post(&self, call: &Call, body: impl FnOnce(Format) -> String) -> Result<()> {
-        let endpoint = self.patiently(|| self.store.endpoint(&call.owner, "notify", &call.endpoint)).await?;
+        let endpoint = self.store.patiently(|| self.store.endpoint(&call.owner, "notify", &call.endpoint)).await?;
         let (id, now, body) = (webhook_id(call), chrono::Utc::now().timestamp(), body(endpoint.format));
         let request = self.outbound.client.post(address(&endpoint)).header("content-type", "application/json");
         let request = request.header("webhook-signature", signature(&endpoint, &format!("{id}.{now}.{body}"))?);

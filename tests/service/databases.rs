@@ -4,7 +4,12 @@ use std::fs;
 use std::os::unix::fs::MetadataExt;
 use std::os::unix::process::CommandExt;
 use std::process::Command;
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::SeqCst;
 
+use axum::Router;
+use axum::http::StatusCode;
 use serde_json::json;
 use tonic_health::pb::HealthCheckRequest;
 use tonic_health::pb::health_check_response::ServingStatus;
@@ -31,6 +36,24 @@ async fn a_connection_that_goes_silent_while_a_result_is_stored_costs_no_work() 
     assert_whole(&host, &host.queue(QUICK, step_csv(120)).await).await;
     assert!(relay.has_dropped());
     assert_eq!(host.count(ATTEMPTS).await, 1);
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_receivers_pause_is_kept_though_the_connection_is_lost_as_it_is_stored() {
+    let host = Server::start(&API_ONLY);
+    let relay = Relay::to(&host).await;
+    let _worker = Server::on(&relay.url, &ONE_WORKER);
+    let answers = Arc::new(AtomicUsize::new(0));
+    let counted = Arc::clone(&answers);
+    let answer = async move || {
+        counted.fetch_add(1, SeqCst);
+        (StatusCode::TOO_MANY_REQUESTS, [("retry-after", "3600")])
+    };
+    endpoints(&host, &["add", "chat", &listen(Router::new().fallback(answer)).await]);
+    relay.drop_at("SET paused_until");
+    host.segment(&format!("{QUICK}&notify=chat"), step_csv(120)).await;
+    host.until("SELECT count(*) = 1 FROM regimen.endpoints WHERE paused_until > now()").await;
+    assert_eq!((relay.has_dropped(), answers.load(SeqCst)), (true, 1));
 }
 
 #[tokio::test(flavor = "multi_thread")]
