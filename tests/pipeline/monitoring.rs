@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use regimen::segmentation::{ChangeKind, ChangePoint};
 use regimen::{Series, ingest};
 
-use crate::signals::{Source, indices, run};
+use crate::signals::{Source, indices, run, watch_delay};
 
 fn read(name: &str) -> Series {
     ingest::read(&crate::data::read(name), &Default::default(), &Default::default()).unwrap().series
@@ -228,4 +228,14 @@ fn a_drop_that_begins_at_night_is_not_sized_by_the_night_alone() {
     let changes = run(&read("field/bikes/100020113.csv"), "").unwrap().result.change_points;
     let drop = changes.iter().find(|change| change.index == 13_639).unwrap();
     assert!((-72.0..-42.0).contains(&drop.percent.unwrap()), "{drop:?}");
+}
+
+/// Its confidence stays just short of a listing for its first nine rows. The turns refit from 14 rows before it to 14 after.
+#[test]
+#[ignore = "needs REGIMEN_DATA"]
+fn a_watch_lists_the_blizzard_within_six_hours_whenever_it_refits() {
+    let (values, start) = (read("samples/monitoring/taxi.csv").values().column(0).to_vec(), 10_078);
+    let turns = (0..8).into_par_iter().map(|turn| 270 + 4 * turn);
+    let delays: Vec<_> = turns.map(|turn| watch_delay(&values[..start + 20], 1800.0, start, turn)).collect();
+    assert!(delays.iter().all(|delay| delay.is_some_and(|rows| rows <= 12)), "{delays:?}");
 }

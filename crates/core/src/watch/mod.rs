@@ -32,17 +32,21 @@ pub struct Rules {
     /// What to scan with. It chooses no changes, so that a known one is seen even if it would no longer be listed.
     pub scan: Spec,
     listed: Filter,
+    /// The confidence at which a change is listed.
+    sure: f64,
 }
 
 impl Rules {
     pub fn new(spec: &Spec) -> Result<Self> {
         crate::pipeline::check_spec(spec)?;
-        let listed = Filter::new(&Spec { min_confidence: spec.min_confidence.or(Some(LISTED)), ..spec.clone() })?;
-        let min_confidence = Some(spec.min_confidence.map_or(FOUND, |least| least.min(FOUND)));
+        let sure = spec.min_confidence.unwrap_or(LISTED);
+        let listed = Filter::new(&Spec { min_confidence: Some(sure), ..spec.clone() })?;
+        let min_confidence = Some(sure.min(FOUND));
         let (kinds, direction, min_size, min_percent, columns) = Default::default();
         Ok(Self {
             scan: Spec { kinds, direction, min_size, min_percent, columns, min_confidence, ..spec.clone() },
             listed,
+            sure,
         })
     }
 
@@ -87,7 +91,9 @@ impl Rules {
         let courses = if error.is_some() { Vec::new() } else { looked.courses(known) };
         let unended =
             courses.iter().rfind(|course| course.end.is_none() && !course.is_refuted).map(|course| course.row);
-        trigger.refit(latest, rows, (found, unended), &normal, turn)?;
+        let is_news = |change: &&ChangePoint| courses.iter().any(|it| it.is_news && it.row == change.index);
+        let is_unsure = found.last().filter(is_news).is_some_and(|it| !it.is_doubtful() && it.confidence < self.sure);
+        trigger.refit(latest, rows, (found, unended, is_unsure), &normal, turn)?;
         if found.is_empty() && !courses.is_empty() {
             findings.series.preview = scan::preview(member.series.values().column(0));
         }

@@ -2,12 +2,16 @@
 
 #![allow(dead_code, reason = "each of them uses a part")]
 
+use std::collections::HashMap;
+
 use ndarray::Array2;
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use rand_distr::{Distribution, StandardNormal, StandardUniform};
 use regimen_core::online::{Event, Monitor};
+use regimen_core::scan::Member;
 use regimen_core::spec::{Method, Settings};
+use regimen_core::watch::{self, Arrival, Attributes, Row, RowTime, Rules, Trigger};
 use regimen_core::{Analysis, Control, Segmentation, Series, Spec, pipeline};
 
 pub struct Source(ChaCha8Rng);
@@ -86,6 +90,29 @@ pub fn forms(method: Method) -> Vec<String> {
 
 pub fn run(series: &Series, settings: &str) -> regimen_core::Result<Analysis> {
     pipeline::run(series, &spec(settings)?, &Control::default())
+}
+
+/// The rows after `start` that it takes a watch to list a change there. They come one at a time, `step` seconds apart, to
+/// a series that refits at this `turn`.
+pub fn watch_delay(values: &[f64], step: f64, start: usize, turn: usize) -> Option<usize> {
+    let row = |(&value, row): (&f64, u32)| Row {
+        time: RowTime::dated("", step * f64::from(row), 0),
+        attributes: None,
+        value,
+    };
+    let rows = Vec::from_iter(values.iter().zip(0..).map(row));
+    let (rules, mut trigger) = (Rules::new(&Spec::default()).expect("the default spec"), Trigger::default());
+    let finds = |&had: &usize| {
+        if trigger.needs(had).is_some() && !trigger.advance(&rows[had - 1..had]) {
+            return false;
+        }
+        let series = watch::series(&rows[..had], "value", &HashMap::new(), &Attributes::new()).expect("a series");
+        let (member, latest) = (Member::new("value", series), (&rows[..had], had, Arrival::default()));
+        let look = rules.look::<()>(&member, latest, &[], (&mut trigger, turn), &Control::default());
+        let found = look.expect("a look").0.series.change_points;
+        found.iter().any(|it| it.index.abs_diff(start) <= 1 && rules.lists("value", it))
+    };
+    (start - 20..values.len()).find(finds).map(|had| had - start)
 }
 
 /// The events of a series as a stream.

@@ -19,6 +19,8 @@ const MOST_PER_ROW: f64 = THRESHOLD / 1.5;
 const REFITS: usize = 32;
 /// A signal that no look has borne out after so many rows is given up.
 const PATIENCE: usize = 8;
+/// Any row may make a likely change sure, so it is as good as a signal until it is so many rows old.
+const UNSURE_ROWS: usize = 16;
 /// Each second from one row to the next earns so many rows of looking, and a row earns at least so many. So a fleet's
 /// cost for each hour is bounded. Rows without dates are taken to come seldom.
 const EARNED: (f64, f64) = (0.5, 32.0);
@@ -70,12 +72,13 @@ impl Trigger {
     }
 
     /// Starts again from a look at the `latest` of so many `rows`, where the last change that is `unended` may no longer be
-    /// among the `changes`. Series with different `turn`s refit in different runs.
+    /// among the `changes`, and the last of those may be likely news that `is_unsure`. Series with different `turn`s refit
+    /// in different runs.
     pub(crate) fn refit(
         &mut self,
         latest: &[Row],
         rows: usize,
-        (changes, unended): (&[ChangePoint], Option<usize>),
+        (changes, unended, is_unsure): (&[ChangePoint], Option<usize>, bool),
         normal: &Normal,
         turn: usize,
     ) -> Result<()> {
@@ -99,6 +102,9 @@ impl Trigger {
         self.signal.take_if(|start| *start + PATIENCE <= rows);
         let suspect = self.signal.max(changes.last().map(|change| change.index).max(unended).map(|row| first + row));
         self.schedule.looked(rows, suspect.unwrap_or(0));
+        if let Some(start) = suspect.filter(|start| is_unsure && rows < start + UNSURE_ROWS) {
+            self.schedule.suspect(start, true);
+        }
         let step = last.time.date().map(|_| mean_step(latest));
         self.earned = step.map_or(latest.len() as f64, |step| (EARNED.0 * step).max(EARNED.1));
         (self.rows, self.position, self.length) = (rows, last.time.position, latest.len());
