@@ -232,6 +232,13 @@ pub mod shape {
     pub const WHITE_DEVIATIONS: f64 = 3.5;
     /// Evidence is this many nats for a squared score of one, so the default threshold is passed at a score of about 1.6.
     pub const NATS_PER_SQUARED_SCORE: f64 = 4.7;
+    /// A score from one in n of the queries errs by about √n times this.
+    pub const SCORE_NOISE: f64 = 0.2;
+    /// The first look leaves the threshold so many such errors above nothing. No closer look is taken at a score that is
+    /// so many below it, or under this share of it.
+    pub const FIRST_MARGIN: f64 = 4.0;
+    pub const LAST_MARGIN: f64 = 1.5;
+    pub const HOPEFUL: f64 = 0.63;
     /// Below this informedness (hit rate less false alarm rate) a difference is too slight to matter, however long the span.
     pub const SLIGHT: f64 = 0.15;
     /// The share of the missing crossings that the cut itself must account for, when drift accounts for the rest.

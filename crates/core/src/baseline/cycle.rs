@@ -4,6 +4,7 @@
 //! A period is a lag at which the mean squared difference falls well below its average over shorter lags: the YIN
 //! estimator of de Cheveigné and Kawahara (2002), which a trend or a step does not mislead as it does a correlogram.
 
+use crate::reduce::golden;
 use crate::simd::{Lanes, starts, vectorised};
 use crate::tuning::cycle::{DEPTH, FEWEST_CYCLES};
 
@@ -11,6 +12,8 @@ use crate::tuning::cycle::{DEPTH, FEWEST_CYCLES};
 const LONGEST_PERIOD: usize = 4096;
 /// The rows from which the differences at every lag are taken.
 const SAMPLES: usize = 1024;
+/// So many of them are summed in a register.
+const TOGETHER: usize = 8;
 
 /// Of standardised `columns` with so many `rows`.
 pub(super) fn period(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Option<usize> {
@@ -18,14 +21,18 @@ pub(super) fn period(columns: impl Iterator<Item = Vec<f64>>, rows: usize) -> Op
     let room = rows - longest;
     let mut differences = vec![0.0; longest];
     for column in columns {
-        for sample in 0..room.min(SAMPLES) {
-            // Steps of the golden ratio spread evenly and fall in with no period.
-            let spread = (sample as f64 * std::f64::consts::GOLDEN_RATIO).fract() * room as f64;
-            let values = &column[if room > SAMPLES { spread as usize } else { sample }..];
-            vectorised!(simd => for lag in starts(simd, 0..longest) {
-                (Lanes::load(simd, &values[1 + lag..]) - values[0]).squared().add_to(&mut differences[lag..]);
-            });
-        }
+        let start = |sample: usize| if room > SAMPLES { (golden(sample) * room as f64) as usize } else { sample };
+        let samples = Vec::from_iter((0..room.min(SAMPLES)).map(|sample| &column[start(sample)..][..=longest]));
+        vectorised!(simd => for samples in samples.chunks(TOGETHER) {
+            for lag in starts(simd, 0..longest) {
+                let mut sum = Lanes::splat(simd, 0.0);
+                for values in samples {
+                    let difference = Lanes::load(simd, &values[1 + lag..]) - values[0];
+                    sum = difference.mul_add(difference, sum);
+                }
+                sum.add_to(&mut differences[lag..]);
+            }
+        });
     }
     let mut total = 0.0;
     let relative = differences.iter().zip(1u32..).map(|(difference, lag)| {

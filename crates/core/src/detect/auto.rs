@@ -8,13 +8,13 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::classifier::{self, Classifier};
-use super::confidence::{Features, Model, probability};
+use super::classifier::{self, Classifier, Traits};
+use super::confidence::{Model, probability};
 use super::evidence::{self, Dynamics, Levels, Turns};
 use super::search::{Search, Split, SplitScorer, segments};
 use super::settings::{SearchSettings, match_count};
 use super::{Cause, Cut, Detection, Detector, Input, Weighed, gp, least_odds, motion};
-use crate::baseline::{Baseline, Baselines, MOST_COLUMNS};
+use crate::baseline::{Baseline, MOST_COLUMNS};
 use crate::segmentation::ChangeKind;
 use crate::spec::{Method, Settings};
 use crate::tuning::level::SURE;
@@ -73,7 +73,7 @@ impl Config {
     fn find(&self, input: Input<'_>, control: &Control) -> Result<(Vec<Cut>, Option<usize>)> {
         let (Input { baselines, embedding, .. }, min_segment) = (input, self.search.min_segment);
         let threshold = self.search.threshold(embedding.nrows());
-        let mut found = Found { rows: embedding.nrows(), threshold, cuts: BTreeMap::new() };
+        let mut found = Found { rows: embedding.nrows(), cuts: BTreeMap::new() };
         if let Some(corners) = self.corners(input, threshold) {
             return Ok((corners.iter().map(|corner| Cut::of(corner, found.rows)).collect(), self.window));
         }
@@ -92,9 +92,9 @@ impl Config {
             Some(level.unwrap_or(Weighed { split, odds, cause })).filter(|cut| cut.odds > needed - DOUBTFUL)
         };
         // With the number of changes given, a weak one may be wanted, and must be placed as well as any.
-        let least = if self.search.changes.is_some() { f64::MIN } else { threshold };
+        let least = |evidence: f64| if self.search.changes.is_some() { f64::MIN } else { evidence };
         if let Some(levels) = &levels {
-            found.divide(levels, &control.stage(0.0..0.4), |span, split| {
+            found.divide(levels, threshold, &control.stage(0.0..0.4), |span, split| {
                 Some(levels.weigh(span, split, true)).filter(|cut| cut.odds > needed - DOUBTFUL)
             })?;
         }
@@ -104,9 +104,10 @@ impl Config {
         let coarse = swing.max(2 * baselines.frequent_period()) / SWING_MEANS;
         let strides = [1].into_iter().chain((coarse > 1).then_some(coarse));
         let strides = strides.filter(|_| levels.is_some() && !self.wants_only_means);
-        let dynamics = Vec::from_iter(strides.map(|stride| Dynamics::new(waveforms.view(), gaps, stride, side, least)));
+        let dynamics =
+            Vec::from_iter(strides.map(|stride| Dynamics::new(waveforms.view(), gaps, stride, side, least(threshold))));
         for dynamics in &dynamics {
-            found.divide(dynamics, &control.stage(0.4..0.5), |span, split| {
+            found.divide(dynamics, threshold, &control.stage(0.4..0.5), |span, split| {
                 simplest(span, split, dynamics.explain(span, &split, baselines)?)
             })?;
         }
@@ -117,21 +118,26 @@ impl Config {
             })?;
         }
         // An embedding that reduces nothing is a view of the columns themselves.
-        let shapes = if embedding.as_ptr() == input.columns.as_ptr() { waveforms.view() } else { embedding };
+        let is_unreduced = embedding.as_ptr() == input.columns.as_ptr();
+        let shapes = if is_unreduced { waveforms.view() } else { embedding };
         let window = || self.window.unwrap_or_else(|| classifier::choose_window(shapes, &found.segments()));
         let window = (self.method != Method::GpEvidence && !self.wants_only_means).then(window);
-        let classifier = window.map(|window| Classifier::new(shapes, window, min_segment, least));
+        let traits = Traits::new(baselines);
+        let listed = window.map_or(threshold, |_| traits.least_listed(model, threshold, needed - DOUBTFUL));
+        let classifier = window.map(|window| {
+            let classifier = Classifier::new(shapes, window, min_segment, least(listed));
+            if is_unreduced && traits.is_seasonal() { classifier.of_residue() } else { classifier }
+        });
         drop(waveforms);
         if let Some(classifier) = &classifier {
-            let weigh = |span: &Range<usize>, split| {
-                simplest(span, split, (of_shape(span, &split, baselines), Cause::default()))
-            };
-            found.divide(classifier, &control.stage(0.5..0.95), weigh)?;
+            found.divide(classifier, listed, &control.stage(0.5..0.95), |span, split| {
+                simplest(span, split, (traits.features(span, &split), Cause::default()))
+            })?;
         }
         // The turns of a wave are prominent, but they are not news.
         let side = side.max(baselines.cycle).max(swing).max(MIN_ROWS);
-        if let Some(turns) = levels.as_ref().and_then(|levels| Turns::new(levels, &found.segments(), side)) {
-            found.divide(&turns, &control.stage(0.95..1.0), |span, split| {
+        if let Some(turns) = levels.as_ref().and_then(|levels| Turns::new(levels, &found.segments(), side, threshold)) {
+            found.divide(&turns, threshold, &control.stage(0.95..1.0), |span, split| {
                 let mut turn = of_mean(span, split)?;
                 turn.cause.kind = if turn.odds > 0.0 { turn.cause.kind } else { Some(turns.kind(span, split.index)) };
                 Some(turn)
@@ -160,7 +166,7 @@ impl Config {
             let Weighed { split, odds, cause } =
                 found.cuts.get(&split.index).cloned().or_else(added).unwrap_or_else(|| Weighed {
                     split: *split,
-                    odds: model.weigh(0, of_shape(&span, split, baselines)).odds,
+                    odds: model.weigh(0, traits.features(&span, split)).odds,
                     cause: Cause::default(),
                 });
             Cut { confidence: probability(odds), cause, ..Cut::of(&split, found.rows) }
@@ -182,25 +188,9 @@ impl Config {
     }
 }
 
-/// The features of a cut that the classifier found.
-fn of_shape(span: &Range<usize>, split: &Split, baselines: &Baselines) -> Features {
-    let mean = |figure: fn(&Baseline) -> f64| {
-        baselines.columns.iter().map(figure).sum::<f64>() / baselines.columns.len() as f64
-    };
-    Features {
-        evidence: split.evidence,
-        visible: mean(Baseline::unexplained),
-        is_seasonal: mean(|baseline| baseline.is_seasonal().into()),
-        is_waveform: mean(|baseline| baseline.waveform.is_some().into()),
-        is_shape: 1.0,
-        ..Features::of_place(span, split.index, baselines.clock.positions.len())
-    }
-}
-
 /// The cuts so far, by row, each with what its scorer saw.
 struct Found {
     rows: usize,
-    threshold: f64,
     cuts: BTreeMap<usize, Weighed>,
 }
 
@@ -230,10 +220,11 @@ impl Found {
     fn divide(
         &mut self,
         scorer: &dyn SplitScorer,
+        threshold: f64,
         control: &Control,
         weigh: impl Fn(&Range<usize>, Split) -> Option<Weighed>,
     ) -> Result<()> {
-        let (mut search, rows) = (Search::new(scorer, self.threshold), self.rows as f64);
+        let (mut search, rows) = (Search::new(scorer, threshold), self.rows as f64);
         for Range { start, end } in self.segments() {
             let splits = search.run(start..end, &control.stage(start as f64 / rows..end as f64 / rows))?;
             let mut kept: Vec<Weighed> = Vec::new();

@@ -66,7 +66,7 @@ fn from_key(key: i64) -> f64 {
 /// Enough of the positions below `count` to tell a quantile: all, if they are few.
 pub(crate) fn sampled(count: usize) -> impl Iterator<Item = usize> + Clone {
     let taken = count.min(SAMPLES);
-    (0..taken).map(move |at| if taken == count { at } else { crate::reduce::spread(at, taken, count) })
+    (0..taken).map(move |at| if taken == count { at } else { crate::reduce::spread(at, SAMPLES, count) })
 }
 
 /// Of two values, the one nearer to zero; or zero, if it lies between them.

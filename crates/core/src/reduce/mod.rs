@@ -107,7 +107,16 @@ fn orient(components: &mut Array2<f64>) {
 
 /// The i-th of `count` positions among `total`: one in each equal stretch, at a place that varies so as not to fall in
 /// step with a cycle.
+#[inline]
 pub fn spread(i: usize, count: usize, total: usize) -> usize {
     let (start, end) = (i * total / count, (i + 1) * total / count);
-    start + ((i as f64 * std::f64::consts::GOLDEN_RATIO).fract() * (end - start) as f64) as usize
+    start + (golden(i) * (end - start) as f64) as usize
+}
+
+/// The i-th of a sequence from 0 to 1 that spreads evenly and falls in with no period: steps of the golden ratio.
+#[inline]
+pub(crate) fn golden(i: usize) -> f64 {
+    let turns = i as f64 * std::f64::consts::GOLDEN_RATIO;
+    // `fract` would call the system's library.
+    turns - turns as i64 as f64
 }

@@ -137,6 +137,13 @@ impl<S: Simd> Lanes<S> {
         self.less(other).select(self, other)
     }
 
+    /// The lesser and the greater, of values that are not NaN.
+    #[inline(always)]
+    pub fn in_order(self, other: Self) -> (Self, Self) {
+        let (simd, a, b) = (self.simd, self.values, other.values);
+        (self.with(simd.min_f64s(a, b)), self.with(simd.max_f64s(a, b)))
+    }
+
     #[inline(always)]
     pub fn abs(self) -> Self {
         self.with(self.simd.abs_f64s(self.values))

@@ -12,7 +12,7 @@ use std::ops::Range;
 
 pub(crate) use elementary::ROUNDER;
 pub(crate) use lanes::Lanes;
-pub(crate) use median::Median;
+pub(crate) use median::{LONGEST_RUN, Median, Network, Runs, middle};
 pub(crate) use pulp::{Scalar, Simd};
 
 /// The most numbers in [`Lanes`] on any machine. Arrays that are padded to a multiple of it have no ragged end.

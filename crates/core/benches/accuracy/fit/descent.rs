@@ -6,7 +6,7 @@
 use rand::seq::SliceRandom;
 use rand::{Rng, SeedableRng};
 use rayon::prelude::*;
-use regimen_core::confidence::{CONDITIONS, FITS, GROUPS, Names, Plane, Weights, probability, smooth_maximum};
+use regimen_core::confidence::{CONDITIONS, FITS, GROUPS, Names, Plane, Weights, probability};
 
 const EPOCHS: usize = 32;
 const BATCH: usize = 256;
@@ -29,7 +29,7 @@ pub struct Example {
 
 pub fn fit(features: Names, examples: &[&Example]) -> Weights {
     let fits: Vec<_> = (0..FITS as u64).into_par_iter().map(|seed| descend(features, examples, seed)).collect();
-    Weights(std::array::from_fn(|fit| fits[fit].clone()))
+    Weights::of_planes(|at| &fits.as_flattened().as_flattened()[at])
 }
 
 fn descend(features: Names, examples: &[&Example], seed: u64) -> [[Plane; CONDITIONS]; GROUPS] {
@@ -90,4 +90,10 @@ fn descend(features: Names, examples: &[&Example], seed: u64) -> [[Plane; CONDIT
             .collect()
     };
     std::array::from_fn(|group| std::array::from_fn(|at| unstandardised(&planes[group * CONDITIONS + at])))
+}
+
+/// ln Σ eˣ.
+fn smooth_maximum<const N: usize>(values: [f64; N]) -> f64 {
+    let most = values.into_iter().fold(f64::MIN, f64::max);
+    most + values.into_iter().map(|value| (value - most).exp()).sum::<f64>().ln()
 }

@@ -46,7 +46,7 @@ pub fn run<S: Subject>() -> Outcome {
 
     let mut plane = vec![0.0; S::NAMES.len() + 1];
     [plane[0], plane[1], plane[S::NAMES.len()]] = S::START;
-    let (mut weights, mut examples) = (Weights(from_fn(|_| from_fn(|_| from_fn(|_| plane.clone())))), Vec::new());
+    let (mut weights, mut examples) = (Weights::of_planes(|_| &plane), Vec::new());
     for (round, draws) in (1..).zip(S::ROUNDS) {
         let mut seeds = FIRST_SEED * round..;
         let mut gather = |suite: Option<usize>, count: u64, case: &(dyn Fn(u64, &mut Source) -> Case + Sync)| {

@@ -6,12 +6,12 @@ use std::collections::BTreeMap;
 use chrono::{Datelike, Days, NaiveDate};
 
 use super::level::level;
-use super::phase::by_bin;
+use super::phase::Bins;
 use super::profile::Profile;
 use super::{Fit, fit};
 use crate::baseline::clock::Dating;
 use crate::linalg::median;
-use crate::time::DAY;
+use crate::time::{DAY, Stamp};
 use crate::tuning::dates::{FEWEST, STANDS_OUT};
 
 /// The days over which the level is taken, and to which the pattern is carried on for a stream.
@@ -49,12 +49,12 @@ impl Fit<'_> {
         );
         let residuals = Vec::from_iter(self.rest.iter().zip(level).map(|(value, level)| value - level));
         let places = Vec::from_iter(self.clock.positions.iter().map(|&position| day(position)));
-        let mut left = by_bin(&residuals, &places, days + 1, |rows| [median(rows.iter().copied())]).into_flattened();
+        let mut left = Bins::new(&residuals, &places, days + 1).summaries(|rows| median(rows.iter().copied()));
         let least = STANDS_OUT * median(left.iter().map(|size| size.abs()).filter(|&size| size > 0.0));
 
-        let first = NaiveDate::from_ymd_opt(2001, 1, 1)?.num_days_from_ce() + (origin / DAY).floor() as i32;
+        let first = Stamp::day_of(origin - origin.rem_euclid(DAY)).date;
         let mut groups = BTreeMap::<_, Vec<_>>::new();
-        for (day, date) in NaiveDate::from_num_days_from_ce_opt(first)?.iter_days().take(days + 1).enumerate() {
+        for (day, date) in first.iter_days().take(days + 1).enumerate() {
             rules(date).for_each(|rule| groups.entry(rule).or_default().push(day));
         }
         // The size of a group's days, and the chance that the next will stand out.

@@ -1,7 +1,7 @@
 //! One season at a time: it and a level that wanders over its period are each fitted to what the other leaves.
 
 use super::level::level;
-use super::phase::{bin, by_bin};
+use super::phase::{Bins, bin};
 use super::profile::Profile;
 use crate::baseline::Clock;
 use crate::linalg::{median, sampled};
@@ -85,8 +85,8 @@ pub(super) fn window(period: f64, clock: &Clock) -> f64 {
 fn spreads(residuals: &[f64], period: f64, clock: &Clock) -> (Vec<usize>, Vec<f64>) {
     let parts = period.min(PARTS).min(residuals.len() as f64 / LEAST_WINDOW).max(1.0) as usize;
     let places = Vec::from_iter(clock.positions.iter().map(|&position| bin(position, period, parts)));
-    let spread = |values: &[f64]| [median(sampled(values.len()).map(|at| values[at].abs()))];
-    let spreads = by_bin(residuals, &places, parts, spread).into_flattened();
+    let spread = |values: &[f64]| median(sampled(values.len()).map(|at| values[at].abs()));
+    let spreads = Bins::new(residuals, &places, parts).summaries(spread);
     (places, spreads)
 }
 

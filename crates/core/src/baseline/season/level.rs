@@ -2,19 +2,14 @@
 //! nor a day that merely differs leaks into the same phase of every other cycle.
 
 use crate::linalg::{median, nearer_zero};
+use crate::simd::{LONGEST_RUN, Lanes, Network, Runs, middle, starts, vectorised};
 use crate::tuning::season::CELLS;
 
 /// The running median of `values` over a `window` of rows, or the mean of their middle half while a season is still in them. NaN
 /// is a missing value.
 pub(super) fn level(values: &[f64], window: f64, is_seasonal: bool) -> Vec<f64> {
     let width = (window / CELLS).ceil().max(1.0) as usize;
-    let present = |rows: &[f64]| rows.iter().copied().filter(|value| !value.is_nan()).collect::<Vec<_>>();
-    let cell = |rows: &[f64]| match rows.iter().any(|value| value.is_nan()) {
-        true => Some(present(rows)).filter(|rows| !rows.is_empty()).map(|rows| median(rows.into_iter())),
-        false => Some(median(rows.iter().copied().step_by(width.div_ceil(CELLS as usize) | 1))),
-    };
-    let cells = values.chunks(width).enumerate().filter_map(|(at, rows)| Some((at, cell(rows)?)));
-    let (places, mut cells): (Vec<usize>, Vec<f64>) = cells.unzip();
+    let (places, mut cells) = cells(values, width);
     let count = ((window / width as f64).round() as usize).clamp(1, cells.len().max(1));
 
     // A running median would follow a steep climb, season and all. A step climbs only at the longer of these lags.
@@ -25,11 +20,11 @@ pub(super) fn level(values: &[f64], window: f64, is_seasonal: bool) -> Vec<f64> 
     let slope = nearer_zero(climb(count), climb(count.div_ceil(4)));
     cells.iter_mut().zip(&places).for_each(|(cell, &place)| *cell -= slope * place as f64);
 
-    let (mut levels, mut sorted) = (vec![0.0; values.len()], Vec::new());
+    let count = if is_seasonal { count } else { count | 1 }.min(cells.len());
+    let trimmed = if is_seasonal { count / 4 } else { count.saturating_sub(1) / 2 };
+    let (heights, mut levels) = (trimmed_means(&cells, count, trimmed), vec![0.0; values.len()]);
     for (at, &place) in places.iter().enumerate() {
-        let count = if is_seasonal { count } else { (count | 1).min(cells.len()) };
-        let near = &cells[at.saturating_sub(count / 2).min(cells.len() - count)..][..count];
-        let height = if is_seasonal { middle_mean(near, &mut sorted) } else { median(near.iter().copied()) };
+        let height = heights[at.saturating_sub(count / 2).min(cells.len() - count)];
         for (row, level) in levels.iter_mut().enumerate().skip(place * width).take(width) {
             *level = height + slope * ((row as f64 + 0.5) / width as f64 - 0.5);
         }
@@ -37,11 +32,38 @@ pub(super) fn level(values: &[f64], window: f64, is_seasonal: bool) -> Vec<f64> 
     levels
 }
 
-fn middle_mean(values: &[f64], sorted: &mut Vec<f64>) -> f64 {
-    values.clone_into(sorted);
-    sorted.sort_unstable_by(f64::total_cmp);
-    let middle = &sorted[values.len() / 4..values.len() - values.len() / 4];
-    middle.iter().sum::<f64>() / middle.len() as f64
+/// The number and the median of each cell of `width` rows that has any values.
+fn cells(values: &[f64], width: usize) -> (Vec<usize>, Vec<f64>) {
+    let is_whole = |rows: &[f64]| !rows.iter().fold(false, |has_gap, value| has_gap | value.is_nan());
+    let samples = values.chunks(width).map(|rows| {
+        (if is_whole(rows) { rows } else { &[] }).iter().copied().step_by(width.div_ceil(CELLS as usize) | 1)
+    });
+    let samples = Runs::from_iter(samples).sorted();
+    let cell = |(at, (rows, sample)): (usize, (&[f64], &[f64]))| {
+        let present = || rows.iter().copied().filter(|value| !value.is_nan());
+        Some((at, if sample.is_empty() { present().next().map(|_| median(present()))? } else { middle(sample) }))
+    };
+    values.chunks(width).zip(samples.iter()).enumerate().filter_map(cell).unzip()
+}
+
+/// The mean of each `count` values in a row, but for so many of their least and of their greatest.
+fn trimmed_means(values: &[f64], count: usize, trimmed: usize) -> Vec<f64> {
+    let (mut means, network) = (vec![0.0; values.len() + 1 - count], Network::sorting(count));
+    vectorised!(simd => {
+        let mut near = [Lanes::splat(simd, 0.0); LONGEST_RUN];
+        for first in starts(simd, 0..means.len()) {
+            for (at, lanes) in near[..count].iter_mut().enumerate() {
+                *lanes = Lanes::load(simd, &values[first + at..]);
+            }
+            network.apply(&mut near);
+            let mut total = Lanes::splat(simd, 0.0);
+            for &lanes in &near[trimmed..count - trimmed] {
+                total += lanes;
+            }
+            (total / (count - 2 * trimmed) as f64).store(&mut means[first..]);
+        }
+    });
+    means
 }
 
 #[cfg(test)]

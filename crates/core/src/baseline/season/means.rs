@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use super::phase::by_bin;
+use super::phase::Bins;
 use super::spectrum::power;
 use crate::baseline::Clock;
-use crate::linalg::{median, quantile, sampled};
+use crate::linalg::{median, sampled};
+use crate::simd::{Runs, middle};
 use crate::tuning::season::{BAND, LIMIT};
 
 /// The values of a phase from which its middle is taken.
@@ -25,14 +26,7 @@ pub(super) struct Means {
 impl Means {
     /// `places` has the bin of each value, of so many `bins`. NaN is a missing value.
     pub fn new(values: &[f64], places: &[usize], bins: usize, clock: &Clock) -> Self {
-        let middles = by_bin(values, places, bins, |values| {
-            let few = || values.iter().copied().step_by((values.len() / SAMPLES).max(1));
-            let middle = median(few());
-            let distances = few().map(|value| (value - middle).abs());
-            // What a good share of many cycles do at this phase, such as a spike, is part of the pattern.
-            let spread = if values.len() < SAMPLES { median(distances) } else { 0.65 * quantile(distances, 0.75) };
-            [middle, spread, values.len() as f64]
-        });
+        let middles = middles(&Bins::new(values, places, bins));
         let distances = sampled(values.len()).map(|row| (values[row] - middles[places[row]][0]).abs());
         let usual = median(distances.filter(|&distance| distance > 0.0));
 
@@ -46,7 +40,7 @@ impl Means {
         }
         present().for_each(|(row, (_, &bin))| left[row] -= shifts[bin]);
 
-        let counts = Vec::from_iter(middles.iter().map(|[.., count]| count.max(0.0)));
+        let counts = Vec::from_iter(middles.iter().map(|&[.., count]| count));
         let (freedom, per_cycle) =
             (counts.iter().map(|count| (count - 1.0).max(0.0)).sum::<f64>(), left.len() as f64 / values.len() as f64);
         let mut totals = vec![0.0];
@@ -84,4 +78,22 @@ impl Means {
         // With one value to a phase, nothing tells a season from noise.
         if noise.is_nan() { f64::INFINITY } else { noise.max(self.floor) }
     }
+}
+
+/// Of each bin: the middle of its values, their spread about that, and their number. The first two are NaN for none.
+fn middles(bins: &Bins) -> Vec<[f64; 3]> {
+    let samples = bins.iter().map(|values| values.iter().copied().step_by((values.len() / SAMPLES).max(1)));
+    let samples = Runs::from_iter(samples).sorted();
+    let distances = samples.iter().map(|sample| {
+        let middle = middle(sample);
+        sample.iter().map(move |value| (value - middle).abs())
+    });
+    let distances = Runs::from_iter(distances).sorted();
+    // What a good share of many cycles do at this phase, such as a spike, is part of the pattern.
+    let spread = |sorted: &[f64]| match sorted.len() {
+        ..SAMPLES => middle(sorted),
+        count => 0.65 * sorted[(3 * count - 1) / 4],
+    };
+    let each = bins.iter().zip(samples.iter().zip(distances.iter()));
+    each.map(|(values, (sample, distances))| [middle(sample), spread(distances), values.len() as f64]).collect()
 }

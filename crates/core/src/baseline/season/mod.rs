@@ -30,7 +30,7 @@ use crate::{Control, Result};
 
 const ANY: Form = Form::Harmonics(usize::MAX);
 /// The blocks in which a slow pattern of a long series is first tried.
-const BLOCKS: usize = 4096;
+const BLOCKS: usize = 1024;
 
 impl Fit<'_> {
     /// Nothing if there is no season. A `period` that is given is taken on trust.

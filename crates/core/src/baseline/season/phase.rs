@@ -30,23 +30,36 @@ pub(super) fn bin(position: f64, period: f64, bins: usize) -> usize {
     Some(nearest(place(position, period, bins)).1 as usize).filter(|&bin| bin < bins).unwrap_or(0)
 }
 
-/// `summarise` of the values that are present in each of so many `bins`, given the bin of each. NaN for one with none.
-pub(super) fn by_bin<const N: usize>(
-    values: &[f64],
-    places: &[usize],
-    bins: usize,
-    summarise: impl Fn(&[f64]) -> [f64; N],
-) -> Vec<[f64; N]> {
-    let present = || values.iter().zip(places).filter(|(value, _)| !value.is_nan());
-    // A counting sort. Each entry is first where its bin starts, and afterwards where it ends.
-    let mut edges = vec![0; bins + 2];
-    present().for_each(|(_, &bin)| edges[bin + 2] += 1);
-    (2..edges.len()).for_each(|bin| edges[bin] += edges[bin - 1]);
-    let mut sorted = vec![0.0; edges[bins + 1]];
-    for (&value, &bin) in present() {
-        let next = &mut edges[bin + 1];
-        (sorted[*next], *next) = (value, *next + 1);
+/// The values that are present, bin after bin.
+pub(super) struct Bins {
+    values: Vec<f64>,
+    /// Where each bin starts, and then where the last ends.
+    edges: Vec<usize>,
+}
+
+impl Bins {
+    /// `places` has the bin of each value, of so many `bins`.
+    pub fn new(values: &[f64], places: &[usize], bins: usize) -> Self {
+        let present = || values.iter().zip(places).filter(|(value, _)| !value.is_nan());
+        // A counting sort. Each entry is first where its bin starts, and afterwards where it ends.
+        let mut edges = vec![0; bins + 2];
+        present().for_each(|(_, &bin)| edges[bin + 2] += 1);
+        (2..edges.len()).for_each(|bin| edges[bin] += edges[bin - 1]);
+        let mut sorted = vec![0.0; edges[bins + 1]];
+        for (&value, &bin) in present() {
+            let next = &mut edges[bin + 1];
+            (sorted[*next], *next) = (value, *next + 1);
+        }
+        edges.pop();
+        Self { values: sorted, edges }
     }
-    let each = edges[..=bins].array_windows().map(|&[start, end]| &sorted[start..end]);
-    each.map(|values| if values.is_empty() { [f64::NAN; N] } else { summarise(values) }).collect()
+
+    /// NaN for a bin with no values.
+    pub fn summaries(&self, summarise: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+        self.iter().map(|values| if values.is_empty() { f64::NAN } else { summarise(values) }).collect()
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = &[f64]> {
+        self.edges.array_windows().map(|&[start, end]| &self.values[start..end])
+    }
 }

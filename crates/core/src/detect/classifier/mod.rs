@@ -7,6 +7,8 @@
 mod confusion;
 mod nearest;
 mod neighbours;
+mod shapes;
+mod traits;
 
 use std::ops::Range;
 
@@ -15,16 +17,17 @@ use rand::{Rng, SeedableRng};
 
 use self::confusion::Confusion;
 pub(crate) use self::nearest::neighbour_workload;
+use self::neighbours::Neighbours;
+pub(super) use self::traits::Traits;
 use super::search::{Split, SplitScorer, credible_interval};
-use crate::linalg::argmax;
-use crate::linalg::variance;
+use crate::linalg::{greatest, variance};
 use crate::segmentation::Interval;
 use crate::simd::dot;
 use crate::tuning::shape::{
-    DECORRELATION, JITTER, LEAST_SHARPNESS, LEAST_SUBSEQUENCES, MOST_CHANNELS, NATS_PER_SQUARED_SCORE, SLIGHT,
-    WHITE_DEVIATIONS,
+    DECORRELATION, FIRST_MARGIN, HOPEFUL, JITTER, LAST_MARGIN, LEAST_SHARPNESS, LEAST_SUBSEQUENCES, MOST_CHANNELS,
+    NATS_PER_SQUARED_SCORE, SCORE_NOISE, SLIGHT, WHITE_DEVIATIONS,
 };
-use crate::{Control, Result};
+use crate::{Control, Error, Result};
 
 /// The widths of the subsequences, in samples. A sample is one row, or the mean of several if the series is slow.
 const WIDTHS: [usize; 4] = [8, 16, 32, 64];
@@ -32,10 +35,14 @@ const WIDTHS: [usize; 4] = [8, 16, 32, 64];
 pub(super) const WINDOW: usize = WIDTHS[WIDTHS.len() - 1];
 /// The longest span searched for neighbours, in samples. The search is quadratic within one, and linear over many.
 const LONGEST_SPAN: usize = 16_384;
-/// Overlapping subsequences have the same neighbours, so only this many in each width ask for theirs.
-const QUERIES_PER_WIDTH: usize = 4;
-/// A span over twice this long is first searched with only as many queries as one of this length has.
+/// A span is first searched with about as many queries as one of this length has, or fewer...
 const FIRST_LOOK: usize = 2048;
+/// ...but no fewer than one of this length. However long it is, it gets about as many as one of the last.
+const FEWEST_SAMPLES: usize = 384;
+const LAST_LOOK: usize = 4096;
+const RESIDUE_CANDIDATES: usize = 2048;
+/// The samples on each side of a cut that place it.
+const NEAR: usize = 8 * WINDOW;
 
 /// The scorer of the `virtual_classifier` method.
 pub(super) struct Classifier {
@@ -43,8 +50,9 @@ pub(super) struct Classifier {
     samples: Array2<f32>,
     rows_per_sample: usize,
     min_segment: usize,
-    /// The evidence below which a first look is the last.
-    pruning_bound: f64,
+    threshold: f64,
+    /// The most subsequences of a span that may be neighbours.
+    candidates: usize,
 }
 
 impl Classifier {
@@ -63,47 +71,68 @@ impl Classifier {
                 *sample = value as f32 + JITTER * random.random_range(-1.0..1.0);
             }
         }
-        Self { samples, rows_per_sample, min_segment, pruning_bound: 0.4 * threshold }
+        Self { samples, rows_per_sample, min_segment, threshold, candidates: usize::MAX }
     }
 
-    /// The best split of the `samples` from `start` on, by one in `sparseness` of the usual queries.
-    fn search(
-        &self,
-        samples: ArrayView2<'_, f32>,
-        start: usize,
-        side: usize,
-        sparseness: f64,
-        control: &Control,
-    ) -> Result<Split> {
+    /// For what a season leaves. That is mostly noise, whose shapes a share of the subsequences show as well as all do. A
+    /// waveform's nearest matches are too few to spare.
+    pub fn of_residue(self) -> Self {
+        Self { candidates: RESIDUE_CANDIDATES, ..self }
+    }
+
+    /// The best split of the `samples` from `start` on. More subsequences ask for their neighbours for as long as it may
+    /// pass the threshold, and at last all those near it.
+    fn search(&self, samples: ArrayView2<'_, f32>, start: usize, side: usize, control: &Control) -> Result<Split> {
         let length = samples.ncols();
-        let confusion = |width: usize| {
-            let stride = ((width / QUERIES_PER_WIDTH) as f64 * sparseness) as usize;
-            Ok(Confusion::new(neighbours::find(samples, width, stride, control)?, width, length))
-        };
         let widths = WIDTHS.into_iter().filter(|width| length >= LEAST_SUBSEQUENCES * width);
-        let confusions = widths.map(confusion).collect::<Result<Vec<_>>>()?;
-
-        let evidence_at = |cut: usize| {
-            let score = confusions.iter().map(|confusion| confusion.score(cut)).sum::<f64>() / WIDTHS.len() as f64;
-            let informedness = confusions.iter().map(|confusion| confusion.informedness(cut)).fold(0.0, f64::max);
-            NATS_PER_SQUARED_SCORE * (score.max(0.0) * (informedness / SLIGHT).min(1.0)).powi(2)
+        let mut neighbours = Vec::from_iter(widths.map(|width| Neighbours::new(samples, width, self.candidates)));
+        let mut look = |within: Range<usize>, sparseness: usize| {
+            neighbours.iter_mut().try_for_each(|it| it.ask(&within, sparseness, control))?;
+            let confusions = Vec::from_iter(neighbours.iter().map(|it| Confusion::new(it.edges(), it.width, length)));
+            Ok::<_, Error>(best_split(&confusions, side..length - side + 1, sparseness))
         };
-        let profile: Vec<f64> = (side..=length - side).map(evidence_at).collect();
-        let cut = side + argmax(&profile);
-        let Interval { low, high } = credible_interval(side, &profile, cut);
-        let screening = profile[cut - side];
-
-        let (of_cut, missing) = confusions
-            .iter()
-            .map(|confusion| confusion.missing_crossings(cut))
-            .fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
-        let evidence = if of_cut > LEAST_SHARPNESS * missing { screening } else { 0.0 };
-
+        let power_below = |sparseness: usize| 1 << sparseness.max(1).ilog2();
+        let (needed, densest) =
+            ((self.threshold / NATS_PER_SQUARED_SCORE).max(0.0).sqrt(), power_below(length / LAST_LOOK));
+        let affordable = (needed / (FIRST_MARGIN * SCORE_NOISE)).powi(2) as usize;
+        let mut sparseness = power_below(affordable.min(length / FEWEST_SAMPLES).max(length / FIRST_LOOK));
+        let mut split = look(0..length, sparseness)?;
+        while sparseness > 1 {
+            let hopeful = (needed - LAST_MARGIN * SCORE_NOISE * (sparseness as f64).sqrt()).max(HOPEFUL * needed);
+            if split.screening < NATS_PER_SQUARED_SCORE * hopeful * hopeful {
+                break;
+            }
+            let near = split.index.saturating_sub(NEAR)..split.index + NEAR;
+            let (within, next) = if sparseness > densest { (0..length, sparseness / 2) } else { (near, 1) };
+            (split, sparseness) = (look(within, next)?, next);
+        }
         // A subsequence that straddles the change could go either way, so the position is no surer than that.
         let row = |sample: usize| (start + sample) * self.rows_per_sample;
-        let interval = Interval { low: row(low - WIDTHS[0]), high: row(high + WIDTHS[0]) };
-        Ok(Split { index: row(cut), interval, screening, evidence, abruptness: f64::MIN })
+        let interval =
+            Interval { low: row(split.interval.low - WIDTHS[0]), high: row(split.interval.high + WIDTHS[0]) };
+        Ok(Split { index: row(split.index), interval, ..split })
     }
+}
+
+/// Of one in every `stride` of the `allowed` cuts, by the votes of all widths.
+fn best_split(confusions: &[Confusion], allowed: Range<usize>, stride: usize) -> Split {
+    let evidence_at = |cut: usize| {
+        let (mut score, mut most) = (0.0, 0.0_f64);
+        for confusion in confusions {
+            let informedness = confusion.informedness(cut);
+            (score, most) = (score + confusion.score(cut, informedness) / WIDTHS.len() as f64, most.max(informedness));
+        }
+        NATS_PER_SQUARED_SCORE * (score.max(0.0) * (most / SLIGHT).min(1.0)).powi(2)
+    };
+    let profile = Vec::from_iter(allowed.clone().step_by(stride).map(evidence_at));
+    let (best, screening) = greatest(profile.iter().copied());
+    let Interval { low, high } = credible_interval(0, &profile, best);
+    let [index, low, high] = [best, low, high].map(|point| allowed.start + point * stride);
+
+    let crossings = confusions.iter().map(|confusion| confusion.missing_crossings(index));
+    let (of_cut, missing) = crossings.fold((0.0, 0.0), |a, b| (a.0 + b.0, a.1 + b.1));
+    let evidence = if of_cut > LEAST_SHARPNESS * missing { screening } else { 0.0 };
+    Split { index, interval: Interval { low, high }, screening, evidence, abruptness: f64::MIN }
 }
 
 impl SplitScorer for Classifier {
@@ -120,9 +149,7 @@ impl SplitScorer for Classifier {
             return Ok(None);
         }
         let samples = samples.select(Axis(0), &shaped);
-        let search = |sparseness: f64| self.search(samples.view(), start, side, sparseness, control);
-        let rough = (length > 2 * FIRST_LOOK).then(|| search(length as f64 / FIRST_LOOK as f64)).transpose()?;
-        rough.filter(|rough| rough.screening < self.pruning_bound).map_or_else(|| search(1.0), Ok).map(Some)
+        self.search(samples.view(), start, side, control).map(Some)
     }
 
     fn scales(&self) -> Range<usize> {

@@ -3,8 +3,11 @@
 //! Each lane holds a query, and all candidates stream past. The products, their peaks and each query's best few stay
 //! in registers, in single precision, so no matrix of similarities is ever written.
 
+use std::ops::Range;
+
 use pulp::bytemuck;
 
+use super::shapes::{Channel, Shapes};
 use crate::simd::{Simd, vectorised};
 
 /// The neighbours of each query.
@@ -13,17 +16,11 @@ const NEIGHBOURS: usize = 3;
 const SETS: usize = 2;
 const STRIDE: usize = 4;
 
-/// Vectors of one length, end to end. q·x + offset(x) is greatest for the x that is nearest to q.
-pub(super) struct Shapes {
-    pub values: Vec<f32>,
-    /// Minus half the squared length of each.
-    pub offsets: Vec<f32>,
-    pub length: usize,
-}
-
 /// A search among consecutive subsequences.
 pub(super) struct Scan<'a> {
     pub shapes: &'a Shapes,
+    /// The candidates. Each block starts at a multiple of `group`, and has two more subsequences after it.
+    pub blocks: &'a [Range<usize>],
     /// Of so many candidates in a row, only the best counts: a match shifted by a sample is the same match. It is a
     /// multiple of [`STRIDE`], and the middle one stands for them all.
     pub group: usize,
@@ -39,14 +36,13 @@ impl Scan<'_> {
 
     #[inline(always)]
     fn nearest_with<S: Simd>(&self, simd: S, queries: &[usize]) -> Vec<(usize, usize)> {
-        let Shapes { values, length, .. } = self.shapes;
         let mut found = Vec::with_capacity(NEIGHBOURS * queries.len());
-        let mut coordinates = vec![[simd.splat_f32s(0.0); SETS]; *length];
+        let mut coordinates = vec![[simd.splat_f32s(0.0); SETS]; self.shapes.channels.len() * self.shapes.values];
         for queries in queries.chunks(SETS * S::F32_LANES) {
             let mut times = [simd.splat_f32s(0.0); SETS];
             for (lane, &query) in queries.iter().enumerate() {
                 bytemuck::cast_slice_mut(&mut times)[lane] = query as f32;
-                for (coordinate, &value) in coordinates.iter_mut().zip(&values[query * length..]) {
+                for (coordinate, value) in coordinates.iter_mut().zip(self.shapes.at(query)) {
                     bytemuck::cast_slice_mut(coordinate)[lane] = value;
                 }
             }
@@ -65,24 +61,25 @@ impl Scan<'_> {
     fn sweep<S: Simd>(&self, simd: S, queries: &[[S::f32s; SETS]], times: [S::f32s; SETS]) -> [TopFew<S>; SETS] {
         let worst = simd.splat_f32s(f32::MIN);
         let mut tops = [TopFew { scores: [worst; NEIGHBOURS], places: [simd.splat_f32s(-1.0); NEIGHBOURS] }; SETS];
-        let Some(judged) = self.shapes.offsets.len().checked_sub(2) else { return tops };
-        // A candidate is judged together with the one on either side of it.
-        let [mut earlier, mut middle] = self.similarities(simd, queries, 0);
-        for group in 0..judged / self.group {
-            let mut best = [worst; SETS];
-            for step in 0..self.group / STRIDE {
-                for later in self.similarities::<S, STRIDE>(simd, queries, 2 + group * self.group + step * STRIDE) {
-                    for set in 0..SETS {
-                        best[set] = simd.max_f32s(best[set], peak(simd, earlier[set], middle[set], later[set]));
+        for block in self.blocks {
+            // A candidate is judged together with the one on either side of it.
+            let [mut earlier, mut middle] = self.similarities(simd, queries, block.start);
+            for group in block.start / self.group..block.end / self.group {
+                let mut best = [worst; SETS];
+                for step in 0..self.group / STRIDE {
+                    for later in self.similarities::<S, STRIDE>(simd, queries, 2 + group * self.group + step * STRIDE) {
+                        for set in 0..SETS {
+                            best[set] = simd.max_f32s(best[set], peak(simd, earlier[set], middle[set], later[set]));
+                        }
+                        (earlier, middle) = (middle, later);
                     }
-                    (earlier, middle) = (middle, later);
                 }
-            }
-            let place = simd.splat_f32s((1 + group * self.group + self.group / 2) as f32);
-            for set in 0..SETS {
-                let distance = size(simd, simd.sub_f32s(place, times[set]));
-                let overlaps = simd.less_than_f32s(distance, simd.splat_f32s(self.apart as f32));
-                tops[set].enter(simd, simd.select_f32s(overlaps, worst, best[set]), place);
+                let place = simd.splat_f32s((1 + group * self.group + self.group / 2) as f32);
+                for set in 0..SETS {
+                    let distance = size(simd, simd.sub_f32s(place, times[set]));
+                    let overlaps = simd.less_than_f32s(distance, simd.splat_f32s(self.apart as f32));
+                    tops[set].enter(simd, simd.select_f32s(overlaps, worst, best[set]), place);
+                }
             }
         }
         tops
@@ -96,20 +93,27 @@ impl Scan<'_> {
         queries: &[[S::f32s; SETS]],
         first: usize,
     ) -> [[S::f32s; SETS]; N] {
-        let (mut sums, mut candidates) = ([[simd.splat_f32s(0.0); SETS]; N], [&[][..]; N]);
-        for k in 0..N {
-            sums[k] = [simd.splat_f32s(self.shapes.offsets[first + k]); SETS];
-            candidates[k] = &self.shapes.values[(first + k) * queries.len()..][..queries.len()];
-        }
-        for at in 0..queries.len() {
+        let (Shapes { channels, values, step }, zeros) = (self.shapes, [[simd.splat_f32s(0.0); SETS]; N]);
+        let mut totals = zeros;
+        for (Channel { sums, scales, .. }, queries) in channels.iter().zip(queries.chunks_exact(*values)) {
+            let mut products = zeros;
+            for (at, query) in queries.iter().enumerate() {
+                let candidates = &sums[first + at * step..][..N];
+                for k in 0..N {
+                    let value = simd.splat_f32s(candidates[k]);
+                    for set in 0..SETS {
+                        products[k][set] = simd.mul_add_e_f32s(query[set], value, products[k][set]);
+                    }
+                }
+            }
+            let scales = &scales[first..][..N];
             for k in 0..N {
-                let value = simd.splat_f32s(candidates[k][at]);
                 for set in 0..SETS {
-                    sums[k][set] = simd.mul_add_e_f32s(queries[at][set], value, sums[k][set]);
+                    totals[k][set] = simd.mul_add_e_f32s(products[k][set], simd.splat_f32s(scales[k]), totals[k][set]);
                 }
             }
         }
-        sums
+        totals
     }
 }
 
@@ -153,12 +157,14 @@ impl<S: Simd> TopFew<S> {
 
 /// A typical search, for benchmarks. It returns the operations of its products, and counts none of the others.
 pub(crate) fn neighbour_workload() -> impl FnMut() -> usize {
-    let (candidates, length, queries) = (4096, 32, Vec::from_iter(0..256));
-    let values = crate::linalg::arbitrary_rows(candidates, length).into_iter().map(|value| value as f32).collect();
-    let shapes = Shapes { values, offsets: vec![-0.5; candidates], length };
+    let (width, queries) = (32, Vec::from_iter(0..256));
+    let shapes = Shapes::new(crate::linalg::arbitrary_rows(1, 4096).mapv(|value| value as f32).view(), width);
     move || {
-        std::hint::black_box(Scan { shapes: &shapes, group: length / 2, apart: length }.nearest(&queries));
-        2 * length * candidates * queries.len()
+        std::hint::black_box(
+            Scan { shapes: &shapes, blocks: &[0..2048, 2048..shapes.count() - 2], group: width / 2, apart: width }
+                .nearest(&queries),
+        );
+        2 * width * shapes.count() * queries.len()
     }
 }
 
@@ -168,10 +174,8 @@ mod tests {
 
     #[test]
     fn every_instruction_set_finds_the_same_neighbours() {
-        // Small whole numbers, so that no product is rounded.
-        let values: Vec<f32> = (0..8 * 300).map(|at: u32| (at.wrapping_mul(at) % 251 % 9) as f32).collect();
-        let offsets = values.chunks(8).map(|shape| -0.5 * shape.iter().map(|x| x * x).sum::<f32>()).collect();
-        let scan = Scan { shapes: &Shapes { values, offsets, length: 8 }, group: 4, apart: 10 };
+        let shapes = Shapes::new(crate::linalg::arbitrary_rows(2, 307).mapv(|value| value as f32).view(), 8);
+        let scan = Scan { shapes: &shapes, blocks: &[0..100, 160..298], group: 4, apart: 10 };
         let queries: Vec<usize> = (0..300).step_by(7).collect();
         let found = scan.nearest(&queries);
         assert_eq!(found.len(), NEIGHBOURS * queries.len());

@@ -1,70 +1,71 @@
-//! Subsequences as shapes, and the edges from each to its nearest neighbours.
+//! The edges from subsequences to their nearest neighbours. They are found for a few at first, and for more as needed.
+
+use std::ops::Range;
 
 use ndarray::ArrayView2;
 use rayon::prelude::*;
 
-use super::nearest::{Scan, Shapes};
-use crate::simd::vectorised;
+use super::nearest::Scan;
+use super::shapes::Shapes;
+use crate::reduce::golden;
 use crate::{Control, Result};
 
-/// A wider subsequence is averaged down to this many values a channel.
-const MOST_VALUES: usize = 32;
+/// Overlapping subsequences have the same neighbours, so at most this many in each width ask for theirs.
+const QUERIES_PER_WIDTH: usize = 4;
+/// Candidates are taken or left in blocks of so many.
+const BLOCK: usize = 64;
 /// The queries in one piece of parallel work.
 const QUERY_BLOCK: usize = 64;
 
-/// A subsequence and one of its neighbours, each by its middle sample.
-pub(super) type Edge = (usize, usize);
-
-/// `samples` has a channel in each row, and at least `width` columns. `width` is a multiple of 8. One
-/// subsequence in every `stride` asks for its neighbours.
-pub(super) fn find(samples: ArrayView2<'_, f32>, width: usize, stride: usize, control: &Control) -> Result<Vec<Edge>> {
-    let shapes = vectorised!(shapes(samples, width));
-    let scan = Scan { shapes: &shapes, group: width / 2, apart: width + width / 4 };
-    let queries: Vec<usize> = (0..shapes.offsets.len()).step_by(stride).collect();
-    let search = |queries: &[usize]| {
-        control.check()?;
-        Ok(scan.nearest(queries).into_iter().map(|(query, found)| (query + width / 2, found + width / 2)).collect())
-    };
-    Ok(queries.par_chunks(QUERY_BLOCK).map(search).collect::<Result<Vec<Vec<_>>>>()?.concat())
+/// A subsequence and one of its neighbours, each by its middle sample, and the subsequences that the first stands for.
+#[derive(Clone, Copy)]
+pub(super) struct Edge {
+    pub query: usize,
+    pub neighbour: usize,
+    pub weight: u32,
 }
 
-/// Every subsequence, with each channel centred and of unit length.
-#[inline(always)]
-fn shapes(samples: ArrayView2<'_, f32>, width: usize) -> Shapes {
-    let pooled = width.div_ceil(MOST_VALUES);
-    let (values, count) = (width / pooled, samples.ncols() - width + 1);
-    let length = samples.nrows() * values;
-    let mut shapes = Shapes { values: vec![0.0; count * length], offsets: vec![0.0; count], length };
-    for (channel, samples) in samples.outer_iter().enumerate() {
-        let samples = samples.to_vec();
-        for phase in 0..pooled {
-            let sums: Vec<f32> = samples[phase..].chunks_exact(pooled).map(|pool| pool.iter().sum()).collect();
-            for (start, window) in (phase..count).step_by(pooled).zip(sums.windows(values)) {
-                let shape = &mut shapes.values[start * length + channel * values..][..values];
-                shapes.offsets[start] -= 0.5 * normalise(window.as_chunks().0, shape.as_chunks_mut().0);
-            }
+pub(super) struct Neighbours {
+    pub width: usize,
+    shapes: Shapes,
+    candidates: Vec<Range<usize>>,
+    is_asked: Vec<bool>,
+    /// The starts of each query and of a neighbour, in the order of the queries.
+    found: Vec<(usize, usize)>,
+}
+
+impl Neighbours {
+    /// `samples` has a channel in each row, and at least `width` columns. `width` is a multiple of 8. Of more subsequences
+    /// than the `most`, about so many are candidates.
+    pub fn new(samples: ArrayView2<'_, f32>, width: usize, most: usize) -> Self {
+        let shapes = Shapes::new(samples, width);
+        let (count, share) = (shapes.count().saturating_sub(2), most as f64 / samples.ncols() as f64);
+        let blocks = (0..count.div_ceil(BLOCK)).filter(|&block| golden(block) < share);
+        let candidates = blocks.map(|block| block * BLOCK..count.min((block + 1) * BLOCK)).collect();
+        Self { width, is_asked: vec![false; shapes.count()], shapes, candidates, found: Vec::new() }
+    }
+
+    /// Finds those of one in `sparseness` of the queries whose middles are `within` some samples.
+    pub fn ask(&mut self, within: &Range<usize>, sparseness: usize, control: &Control) -> Result<()> {
+        let (width, starts) = (self.width, 0..self.shapes.count());
+        let mut queries = Vec::from_iter(starts.step_by(width / QUERIES_PER_WIDTH * sparseness));
+        queries.retain(|&it| within.contains(&(it + width / 2)) && !std::mem::replace(&mut self.is_asked[it], true));
+        let scan = Scan { shapes: &self.shapes, blocks: &self.candidates, group: width / 2, apart: width + width / 4 };
+        let search = |queries: &[usize]| control.check().map(|()| scan.nearest(queries));
+        self.found.extend(queries.par_chunks(QUERY_BLOCK).map(search).collect::<Result<Vec<_>>>()?.concat());
+        self.found.sort_by_key(|&(query, _)| query);
+        Ok(())
+    }
+
+    /// Each query stands for the subsequences up to the next, and the last for as many as the one before it.
+    pub fn edges(&self) -> Vec<Edge> {
+        let (mut edges, mut weight, middle) = (Vec::with_capacity(self.found.len()), 1, self.width / 2);
+        for found in self.found.chunk_by(|a, b| a.0 == b.0) {
+            weight = self.found.get(edges.len() + found.len()).map_or(weight, |next| (next.0 - found[0].0) as u32);
+            edges.extend(found.iter().map(|it| Edge { query: it.0 + middle, neighbour: it.1 + middle, weight }));
         }
+        edges
     }
-    shapes
-}
-
-/// Writes the values less their mean and over their length, and returns the squared length of that: 1 unless flat.
-#[inline(always)]
-fn normalise(values: &[[f32; 8]], shape: &mut [[f32; 8]]) -> f32 {
-    let total = |[a, b, c, d, e, f, g, h]: [f32; 8]| ((a + e) + (c + g)) + ((b + f) + (d + h));
-    let (mut sums, mut squares) = ([0.0; 8], [0.0; 8]);
-    for values in values {
-        (0..8).for_each(|lane| sums[lane] += values[lane]);
-    }
-    let mean = total(sums) / (8 * values.len()) as f32;
-    for values in values {
-        (0..8).for_each(|lane| squares[lane] += (values[lane] - mean).powi(2));
-    }
-    let scale = (total(squares) + f32::MIN_POSITIVE).sqrt().recip();
-    for (shape, values) in shape.iter_mut().zip(values) {
-        *shape = values.map(|value| (value - mean) * scale);
-    }
-    total(squares) * scale * scale
 }
 
 #[cfg(test)]
@@ -80,9 +81,14 @@ mod tests {
         let mut samples = Array2::from_shape_simple_fn((1, 1000), || random.random::<f32>());
         let copy = samples.slice(s![.., 200..216]).mapv(|value| 40.0 * value - 7.0);
         samples.slice_mut(s![.., 803..819]).assign(&copy);
-        let edges = find(samples.view(), 16, 4, &Control::default()).unwrap();
-        let nearest = edges.iter().find(|(query, _)| *query == 208).unwrap().1;
+        let mut neighbours = Neighbours::new(samples.view(), 16, 1000);
+        neighbours.ask(&(0..1000), 8, &Control::default()).unwrap();
+        neighbours.ask(&(150..250), 1, &Control::default()).unwrap();
+        let edges = neighbours.edges();
+        let nearest = edges.iter().find(|edge| edge.query == 208).unwrap().neighbour;
         assert!(nearest.abs_diff(811) <= 4, "{nearest}");
-        assert!(edges.iter().all(|(query, neighbour)| query.abs_diff(*neighbour) >= 16));
+        assert!(edges.iter().all(|edge| edge.query.abs_diff(edge.neighbour) >= 16));
+        // Three edges for each sample, however densely it was asked about.
+        assert_eq!(edges.iter().map(|edge| edge.weight).sum::<u32>(), 3 * 992);
     }
 }

@@ -18,52 +18,62 @@ pub use self::auto::Features;
 pub(super) use self::declare::features;
 pub use self::declare::{FeatureSet, Names, Sign};
 pub use super::gp::Features as GpFeatures;
+use crate::simd::{Lanes, starts, vectorised};
 
 /// The fits that are averaged, the groups of conditions in each, and the conditions in each of those.
 pub const FITS: usize = 4;
 pub const GROUPS: usize = 12;
 pub const CONDITIONS: usize = 3;
 
+const PLANES: usize = FITS * GROUPS * CONDITIONS;
+
 /// A weight for each feature, and last a constant.
 pub type Plane = Vec<f64>;
 
+/// For each feature, and last for the constant: its weight in every plane, by fit, group and condition.
 #[derive(Debug, Clone)]
-pub struct Weights(pub [[[Plane; CONDITIONS]; GROUPS]; FITS]);
+pub struct Weights(Vec<[f64; PLANES]>);
 
 fn names(features: Names) -> impl Iterator<Item = &'static str> {
     features.iter().map(|(name, _)| *name).chain(["constant"])
 }
 
 impl Weights {
-    /// The file has a line for each feature, with its weight in each plane.
+    /// `plane` gives each by its number.
+    pub fn of_planes<'a>(plane: impl Fn(usize) -> &'a Plane) -> Self {
+        Self((0..plane(0).len()).map(|feature| from_fn(|at| plane(at)[feature])).collect())
+    }
+
+    /// The file has a line for each feature.
     pub fn from_json(features: Names, json: &str) -> Self {
         let lines: HashMap<&str, Vec<f64>> = serde_json::from_str(json).expect("a weight for each plane");
-        let weight = |name, at: usize| lines.get(name).and_then(|weights| weights.get(at)).copied().unwrap_or(0.0);
-        let plane = |at: usize| names(features).map(|name| weight(name, at)).collect();
-        Self(from_fn(|fit| {
-            from_fn(|group| from_fn(|condition| plane((fit * GROUPS + group) * CONDITIONS + condition)))
-        }))
+        let line = |name| lines.get(name).and_then(|weights| weights.first_chunk()).copied().unwrap_or([0.0; PLANES]);
+        Self(names(features).map(line).collect())
     }
 
     pub fn to_json(&self, features: Names) -> String {
-        let weights =
-            |feature: usize| Vec::from_iter(self.0.as_flattened().as_flattened().iter().map(|plane| plane[feature]));
-        let lines = names(features).enumerate().map(|(feature, name)| format!("  {name:?}: {:?}", weights(feature)));
+        let lines = names(features).zip(&self.0).map(|(name, weights)| format!("  {name:?}: {weights:?}"));
         format!("{{\n{}\n}}\n", Vec::from_iter(lines).join(",\n"))
     }
 
     /// The log odds of a change, given the values of its features.
     pub fn odds(&self, values: &[f64]) -> f64 {
-        let height = |plane: &Plane| plane[values.len()] + plane.iter().zip(values).map(|(a, b)| a * b).sum::<f64>();
-        let least = |group: &[Plane; CONDITIONS]| -smooth_maximum(group.each_ref().map(|plane| -height(plane)));
-        self.0.iter().map(|fit| smooth_maximum(fit.each_ref().map(least))).sum::<f64>() / FITS as f64
+        // A group's smooth minimum is −ln Σ e⁻ʰ over the heights of its planes, so no logarithm is needed until the last.
+        let mut against = self.0[values.len()];
+        vectorised!(simd => {
+            for (weights, &value) in self.0.iter().zip(values).filter(|&(_, &value)| value != 0.0) {
+                for at in starts(simd, 0..PLANES) {
+                    Lanes::load(simd, &weights[at..]).mul_add(value, Lanes::load(simd, &against[at..])).store(&mut against[at..]);
+                }
+            }
+            for at in starts(simd, 0..PLANES) {
+                Lanes::load(simd, &against[at..]).exp().recip().store(&mut against[at..]);
+            }
+        });
+        let group = |conditions: &[f64]| conditions.iter().sum::<f64>().recip();
+        let fit = |planes: &[f64]| planes.chunks(CONDITIONS).map(group).sum::<f64>().ln();
+        against.chunks(GROUPS * CONDITIONS).map(fit).sum::<f64>() / FITS as f64
     }
-}
-
-/// ln Σ eˣ.
-pub fn smooth_maximum<const N: usize>(values: [f64; N]) -> f64 {
-    let most = values.into_iter().fold(f64::MIN, f64::max);
-    most + values.into_iter().map(|value| (value - most).exp()).sum::<f64>().ln()
 }
 
 /// The probability that these log odds stand for.
@@ -118,9 +128,8 @@ mod tests {
     #[test]
     fn more_evidence_never_lowers_the_confidence() {
         for (weights, names) in [(Features::fitted(), Features::NAMES), (GpFeatures::fitted(), GpFeatures::NAMES)] {
-            for (at, (name, sign)) in names.iter().enumerate() {
-                let planes = weights.0.as_flattened().as_flattened();
-                assert!(planes.iter().all(|plane| sign.allowed(plane[at]) == plane[at]), "{name}");
+            for ((name, sign), weights) in names.iter().zip(&weights.0) {
+                assert!(weights.iter().all(|&weight| sign.allowed(weight) == weight), "{name}");
             }
         }
     }

@@ -5,6 +5,7 @@
 //! dependence is measured, bears it out. Where the model is right the two agree.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use ndarray::{Array2, ArrayView2, aview1, s};
 
@@ -36,8 +37,7 @@ pub(in crate::detect) struct Dynamics {
     side: usize,
     /// The evidence below which a split on the grid is not worth refining.
     pruning_bound: f64,
-    /// How many times more evidence an arbitrary stretch of this series shows than noise would.
-    overdispersion: f64,
+    overdispersion: OnceLock<f64>,
 }
 
 impl Dynamics {
@@ -59,7 +59,15 @@ impl Dynamics {
         let panel =
             Panel::new(means.as_ref().map_or(table, |means| means.view()), &Vec::from_iter(gaps.iter().map(shrunk)));
         let side = min_segment.div_ceil(stride).max(LEAST_SIDE);
-        Self { stride, side, pruning_bound: threshold / 2.0, overdispersion: overdispersion::measure(&panel), panel }
+        Self { stride, side, pruning_bound: threshold / 2.0, overdispersion: OnceLock::new(), panel }
+    }
+
+    /// How many times more evidence an arbitrary stretch of this series shows than noise would. It is at least 1, so it
+    /// need not be measured until some gain is large.
+    fn overdispersion(&self) -> f64 {
+        // It is measured outside the lock, since a thread that waits for parallel work takes up other splits meanwhile.
+        let measured = self.overdispersion.get().copied().unwrap_or_else(|| overdispersion::measure(&self.panel));
+        *self.overdispersion.get_or_init(|| measured)
     }
 
     /// A cut between its neighbours: its features, and each column's evidence for it.
@@ -90,7 +98,7 @@ impl Dynamics {
             room: place.room,
             ..features_in(&votes, &own, cut - rows.start)
         };
-        let gains = comparisons.iter().map(|comparison| comparison.gain / self.overdispersion);
+        let gains = comparisons.iter().map(|comparison| comparison.gain / self.overdispersion());
         Some((features, Cause::new(None, panel.kept.iter().copied().zip(gains).collect())))
     }
 
@@ -117,12 +125,14 @@ impl SplitScorer for Dynamics {
 fn split(dynamics: &Dynamics, grid: &Grid) -> Option<Split> {
     let (panel, span, side) = (&dynamics.panel, &grid.span, dynamics.side);
     let points = Some(grid.allowed_points(side)).filter(|points| !points.is_empty())?;
-    let in_nats = |gain: f64| gain / dynamics.overdispersion - VARIANCE_PENALTY;
+    let in_nats = |gain: f64| gain / dynamics.overdispersion() - VARIANCE_PENALTY;
     let gains = scan(panel, grid, points.clone());
     let untempered = panel.combine_all(points.len(), &gains, |_| 1.0);
     let best = argmax(&untempered);
-    if in_nats(untempered[best]) < dynamics.pruning_bound {
-        return Some(Split::weak(grid.points[points.start + best], in_nats(untempered[best]), grid.allowed_rows(side)));
+    let most = untempered[best] - VARIANCE_PENALTY;
+    let most = if most < dynamics.pruning_bound { most } else { in_nats(untempered[best]) };
+    if most < dynamics.pruning_bound {
+        return Some(Split::weak(grid.points[points.start + best], most, grid.allowed_rows(side)));
     }
 
     let compare = |column: usize, cut: usize| Comparison::new(panel, column, span, cut);

@@ -31,6 +31,7 @@ const PROCESSES: usize = BANK.len();
 /// One step of every filter. None of it depends on the data.
 #[derive(Clone, Default)]
 struct Gains {
+    /// What an error adds to the next value of the process, and to this one.
     state: [[f64; PROCESSES]; 2],
     /// One over the deviation of the innovation.
     precision: [f64; PROCESSES],
@@ -60,7 +61,7 @@ static GAINS: LazyLock<Vec<Gains>> = LazyLock::new(|| {
         for (row, step) in steps.iter_mut().enumerate() {
             let ([p, q, r], variance) = (covariance, covariance[0] + white);
             volume += 0.5 * variance.ln();
-            (step.state[0][process], step.state[1][process]) = (p / variance, q / variance);
+            (step.state[0][process], step.state[1][process]) = ((a * p + b * q) / variance, p / variance);
             (step.precision[process], step.volume[process]) = (variance.sqrt().recip(), volume);
             covariance = predict([p - p * p / variance, q - p * q / variance, r - q * q / variance]);
 
@@ -95,9 +96,9 @@ impl<S: Simd> Filter<S> {
     /// The innovation of an input, in its deviations. `state` moves on to the next.
     #[inline(always)]
     fn whiten(&self, state: &mut [Lanes<S>; 2], input: f64) -> Lanes<S> {
-        let (&Self { weights: [a, b], gains: [near, far], precision }, error) = (self, -state[0] + input);
-        let now = near.mul_add(error, state[0]);
-        *state = [a.mul_add(now, b * far.mul_add(error, state[1])), now];
+        let (&Self { weights: [a, b], gains: [next, now], precision }, [last, earlier]) = (self, *state);
+        let error = last.filled(input) - last;
+        *state = [next.mul_add(error, a.mul_add(last, b * earlier)), now.mul_add(error, last)];
         error * precision
     }
 }
