@@ -38,6 +38,10 @@ pub mod season {
     pub const MANY_CYCLES: f64 = 6.0;
     /// The `Profile::sharpness` past which a pattern is abrupt.
     pub const ABRUPT: f64 = 0.04;
+    /// The ripples that a fitted pattern has at an abrupt edge are shorter than one part in so many of its period, and it
+    /// has none unless such a part holds so many rows. Over that lag, a true one leaves at most this share of the roughness.
+    pub const RIPPLES: (f64, usize) = (32.0, 8);
+    pub const SMOOTHED: f64 = 0.9;
     /// The share of what a season leaves that a period of no whole number of steps must explain.
     pub const FRACTION_GAIN: f64 = 0.05;
     /// The share of its range to which a season can be fitted.

@@ -152,3 +152,18 @@ fn both_of_the_synthetic_sets_are_cut_where_they_change() {
         assert!(set.changes.iter().all(near) && found.len() <= set.changes.len() + 1, "{found:?}");
     }
 }
+
+#[test]
+fn quiet_days_are_a_season_whichever_they_are() {
+    for (seed, quiet) in (0..).zip([3..5, 4..5, 2..4].iter().cycle().take(36)) {
+        let (rows, source) = (0..28 * 288, &mut Source::new(seed));
+        let time = |row: usize| format!("2024-01-{:02}T{:02}:{:02}", 1 + row / 288, row % 288 / 12, row % 12 * 5);
+        let value = |(row, noise): (usize, f64)| {
+            let day = 1.0 + 0.5 * (TAU * row as f64 / 288.0 + seed as f64).sin();
+            100.0 * day * if quiet.contains(&(row / 288 % 7)) { 0.7 } else { 1.0 } * (0.05 * noise).exp()
+        };
+        let (values, times) = (rows.clone().zip(source.noise(rows.end)).map(value), Vec::from_iter(rows.map(time)));
+        let series = series(&[values.collect()]).with_times(times.iter().map(String::as_str).collect()).unwrap();
+        assert_eq!(changes(&series, "min_confidence=0.5"), [0; 0], "{seed}");
+    }
+}

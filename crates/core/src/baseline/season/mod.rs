@@ -25,7 +25,7 @@ use super::Clock;
 use crate::linalg::{median, sampled};
 use crate::simd::dot;
 use crate::tuning::search::default_threshold;
-use crate::tuning::season::{ABRUPT, ECHO, EXACT, FEWEST_CYCLES, FRACTION_GAIN, MANY_CYCLES};
+use crate::tuning::season::{ABRUPT, ECHO, EXACT, FEWEST_CYCLES, FRACTION_GAIN, MANY_CYCLES, RIPPLES, SMOOTHED};
 use crate::{Control, Result};
 
 const ANY: Form = Form::Harmonics(usize::MAX);
@@ -133,7 +133,7 @@ impl Fit<'_> {
         };
         let trials = periods.into_iter().map(|period| self.trial(Profile::flat(period, ANY), false));
         let Some(trial) = trials.min_by(|a, b| misfit(a).total_cmp(&misfit(b))) else { return };
-        if (length >= MANY_CYCLES * period || trial.profile.sharpness < ABRUPT) && self.gains_by(&trial) {
+        if (length >= MANY_CYCLES * period || trial.profile.sharpness < ABRUPT) && self.gains_by(&trial, false) {
             self.take(trial);
         }
     }
@@ -162,7 +162,7 @@ impl Fit<'_> {
         let is_new = !self.profiles.iter().any(|profile| (profile.period, profile.form) == (period, form));
         if is_new && period >= if form == ANY { 3.0 } else { 7.0 } && cycles * period <= self.clock.length() {
             let trial = self.trial(Profile::flat(period, form), false);
-            if self.gains_by(&trial) {
+            if self.gains_by(&trial, form == ANY) {
                 self.take(trial);
             }
         }
@@ -173,17 +173,32 @@ impl Fit<'_> {
         if (period - period.round()).abs() * self.clock.length() < period { period.round() } else { period }
     }
 
-    fn gains_by(&self, Trial { profile, rest, .. }: &Trial) -> bool {
-        // A pattern that only stands in for a step brings jumps of its own, each time that it comes round.
-        let step = |rest: &[f64], row: usize| Some(rest[row + 1] - rest[row]).filter(|step| !step.is_nan());
-        let some = || sampled(rest.len() - 1).filter_map(|row| step(rest, row));
-        let climb = median(some());
-        let roughness = |rest: &[f64]| {
-            (0..rest.len() - 1).filter_map(|row| step(rest, row)).map(|step| (step - climb).abs()).sum::<f64>()
+    /// A pattern that only stands in for a step brings jumps of its own, each time that it comes round. A true one with
+    /// abrupt edges ripples at them, so harmonics of a known period `may_ripple`, if they smooth longer steps.
+    fn gains_by(&self, trial: &Trial, may_ripple: bool) -> bool {
+        let cycles = self.clock.length() / trial.profile.period;
+        let adds_no_jumps = || {
+            let ([before, after], usual) = self.roughness(trial, 1);
+            after < before + 2.0 * usual * cycles.ceil()
         };
-        let usual = median(some().map(|step| (step - climb).abs()));
-        profile.evidence > default_threshold(rest.len())
-            && roughness(rest) < roughness(&self.rest) + 2.0 * usual * (self.clock.length() / profile.period).ceil()
+        let lag = (self.rest.len() as f64 / cycles.max(1.0) / RIPPLES.0) as usize;
+        let smooths = || {
+            let ([before, after], _) = self.roughness(trial, lag);
+            after < SMOOTHED * before
+        };
+        trial.profile.evidence > default_threshold(self.rest.len())
+            && (adds_no_jumps() || may_ripple && cycles >= FEWEST_CYCLES && lag >= RIPPLES.1 && smooths())
+    }
+
+    /// The total size of the steps over a `lag` of rows, without a trial's season and with it; and the usual one with it.
+    fn roughness(&self, Trial { rest, .. }: &Trial, lag: usize) -> ([f64; 2], f64) {
+        let step = |rest: &[f64], row: usize| Some(rest[row + lag] - rest[row]).filter(|step| !step.is_nan());
+        let some = || sampled(rest.len() - lag).filter_map(|row| step(rest, row));
+        let climb = median(some());
+        let total = |rest: &Vec<f64>| {
+            (0..rest.len() - lag).filter_map(|row| step(rest, row)).map(|step| (step - climb).abs()).sum::<f64>()
+        };
+        ([&self.rest, rest].map(total), median(some().map(|step| (step - climb).abs())))
     }
 
     fn take(&mut self, Trial { profile, rest, .. }: Trial) {
