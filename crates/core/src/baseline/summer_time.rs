@@ -15,6 +15,8 @@ use crate::tuning::dates::{EVIDENCE, FEWEST_DAYS, FEWEST_HOURS, NEAR_DAYS, PATTE
 
 const HOURS: usize = 24;
 const MOST_COLUMNS: usize = 8;
+/// No zone changes its clocks and back within this time.
+const ONE_CHANGE: f64 = 29.0 * DAY;
 /// Most series that have summer time follow one of these, so any other zone needs so many nats more.
 const COMMON: ([&str; 4], f64) = (["Europe/Berlin", "America/New_York", "Australia/Sydney", "Pacific/Auckland"], 3.0);
 
@@ -31,7 +33,8 @@ impl SummerTime {
         let days = Days::new(dates, step, columns.slice(s![.., ..columns.ncols().min(MOST_COLUMNS)]))?;
         let plain = days.fit(&[]);
         let common = COMMON.0.map(Zone::named);
-        let zones = common.iter().flatten().map(|zone| (zone, 0.0)).chain(Zone::all().iter().map(|it| (it, COMMON.1)));
+        let others = if days.may_change(&plain) { Zone::all() } else { &[] };
+        let zones = common.iter().flatten().map(|zone| (zone, 0.0)).chain(others.iter().map(|it| (it, COMMON.1)));
         let (mut seen, mut best) = (HashSet::new(), None::<(f64, Self)>);
         for (zone, doubt) in zones {
             let changes = Vec::from_iter(zone.clock_changes(days.within.clone()));
@@ -139,6 +142,16 @@ impl Days {
         }
         let pattern = &totals / &counts.mapv(|count| count.max(1.0));
         Fit { explained: (&pattern * &totals).sum(), pattern }
+    }
+
+    /// Whether some clock could fit better. Of a few days, which have room for one change, that is quicker to tell than it is
+    /// to load every zone.
+    fn may_change(&self, plain: &Fit) -> bool {
+        self.within.end - self.within.start > ONE_CHANGE || {
+            let changes = self.days.iter().flat_map(|day| [HOUR, -HOUR].map(|by| ClockChange { at: day.start, by }));
+            let fits = changes.map(|change| (self.fit(&[change]).explained, change));
+            fits.max_by(|a, b| a.0.total_cmp(&b.0)).is_some_and(|(_, best)| self.evidence(&[best], plain).is_some())
+        }
     }
 
     /// The nats by which these changes fit better than none, if they do and the days beside them agree.
