@@ -161,10 +161,14 @@ def seasonal(arena: Arena) -> Iterator[Outcome]:
         claimed = sum(change["confidence"] >= DOUBTFUL for result in results for change in result["change_points"])
         periods = apart("peers.calendar_periods", files)
         cases = [(file, {"periods": its}) for file, its in zip(files, periods, strict=True)]
-        for function, peer in {"augurs": "augurs' fit", "mstl_fpop": "statsmodels' MSTL, `FPOP`"}.items():
-            theirs, found = arena.peer(function, cases)
-            counts = [f"{claimed:,}", "none sought" if found[0] is None else f"{sum(map(len, found)):,}"]
-            yield Outcome(f"`auto`, {name}", peer, (ours, theirs), "changes", counts)
+        theirs, _ = arena.peer("augurs", cases)
+        yield Outcome(f"`auto`, {name}", "augurs", (ours, theirs), "changes", [f"{claimed:,}", "none sought"])
+        called, counts = arena.peer("package_on_dates", [(file, {}) for file in files])
+        work = f"`auto` from Python, {name}"
+        yield Outcome(work, "augurs", (called, theirs), "changes", [f"{sum(counts):,}", "none sought"])
+        theirs, found = arena.peer("mstl_fpop", cases)
+        both = [f"{claimed:,}", f"{sum(map(len, found)):,}"]
+        yield Outcome(f"`auto`, {name}", "statsmodels, `FPOP`", (ours, theirs), "changes", both)
 
 
 def scan(arena: Arena) -> Iterator[Outcome]:

@@ -28,6 +28,10 @@ def load(path: Path) -> np.ndarray:
     return pd.read_csv(path).select_dtypes("number").interpolate(limit_direction="both").to_numpy(float)
 
 
+def load_dated(path: Path) -> pd.DataFrame:
+    return pd.read_csv(path, index_col="time", parse_dates=["time"])
+
+
 def standardised(values: np.ndarray) -> np.ndarray:
     deviations = values.std(axis=0)
     return (values - values.mean(axis=0)) / np.where(deviations > 0, deviations, 1)
@@ -171,6 +175,13 @@ def package(values: np.ndarray, threads: int, kinds: str | None = None) -> list[
     return (segment(values, kinds=kinds) if kinds else segment(values)).indices.tolist()
 
 
+def package_on_dates(values: pd.DataFrame, threads: int) -> int:
+    """The same on a frame with its dates. Returns the changes that it claims."""
+    from regimen import segment
+
+    return len(segment(values, min_confidence=0.5).indices)
+
+
 def timed(work: Callable[[], T]) -> tuple[Cost, T]:
     def once() -> tuple[Cost, T]:
         cpu, wall = time.process_time(), time.perf_counter()
@@ -184,7 +195,8 @@ def timed(work: Callable[[], T]) -> tuple[Cost, T]:
 def run(peer: str, threads: int, cases: list[tuple[Path, dict[str, Any]]]) -> tuple[Cost, list[Any]]:
     """Times a function of this module over files, each with its own settings, once it has compiled what it needs."""
     warnings.simplefilter("ignore")
-    solve, loaded = globals()[peer], [(load(path), settings) for path, settings in cases]
+    solve, read = globals()[peer], load_dated if peer == "package_on_dates" else load
+    loaded = [(read(path), settings) for path, settings in cases]
     solve(loaded[0][0][:WARM_UP_ROWS], threads, **loaded[0][1])
     if peer == "clasp":
         # It compiles more once it has found a change.
