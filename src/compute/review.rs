@@ -27,17 +27,17 @@ pub(crate) fn review(
     let (rules, last) = (Rules::new(&watch.settings.spec)?, looks.last().map(|look| look.0).unwrap_or_default());
     let (mut findings, mut rest) = (Vec::new(), Vec::new());
     for (id, Look { findings: mut own, courses, is_revised }) in looks {
-        // Merging ranks the series, and this finds each again.
+        // The series will be ranked, and this finds each again.
         own.series.first_row = rest.len();
         rest.push((id, std::mem::take(&mut own.series.preview), courses, is_revised));
         findings.push(own);
     }
     let outlines = Vec::from_iter(findings.iter().map(Findings::outline));
     let warnings = Outline::warnings(Vec::from_iter(outlines.iter().chain(&others)).into_iter());
-    let (scan, now) = (scan::merge_among(findings, &others, &rules.scan), Utc::now());
+    let (ranked, now) = (scan::rank_among(findings, &outlines, &others, &rules.scan), Utc::now());
 
     let mut all = Vec::new();
-    for series in &scan.series {
+    for series in &ranked {
         let (id, preview, courses, is_revised) = &rest[series.first_row];
         let judged = Judged { rules: &rules, id: *id, series, preview, is_revised: *is_revised, now };
         let mut announced = Vec::new();

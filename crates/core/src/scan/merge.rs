@@ -18,45 +18,68 @@ const PASSES: usize = 20;
 /// A change that was undone matters this share of one that stands.
 pub const REVERTED: f64 = 0.1;
 
+/// A change of a cluster: the number of its series, its own among those of that series, and its time.
+type Place = (usize, usize, f64);
+
 /// From the findings of every part, in order.
-pub fn merge(findings: Vec<Findings>, spec: &Spec) -> Scan {
-    merge_among(findings, &[], spec)
-}
-
-/// The same for some of a fleet's series. The `others` bear on their confidence, and are not reported.
-pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec) -> Scan {
+pub fn merge(mut findings: Vec<Findings>, spec: &Spec) -> Scan {
     note_early_ends(&mut findings);
-    let own = Vec::from_iter(findings.iter().map(Findings::outline));
-    let all = || own.iter().chain(others).map(|outline| outline.changes.as_deref());
-    let changes = all().enumerate().flat_map(|(at, changes)| {
-        changes.into_iter().flatten().enumerate().map(move |(change, (_, window))| ((at, change), (at, window)))
-    });
-    let (places, windows): (Vec<_>, Vec<_>) = changes.unzip();
-    let surest = |changes: &[(f64, _)]| changes.iter().map(|it| it.0).fold(0.0, f64::max);
-    let (mut clusters, discount) = (clusters(&windows), discount(&Vec::from_iter(all().flatten().map(surest))));
-    let mut series = Vec::from_iter(findings.into_iter().map(|it| it.series));
-    for cluster in &mut clusters {
-        cluster.members.retain(|&member| places[member].0 < own.len());
-        for (at, change) in cluster.members.iter().map(|&member| places[member]) {
-            let confidence = &mut series[at].change_points[change].confidence;
-            *confidence = discounted(*confidence, discount - cluster.nats);
-        }
-    }
-
-    let is_reported = |change: &ChangePoint| change.confidence >= spec.min_confidence.unwrap_or(LEAST_CONFIDENCE);
-    let census = Census::new(own.iter().chain(others));
+    let outlines = Vec::from_iter(findings.iter().map(Findings::outline));
+    let ((series, clusters), census) = (weigh(findings, &outlines, &[]), Census::new(outlines.iter()));
     let groups = clusters.iter().filter_map(|cluster| {
-        let members = cluster.members.iter().map(|&member| {
-            let ((at, change), (_, window)) = (places[member], windows[member]);
-            (&*series[at].name, &series[at].change_points[change], window.at)
-        });
-        let members = members.filter(|(_, change, _)| is_reported(change));
+        let members =
+            cluster.iter().map(|&(at, change, time)| (&*series[at].name, &series[at].change_points[change], time));
+        let members = members.filter(|(_, change, _)| is_reported(change, spec));
         Some((members.clone().map(|(_, change, _)| importance(change)).sum::<f64>(), group(members, &census)?))
     });
     let mut groups = Vec::from_iter(groups);
     groups.sort_by(|a, b| b.0.total_cmp(&a.0));
+    let groups = groups.into_iter().map(|(_, group)| group).collect();
+    Scan { series: ranked(series, spec), groups, ..Scan::default() }.warned()
+}
+
+/// The series that [`merge`] would give, for some of a fleet, which have these `outlines`. The `others` bear on their
+/// confidence, and are not reported.
+pub fn rank_among(
+    findings: Vec<Findings>,
+    outlines: &[Outline],
+    others: &[Outline],
+    spec: &Spec,
+) -> Vec<ScannedSeries> {
+    ranked(weigh(findings, outlines, others).0, spec)
+}
+
+/// The series, with each change as sure as it is among so many; and their changes that come together.
+fn weigh(findings: Vec<Findings>, own: &[Outline], others: &[Outline]) -> (Vec<ScannedSeries>, Vec<Vec<Place>>) {
+    let all = || own.iter().chain(others).map(|outline| outline.changes.as_deref());
+    let changes = all().enumerate().flat_map(|(at, changes)| {
+        let changes = changes.into_iter().flatten().enumerate();
+        changes.map(move |(change, (_, window))| ((at, change, window.at), (at, window)))
+    });
+    let (places, windows): (Vec<Place>, Vec<_>) = changes.unzip();
+    let surest = |changes: &[(f64, _)]| changes.iter().map(|it| it.0).fold(0.0, f64::max);
+    let discount = discount(&Vec::from_iter(all().flatten().map(surest)));
+    let (mut series, mut together) = (Vec::from_iter(findings.into_iter().map(|it| it.series)), Vec::new());
+    for cluster in clusters(&windows) {
+        let members =
+            Vec::from_iter(cluster.members.iter().map(|&member| places[member]).filter(|it| it.0 < own.len()));
+        for &(at, change, _) in &members {
+            let confidence = &mut series[at].change_points[change].confidence;
+            *confidence = discounted(*confidence, discount - cluster.nats);
+        }
+        together.push(members);
+    }
+    (series, together)
+}
+
+fn is_reported(change: &ChangePoint, spec: &Spec) -> bool {
+    change.confidence >= spec.min_confidence.unwrap_or(LEAST_CONFIDENCE)
+}
+
+/// With only the changes that are reported, and those that matter most first.
+fn ranked(mut series: Vec<ScannedSeries>, spec: &Spec) -> Vec<ScannedSeries> {
     for series in &mut series {
-        series.change_points.retain(is_reported);
+        series.change_points.retain(|change| is_reported(change, spec));
         if series.change_points.is_empty() {
             series.preview.clear();
         }
@@ -66,7 +89,7 @@ pub fn merge_among(mut findings: Vec<Findings>, others: &[Outline], spec: &Spec)
         series.change_points.iter().map(importance).fold(unchanged, f64::max)
     };
     series.sort_by(|a, b| rank(b).total_cmp(&rank(a)));
-    Scan { series, groups: groups.into_iter().map(|(_, group)| group).collect(), ..Scan::default() }.warned()
+    series
 }
 
 /// The nats by which changes are rarer among these series than a confidence supposes, which is [`EXPECTED`]. The

@@ -38,7 +38,7 @@ pub use self::groups::{attribute_rank, new_attribute};
 pub use self::members::{Part, member, plan};
 pub(crate) use self::merge::{LEAST_CONFIDENCE, discount, discounted};
 #[doc(hidden)]
-pub use self::merge::{REVERTED, group, importance, merge, merge_among};
+pub use self::merge::{REVERTED, group, importance, merge, rank_among};
 pub(crate) use self::warnings::summary;
 use crate::segmentation::ChangePoint;
 use crate::spec::settings;
