@@ -69,9 +69,10 @@ impl Service {
         };
         let changes = match change {
             Some(change) => vec![self.store().watch_change(&watch, parse_id("change", &change)?).await?],
-            None => latest((state, None)).await?,
+            None => latest((state, None, None)).await?,
         };
-        let ended = latest((None, Some(Phase::Ended))).await?;
+        let series = if let [only] = &changes[..] { Some(only.place.0).filter(|id| !id.is_nil()) } else { None };
+        let ended = latest((None, Some(Phase::Ended), series)).await?;
         blocking(move || {
             let noun = state.map_or("change".into(), |state| format!("{state} change"));
             let headline = match changes.len() {

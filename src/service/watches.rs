@@ -101,7 +101,7 @@ impl Service {
     pub async fn watch_changes(&self, id: &str, filter: ChangeFilter, paging: &Paging) -> Result<Page<WatchChange>> {
         let (watch, size) = (self.get_watch(id).await?, paging.size(ITEMS)?);
         let changes =
-            self.store().watch_changes(&watch, (filter.state, filter.phase), paging.before()?, size + 1).await?;
+            self.store().watch_changes(&watch, (filter.state, filter.phase, None), paging.before()?, size + 1).await?;
         Ok(Page::listed(changes, size))
     }
 

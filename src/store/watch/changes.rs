@@ -150,7 +150,7 @@ impl Store {
     pub async fn watch_changes(
         &self,
         watch: &Watch,
-        (state, phase): (Option<ChangeState>, Option<Phase>),
+        (state, phase, series): (Option<ChangeState>, Option<Phase>, Option<Uuid>),
         before: Uuid,
         limit: usize,
     ) -> Result<Listed<WatchChange>> {
@@ -158,11 +158,12 @@ impl Store {
             "SELECT",
             "FROM regimen.watch_changes
              WHERE watch_id = $1 AND id < $2 AND state = coalesce($3, state) AND phase = coalesce($4, phase)
+               AND ($6::uuid IS NULL OR series = $6)
              ORDER BY id DESC LIMIT $5"
         );
         let query =
             query.bind(watch.id).bind(before).bind(state.map(ChangeState::as_str)).bind(phase.map(Phase::as_str));
-        let rows = query.bind(limit as i64).fetch_all(&self.pool).await?;
+        let rows = query.bind(limit as i64).bind(series).fetch_all(&self.pool).await?;
         document::aside(rows.len() > 100, || rows.iter().map(|row| Ok((row.try_get("id")?, change(row)))).collect())
     }
 
