@@ -18,6 +18,7 @@ use tonic_health::pb::health_client::HealthClient;
 use crate::faults::{API_ONLY, ATTEMPTS, ONE_IS_HELD, WITHIN_RESULT, assert_whole, barrier, ended};
 use crate::harness::{Expect, Process, QUICK, Server, eventually, job_path, step_csv};
 use crate::postgres::free_port;
+use crate::receiver::{endpoints, listen};
 use crate::relay::Relay;
 
 const ONE_WORKER: [&str; 2] = ["--workers", "1"];

@@ -132,3 +132,13 @@ export function commandOf(job) {
     isOnDisk ? parts : [["-d", JSON.stringify({ series_id: job.series_id })]],
   );
 }
+
+/**
+ * The two ways to `run` on files after an `upload`: to take others, or to retry with an option. Options belong to their
+ * file, which may have been mended and chosen again.
+ * @type {(upload: Upload | null, run: (upload: Upload) => unknown) => {take: (files: File[]) => unknown, retry: (option: Upload["reading"]) => unknown}}
+ */
+export const rereading = (upload, run) => ({
+  take: (files) => run({ files, reading: upload && nameOf(upload.files) === nameOf(files) ? upload.reading : {} }),
+  retry: (option) => run({ ...upload, reading: { ...upload.reading, ...option } }),
+});

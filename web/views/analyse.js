@@ -3,7 +3,7 @@
 import { address, adjust } from "../lib/address.js";
 import { useAction } from "../lib/requests.js";
 import { parametersOf, splitParameters } from "../lib/settings.js";
-import { TASKS, nameOf, startOnFiles, store } from "../lib/tasks.js";
+import { TASKS, nameOf, rereading, startOnFiles, store } from "../lib/tasks.js";
 import { html, useState } from "../lib/view.js";
 import { Button, Choices, Failure, Form } from "../parts/controls.js";
 import { Fields, ReadingFields, Refusal } from "../parts/fields.js";
@@ -54,12 +54,9 @@ function Source({ task, api }) {
     },
     { replaces: true },
   );
-  // Options belong to their file, which may have been mended and chosen again.
-  const take = (files) =>
-    start.run({ files, reading: upload && nameOf(upload.files) === nameOf(files) ? upload.reading : {} });
+  const { take, retry } = rereading(upload, start.run);
   const first = parametersOf(api, `/v1/${task}`).filter(({ name }) => ASKED_FIRST[task].includes(name));
   const options = [...settings.filter(({ name }) => ["by", "columns"].includes(name)), ...reading];
-  const retry = (option) => start.run({ ...upload, reading: { ...upload.reading, ...option } });
   return html`
     ${
       first.length > 0 &&

@@ -4,7 +4,7 @@ import { Sparkline } from "../charts/sparkline.js";
 import { count, names } from "../lib/format.js";
 import { useAction } from "../lib/requests.js";
 import { parametersOf } from "../lib/settings.js";
-import { curl, fieldsOf, nameOf } from "../lib/tasks.js";
+import { curl, fieldsOf, rereading } from "../lib/tasks.js";
 import { html, useLayoutEffect, useState } from "../lib/view.js";
 import { Button, Command, Failure, Form, Name, Warnings } from "../parts/controls.js";
 import { ReadingFields, Refusal } from "../parts/fields.js";
@@ -69,12 +69,10 @@ export function useRows(api, watch) {
     },
     { replaces: true },
   );
-  const take = (files) =>
-    read.run({ files, reading: upload && nameOf(upload.files) === nameOf(files) ? upload.reading : {} });
+  const { take, retry } = rereading(upload, read.run);
   const parameters = parametersOf(api, "/v1/previews/rows").filter(
     ({ name }) => name !== "watch" && !(watch && name === "by"),
   );
-  const retry = (option) => read.run({ ...upload, reading: { ...upload.reading, ...option } });
   const view = html`
     <${DropZone} onFiles=${take} files=${upload?.files} prompt="Drop a file of rows here, or choose one" />
     <${Sending} action=${read} />

@@ -126,23 +126,7 @@ fn read_declared(grid: &Grid, declared: Declared, context: &mut Context) -> Resu
 
 fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Result<Series> {
     let options = context.options;
-    if context.by.is_some() && !table.rows.is_empty() {
-        // One build's rows cannot show that a hash which happens to be all digits is text.
-        let is_one_commit = |&column: &usize| {
-            names::names_commit(&table.names[column]) && table.column(column).all(|cell| cell == table.cell(0, column))
-        };
-        for column in Vec::from_iter((0..table.names.len()).filter(is_one_commit)) {
-            table.looks[column] = Look::Word;
-        }
-    }
-    if let Some(measure) = declared.measure {
-        context.is_exact = true;
-        let is_asked_for = |name: &String| options.columns.iter().flatten().any(|wanted| wanted == name);
-        for (column, look) in table.looks.iter_mut().enumerate() {
-            let is_text = column != measure && Some(column) != declared.time && !is_asked_for(&table.names[column]);
-            *look = if is_text && *look != Look::Missing { Look::Word } else { *look };
-        }
-    }
+    mark_text(&mut table, &declared, context);
     let recordings = Recordings::hide(&mut table, context);
     let is_untimed = declared.measure.is_some() && declared.time.is_none() && options.time_column.is_none();
     let mut roles = if is_untimed { Roles::default() } else { roles::assign(&table, declared.time, context)? };
@@ -164,18 +148,8 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
 
     let units = units::columns(&table);
     let others = [&roles.time[..], &units, run.as_slice()].concat();
-    let keys = match (options.stacked_by.as_deref(), &timeline) {
-        (Some("none"), _) => Vec::new(),
-        (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
-        (None, timeline) if declared.keys.is_empty() && recordings.is_none() => {
-            match (precedent::keys(&table, timeline.as_ref(), &others, context), timeline) {
-                (None, Some(timeline)) => stacked::find_keys(&table, timeline, &others, context)?,
-                (keys, _) => keys.unwrap_or_default(),
-            }
-        }
-        (None, _) => declared.keys,
-    };
-    context.used.stacked_by = options.stacked_by.clone().or_else(|| (!keys.is_empty()).then(|| table.spell(&keys)));
+    let known = (!declared.keys.is_empty() || recordings.is_some()).then_some(declared.keys);
+    let keys = stacking_keys(&table, timeline.as_ref(), &others, known, context)?;
     let recording = recordings.as_ref().map(|recordings| recordings.column);
     roles.add_from_values(&table, timeline.as_ref(), &Vec::from_iter(keys.iter().copied().chain(recording).chain(run)));
     precedent::settle(&table, &mut roles, context);
@@ -240,6 +214,51 @@ fn read_table(mut table: Table, declared: Declared, context: &mut Context) -> Re
         Some(Labels { texts, parsed }) => series.with_parsed_times(texts, parsed),
         None => Ok(series),
     }
+}
+
+/// Marks as text the columns that are, though they may look like numbers.
+fn mark_text(table: &mut Table, declared: &Declared, context: &mut Context) {
+    let options = context.options;
+    if context.by.is_some() && !table.rows.is_empty() {
+        // One build's rows cannot show that a hash which happens to be all digits is text.
+        let is_one_commit = |&column: &usize| {
+            names::names_commit(&table.names[column]) && table.column(column).all(|cell| cell == table.cell(0, column))
+        };
+        for column in Vec::from_iter((0..table.names.len()).filter(is_one_commit)) {
+            table.looks[column] = Look::Word;
+        }
+    }
+    if let Some(measure) = declared.measure {
+        context.is_exact = true;
+        let is_asked_for = |name: &String| options.columns.iter().flatten().any(|wanted| wanted == name);
+        for (column, look) in table.looks.iter_mut().enumerate() {
+            let is_text = column != measure && Some(column) != declared.time && !is_asked_for(&table.names[column]);
+            *look = if is_text && *look != Look::Missing { Look::Word } else { *look };
+        }
+    }
+}
+
+/// The columns that tell stacked series apart: those of the options, or those that the format has made `known`, or else
+/// any but the `others` that do.
+fn stacking_keys(
+    table: &Table,
+    timeline: Option<&TimeColumn>,
+    others: &[usize],
+    known: Option<Vec<usize>>,
+    context: &mut Context,
+) -> Result<Vec<usize>> {
+    let wanted = &context.options.stacked_by;
+    let keys = match (wanted.as_deref(), known) {
+        (Some("none"), _) => Vec::new(),
+        (Some(wanted), _) => table.find(if context.by.is_some() { "by" } else { "stacked_by" }, wanted)?,
+        (None, Some(known)) => known,
+        (None, None) => match (precedent::keys(table, timeline, others, context), timeline) {
+            (None, Some(timeline)) => stacked::find_keys(table, timeline, others, context)?,
+            (keys, _) => keys.unwrap_or_default(),
+        },
+    };
+    context.used.stacked_by = wanted.clone().or_else(|| (!keys.is_empty()).then(|| table.spell(&keys)));
+    Ok(keys)
 }
 
 /// The times that these columns give. For a scan, a few rows whose times cannot be read are taken out of the table.
