@@ -44,7 +44,9 @@ struct Cli {
     command: Command,
 }
 
+// Deferred, so that a run builds the flags of its own command alone.
 #[derive(Subcommand)]
+#[command(defer = true)]
 enum Command {
     /// Finds the changes in a file. Needs no database.
     Segment(Box<segment::Segment>),

@@ -65,7 +65,7 @@ pub(super) struct Worker {
     process: Process,
 }
 
-/// What servers and workers both take.
+// What servers and workers both take. A doc comment would replace their summaries.
 #[derive(Args)]
 struct Process {
     /// An address that serves /metrics and /healthz alone, and asks for no key.

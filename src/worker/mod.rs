@@ -28,7 +28,7 @@ const MISSED_HEARTBEATS: u32 = 4;
 /// How long a stopping worker lets its jobs run before it hands them back. Container engines kill after 10 s.
 const DRAIN: Duration = Duration::from_secs(3);
 
-/// The terms on which a process runs jobs.
+// The terms on which a process runs jobs. A doc comment would replace its command's summary.
 #[derive(Debug, Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Jobs")]
 pub(crate) struct Terms {

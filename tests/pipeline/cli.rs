@@ -201,6 +201,21 @@ fn help_sections(command: &str) -> Vec<(String, Vec<String>)> {
 }
 
 #[test]
+fn each_commands_help_starts_with_its_line_in_the_list() {
+    let words = |text: &str| Vec::from_iter(text.split_whitespace()).join(" ");
+    let list = regimen(&["-h"], "").1;
+    let lines = list.lines().skip_while(|line| *line != "Commands:").take_while(|line| !line.is_empty());
+    let commands = lines.filter_map(|line| line.strip_prefix("  ")?.split(' ').next());
+    let commands = Vec::from_iter(commands.filter(|name| !["", "help"].contains(name)));
+    assert!(commands.contains(&"segment"), "{list}");
+    for command in commands {
+        let help = regimen(&[command, "-h"], "").1;
+        let summary = words(help.split("Usage:").next().unwrap());
+        assert!(!summary.is_empty() && words(&list).contains(&format!("{command} {summary}")), "{help}");
+    }
+}
+
+#[test]
 fn help_leads_with_the_common_settings_and_has_the_rest_under_their_method() {
     let detecting = "columns min-confidence min-percent direction higher-is-better kinds sensitivity period time-zone \
                      calendar method";

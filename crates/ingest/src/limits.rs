@@ -2,7 +2,8 @@
 
 use regimen_core::{Error, Reason, Result};
 
-/// The most that one input may hold.
+// clap would take a plain doc comment for the summary of every command that has these flags.
+#[doc = concat!("The most that one input may hold.")]
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::Args)]
 #[command(next_help_heading = "Limits")]
 #[non_exhaustive]

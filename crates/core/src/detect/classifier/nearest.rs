@@ -42,9 +42,8 @@ impl Scan<'_> {
             let mut times = [simd.splat_f32s(0.0); SETS];
             for (lane, &query) in queries.iter().enumerate() {
                 bytemuck::cast_slice_mut(&mut times)[lane] = query as f32;
-                for (coordinate, value) in coordinates.iter_mut().zip(self.shapes.at(query)) {
-                    bytemuck::cast_slice_mut(coordinate)[lane] = value;
-                }
+                let shape = self.shapes.at(query).enumerate();
+                shape.for_each(|(at, value)| bytemuck::cast_slice_mut(&mut coordinates[at])[lane] = value);
             }
             let tops = self.sweep(simd, &coordinates, times);
             for (lane, &query) in queries.iter().enumerate() {

@@ -1,6 +1,7 @@
 //! A channel's own history: how large a contrast of each width usually is, and the largest that it has shown. That one
 //! comparison allows for days that differ, wandering, heavy tails, bursts and an imperfect season.
 
+use std::iter::successors;
 use std::ops::Range;
 
 use super::Channel;
@@ -118,7 +119,7 @@ impl History {
         let count = earlier.len() + later.len();
         // The middle one of the others is further up by each that is left out below it.
         let raised = |rank: usize| count / 2 + near.iter().filter(|&&(_, other)| other <= rank).count();
-        let rank = (count / 2..).find(|&rank| raised(rank) == rank);
+        let rank = successors(Some(count / 2), |&rank| Some(raised(rank)).filter(|&next| next > rank)).last();
         let mean =
             || earlier.iter().chain(later).fold(noise, |sum, &(_, rank)| sum + self.sizes[rank]) / (count + 1) as f64;
         // Where most rows are alike, the median is nothing.
