@@ -181,6 +181,12 @@ fn seasons_are_learnt_and_a_drop_or_an_outage_shows_within_six_rows() {
 }
 
 #[test]
+fn a_first_night_or_weekend_is_no_event() {
+    let events = Vec::from_iter((0..12).flat_map(|seed| follow(&traffic(seed, 200, |_| 1.0), "").unwrap()));
+    assert!(events.is_empty(), "{events:#?}");
+}
+
+#[test]
 fn a_new_waveform_correlation_or_rate_is_one_event() {
     let mut source = Source::new(7);
     let wave = |row: usize| if row < 1500 { (row as f64 / 4.0).sin() } else { (row % 25) as f64 / 10.0 - 1.2 };

@@ -153,7 +153,8 @@ impl Fit<'_> {
     fn offer(&mut self, period: f64, form: Form) {
         let period = self.rounded(period);
         let cycles = match form {
-            Form::Weekend(_) => 0.0,
+            // Until a day has come round twice, its nights would be taken for a weekend.
+            Form::Weekend(_) => 2.0 / 7.0,
             // Rows that come in clusters leave most of each cycle unseen, so a few cycles would fit any steps.
             _ if self.clock.is_clustered() => MANY_CYCLES,
             _ if self.profiles.is_empty() => 2.0,

@@ -86,8 +86,9 @@ impl Bank {
         self.highest
     }
 
-    /// The row at which the best supported change began, its evidence and its kind.
-    pub fn likeliest(&self) -> (usize, f64, ChangeKind) {
+    /// The row at which the best supported change began, its evidence and its kind. Nothing while a later step has more
+    /// evidence and too few rows: it may have pushed over a faint test that chance gave a head start.
+    pub fn likeliest(&self) -> Option<(usize, f64, ChangeKind)> {
         let is_step =
             |at: usize| matches!(CHANGES[at], Change::Level(_)) && self.tests[at].sum > STEP_SHARE * self.highest;
         let best = (0..CHANGES.len()).max_by(|&a, &b| {
@@ -99,7 +100,11 @@ impl Bank {
             Change::Spread(_) => ChangeKind::Variance,
             Change::Correlation(_) => ChangeKind::Dynamics,
         };
-        (self.tests[best].start, self.tests[best].evidence, kind)
+        let Test { start, evidence, .. } = self.tests[best];
+        let is_rival = |(test, change): (&Test, Change)| {
+            matches!(change, Change::Level(_)) && test.start > start && test.evidence > evidence
+        };
+        (!self.tests.iter().zip(CHANGES).any(is_rival)).then_some((start, evidence, kind))
     }
 }
 

@@ -109,8 +109,10 @@ impl Watch {
         // A first weekend or summer time is signalled as a change, and the look that follows tells what it is.
         let is_new_season = self.seasons > seasons && history.forecast.periods().any(|period| period > rows)
             || history.label(rows - 1).seconds != seconds;
-        if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
-            decisive.filter(|_| alarms.is_empty() && !is_new_season)
+        if is_new_season {
+            self.tests.restart();
+        } else if let Some(Signal { start, evidence: score, exact: Some((kind, column)) }) =
+            decisive.filter(|_| alarms.is_empty())
         {
             // The prior odds are of one change, in some one column, in the rows that the test remembers.
             let confidence = probability(score - ((columns * sequential::MEMORY) as f64).ln());

@@ -135,13 +135,12 @@ impl Column {
 
     /// If a test has passed the threshold, they all start again.
     pub fn signal(&mut self, threshold: f64) -> Option<Signal> {
-        let passed = (self.bank.highest() > threshold).then(|| std::mem::take(&mut self.bank))?;
-        let (start, evidence, kind) = passed.likeliest();
-        Some(Signal {
-            start,
-            evidence,
-            exact: self.predictor.as_ref().is_some_and(Predictor::is_plain).then_some((kind, 0)),
-        })
+        let (start, evidence, kind) = (self.bank.highest() > threshold).then(|| self.bank.likeliest())??;
+        self.bank = Bank::default();
+        // A season leaves less noise in the rows that it was fitted to than in those that follow.
+        let is_fair = kind == ChangeKind::Level || !self.is_seasonal;
+        let is_exact = is_fair && self.predictor.as_ref().is_some_and(Predictor::is_plain);
+        Some(Signal { start, evidence, exact: is_exact.then_some((kind, 0)) })
     }
 
     fn fit(&mut self, history: &History, segment: usize, column: usize, resolution: f64) -> Result<()> {
