@@ -159,3 +159,15 @@ async fn a_region_counts_in_the_pixels_that_were_given_and_a_frame_is_served() {
     png::Decoder::new(Cursor::new(image)).read_info().unwrap().next_frame(&mut pixels).unwrap();
     assert!((50..56).contains(&pixels[0]) && (200..206).contains(&pixels[22 * 40 + 33]));
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_rise_from_nothing_is_the_largest() {
+    let line = |(row, noise): (usize, f64)| {
+        let [doubles, wakes] = if row < 60 { [100.0, 0.0] } else { [200.0, 50.0 + noise] };
+        format!("{},{wakes}\n", doubles + noise)
+    };
+    let (server, rows) = (Server::start(&[]), String::from_iter(step(400).into_iter().take(120).enumerate().map(line)));
+    let job = server.post("/v1/scan?wait=170").body(format!("doubles,wakes\n{rows}")).json_with(200).await;
+    let listing = server.get(&format!("{}/listing?sort=largest", job_path(&job))).json_with(200).await;
+    assert_eq!([0, 1].map(|at| &listing["items"][at]["series"]), ["wakes", "doubles"], "{listing}");
+}

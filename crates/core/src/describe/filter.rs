@@ -34,6 +34,12 @@ impl<'a> Move<'a> {
         let names = (series, change.columns.first().map_or("", String::as_str));
         Self { names, attributes, kind, direction, sides: before.zip(after), percent, confidence }
     }
+
+    /// Whether a level rose from too near zero to have a `percent`, and so by more than any.
+    pub fn is_from_nothing(&self) -> bool {
+        let rises = |(before, after): (f64, f64)| after > 0.0 && (0.0..=NOTHING * after).contains(&before);
+        self.kind == ChangeKind::Level && self.sides.is_some_and(rises)
+    }
 }
 
 #[doc(hidden)]
@@ -72,8 +78,6 @@ impl Filter {
 
     /// A move that lacks a figure does not reach any bound on it. But a level that rises from nothing passes any percentage.
     pub fn passes(&self, moved: &Move<'_>) -> bool {
-        let is_from_nothing = |(before, after): (f64, f64)| after > 0.0 && (0.0..=NOTHING * after).contains(&before);
-        let is_boundless = moved.kind == ChangeKind::Level && moved.sides.is_some_and(is_from_nothing);
         let reaches = |figure: Option<f64>, least: Option<f64>| {
             least.is_none_or(|least| figure.is_some_and(|it| it.abs() >= least))
         };
@@ -84,7 +88,7 @@ impl Filter {
         self.0.kinds.as_ref().is_none_or(|kinds| kinds.iter().any(|word| word == moved.kind.as_str()))
             && self.0.direction.is_none_or(goes)
             && reaches(moved.sides.map(|(before, after)| after - before), self.0.min_size)
-            && (is_boundless || reaches(moved.percent, self.0.min_percent))
+            && (moved.is_from_nothing() || reaches(moved.percent, self.0.min_percent))
             && reaches(Some(moved.confidence), self.0.min_confidence)
     }
 

@@ -147,6 +147,7 @@ impl Request {
     fn rank(&self, entry @ Entry { moved, importance, place, .. }: &Entry<'_>, order: Order) -> f64 {
         match order {
             Order::Worst => importance - f64::from(self.is_gain(entry)),
+            Order::Largest if moved.is_from_nothing() => f64::MAX,
             Order::Largest => moved.percent.map_or(importance - 1.0, f64::abs),
             Order::Latest => *place,
             Order::Earliest | Order::Series => -place,
