@@ -130,8 +130,8 @@ impl Server {
     /// Runs a page's commands against this server, in a folder that has the examples, and gives what they print.
     /// They must succeed, and print the lines that the page shows.
     pub fn run_manual(&self, page: &str, variables: &[(&str, &str)]) -> String {
-        let Transcript { script, shown } = Transcript::of(page);
-        let script = script.replace("127.0.0.1:8080", self.url.trim_start_matches("http://"));
+        let transcript = Transcript::of(page);
+        let script = transcript.script.replace("127.0.0.1:8080", self.url.trim_start_matches("http://"));
         let folder = TempDir::new().unwrap();
         std::os::unix::fs::symlink(Path::new(ROOT).join("examples"), folder.path().join("examples")).unwrap();
         let path = format!("{}:{}", Path::new(BINARY).parent().unwrap().display(), std::env::var("PATH").unwrap());
@@ -139,13 +139,7 @@ impl Server {
         shell.args(["-ec", &script]).env("PATH", path).env("DATABASE_URL", &self.database_url).current_dir(&folder);
         let output = tokio::task::block_in_place(|| shell.envs(variables.iter().copied()).output().unwrap());
         assert!(output.status.success() && !script.is_empty(), "{script}{output:?}");
-        let printed = String::from_utf8(output.stdout).unwrap();
-        let mut lines = printed.lines();
-        for wanted in shown {
-            let fits = |line: &str| wanted.strip_suffix("...").map_or(line == wanted, |start| line.starts_with(start));
-            assert!(lines.any(fits), "`{wanted}` is not in its place in:\n{printed}");
-        }
-        printed
+        transcript.check(&String::from_utf8(output.stdout).unwrap())
     }
 
     /// Whether the library is at work, on threads of its own. Only Linux says.

@@ -46,6 +46,7 @@ pub fn assert_shows(row: &Value, item: &Value) {
 #[tokio::test(flavor = "multi_thread")]
 async fn the_manuals_role_runs_its_queries_and_can_read_nothing_else() {
     let server = Server::start(&[]);
+    server.segment("name=orders&changes=3", ORDERS).await;
     server.segment("name=orders", ORDERS).await;
     server.post("/v1/scan?wait=170&name=benchmarks").body(BENCHMARKS).json_with(200).await;
     push(&server, &create(&server, json!({"name": "nightly"})).await, BENCHMARKS).await;
