@@ -166,11 +166,6 @@ def seasonal(arena: Arena) -> Iterator[Outcome]:
         called, counts = arena.peer("package_on_dates", [(file, {}) for file in files])
         work = f"`auto` from Python, {name}"
         yield Outcome(work, "augurs", (called, theirs), "changes", [f"{sum(counts):,}", "none sought"])
-        # Only the load is long enough for a yearly season, which is most of what the peer spends on it.
-        if name not in suites:
-            theirs, _ = arena.peer("augurs", [(load, {"periods": periods[0][:-1]})])
-            peer = "augurs, without the year"
-            yield Outcome(f"`auto`, {name}", peer, (ours, theirs), "changes", [f"{claimed:,}", "none sought"])
         theirs, found = arena.peer("mstl_fpop", cases)
         both = [f"{claimed:,}", f"{sum(map(len, found)):,}"]
         yield Outcome(f"`auto`, {name}", "statsmodels, `FPOP`", (ours, theirs), "changes", both)
